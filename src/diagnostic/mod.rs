@@ -1,5 +1,13 @@
 //! Source files, spans, and one shape for every message.
 
+mod decode;
+mod message;
+mod render;
+mod sources;
 mod span;
 
+pub use decode::decode;
+pub use message::{Diagnostic, Label, Severity};
+pub use render::printable;
+pub use sources::{Location, SourceFile, SourceKind, Sources};
 pub use span::{FileId, Span};

@@ -1,0 +1,119 @@
+//! A message as data: a title, labelled spans, plain prose and a hint.
+
+use serde_json::{Value, json};
+
+use super::{Sources, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+    Note,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Note => "note",
+        }
+    }
+}
+
+/// A place that a message points at. The text may be empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Label {
+    pub span: Span,
+    pub text: String,
+    /// Whether this is the fault itself rather than something that explains it.
+    pub is_primary: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub title: String,
+    pub labels: Vec<Label>,
+    /// Each may have several lines.
+    pub notes: Vec<String>,
+    pub hint: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn new(severity: Severity, title: impl Into<String>) -> Self {
+        Self { severity, title: title.into(), labels: Vec::new(), notes: Vec::new(), hint: None }
+    }
+
+    pub fn error(title: impl Into<String>) -> Self {
+        Self::new(Severity::Error, title)
+    }
+
+    pub fn warning(title: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, title)
+    }
+
+    /// Points at the fault.
+    pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push(Label { span, text: text.into(), is_primary: true });
+        self
+    }
+
+    /// Points at something that explains the fault.
+    pub fn secondary(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push(Label { span, text: text.into(), is_primary: false });
+        self
+    }
+
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.notes.push(text.into());
+        self
+    }
+
+    /// Says how to put the fault right.
+    pub fn hint(mut self, text: impl Into<String>) -> Self {
+        self.hint = Some(text.into());
+        self
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// The place of the fault: that of the first primary label, or else of the first label.
+    pub fn span(&self) -> Option<Span> {
+        self.labels.iter().find(|label| label.is_primary).or(self.labels.first()).map(|label| label.span)
+    }
+
+    /// The message for editors. Lines and columns count from 1, and an end is exclusive.
+    pub fn to_json(&self, sources: &Sources) -> Value {
+        let place = self.span().map(|span| sources.location(span));
+        let labels: Vec<Value> = self.labels.iter().map(|label| label.to_json(sources)).collect();
+        json!({
+            "severity": self.severity.name(),
+            "message": self.title,
+            "file": place.map(|place| place.file),
+            "line": place.map(|place| place.line),
+            "column": place.map(|place| place.column),
+            "labels": labels,
+            "notes": self.notes,
+            "hint": self.hint,
+        })
+    }
+}
+
+impl Label {
+    fn to_json(&self, sources: &Sources) -> Value {
+        let start = sources.location(self.span);
+        let end = sources.location(Span { start: self.span.end, ..self.span });
+        json!({
+            "message": self.text,
+            "primary": self.is_primary,
+            "file": start.file,
+            "line": start.line,
+            "column": start.column,
+            "end_line": end.line,
+            "end_column": end.column,
+        })
+    }
+}

@@ -1,0 +1,297 @@
+//! The syntax tree. Statements, expressions and patterns are all [`Phrase`]s, told apart later.
+//!
+//! Sequences, chains and clauses are vectors, so that a long program is not a deep tree, and no tree is
+//! higher than [`MAX_NESTING`].
+
+use std::sync::Arc;
+
+use dashu_int::IBig;
+
+use crate::diagnostic::{Diagnostic, Span};
+
+/// How deep phrases may lie inside each other. It bounds the recursion of whatever walks a tree.
+pub const MAX_NESTING: u32 = 2_000;
+
+/// A file, cut before every top-level `declare`. A unit that does not parse has at least one error.
+#[derive(Debug)]
+pub struct Parsed {
+    pub units: Vec<Result<Unit, Vec<Diagnostic>>>,
+}
+
+/// `declare D in S`, `declare D`, or the phrases before the first `declare`.
+#[derive(Debug)]
+pub struct Unit {
+    /// The keyword `declare`, if the unit has it.
+    pub declare: Option<Span>,
+    /// `D`, which may be empty.
+    pub declarations: Vec<Phrase>,
+    /// `S`, which may be empty.
+    pub phrases: Vec<Phrase>,
+    pub span: Span,
+}
+
+/// A statement, an expression or a pattern.
+#[derive(Debug)]
+pub struct Phrase {
+    pub kind: PhraseKind,
+    pub span: Span,
+    /// The number of phrases on the longest path from this one down to a leaf.
+    pub height: u32,
+}
+
+#[derive(Debug)]
+pub enum PhraseKind {
+    /// `X`, or `` `x y` `` with its backquotes kept in the name.
+    Variable(Arc<str>),
+    /// `!X`
+    Escaped(Arc<str>),
+    /// `_`
+    Wildcard,
+    /// `$`
+    Dollar,
+    /// `self`
+    SelfObject,
+    Atom(Arc<str>),
+    /// An integer, or a character such as `&a`.
+    Int(IBig),
+    Float(f64),
+    /// `"text"`, with its escapes resolved.
+    String(Arc<str>),
+    Bool(bool),
+    Unit,
+    Skip,
+    /// `l(A f:B ...)`. The label is an atom, a variable, a boolean or `unit`. There may be no field.
+    Record { label: Box<Phrase>, fields: Vec<Field>, open: bool },
+    /// `[A B C]`, with at least one item.
+    List(Vec<Phrase>),
+    /// `A|B|Tail`, with at least one item.
+    Cons { items: Vec<Phrase>, tail: Box<Phrase> },
+    /// `A#B#C`, with at least two items.
+    Tuple(Vec<Phrase>),
+    Unary(UnaryOp, Box<Phrase>),
+    /// `A.I := V` is an `Assign` whose left side is a `Select`; in `(A.I) := V` it is `Parenthesized`.
+    Binary { op: BinaryOp, op_span: Span, left: Box<Phrase>, right: Box<Phrase> },
+    /// `{P A B}`
+    Call { callee: Box<Phrase>, args: Vec<Phrase> },
+    /// `(S)` or `(D in S)`
+    Parenthesized(Box<Body>),
+    /// `local D in S end`
+    Local(Box<Body>),
+    /// `proc` or `fun`
+    Procedure(Box<Procedure>),
+    /// `if` or `case`, then an arm for each `elseif` and `elsecase`, then `else`.
+    Conditional { arms: Vec<Arm>, otherwise: Option<Box<Body>> },
+    /// `try S catch P then S finally S end`. Without `catch` there are no clauses.
+    Try { body: Box<Body>, clauses: Vec<Clause>, finally: Option<Box<Body>> },
+    /// `raise E end`
+    Raise(Box<Body>),
+    /// `thread S end`
+    Thread(Box<Body>),
+    /// `lock L then S end`, or `lock S end` for the lock of `self`.
+    Lock { lock: Option<Box<Phrase>>, body: Box<Body> },
+    /// `for .. do S end`
+    For { heads: Vec<LoopHead>, body: Box<Body> },
+    Class(Box<Class>),
+    Functor(Box<Functor>),
+    /// Constraint syntax, named as it is written: `choice`, `::`, `=:` and so on.
+    Unsupported(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnaryOp {
+    /// `~`
+    Negate,
+    /// `@`
+    Access,
+    /// `!!`
+    ReadOnly,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinaryOp {
+    /// `=`
+    Unify,
+    /// `:=`
+    Assign,
+    /// `<-`
+    AssignAttribute,
+    OrElse,
+    AndThen,
+    /// `==`
+    Equal,
+    /// `\=`
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+    Add,
+    Subtract,
+    Multiply,
+    /// `/`
+    Divide,
+    Div,
+    Mod,
+    /// `Class,Message`
+    StaticCall,
+    /// `.`
+    Select,
+}
+
+/// A variable or an atom in a place where nothing else may stand.
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: Arc<str>,
+    pub span: Span,
+}
+
+/// `S` or `D in S`
+#[derive(Debug)]
+pub struct Body {
+    /// Empty when there is no `in`.
+    pub declarations: Vec<Phrase>,
+    /// Never empty: the parser reports an empty body.
+    pub phrases: Vec<Phrase>,
+    pub span: Span,
+}
+
+/// `Value` or `Feature:Value`. A feature is an atom, a variable, an integer, a boolean or `unit`.
+#[derive(Debug)]
+pub struct Field {
+    pub feature: Option<Phrase>,
+    pub value: Phrase,
+}
+
+/// `proc Flags {Name Params} Body end`, or the same with `fun`.
+#[derive(Debug)]
+pub struct Procedure {
+    pub is_function: bool,
+    /// Atoms such as `lazy`.
+    pub flags: Vec<Name>,
+    /// Usually a variable or `$`, but any phrase parses.
+    pub name: Phrase,
+    pub params: Vec<Phrase>,
+    /// From `{` to `}`.
+    pub head_span: Span,
+    pub body: Body,
+}
+
+/// One test of a conditional, tried when those before it did not apply.
+#[derive(Debug)]
+pub enum Arm {
+    /// `if C then S` or `elseif C then S`
+    If { condition: Phrase, body: Body },
+    /// `case E of ..` or `elsecase E of ..`, with the clauses after each `[]` and `elseof`.
+    Case { subject: Phrase, clauses: Vec<Clause> },
+}
+
+/// `Pattern andthen Guard then Body`
+#[derive(Debug)]
+pub struct Clause {
+    pub pattern: Phrase,
+    /// `E` or `D in E`
+    pub guard: Option<Body>,
+    pub body: Body,
+}
+
+/// One item between `for` and `do`.
+#[derive(Debug)]
+pub enum LoopHead {
+    /// `Pattern in ..` or `Pattern from ..`
+    Iterator { pattern: Phrase, generator: Generator },
+    /// `collect:C`, `while:E` and so on, or a bare atom such as `lazy`.
+    Feature { name: Name, value: Option<Phrase> },
+}
+
+#[derive(Debug)]
+pub enum Generator {
+    /// `X in L`
+    List(Phrase),
+    /// `X in From..To` or `X in From..To;Step`
+    Range { from: Phrase, to: Phrase, step: Option<Box<Phrase>> },
+    /// `X in First;Condition;Next` or `X in First;Next`, with or without parentheses.
+    Step { first: Phrase, condition: Option<Box<Phrase>>, next: Phrase },
+    /// `X from F`
+    Function(Phrase),
+}
+
+/// `class Name from .. prop .. attr .. feat .. meth .. end`. Repeated descriptors are joined.
+#[derive(Debug, Default)]
+pub struct Class {
+    /// A variable, `$` or any other phrase. Leaving it out means `$`.
+    pub name: Option<Phrase>,
+    pub parents: Vec<Phrase>,
+    pub properties: Vec<Phrase>,
+    pub attributes: Vec<Member>,
+    pub features: Vec<Member>,
+    pub methods: Vec<Method>,
+}
+
+/// `name` or `name:Value` after `attr` or `feat`.
+#[derive(Debug)]
+pub struct Member {
+    /// A feature or `!X`. A plain variable declares a private name.
+    pub name: Phrase,
+    pub value: Option<Phrase>,
+}
+
+/// `meth label(Params ...) = Message Body end`
+#[derive(Debug)]
+pub struct Method {
+    /// An atom, a boolean, `unit` or `!X`. A plain variable declares a private name.
+    pub label: Phrase,
+    pub params: Vec<MethodParam>,
+    /// Whether the head ends in `...`.
+    pub open: bool,
+    pub message: Option<Name>,
+    pub head_span: Span,
+    pub body: Body,
+    pub span: Span,
+}
+
+/// `feature:Target <= Default`
+#[derive(Debug)]
+pub struct MethodParam {
+    pub feature: Option<Phrase>,
+    /// A variable, `_` or `$`.
+    pub target: Phrase,
+    pub default: Option<Phrase>,
+}
+
+/// `functor Name require .. prepare .. import .. export .. define .. end`
+#[derive(Debug, Default)]
+pub struct Functor {
+    /// A variable, `$` or any other phrase. Leaving it out means `$`.
+    pub name: Option<Phrase>,
+    pub requires: Vec<Import>,
+    pub prepare: Option<Definitions>,
+    pub imports: Vec<Import>,
+    pub exports: Vec<Export>,
+    pub define: Option<Definitions>,
+}
+
+/// `D` or `D in S` after `define` or `prepare`.
+#[derive(Debug)]
+pub struct Definitions {
+    pub declarations: Vec<Phrase>,
+    /// Empty when there is no `in`.
+    pub phrases: Vec<Phrase>,
+    pub span: Span,
+}
+
+/// `Module(feature feature:Alias) at 'url'`
+#[derive(Debug)]
+pub struct Import {
+    pub module: Name,
+    /// Each feature is an atom or an integer.
+    pub features: Vec<(Phrase, Option<Name>)>,
+    pub url: Option<Name>,
+}
+
+/// `feature:Variable`, or `Variable` alone, which stands for its name with a lower-case first letter.
+#[derive(Debug)]
+pub struct Export {
+    /// An atom or an integer.
+    pub feature: Option<Phrase>,
+    pub variable: Name,
+}
