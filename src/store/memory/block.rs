@@ -1,0 +1,156 @@
+//! Aligned blocks of memory. A block's first word names its space, so masking any object's address
+//! tells its generation.
+#![allow(unsafe_code)]
+
+use std::alloc::{self, Layout};
+
+use crate::store::Value;
+
+/// Large enough that taking one under a lock is rare, and small enough to share out among tracers.
+pub const BLOCK_BYTES: usize = 128 << 10;
+/// The space's word has a cache line to itself, because every write barrier reads it.
+const PREFIX_WORDS: usize = 8;
+const BLOCK_WORDS: usize = BLOCK_BYTES / 8 - PREFIX_WORDS;
+/// A larger object gets a block of its own size, so that at most an eighth of a block is wasted.
+pub const LARGE_WORDS: usize = BLOCK_WORDS / 8;
+/// Blocks come from the system in runs of the size of a huge page.
+const ARENA_BYTES: usize = 2 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(u64)]
+pub enum Space {
+    /// The nursery, and during a major collection every block that is being emptied.
+    Young,
+    Old,
+    /// Constants, which point only at each other, and are neither moved nor scanned.
+    Permanent,
+}
+
+impl Space {
+    /// The space of what a pointer value points at.
+    #[inline(always)]
+    pub fn of(pointer: Value) -> Self {
+        debug_assert!(pointer.is_pointer());
+        // SAFETY: every object starts within the first `BLOCK_BYTES` of an aligned block, whose first
+        // word is written only while nobody else uses the block.
+        unsafe { ((pointer.bits() as usize & !(BLOCK_BYTES - 1)) as *const Self).read() }
+    }
+}
+
+/// A number for what a pointer value points at, which is distinct and stays until the next collection.
+/// Unlike the address, it does not depend on where the system put the blocks, so seeded runs repeat.
+pub fn position(pointer: Value) -> (u64, usize) {
+    debug_assert!(pointer.is_pointer());
+    let offset = pointer.bits() as usize & (BLOCK_BYTES - 1);
+    // SAFETY: as in `Space::of`, for the block's second word.
+    (unsafe { ((pointer.bits() as usize - offset) as *const u64).add(1).read() }, offset)
+}
+
+/// A run of words, as addresses.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct Region {
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Region {
+    #[inline(always)]
+    pub fn bytes(self) -> usize {
+        self.end - self.start
+    }
+
+    /// Cuts `words` off the front, if there are that many.
+    #[inline(always)]
+    pub fn take(&mut self, words: usize) -> Option<*mut u64> {
+        let (address, rest) = (self.start, self.start + words * 8);
+        (rest <= self.end).then(|| {
+            self.start = rest;
+            address as *mut u64
+        })
+    }
+}
+
+/// Memory from the system allocator.
+struct Allocation {
+    address: usize,
+    layout: Layout,
+}
+
+impl Allocation {
+    fn new(bytes: usize, alignment: usize) -> Self {
+        let layout = Layout::from_size_align(bytes, alignment).expect("an object's size fits its header");
+        // SAFETY: the size is not zero.
+        let address = unsafe { alloc::alloc(layout) };
+        if address.is_null() {
+            alloc::handle_alloc_error(layout);
+        }
+        Self { address: address as usize, layout }
+    }
+}
+
+impl Drop for Allocation {
+    fn drop(&mut self) {
+        // SAFETY: allocated with this layout, and freed only here.
+        unsafe { alloc::dealloc(self.address as *mut u8, self.layout) }
+    }
+}
+
+pub struct Block {
+    address: usize,
+    /// The memory of a large object's block. Other blocks lie in an arena.
+    own: Option<Allocation>,
+}
+
+impl Block {
+    pub fn bytes(&self) -> usize {
+        self.own.as_ref().map_or(BLOCK_BYTES, |own| own.layout.size())
+    }
+
+    pub fn region(&self) -> Region {
+        Region { start: self.address + PREFIX_WORDS * 8, end: self.address + self.bytes() }
+    }
+
+    pub fn set_space(&mut self, space: Space) {
+        // SAFETY: the block's first word belongs to its owner.
+        unsafe { (self.address as *mut Space).write(space) }
+    }
+}
+
+/// The blocks that are not in use. Arenas go back to the system when the pool is dropped.
+#[derive(Default)]
+pub struct BlockPool {
+    arenas: Vec<Allocation>,
+    free: Vec<usize>,
+    taken: u64,
+}
+
+impl BlockPool {
+    /// A block with room for an object of this many words.
+    pub fn take(&mut self, words: usize, space: Space) -> Block {
+        let mut block = if words > LARGE_WORDS {
+            let own = Allocation::new((PREFIX_WORDS + words) * 8, BLOCK_BYTES);
+            Block { address: own.address, own: Some(own) }
+        } else {
+            Block { address: self.free.pop().unwrap_or_else(|| self.grow()), own: None }
+        };
+        block.set_space(space);
+        self.taken += 1;
+        // SAFETY: the block's second word belongs to its owner.
+        unsafe { (block.address as *mut u64).add(1).write(self.taken) };
+        block
+    }
+
+    fn grow(&mut self) -> usize {
+        let arena = Allocation::new(ARENA_BYTES, ARENA_BYTES);
+        let first = arena.address;
+        self.free.extend((1..ARENA_BYTES / BLOCK_BYTES).rev().map(|index| first + index * BLOCK_BYTES));
+        self.arenas.push(arena);
+        first
+    }
+
+    pub fn give_back(&mut self, block: Block) {
+        if block.own.is_none() {
+            self.free.push(block.address);
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! The three phases of a collection. The scheduler stops the workers and leads them through.
+//!
+//! 1. [`Heap::begin_collection`], by one worker while the others wait.
+//! 2. [`Mutator::collect`], by every worker that is awake, in parallel.
+//! 3. [`Heap::finish_collection`], by one worker while the others wait.
+#![allow(unsafe_code)]
+
+use std::mem::take;
+use std::time::Instant;
+
+use super::block::{Region, Space};
+use super::tracer::Tracer;
+use super::{Heap, Mutator};
+use crate::store::Task;
+use crate::sync::plain::Ordering;
+
+impl Heap {
+    /// Chooses the generation and condemns its blocks.
+    ///
+    /// # Safety
+    /// No mutator runs, and each one has [left](Mutator::leave) or will call [`Mutator::collect`]:
+    /// `tracers` of them do the latter.
+    pub unsafe fn begin_collection(&self, tracers: usize) {
+        let state = &mut *self.state.lock();
+        state.stopped_at = Some(Instant::now());
+        state.is_major = state.policy.wants_major(self.options, state.young_bytes);
+        state.condemned = take(&mut state.young);
+        if state.is_major {
+            state.old.iter_mut().for_each(|block| block.set_space(Space::Young));
+            state.condemned.append(&mut state.old);
+            state.old_gaps.clear();
+            state.notes.parked.append(&mut state.old_parked);
+        }
+        self.work.reset(tracers);
+    }
+
+    /// Frees the condemned blocks.
+    ///
+    /// # Safety
+    /// Every tracer has returned from [`Mutator::collect`], and no value from before is used again.
+    pub unsafe fn finish_collection(&self) {
+        let state = &mut *self.state.lock();
+        // Reversed, so that the nursery is reused in the same order and prefetching carries on.
+        for block in take(&mut state.condemned).into_iter().rev() {
+            state.pool.give_back(block);
+        }
+        let copied = take(&mut state.copied_bytes);
+        state.policy.record(state.is_major, copied);
+        state.young_bytes = 0;
+        state.epoch += 1;
+        let pause = state.stopped_at.map(|start| start.elapsed()).unwrap_or_default();
+        let collections = &mut state.collections;
+        *(if state.is_major { &mut collections.major } else { &mut collections.minor }) += 1;
+        collections.copied_bytes += copied as u64;
+        collections.total_pause += pause;
+        collections.longest_pause = collections.longest_pause.max(pause);
+        self.wants_collection.store(false, Ordering::Relaxed);
+    }
+}
+
+impl Mutator {
+    /// This worker's share of a collection.
+    ///
+    /// `runnable` is told whether the collection is major, and must pass each task that the worker
+    /// holds through the function that it is given. `abandoned` sees each listed task that nothing can
+    /// wake any more, and may read the task's own words and its identity, but nothing further.
+    ///
+    /// # Safety
+    /// Only between [`Heap::begin_collection`] and [`Heap::finish_collection`], once for each tracer.
+    pub unsafe fn collect(
+        &mut self,
+        runnable: impl FnOnce(bool, &mut dyn FnMut(Task) -> Task),
+        mut abandoned: impl FnMut(Task),
+    ) {
+        let heap = self.shared().clone();
+        let (major, gap, first) = {
+            let mut state = heap.state.lock();
+            let first = heap.work.claim_shared_roots();
+            if first {
+                self.notes.append(&mut state.notes);
+            }
+            self.epoch = state.epoch + 1;
+            (state.is_major, state.old_gaps.pop().unwrap_or_default(), first)
+        };
+        // SAFETY: the caller has stopped every mutator.
+        let mut tracer = unsafe { Tracer::new(&heap, gap) };
+        runnable(major, &mut |task| tracer.move_task(task));
+        if first {
+            heap.roots.update(major, |value| tracer.evacuate(value));
+        }
+        let mut pinned = take(&mut self.notes.pinned);
+        pinned.retain(|task| tracer.is_parked(*task));
+        pinned.iter_mut().for_each(|task| *task = tracer.move_task(*task));
+        for slot in self.notes.remembered.drain(..).filter(|_| !major) {
+            // SAFETY: a remembered slot lies in an old object, which a minor collection leaves in place.
+            unsafe { tracer.update_slot(slot as *mut u64) };
+        }
+        tracer.trace();
+        self.notes.parked.retain_mut(|task| {
+            let parked = tracer.is_parked(*task);
+            let survivor = tracer.survivor(*task);
+            match survivor {
+                Some(moved) => *task = moved,
+                None if parked => abandoned(*task),
+                None => {}
+            }
+            parked && survivor.is_some()
+        });
+        let (gap, copied_bytes) = tracer.finish();
+        let mut state = heap.state.lock();
+        state.old_gaps.push(gap);
+        state.copied_bytes += copied_bytes;
+        state.old_parked.append(&mut self.notes.parked);
+        state.notes.pinned.append(&mut pinned);
+        self.free = Region::default();
+        self.take_gate();
+    }
+}

@@ -1,0 +1,146 @@
+//! What the workers share of the heap: the blocks of each space, and what sleepers left behind.
+
+use std::time::{Duration, Instant};
+
+use super::block::{Block, BlockPool, LARGE_WORDS, Region, Space};
+use super::policy::Policy;
+use super::root::RootTable;
+use super::tracer::SharedWork;
+use crate::store::{Object, Task};
+use crate::sync::plain::{Arc, AtomicBool, CachePadded, Mutex, Ordering};
+
+#[derive(Clone, Copy, Debug)]
+pub struct HeapOptions {
+    /// How much all workers together allocate between two collections.
+    pub nursery_bytes: usize,
+    /// The heap is exhausted when about this much is reachable.
+    pub limit_bytes: usize,
+}
+
+/// What collecting has cost so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Collections {
+    pub minor: u64,
+    pub major: u64,
+    pub copied_bytes: u64,
+    pub total_pause: Duration,
+    pub longest_pause: Duration,
+}
+
+pub struct Heap {
+    pub(super) options: HeapOptions,
+    /// Polled by every worker. Relaxed everywhere: the scheduler's rendezvous orders the collection.
+    pub(super) wants_collection: CachePadded<AtomicBool>,
+    pub(super) state: Mutex<HeapState>,
+    pub(super) roots: Arc<RootTable>,
+    pub(super) work: SharedWork,
+}
+
+/// What a worker has noted since the last collection.
+#[derive(Default)]
+pub(super) struct Notes {
+    /// Addresses of old slots that may point at young objects.
+    pub remembered: Vec<usize>,
+    /// Tasks that parked, for reports. Being listed keeps none alive.
+    pub parked: Vec<Task>,
+    /// Tasks that parked, and are kept for reports even if nothing can wake them.
+    pub pinned: Vec<Task>,
+}
+
+impl Notes {
+    pub fn append(&mut self, other: &mut Self) {
+        self.remembered.append(&mut other.remembered);
+        self.parked.append(&mut other.parked);
+        self.pinned.append(&mut other.pinned);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct HeapState {
+    pub pool: BlockPool,
+    pub young: Vec<Block>,
+    pub old: Vec<Block>,
+    pub permanent: Vec<Block>,
+    /// The blocks that the collection under way is emptying.
+    pub condemned: Vec<Block>,
+    /// The unused ends of old blocks, which the next minor collection fills.
+    pub old_gaps: Vec<Region>,
+    pub young_bytes: usize,
+    /// Counts collections, so that a worker can tell whether its block is still its own.
+    pub epoch: u64,
+    pub notes: Notes,
+    /// Parked tasks in the old generation, which only a major collection looks at.
+    pub old_parked: Vec<Task>,
+    pub policy: Policy,
+    pub is_major: bool,
+    pub copied_bytes: usize,
+    pub stopped_at: Option<Instant>,
+    pub collections: Collections,
+}
+
+impl Heap {
+    pub fn new(options: HeapOptions) -> Arc<Self> {
+        Arc::new(Self {
+            options,
+            wants_collection: CachePadded::default(),
+            state: Mutex::default(),
+            roots: Arc::default(),
+            work: SharedWork::default(),
+        })
+    }
+
+    #[inline(always)]
+    pub fn wants_collection(&self) -> bool {
+        self.wants_collection.load(Ordering::Relaxed)
+    }
+
+    pub fn request_collection(&self) {
+        self.wants_collection.store(true, Ordering::Relaxed);
+    }
+
+    pub fn request_major_collection(&self) {
+        self.state.lock().policy.insist_on_major();
+        self.request_collection();
+    }
+
+    /// Whether one object of this size may be made. Ask before a size that the program chose.
+    pub fn has_room_for(&self, words: usize) -> bool {
+        words <= Object::MAX_SLOTS && words * 8 <= self.options.limit_bytes
+    }
+
+    /// Whether the last collection left too little of the limit to go on.
+    pub fn is_exhausted(&self) -> bool {
+        self.state.lock().policy.is_exhausted(self.options)
+    }
+
+    pub fn options(&self) -> HeapOptions {
+        self.options
+    }
+
+    pub fn collections(&self) -> Collections {
+        self.state.lock().collections
+    }
+
+    /// New memory in `space` with room for an object of `words`.
+    pub(super) fn take_region(&self, words: usize, space: Space) -> Region {
+        let mut state = self.state.lock();
+        let block = state.pool.take(words, space);
+        let mut region = block.region();
+        match space {
+            Space::Young => {
+                state.young.push(block);
+                // A nursery smaller than a block must still run out.
+                if words <= LARGE_WORDS {
+                    region.end = region.end.min(region.start + self.options.nursery_bytes.max(words * 8));
+                }
+                if state.young_bytes >= self.options.nursery_bytes || words * 8 > self.options.nursery_bytes {
+                    self.request_collection();
+                }
+                state.young_bytes += region.bytes();
+            }
+            Space::Old => state.old.push(block),
+            Space::Permanent => state.permanent.push(block),
+        }
+        region
+    }
+}

@@ -1,0 +1,18 @@
+//! The shared heap: blocks, bump allocation, roots, and a generational copying collector.
+//!
+//! Each worker allocates from a block of its own. When the workers together have used up the nursery,
+//! they stop and copy what is reachable. A minor collection moves young objects to the old generation,
+//! and finds those that old objects point at through the remembered slots. A major one moves everything.
+
+mod block;
+mod collector;
+mod heap;
+mod mutator;
+mod policy;
+mod root;
+mod tracer;
+
+pub(super) use block::position;
+pub use heap::{Collections, Heap, HeapOptions};
+pub use mutator::Mutator;
+pub use root::Root;

@@ -1,0 +1,162 @@
+//! A worker's own end of the heap: bump allocation, the write barrier, and the threads that it woke.
+
+use super::Heap;
+use super::block::{LARGE_WORDS, Region, Space};
+use super::heap::Notes;
+use crate::store::{Object, Task, Value};
+use crate::sync::plain::Arc;
+
+pub struct Mutator {
+    pub(super) free: Region,
+    space: Space,
+    pub(super) epoch: u64,
+    heap: Arc<Heap>,
+    pub(super) notes: Notes,
+    /// Threads that became runnable through this worker, for its scheduler to take.
+    pub woken: Vec<Task>,
+    /// Waiters that were taken from a variable, each with what that variable now resolves to.
+    pub(in crate::store) unsettled: Vec<(Object, Value)>,
+    pub(in crate::store) gate: Value,
+}
+
+/// A loop can remember slots without allocating, so this many also ask for a collection.
+const MAX_REMEMBERED: usize = 1 << 20;
+
+impl Mutator {
+    pub fn new(heap: Arc<Heap>) -> Self {
+        Self::in_space(heap, Space::Young)
+    }
+
+    /// Allocates constants that live as long as the heap. They may hold only values that
+    /// [are permanent](Value::is_permanent).
+    pub fn permanent(heap: Arc<Heap>) -> Self {
+        Self::in_space(heap, Space::Permanent)
+    }
+
+    fn in_space(heap: Arc<Heap>, space: Space) -> Self {
+        Self {
+            free: Region::default(),
+            space,
+            epoch: 0,
+            heap,
+            notes: Notes::default(),
+            woken: Vec::new(),
+            unsettled: Vec::new(),
+            gate: Value::NONE,
+        }
+    }
+
+    #[inline(always)]
+    pub fn shared(&self) -> &Arc<Heap> {
+        &self.heap
+    }
+
+    /// Never collects: past the nursery's end it asks for a collection and goes on.
+    #[inline(always)]
+    pub(in crate::store) fn allocate(&mut self, words: usize) -> *mut u64 {
+        match self.free.take(words) {
+            Some(address) => address,
+            None => self.allocate_in_new_block(words),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn allocate_in_new_block(&mut self, words: usize) -> *mut u64 {
+        let region = self.heap.take_region(words, self.space);
+        if words <= LARGE_WORDS {
+            self.free = Region { start: region.start + words * 8, end: region.end };
+        }
+        region.start as *mut u64
+    }
+
+    /// The write barrier. A slot that held a young value is remembered already.
+    #[inline(always)]
+    pub(in crate::store) fn record_write(&mut self, holder: Value, slot: *mut u64, old: Value, new: Value) {
+        if new.is_pointer() && Space::of(holder) == Space::Old && new.is_young() && !old.is_young() {
+            self.remember(slot);
+        }
+    }
+
+    /// The write barrier for a variable's word.
+    #[inline(always)]
+    pub(in crate::store) fn record_binding(&mut self, variable: Value) {
+        if Space::of(variable) != Space::Young {
+            self.remember(variable.variable_address());
+        }
+    }
+
+    #[inline(never)]
+    fn remember(&mut self, slot: *mut u64) {
+        self.notes.remembered.push(slot as usize);
+        if self.notes.remembered.len() == MAX_REMEMBERED {
+            self.heap.request_collection();
+        }
+    }
+
+    /// Lists a task that is about to park. A pinned one is kept even when nothing can wake it.
+    #[inline]
+    pub fn list_parked(&mut self, task: Task, pinned: bool) {
+        let list = if pinned { &mut self.notes.pinned } else { &mut self.notes.parked };
+        match list.last_mut() {
+            Some(last) if !last.is_parked() => *last = task,
+            _ => list.push(task),
+        }
+    }
+
+    /// The listed tasks that are still parked. Complete while all other workers sleep.
+    pub fn parked_tasks(&self) -> Vec<Task> {
+        let state = self.heap.state.lock();
+        let weak = state.old_parked.iter().chain(&state.notes.parked).chain(&self.notes.parked);
+        let mut tasks: Vec<Task> = weak.copied().filter(|task| task.is_parked()).collect();
+        drop(state);
+        tasks.splice(0..0, self.pinned_tasks());
+        tasks
+    }
+
+    /// The pinned ones among [`Mutator::parked_tasks`].
+    pub fn pinned_tasks(&self) -> Vec<Task> {
+        let state = self.heap.state.lock();
+        state.notes.pinned.iter().chain(&self.notes.pinned).copied().filter(|task| task.is_parked()).collect()
+    }
+
+    /// The gate of a brake that this worker has run into since it last asked.
+    #[inline(always)]
+    pub fn take_gate(&mut self) -> Option<Value> {
+        self.has_gate().then(|| std::mem::replace(&mut self.gate, Value::NONE))
+    }
+
+    #[inline(always)]
+    pub fn has_gate(&self) -> bool {
+        self.gate != Value::NONE
+    }
+
+    /// Hands this worker's notes to the heap, so that collections can happen while it sleeps.
+    pub fn leave(&mut self) {
+        self.gate = Value::NONE;
+        let mut state = self.heap.state.lock();
+        state.notes.append(&mut self.notes);
+        state.notes.pinned.retain(|task| task.is_parked());
+    }
+
+    /// After sleeping: gives up the current block if a collection has taken it meanwhile.
+    pub fn enter(&mut self) {
+        let epoch = self.heap.state.lock().epoch;
+        if std::mem::replace(&mut self.epoch, epoch) != epoch {
+            self.free = Region::default();
+        }
+    }
+}
+
+impl Value {
+    /// Whether this points at something that was made since the last collection.
+    #[inline(always)]
+    pub fn is_young(self) -> bool {
+        self.is_pointer() && Space::of(self) == Space::Young
+    }
+
+    /// Whether this stays the same word for as long as the heap lives, so that code may embed it.
+    pub fn is_permanent(self) -> bool {
+        !self.is_pointer() || Space::of(self) == Space::Permanent
+    }
+}

@@ -1,0 +1,51 @@
+//! When a collection is major.
+//!
+//! The usual rule is when the old generation has doubled. Streams need a second one. A stream's tail
+//! that was promoted and then bound is remembered though it is dead, so the next minor collection copies
+//! the whole stream after it, and promotes a new tail. Only a major collection sees that it is all
+//! garbage. So a major one is also chosen whenever the last one copied less than the last minor one.
+
+use super::HeapOptions;
+
+#[derive(Default)]
+pub(super) struct Policy {
+    /// What the last major collection copied: everything that was alive.
+    live_bytes: usize,
+    old_bytes: usize,
+    /// What the last minor collection copied, fading so that one is tried again now and then.
+    minor_bytes: usize,
+    insists: bool,
+}
+
+/// Nurseries' worth of promotion that are always allowed, so that a small heap is not copied too often.
+const SLACK_NURSERIES: usize = 2;
+/// Each major collection takes this fraction off the minor cost: a wasted minor one every 100 or so.
+const FADE_DIVISOR: usize = 32;
+
+impl Policy {
+    pub fn insist_on_major(&mut self) {
+        self.insists = true;
+    }
+
+    pub fn wants_major(&self, options: HeapOptions, young_bytes: usize) -> bool {
+        self.insists
+            || self.live_bytes < self.minor_bytes
+            || self.old_bytes > 2 * self.live_bytes + SLACK_NURSERIES * options.nursery_bytes
+            || self.old_bytes + young_bytes > options.limit_bytes
+    }
+
+    pub fn record(&mut self, major: bool, copied_bytes: usize) {
+        if major {
+            let minor_bytes = self.minor_bytes - self.minor_bytes.div_ceil(FADE_DIVISOR);
+            *self = Self { live_bytes: copied_bytes, old_bytes: copied_bytes, minor_bytes, insists: false };
+        } else {
+            self.old_bytes += copied_bytes;
+            self.minor_bytes = copied_bytes;
+        }
+    }
+
+    /// With less than an eighth free, the program would do little but collect.
+    pub fn is_exhausted(&self, options: HeapOptions) -> bool {
+        self.live_bytes > options.limit_bytes / 8 * 7
+    }
+}

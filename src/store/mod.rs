@@ -1,0 +1,38 @@
+//! Values, dataflow variables, unification, the heap and its collector.
+//!
+//! # The one rule
+//!
+//! A [`Value`] is valid until its worker's next safepoint. Allocation never collects, so code that
+//! does not return to the scheduler needs no care at all. Whatever must outlive a safepoint is in a
+//! saved thread ([`Task`]) or in a [`Root`]. Collecting is the `unsafe` operation that relies on this,
+//! and the scheduler is its only caller.
+
+mod atom;
+mod equal;
+mod feature;
+mod layout;
+mod memory;
+#[cfg(all(test, feature = "loom"))]
+mod models;
+mod number;
+mod record;
+mod shape;
+mod task;
+mod unify;
+mod value;
+mod variable;
+mod waiters;
+
+pub use atom::Atom;
+pub(crate) use atom::atom;
+pub use equal::{Equality, equal};
+pub use feature::Feature;
+pub use layout::{Kind, Object};
+pub use memory::{Collections, Heap, HeapOptions, Mutator, Root};
+pub use record::Record;
+pub use shape::Shape;
+pub use task::{Reason, Task};
+pub use unify::UnifyError;
+pub use value::Value;
+pub use variable::Variable;
+pub use waiters::Ticket;

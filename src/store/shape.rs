@@ -1,0 +1,122 @@
+//! Shapes: a record's label and arity, interned so that matching is one comparison.
+//!
+//! Like atoms, shapes belong to the process and are never freed.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Atom, Feature, Value};
+use crate::sync::plain::{DashMap, LazyLock, OnceLock};
+
+#[derive(Debug)]
+pub struct Shape {
+    label: Value,
+    width: usize,
+    /// In arity order. Empty for a tuple, whose features follow from its width.
+    features: Vec<Feature>,
+    /// Built at the first search of a wide record.
+    positions: OnceLock<FxHashMap<Feature, usize>>,
+}
+
+/// Up to this width, comparing every feature is faster than hashing one.
+const SCAN_WIDTH: usize = 16;
+
+static CONS: Shape = Shape::new(Value::atom(Atom::CONS), 2, Vec::new());
+
+static SHAPES: LazyLock<DashMap<&'static Shape, (), FxBuildHasher>> = LazyLock::new(DashMap::default);
+
+impl Shape {
+    const fn new(label: Value, width: usize, features: Vec<Feature>) -> Self {
+        Self { label, width, features, positions: OnceLock::new() }
+    }
+
+    pub fn tuple(label: Value, width: usize) -> &'static Self {
+        Self::new(label, width, Vec::new()).intern()
+    }
+
+    /// `features` are distinct and in order.
+    pub fn record(label: Value, features: Vec<Feature>) -> &'static Self {
+        debug_assert!(features.is_sorted_by(|a, b| a < b));
+        if features.iter().enumerate().all(|(index, feature)| *feature == Feature::position(index)) {
+            return Self::tuple(label, features.len());
+        }
+        Self::new(label, features.len(), features).intern()
+    }
+
+    pub fn with_label(&self, label: Value) -> &'static Self {
+        Self::new(label, self.width, self.features.to_vec()).intern()
+    }
+
+    /// The shape of a list cell, which is not stored in it.
+    pub fn cons() -> &'static Self {
+        &CONS
+    }
+
+    fn intern(self) -> &'static Self {
+        if self == CONS {
+            return &CONS;
+        }
+        if let Some(entry) = SHAPES.get(&self) {
+            return entry.key();
+        }
+        SHAPES.entry(Box::leak(Box::new(self))).or_default().key()
+    }
+
+    #[inline(always)]
+    pub fn is(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+
+    #[inline(always)]
+    pub fn label(&self) -> Value {
+        self.label
+    }
+
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    #[inline(always)]
+    pub fn is_tuple(&self) -> bool {
+        self.features.is_empty()
+    }
+
+    pub fn feature(&self, index: usize) -> Feature {
+        self.features.get(index).copied().unwrap_or(Feature::position(index))
+    }
+
+    /// Whether a record that is no tuple has `feature` at `index`: the test of an inline cache.
+    #[inline(always)]
+    pub fn has_at(&self, index: usize, feature: Feature) -> bool {
+        self.features.get(index) == Some(&feature)
+    }
+
+    #[inline]
+    pub fn index_of(&self, feature: Feature) -> Option<usize> {
+        if self.is_tuple() {
+            let index = (feature.word().as_small()? - 1) as usize;
+            (index < self.width).then_some(index)
+        } else if self.width <= SCAN_WIDTH {
+            self.features.iter().position(|own| *own == feature)
+        } else {
+            let positions = self.positions.get_or_init(|| self.features.iter().copied().zip(0..).collect());
+            positions.get(&feature).copied()
+        }
+    }
+}
+
+impl PartialEq for Shape {
+    fn eq(&self, other: &Self) -> bool {
+        (self.label, self.width, &self.features) == (other.label, other.width, &other.features)
+    }
+}
+
+impl Eq for Shape {}
+
+impl Hash for Shape {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.label, self.width, &self.features).hash(state);
+    }
+}

@@ -1,0 +1,94 @@
+//! A task is an Oz thread at rest: an ordinary heap object, made anew each time the thread stops.
+//!
+//! A task is complete before anyone else can see it, so a wake-up cannot overtake a suspension. It is
+//! reachable only from a run queue or from the variables that it waits for, so a thread that waits for
+//! an unreachable variable is garbage like any other.
+
+use super::waiters::NEXT;
+use super::{Kind, Mutator, Object, Value};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[repr(transparent)]
+pub struct Task(pub(super) Object);
+
+/// Why a thread stopped.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[repr(u8)]
+pub enum Reason {
+    /// It has not started. Its state is a procedure and the arguments to call it with.
+    Start,
+    /// It can run on.
+    Ready,
+    /// It needs a variable's value.
+    Value,
+    /// It needs the next message of a port, or another read-only variable.
+    Message,
+    /// It waits until a variable is needed.
+    Need,
+    /// It waits for a variable's value without making it needed.
+    Quiet,
+    /// It waits for a timer, a read or the scheduler, and so for no other thread.
+    Outside,
+}
+
+const REASONS: [Reason; 7] = [
+    Reason::Start,
+    Reason::Ready,
+    Reason::Value,
+    Reason::Message,
+    Reason::Need,
+    Reason::Quiet,
+    Reason::Outside,
+];
+
+const IDENTITY: usize = 1;
+const STATE: usize = 2;
+
+impl Task {
+    /// `state` gives the `length` words that the engine needs to go on.
+    #[inline(always)]
+    pub fn new(
+        heap: &mut Mutator,
+        reason: Reason,
+        identity: Value,
+        length: usize,
+        mut state: impl FnMut(usize) -> Value,
+    ) -> Self {
+        Self(heap.object_with(Kind::Task, reason as u16, STATE + length, |index| match index {
+            NEXT => Value::TAKEN,
+            IDENTITY => identity,
+            _ => state(index - STATE),
+        }))
+    }
+
+    #[inline(always)]
+    pub fn reason(self) -> Reason {
+        REASONS[usize::from(self.0.detail())]
+    }
+
+    /// Which thread this is, in the scheduler's terms.
+    #[inline(always)]
+    pub fn identity(self) -> Value {
+        self.0.constant_slots(IDENTITY)[0]
+    }
+
+    #[inline(always)]
+    pub fn state<'a>(self) -> &'a [Value] {
+        self.0.constant_slots(STATE)
+    }
+
+    /// A copy that stopped for another reason.
+    pub fn with_reason(self, heap: &mut Mutator, reason: Reason) -> Self {
+        let state = self.state();
+        Self::new(heap, reason, self.identity(), state.len(), |index| state[index])
+    }
+
+    #[inline(always)]
+    pub fn is_parked(self) -> bool {
+        self.0.get(NEXT) != Value::TAKEN
+    }
+
+    pub fn value(self) -> Value {
+        self.0.value()
+    }
+}

@@ -1,0 +1,185 @@
+//! The dataflow variable: one atomic word that is unbound or holds what it was bound to.
+//!
+//! An unbound word carries the waiter list and whether the variable is needed. It changes in three
+//! ways, each one compare-and-swap:
+//!
+//! - **join** pushes a waiter;
+//! - **need** sets the flag and takes the list, for those who waited for exactly that;
+//! - **bind** stores the value and takes the list.
+//!
+//! Whoever takes a list owns it and wakes it. A waiter is thus either on a list that a later change
+//! takes, or its own swap fails and it sees the change: no wake-up is lost and none comes twice.
+//! Waking only means "try again", so a waiter that is woken too early just joins once more.
+//!
+//! Every swap is AcqRel and every load Acquire. They pair with each other: a reader sees the
+//! structure that was bound, and a binder sees the waiters that it takes.
+
+use super::value::Unbound;
+use super::{Mutator, Object, Value};
+use crate::sync::{AtomicU64, Ordering};
+
+/// A variable, with the unbound state that it was last seen in.
+#[derive(Clone, Copy)]
+pub struct Variable {
+    value: Value,
+    state: Unbound,
+}
+
+impl Value {
+    /// Follows bound variables, to a value or to a variable that was unbound just now.
+    #[inline(always)]
+    pub fn resolve(mut self) -> Self {
+        while let Some(content) = self.binding() {
+            self = content;
+        }
+        self
+    }
+
+    /// What this is bound to, if it is a bound variable.
+    #[inline(always)]
+    pub fn binding(self) -> Option<Self> {
+        let content = load(self.state_word()?);
+        Unbound::of(content).is_none().then_some(content)
+    }
+
+    /// The unbound variable that this resolves to, or else its value.
+    #[inline(always)]
+    pub fn unbound(mut self) -> Result<Variable, Self> {
+        while let Some(word) = self.state_word() {
+            let content = load(word);
+            if let Some(state) = Unbound::of(content) {
+                return Ok(Variable { value: self, state });
+            }
+            self = content;
+        }
+        Err(self)
+    }
+}
+
+#[inline(always)]
+fn load(word: &AtomicU64) -> Value {
+    Value::from_bits(word.load(Ordering::Acquire))
+}
+
+impl Variable {
+    pub fn value(self) -> Value {
+        self.value
+    }
+
+    pub fn is_needed(self) -> bool {
+        self.state.is_needed()
+    }
+
+    pub fn is_read_only(self) -> bool {
+        self.state.is_read_only()
+    }
+
+    pub(super) fn waiters(self) -> Value {
+        self.state.waiters()
+    }
+
+    /// Of two variables, the one with the higher rank is bound to the other, so `X=Y` racing with
+    /// `Y=X` makes no cycle. Positions change only while every thread stands still.
+    pub(super) fn rank(self) -> impl Ord {
+        (!self.is_read_only(), super::memory::position(self.value))
+    }
+}
+
+impl Mutator {
+    #[inline(always)]
+    pub fn variable(&mut self) -> Value {
+        self.variable_in(Unbound::FREE)
+    }
+
+    /// A variable that unification waits for, and only [`Mutator::fulfil`] binds.
+    #[inline]
+    pub fn read_only_variable(&mut self) -> Value {
+        self.variable_in(Unbound::READ_ONLY)
+    }
+
+    #[inline(always)]
+    fn change(&mut self, variable: Value, seen: Unbound, content: Value) -> bool {
+        let changed = variable.state_word().is_some_and(|word| {
+            word.compare_exchange(seen.word().bits(), content.bits(), Ordering::AcqRel, Ordering::Acquire)
+                .is_ok()
+        });
+        if changed {
+            self.record_binding(variable);
+        }
+        changed
+    }
+
+    /// The common case of unification: binds a free variable that nobody waits for to a
+    /// determined value. Does nothing and returns false in every other case.
+    #[inline(always)]
+    pub fn bind_fresh(&mut self, variable: Value, value: Value) -> bool {
+        !value.is_variable() && self.change(variable, Unbound::FREE, value)
+    }
+
+    /// Binds the variable unless its state has changed since it was seen.
+    #[inline]
+    pub(super) fn try_bind(&mut self, variable: Variable, value: Value) -> bool {
+        if !self.change(variable.value, variable.state, value) {
+            return false;
+        }
+        if variable.is_needed() && value.is_variable() {
+            self.mark_needed(value);
+        }
+        self.take_waiters(variable.waiters(), value);
+        true
+    }
+
+    /// Binds a variable to a determined value even if it is read-only. One that is bound stays so.
+    #[inline]
+    pub fn fulfil(&mut self, variable: Value, value: Value) {
+        self.force(variable, value);
+        self.settle_waiters();
+    }
+
+    #[inline]
+    pub(super) fn force(&mut self, variable: Value, value: Value) {
+        while variable.unbound().is_ok_and(|variable| !self.try_bind(variable, value)) {}
+    }
+
+    pub fn make_needed(&mut self, variable: Value) {
+        self.mark_needed(variable);
+        self.settle_waiters();
+    }
+
+    pub(super) fn mark_needed(&mut self, variable: Value) {
+        while let Ok(Variable { value, state }) = variable.unbound()
+            && !state.is_needed()
+        {
+            if self.change(value, state, state.needed().with_waiters(Value::NONE).word()) {
+                self.take_waiters(state.waiters(), value);
+            }
+        }
+    }
+
+    /// Pushes `waiter` on the list of this very variable, making it needed if `needs` says so.
+    /// Returns false, with nothing changed, if the variable is bound or `is_over` for it.
+    #[inline]
+    pub(super) fn join(
+        &mut self,
+        variable: Value,
+        waiter: Object,
+        needs: bool,
+        is_over: impl Fn(Variable) -> bool,
+    ) -> bool {
+        while let Some(state) = variable.state_word().map(load).and_then(Unbound::of)
+            && !is_over(Variable { value: variable, state })
+        {
+            let becomes_needed = needs && !state.is_needed();
+            let (next, flags) =
+                if becomes_needed { (Value::NONE, state.needed()) } else { (state.waiters(), state) };
+            waiter.set(self, super::waiters::NEXT, next);
+            if self.change(variable, state, flags.with_waiters(waiter.value()).word()) {
+                if becomes_needed {
+                    self.take_waiters(state.waiters(), variable);
+                }
+                return true;
+            }
+        }
+        false
+    }
+}

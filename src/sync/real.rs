@@ -1,0 +1,41 @@
+//! The primitives of the product.
+#![allow(unsafe_code)]
+
+pub use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+
+pub use crossbeam_deque::{Stealer, Worker as Deque};
+pub use crossbeam_utils::Backoff;
+pub use parking_lot::{Condvar, Mutex, MutexGuard};
+
+/// Gives a heap word that threads will share its first content.
+///
+/// # Safety
+/// `address` is an aligned word that no other thread can reach yet.
+#[inline(always)]
+pub unsafe fn init_word(address: *mut u64, bits: u64) {
+    // SAFETY: the caller owns the word.
+    unsafe { address.write(bits) }
+}
+
+/// The atomic that lives in a heap word.
+///
+/// # Safety
+/// [`init_word`] has set the word, and it stays allocated for `'a`.
+#[inline(always)]
+pub unsafe fn word_at<'a>(address: *mut u64) -> &'a AtomicU64 {
+    // SAFETY: the word is aligned and alive, and every shared access goes through this function.
+    unsafe { AtomicU64::from_ptr(address) }
+}
+
+/// Polls `done` for a few microseconds, which is cheaper than sleeping when the wait is short.
+pub fn spin_until(mut done: impl FnMut() -> bool) -> bool {
+    /// With a yield in each round, about the time that a sleep and a wake-up would take.
+    const ROUNDS: usize = 64;
+    let backoff = Backoff::new();
+    (0..ROUNDS).any(|_| {
+        done() || {
+            backoff.snooze();
+            false
+        }
+    })
+}
