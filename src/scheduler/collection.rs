@@ -1,0 +1,47 @@
+//! The safepoint: where workers stop together and collect.
+#![allow(unsafe_code)]
+
+use rustc_hash::FxHashMap;
+
+use super::{Abandoned, Halt, Identity, Worker};
+
+impl Worker {
+    /// Joins the other workers in a collection. No thread may be running on this one.
+    pub(super) fn collect(&mut self) {
+        let scheduler = self.scheduler().clone();
+        // Before the rendezvous others may still steal, and what they take is theirs to trace.
+        self.take_woken();
+        self.queue.reclaim();
+        self.brake_producers();
+        self.take_woken();
+        let mut abandoned = FxHashMap::<Abandoned, u64>::default();
+        let (heap, queue) = (&mut self.heap, &mut self.queue);
+        scheduler.pool.stop_the_world(
+            // SAFETY: the rendezvous has every worker that is awake in here, and the sleepers have left.
+            |tracers| unsafe { scheduler.heap.begin_collection(tracers) },
+            // SAFETY: once for each worker that was counted, between the two meetings.
+            || unsafe {
+                heap.collect(
+                    |major, moved| queue.update(major, moved),
+                    |task| {
+                        let origin = Identity::of(task.identity()).origin();
+                        let group = Abandoned { origin, reason: task.reason(), place: task.state()[0] };
+                        *abandoned.entry(group).or_default() += 1;
+                    },
+                );
+            },
+            || {
+                // SAFETY: all have met again. Between threads a worker holds values only in its queue.
+                unsafe { scheduler.heap.finish_collection() };
+                scheduler.brakes.forget_cursors();
+            },
+        );
+        self.note_cursors();
+        for (group, count) in abandoned {
+            *scheduler.abandoned.lock().entry(group).or_default() += count;
+        }
+        if scheduler.heap.is_exhausted() {
+            scheduler.halt(Halt::Memory);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Workers, queues, timers, quiescence and seeded runs. `SCHEDULING.md` tells the whole story.
+//!
+//! The scheduler knows threads only as [`Task`]s. An [`Engine`] runs them, and a [`Supervisor`] hears
+//! about the moments that matter to the program as a whole.
+
+mod backpressure;
+mod clock;
+mod collection;
+mod handle;
+mod identity;
+#[cfg(all(test, feature = "loom"))]
+mod models;
+mod outside;
+mod pool;
+mod queue;
+mod shared;
+mod worker;
+
+pub use handle::{Handle, ThreadState};
+pub use identity::{Identity, Priority};
+pub use outside::Hold;
+pub use shared::{Abandoned, Counts, Halt, Options, Scheduler};
+pub use worker::Worker;
+
+use crate::diagnostic::Span;
+use crate::store::{Task, Value};
+
+/// Work from outside the Oz threads. It runs on a worker, the only place where the heap may be touched.
+pub type Job = Box<dyn FnOnce(&mut Worker) + Send>;
+
+/// Runs Oz threads on one worker.
+pub trait Engine {
+    /// Runs the thread until it ends or stops. If `injected` is there, the thread first raises it.
+    ///
+    /// The engine spends [`Worker::fuel`], calls [`Worker::tick`] whenever that is gone, and stops the
+    /// thread if told to. Nothing may be left outside the task. Its state starts with an immediate
+    /// that names the place where it stopped.
+    fn run(&mut self, worker: &mut Worker, task: Task, injected: Option<Value>) -> Outcome;
+}
+
+pub enum Outcome {
+    Ended,
+    /// The task's reason says why. It waits for the variable, or with `NONE` for [`Worker::awaited`].
+    Stopped(Task, Value),
+    Failed(Box<Failure>),
+}
+
+/// An exception that no handler took.
+pub struct Failure {
+    pub exception: Value,
+    /// Where it was raised, then the calls that led there.
+    pub trace: Vec<Place>,
+}
+
+/// A place in the program that a thread is at.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub span: Span,
+    pub procedure: Option<std::sync::Arc<str>>,
+}
+
+/// The owner of a scheduler. It is called on workers, and may use the heap.
+pub trait Supervisor: Send + Sync {
+    /// A unit's thread has ended, or any thread has failed.
+    fn thread_ended(&self, worker: &mut Worker, identity: Identity, failure: Option<Failure>);
+
+    /// A time slice is over, or the worker has run out of threads.
+    fn pause(&self, worker: &mut Worker);
+
+    /// No thread is running or runnable. If `quiescent`, no timer or [`Hold`] can change that.
+    fn idle(&self, worker: &mut Worker, quiescent: bool);
+
+    /// The scheduler has halted, and these threads of the worker could have run on.
+    fn halted(&self, worker: &mut Worker, runnable: &[Task]);
+}

@@ -1,0 +1,284 @@
+//! Where workers sleep, wake, meet for a collection, and find that nothing is left to do.
+//!
+//! One mutex guards all of it, and no worker takes it to run or switch threads. Three facts make the
+//! protocol small:
+//!
+//! - A worker sleeps only with empty queues, and only its owner fills a queue. So no runnable thread
+//!   is ever stranded, and a missed [`Pool::offer`] costs parallelism until the next tick, no more.
+//! - Everything else that can make a thread runnable (a job, a timer, a hold) is recorded under the
+//!   mutex, and a worker checks for it under the mutex before it sleeps.
+//! - So when the last worker that is awake finds none of these, nothing can move: quiescence is exact.
+//!
+//! The atomics only let workers poll without the mutex. Apart from `meetings` they are relaxed hints,
+//! and whoever acts on one takes the mutex first or needs no data behind it.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::time::Duration;
+
+use super::clock::Clock;
+use crate::sync::plain::CachePadded;
+use crate::sync::{self, AtomicBool, AtomicUsize, Condvar, Mutex, MutexGuard, Ordering};
+
+pub struct Pool<J> {
+    pub clock: Clock,
+    state: Mutex<State<J>>,
+    work: Condvar,
+    met: Condvar,
+    /// Workers that are searching or asleep.
+    hungry: CachePadded<AtomicUsize>,
+    searching: CachePadded<AtomicUsize>,
+    has_jobs_or_timers: AtomicBool,
+    is_closed: AtomicBool,
+    /// Counts completed meetings. Written under the mutex.
+    meetings: AtomicUsize,
+}
+
+struct State<J> {
+    awake: usize,
+    /// A worker has offered threads, and a sleeper should come for them.
+    offered: bool,
+    jobs: VecDeque<J>,
+    /// By deadline, then by the order in which they were set.
+    timers: BTreeMap<(Duration, u64), J>,
+    timers_set: u64,
+    /// The earliest deadline that some sleeper will wake for by itself.
+    alarm: Option<Duration>,
+    holds: usize,
+    /// Something has happened since idleness was last reported.
+    unreported: bool,
+    stopping: bool,
+    arrived: usize,
+    closed: bool,
+}
+
+/// Why [`Pool::rest`] returned. Except after `Closed`, the worker counts as awake.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Call {
+    Work,
+    /// The others wait for this worker in [`Pool::stop_the_world`].
+    Stop,
+    /// This worker is the only one awake, and has nothing to do.
+    Idle {
+        quiescent: bool,
+    },
+    Closed,
+}
+
+impl<J> Pool<J> {
+    /// All workers start out awake.
+    pub fn new(workers: usize, clock: Clock) -> Self {
+        let state = State {
+            awake: workers,
+            offered: false,
+            jobs: VecDeque::new(),
+            timers: BTreeMap::new(),
+            timers_set: 0,
+            alarm: None,
+            holds: 0,
+            unreported: false,
+            stopping: false,
+            arrived: 0,
+            closed: false,
+        };
+        Self {
+            clock,
+            state: Mutex::new(state),
+            work: Condvar::default(),
+            met: Condvar::default(),
+            hungry: CachePadded::new(AtomicUsize::new(0)),
+            searching: CachePadded::new(AtomicUsize::new(0)),
+            has_jobs_or_timers: AtomicBool::new(false),
+            is_closed: AtomicBool::new(false),
+            meetings: AtomicUsize::new(0),
+        }
+    }
+
+    /// Has a worker run the job. Any OS thread may call this.
+    pub fn post(&self, job: J) {
+        let mut state = self.state.lock();
+        if !state.closed {
+            state.jobs.push_back(job);
+            self.has_jobs_or_timers.store(true, Ordering::Relaxed);
+            self.work.notify_one();
+        }
+    }
+
+    /// Only for a worker that is awake: it polls the timers while it runs, and sees them before it
+    /// sleeps, so nobody has to be woken.
+    pub fn set_timer(&self, deadline: Duration, job: J) {
+        let mut state = self.state.lock();
+        state.timers_set += 1;
+        let key = (deadline, state.timers_set);
+        state.timers.insert(key, job);
+        self.has_jobs_or_timers.store(true, Ordering::Relaxed);
+    }
+
+    /// A job that was posted, or whose time has come.
+    pub fn take_job(&self) -> Option<J> {
+        if !self.has_jobs_or_timers.load(Ordering::Relaxed) {
+            return None;
+        }
+        let mut state = self.state.lock();
+        let job = state.jobs.pop_front().or_else(|| {
+            let timer = state.timers.first_entry()?;
+            (timer.key().0 <= self.clock.now()).then(|| timer.remove())
+        });
+        self.has_jobs_or_timers.store(!state.jobs.is_empty() || !state.timers.is_empty(), Ordering::Relaxed);
+        job
+    }
+
+    /// Until the matching [`Pool::release`], idleness is not quiescence.
+    pub fn hold(&self) {
+        self.state.lock().holds += 1;
+    }
+
+    pub fn release(&self) {
+        let mut state = self.state.lock();
+        state.holds -= 1;
+        if state.holds == 0 {
+            state.unreported = true;
+            if state.awake == 0 {
+                self.work.notify_one();
+            }
+        }
+    }
+
+    #[inline]
+    pub fn hungry_workers(&self) -> usize {
+        self.hungry.load(Ordering::Relaxed)
+    }
+
+    /// Says that there are threads to steal. Wakes one sleeper, unless somebody is searching already.
+    pub fn offer(&self) {
+        if self.searching.load(Ordering::Relaxed) == 0
+            && !std::mem::replace(&mut self.state.lock().offered, true)
+        {
+            self.work.notify_one();
+        }
+    }
+
+    /// Counts the worker as hungry, so that others share with it, while it runs `wait`.
+    pub fn while_hungry<T>(&self, wait: impl FnOnce() -> T) -> T {
+        counting(&self.hungry, wait)
+    }
+
+    /// Polls `found` for a few microseconds.
+    pub fn search(&self, found: impl FnMut() -> bool) -> bool {
+        counting(&self.searching, || sync::spin_until(found))
+    }
+
+    /// Sleeps until there is a reason not to. `worked` says whether the worker has run anything since
+    /// its last call.
+    pub fn rest(&self, worked: bool) -> Call {
+        let mut state = self.state.lock();
+        state.unreported |= worked;
+        if state.stopping {
+            return Call::Stop;
+        }
+        state.awake -= 1;
+        loop {
+            if state.closed {
+                return Call::Closed;
+            }
+            if !state.stopping
+                && let Some(call) = self.reason_to_wake(&mut state)
+            {
+                state.awake += 1;
+                return call;
+            }
+            self.sleep(&mut state);
+        }
+    }
+
+    fn reason_to_wake(&self, state: &mut State<J>) -> Option<Call> {
+        let deadline = state.next_deadline();
+        let is_due = deadline.is_some_and(|deadline| deadline <= self.clock.now());
+        if std::mem::take(&mut state.offered) || !state.jobs.is_empty() || is_due {
+            return Some(Call::Work);
+        }
+        if state.awake == 0 && std::mem::take(&mut state.unreported) {
+            return Some(Call::Idle { quiescent: deadline.is_none() && state.holds == 0 });
+        }
+        deadline.filter(|deadline| self.clock.skip_to(*deadline)).map(|_| Call::Work)
+    }
+
+    /// Only one sleeper waits for each deadline. The others sleep until they are notified.
+    fn sleep(&self, state: &mut MutexGuard<'_, State<J>>) {
+        let uncovered =
+            |deadline: &Duration| !state.stopping && state.alarm.is_none_or(|alarm| *deadline < alarm);
+        let Some(deadline) = state.next_deadline().filter(uncovered) else { return self.work.wait(state) };
+        state.alarm = Some(deadline);
+        self.work.wait_for(state, deadline.saturating_sub(self.clock.now()));
+        if state.alarm == Some(deadline) {
+            state.alarm = None;
+        }
+    }
+
+    /// Waits until every worker that is awake has called this, and keeps the sleepers asleep. Then one
+    /// runs `begin` with their number, all run `together`, and one runs `finish`.
+    pub fn stop_the_world(&self, begin: impl FnOnce(usize), together: impl FnOnce(), finish: impl FnOnce()) {
+        self.meet(|state| begin(state.awake));
+        together();
+        self.meet(|state| {
+            finish();
+            state.stopping = false;
+            // A sleeper that was notified meanwhile has gone back to sleep.
+            if state.offered || !state.jobs.is_empty() {
+                self.work.notify_one();
+            }
+        });
+    }
+
+    fn meet(&self, last_to_arrive: impl FnOnce(&mut State<J>)) {
+        let mut state = self.state.lock();
+        state.stopping = true;
+        state.arrived += 1;
+        let meeting = self.meetings.load(Ordering::Relaxed);
+        if state.arrived == state.awake {
+            state.arrived = 0;
+            last_to_arrive(&mut state);
+            // Release pairs with the acquire below: those who spin see what the last one did.
+            self.meetings.store(meeting + 1, Ordering::Release);
+            self.met.notify_all();
+            return;
+        }
+        drop(state);
+        let is_over = || self.meetings.load(Ordering::Acquire) != meeting;
+        if !sync::spin_until(is_over) {
+            let mut state = self.state.lock();
+            while !is_over() {
+                self.met.wait(&mut state);
+            }
+        }
+    }
+
+    /// Sends every worker home, and drops the jobs and timers that are left.
+    pub fn close(&self) {
+        let mut state = self.state.lock();
+        state.closed = true;
+        self.is_closed.store(true, Ordering::Relaxed);
+        let left = (std::mem::take(&mut state.jobs), std::mem::take(&mut state.timers));
+        self.work.notify_all();
+        // A job may own a hold, whose release takes the mutex.
+        drop(state);
+        drop(left);
+    }
+
+    #[inline]
+    pub fn is_closed(&self) -> bool {
+        self.is_closed.load(Ordering::Relaxed)
+    }
+}
+
+impl<J> State<J> {
+    fn next_deadline(&self) -> Option<Duration> {
+        self.timers.first_key_value().map(|((deadline, _), _)| *deadline)
+    }
+}
+
+fn counting<T>(counter: &AtomicUsize, during: impl FnOnce() -> T) -> T {
+    counter.fetch_add(1, Ordering::Relaxed);
+    let result = during();
+    counter.fetch_sub(1, Ordering::Relaxed);
+    result
+}

@@ -1,0 +1,150 @@
+//! What the workers of one runtime share, and how they are started and halted.
+
+use std::io;
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::backpressure::Brakes;
+use super::clock::Clock;
+use super::pool::Pool;
+use super::queue::RunQueue;
+use super::{Engine, Job, Supervisor, Worker};
+use crate::diagnostic::Span;
+use crate::store::{Heap, Reason, Task, Value};
+use crate::sync::Stealer;
+use crate::sync::plain::{Arc, Mutex, OnceLock};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub workers: usize,
+    /// Makes the schedule pseudo-random and the clock virtual. Needs one worker.
+    pub seed: Option<u64>,
+    /// Halts when a worker has spent this much fuel.
+    pub max_steps: Option<u64>,
+    /// Lists threads that wait for need too. Lazy programs make millions, so it costs some speed.
+    pub list_lazy_threads: bool,
+}
+
+/// Why a scheduler stopped for good. The first reason counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    /// Its owner is done with it.
+    Shutdown,
+    Exit(i32),
+    Uncaught,
+    OutputClosed,
+    Memory,
+    Steps,
+    Timeout,
+    Interrupted,
+    /// A bug in ozflow.
+    Panicked,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counts {
+    pub threads: u64,
+    pub suspensions: u64,
+    pub steals: u64,
+}
+
+/// Parked threads that were collected, because nothing could wake them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Abandoned {
+    pub origin: u32,
+    pub reason: Reason,
+    /// The first word of the tasks' state.
+    pub place: Value,
+}
+
+pub struct Scheduler {
+    pub options: Options,
+    pub heap: Arc<Heap>,
+    pub(super) pool: Pool<Job>,
+    pub(super) stealers: Vec<Stealer<Task>>,
+    pub(super) brakes: Brakes,
+    pub(super) counts: Mutex<Counts>,
+    pub(super) abandoned: Mutex<FxHashMap<Abandoned, u64>>,
+    /// Waiting for their workers to start.
+    queues: Mutex<Vec<RunQueue>>,
+    origins: boxcar::Vec<Span>,
+    halt: OnceLock<Halt>,
+}
+
+/// Workers compile code, which recurses as deep as source nests. Only what is touched takes memory.
+const STACK_BYTES: usize = 256 << 20;
+
+impl Scheduler {
+    pub fn new(options: Options, heap: Arc<Heap>) -> Arc<Self> {
+        let queues: Vec<RunQueue> = (0..options.workers).map(|_| RunQueue::new()).collect();
+        Arc::new(Self {
+            options,
+            heap,
+            pool: Pool::new(options.workers, Clock::new(options.seed.is_some())),
+            stealers: queues.iter().map(RunQueue::stealer).collect(),
+            brakes: Brakes::default(),
+            counts: Mutex::default(),
+            abandoned: Mutex::default(),
+            queues: Mutex::new(queues),
+            origins: boxcar::Vec::new(),
+            halt: OnceLock::new(),
+        })
+    }
+
+    /// Starts the workers, each with an engine of its own. They end when the scheduler halts.
+    pub fn start(
+        self: &Arc<Self>,
+        supervisor: Arc<dyn Supervisor>,
+        new_engine: impl Fn() -> Box<dyn Engine + Send>,
+    ) -> io::Result<Vec<JoinHandle<()>>> {
+        let queues = std::mem::take(&mut *self.queues.lock());
+        let spawn = |(index, queue)| {
+            let worker = Worker::new(self.clone(), supervisor.clone(), index, queue);
+            let mut engine = new_engine();
+            let thread =
+                thread::Builder::new().name(format!("ozflow worker {index}")).stack_size(STACK_BYTES);
+            thread.spawn(move || worker.work(&mut *engine))
+        };
+        let workers: io::Result<Vec<_>> = queues.into_iter().enumerate().map(spawn).collect();
+        workers.inspect_err(|_| self.halt(Halt::Shutdown))
+    }
+
+    /// Has a worker run the job, unless the scheduler has halted. Any OS thread may call this.
+    pub fn post(&self, job: impl FnOnce(&mut Worker) + Send + 'static) {
+        self.pool.post(Box::new(job));
+    }
+
+    pub fn halt(&self, reason: Halt) {
+        self.halt.get_or_init(|| reason);
+        self.pool.close();
+    }
+
+    pub fn halted(&self) -> Option<Halt> {
+        self.halt.get().copied()
+    }
+
+    /// The time since the start, which is virtual in a seeded run.
+    pub fn now(&self) -> Duration {
+        self.pool.clock.now()
+    }
+
+    /// Numbers a place where threads are started.
+    pub fn add_origin(&self, span: Span) -> u32 {
+        self.origins.push(span) as u32
+    }
+
+    pub fn origin(&self, origin: u32) -> Option<Span> {
+        self.origins.get(origin as usize).copied()
+    }
+
+    /// Up to date for the workers that are asleep or have ended.
+    pub fn counts(&self) -> Counts {
+        *self.counts.lock()
+    }
+
+    pub fn abandoned(&self) -> Vec<(Abandoned, u64)> {
+        self.abandoned.lock().iter().map(|(group, count)| (*group, *count)).collect()
+    }
+}

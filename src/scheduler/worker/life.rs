@@ -1,0 +1,100 @@
+//! A worker's life between threads: taking the next, stealing, sleeping and leaving.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::Worker;
+use crate::scheduler::pool::Call;
+use crate::scheduler::{Engine, Halt, Identity};
+use crate::store::Task;
+
+impl Worker {
+    /// The worker's whole life.
+    pub(in crate::scheduler) fn work(mut self, engine: &mut dyn Engine) {
+        if catch_unwind(AssertUnwindSafe(|| self.run_until_halted(engine))).is_err() {
+            self.scheduler.halt(Halt::Panicked);
+        }
+        self.queue.reclaim();
+        let runnable: Vec<Task> = self.queue.tasks().collect();
+        if !self.has_left {
+            self.supervisor.clone().halted(&mut self, &runnable);
+        }
+        while let Some(call) = self.sleep_unless_left() {
+            if call == Call::Stop {
+                self.collect();
+            }
+        }
+    }
+
+    fn run_until_halted(&mut self, engine: &mut dyn Engine) {
+        while !self.scheduler.pool.is_closed() {
+            if self.heap.shared().wants_collection() {
+                self.collect();
+                continue;
+            }
+            let task = match &mut self.seeded {
+                Some(seeded) => self.queue.pop_at_random(&mut seeded.random),
+                None => self.queue.pop(),
+            };
+            match task {
+                Some(task) => self.run(engine, task),
+                None => self.find_work(),
+            }
+        }
+    }
+
+    /// With an empty queue: runs jobs, steals, or sleeps.
+    fn find_work(&mut self) {
+        self.current = Identity::new(0).word();
+        self.end_slice();
+        if !self.queue.is_empty() {
+            return;
+        }
+        let scheduler = self.scheduler.clone();
+        let call =
+            scheduler.pool.while_hungry(|| if self.search() { None } else { self.sleep_unless_left() });
+        match call {
+            Some(Call::Stop) => self.collect(),
+            Some(Call::Idle { quiescent }) => {
+                self.open_gates(true);
+                if self.heap.woken.is_empty() {
+                    self.supervisor.clone().idle(self, quiescent);
+                }
+                self.take_woken();
+            }
+            _ => {}
+        }
+    }
+
+    /// Tries to steal, for as long as a busy worker takes to reach its next tick and share.
+    fn search(&mut self) -> bool {
+        let Self { scheduler, queue, counts, index, .. } = self;
+        let workers = scheduler.stealers.len();
+        let mut victims = (1..workers).map(|offset| &scheduler.stealers[(*index + offset) % workers]).cycle();
+        let mut found = false;
+        scheduler.pool.search(|| {
+            let stolen = victims.by_ref().take(workers - 1).any(|victim| queue.steal_from(victim));
+            counts.steals += u64::from(stolen);
+            found = stolen || scheduler.heap.wants_collection();
+            found || scheduler.pool.hungry_workers() == workers
+        });
+        found
+    }
+
+    /// Returns nothing once the scheduler has halted and this worker has left the pool.
+    fn sleep_unless_left(&mut self) -> Option<Call> {
+        if self.has_left {
+            return None;
+        }
+        let counts = std::mem::take(&mut self.counts);
+        let mut total = self.scheduler.counts.lock();
+        total.threads += counts.threads;
+        total.suspensions += counts.suspensions;
+        total.steals += counts.steals;
+        drop(total);
+        self.heap.leave();
+        let call = self.scheduler.pool.rest(std::mem::take(&mut self.has_worked));
+        self.heap.enter();
+        self.has_left = call == Call::Closed;
+        (!self.has_left).then_some(call)
+    }
+}

@@ -1,0 +1,226 @@
+//! A worker: one OS thread that runs Oz threads in turn.
+//!
+//! Running code spends fuel, one unit for each call. When it is gone there is a *tick*, the only moment
+//! at which a worker looks at anything shared: it shares threads with hungry workers, and stops the
+//! running one for a collection or at the end of its time slice.
+
+mod life;
+mod turn;
+
+use std::time::Duration;
+
+use super::queue::RunQueue;
+use super::{Counts, Halt, Handle, Identity, Priority, Scheduler, Supervisor};
+use crate::store::{Mutator, Reason, Task, Value};
+use crate::sync::plain::Arc;
+
+pub struct Worker {
+    pub heap: Mutator,
+    /// Steps until the next [tick](Worker::tick). Never zero while a thread runs.
+    pub fuel: u32,
+    /// The variables of a thread that stops to wait for any of several.
+    pub awaited: Vec<Value>,
+    /// The identity word of the running thread.
+    current: Value,
+    pub(super) queue: RunQueue,
+    /// What [`Worker::brake_producers`] has overspent.
+    pub(super) wasted_steps: usize,
+    scheduler: Arc<Scheduler>,
+    supervisor: Arc<dyn Supervisor>,
+    index: usize,
+    /// The fuel that the current tick began with.
+    tick_fuel: u32,
+    steps: u64,
+    slice_left: u32,
+    has_switched: bool,
+    has_worked: bool,
+    has_left: bool,
+    is_uninterruptible: bool,
+    seeded: Option<Seeded>,
+    counts: Counts,
+}
+
+struct Seeded {
+    random: fastrand::Rng,
+    /// The most steps between two switches. It varies by seed, because some races need many switches
+    /// close together and others need a long undisturbed run.
+    longest_turn: u32,
+}
+
+/// About ten microseconds: the longest that a collection or a hungry worker waits for this one, and long
+/// enough for a stream's elements to gather before their consumer moves to another core.
+const TICK_FUEL: u32 = 1024;
+/// Nursery bytes for each unit of a tick's fuel, so that a tiny nursery is not overshot.
+const NURSERY_PER_FUEL: usize = 256;
+/// A time slice in units that a tick spends by priority: 320, 32 or 3 ticks. At medium priority, what a
+/// producer makes in one slice is still in the cache when its consumer's turn comes.
+const SLICE: u32 = 320;
+/// How far a virtual clock moves for each step, so that a timer fires beside a busy thread.
+const VIRTUAL_STEP: Duration = Duration::from_micros(1);
+
+impl Worker {
+    pub(super) fn new(
+        scheduler: Arc<Scheduler>,
+        supervisor: Arc<dyn Supervisor>,
+        index: usize,
+        queue: RunQueue,
+    ) -> Self {
+        let seeded = scheduler.options.seed.map(|seed| {
+            let mut random = fastrand::Rng::with_seed(seed);
+            Seeded { longest_turn: 1 << random.u32(1..8), random }
+        });
+        Self {
+            heap: Mutator::new(scheduler.heap.clone()),
+            fuel: 1,
+            awaited: Vec::new(),
+            current: Identity::new(0).word(),
+            queue,
+            wasted_steps: 0,
+            scheduler,
+            supervisor,
+            index,
+            tick_fuel: 1,
+            steps: 0,
+            slice_left: SLICE,
+            has_switched: false,
+            has_worked: false,
+            has_left: false,
+            is_uninterruptible: false,
+            seeded,
+            counts: Counts::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn scheduler(&self) -> &Arc<Scheduler> {
+        &self.scheduler
+    }
+
+    /// The identity word for a task of the running thread.
+    #[inline(always)]
+    pub fn current(&self) -> Value {
+        self.current
+    }
+
+    /// The running thread as a value.
+    pub fn this_thread(&mut self) -> Handle {
+        let handle = Handle::of(self.current)
+            .unwrap_or_else(|| Handle::new(&mut self.heap, Identity::of(self.current)));
+        self.current = handle.value();
+        handle
+    }
+
+    /// Makes a new thread runnable.
+    #[inline(always)]
+    pub fn spawn(&mut self, task: Task) {
+        self.counts.threads += 1;
+        self.queue.push(task);
+    }
+
+    /// Starts a thread that waits until `variable` is needed, without running it first.
+    #[inline(always)]
+    pub fn spawn_lazily(&mut self, task: Task, variable: Value) {
+        self.counts.threads += 1;
+        self.park(task, variable);
+    }
+
+    /// Starts a thread that calls `call[0]` with the other values as arguments.
+    pub fn spawn_call(&mut self, identity: Value, call: &[Value]) {
+        let task = Task::new(&mut self.heap, Reason::Start, identity, call.len(), |index| call[index]);
+        self.spawn(task);
+    }
+
+    /// Makes the next stop the end of the running thread's time slice.
+    pub fn give_up_slice(&mut self) {
+        self.slice_left = 0;
+    }
+
+    /// Whether the engine should tick at its next call, after something that may have allocated a lot
+    /// or run into a brake.
+    #[inline(always)]
+    pub fn needs_tick(&self) -> bool {
+        self.heap.has_gate() || self.heap.shared().wants_collection()
+    }
+
+    /// Runs `code` with no safepoint and no switch, as a thread of its own. It must be short.
+    pub fn uninterrupted<T>(&mut self, code: impl FnOnce(&mut Self) -> T) -> T {
+        let saved = (self.is_uninterruptible, self.current, self.fuel);
+        (self.is_uninterruptible, self.fuel) = (true, TICK_FUEL);
+        let result = code(self);
+        (self.is_uninterruptible, self.current, self.fuel) = saved;
+        result
+    }
+
+    /// Refuels, and says whether the running thread may go on.
+    #[inline(never)]
+    pub fn tick(&mut self) -> bool {
+        if self.is_uninterruptible {
+            self.fuel = TICK_FUEL;
+            return true;
+        }
+        self.refuel();
+        self.take_woken();
+        self.share();
+        let cost = match Identity::of(self.current).priority() {
+            _ if self.seeded.is_some() => SLICE,
+            Priority::High => 1,
+            Priority::Medium => 10,
+            Priority::Low => 100,
+        };
+        self.slice_left = self.slice_left.saturating_sub(cost);
+        if self.slice_left == 0 && self.queue.is_empty() {
+            self.end_slice();
+            if !self.queue.is_empty() {
+                self.give_up_slice();
+            }
+        }
+        self.slice_left > 0
+            && !self.needs_tick()
+            && !self.scheduler.pool.is_closed()
+            && !Handle::of(self.current).is_some_and(Handle::has_request)
+    }
+
+    fn refuel(&mut self) {
+        self.steps += u64::from(self.tick_fuel);
+        if self.scheduler.options.max_steps.is_some_and(|limit| self.steps > limit) {
+            self.scheduler.halt(Halt::Steps);
+        }
+        self.tick_fuel = match &mut self.seeded {
+            Some(seeded) => {
+                self.scheduler.pool.clock.skip_to(self.scheduler.now() + VIRTUAL_STEP * self.tick_fuel);
+                seeded.random.u32(1..=seeded.longest_turn)
+            }
+            None => (self.heap.shared().options().nursery_bytes / NURSERY_PER_FUEL)
+                .clamp(2, TICK_FUEL as usize) as u32,
+        };
+        self.fuel = self.tick_fuel;
+    }
+
+    /// After a switch within this tick, one waiting thread is kept: it is probably the partner of a
+    /// thread in lockstep, which is about to park, and would only be slower on another core.
+    fn share(&mut self) {
+        let keep = usize::from(std::mem::take(&mut self.has_switched));
+        if self.scheduler.pool.hungry_workers() > 0 && self.queue.share(keep) {
+            self.scheduler.pool.offer();
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn take_woken(&mut self) {
+        for task in self.heap.woken.drain(..) {
+            self.queue.push_woken(task);
+        }
+    }
+
+    fn end_slice(&mut self) {
+        self.slice_left = SLICE;
+        while let Some(job) = self.scheduler.pool.take_job() {
+            self.has_worked = true;
+            job(self);
+        }
+        self.open_gates(false);
+        self.supervisor.clone().pause(self);
+        self.take_woken();
+        self.queue.end_slice();
+    }
+}

@@ -1,0 +1,94 @@
+//! One turn of one thread: running it, then parking, requeueing or ending it.
+
+use super::Worker;
+use crate::scheduler::handle::Request;
+use crate::scheduler::{Engine, Failure, Handle, Identity, Outcome};
+use crate::store::{Reason, Task, Ticket, Value};
+
+impl Worker {
+    #[inline(always)]
+    pub(super) fn run(&mut self, engine: &mut dyn Engine, task: Task) {
+        (self.current, self.has_worked) = (task.identity(), true);
+        let outcome = match Handle::of(self.current).map(|handle| handle.start_running(&mut self.heap)) {
+            None | Some(Request::None) => engine.run(self, task, None),
+            Some(Request::Raise(exception)) => engine.run(self, task, Some(exception)),
+            Some(Request::Suspend(resumed)) => {
+                Outcome::Stopped(task.with_reason(&mut self.heap, Reason::Quiet), resumed)
+            }
+        };
+        let gate = self.heap.take_gate();
+        match (outcome, gate) {
+            (Outcome::Stopped(task, variable), _) if task.reason() != Reason::Ready => {
+                self.park(task, variable)
+            }
+            (Outcome::Stopped(task, _), Some(gate)) => {
+                let task = task.with_reason(&mut self.heap, Reason::Outside);
+                self.park(task, gate);
+            }
+            (Outcome::Stopped(task, _), None) => return self.requeue(task),
+            (Outcome::Ended, _) => self.end_thread(None),
+            (Outcome::Failed(failure), _) => self.end_thread(Some(*failure)),
+        }
+        self.take_woken();
+        self.has_switched = true;
+        // A switch costs fuel too, so that threads that never call anything still reach a tick.
+        self.fuel -= 1;
+        if self.fuel == 0 {
+            self.current = Identity::of(self.current).word();
+            if !self.tick() && self.slice_left == 0 {
+                self.end_slice();
+            }
+        }
+    }
+
+    fn requeue(&mut self, task: Task) {
+        if let Some(handle) = Handle::of(self.current) {
+            handle.stop_running(&mut self.heap, false);
+        }
+        self.take_woken();
+        if self.slice_left == 0 && !self.scheduler.pool.is_closed() {
+            self.end_slice();
+            self.queue.push(task);
+        } else {
+            self.queue.push_next(task);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn park(&mut self, task: Task, variable: Value) {
+        self.counts.suspensions += 1;
+        let is_unit = Identity::of(task.identity()).is_unit();
+        if task.reason() != Reason::Need || is_unit || self.scheduler.options.list_lazy_threads {
+            self.heap.list_parked(task, is_unit);
+        }
+        if task.identity().is_small() && variable != Value::NONE {
+            self.heap.park(task, variable);
+        } else {
+            self.park_with_ticket(task, variable);
+        }
+    }
+
+    #[cold]
+    fn park_with_ticket(&mut self, task: Task, variable: Value) {
+        let ticket = match Handle::of(task.identity()) {
+            Some(handle) => handle.start_waiting(&mut self.heap, task),
+            None => Some(Ticket::new(&mut self.heap, task)),
+        };
+        let variables = if variable == Value::NONE { &self.awaited[..] } else { &[variable] };
+        match ticket {
+            Some(ticket) => self.heap.park_on_any(ticket, task.reason(), variables),
+            None => self.queue.push(task),
+        }
+    }
+
+    #[inline(always)]
+    fn end_thread(&mut self, failure: Option<Failure>) {
+        if let Some(handle) = Handle::of(self.current) {
+            handle.stop_running(&mut self.heap, true);
+        }
+        let identity = Identity::of(self.current);
+        if identity.is_unit() || failure.is_some() {
+            self.supervisor.clone().thread_ended(self, identity, failure);
+        }
+    }
+}
