@@ -2,4 +2,8 @@
 
 mod diagnostic;
 mod kernel;
+mod library;
+mod scheduler;
+mod store;
+mod sync;
 mod syntax;

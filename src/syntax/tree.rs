@@ -61,18 +61,33 @@ pub enum PhraseKind {
     Unit,
     Skip,
     /// `l(A f:B ...)`. The label is an atom, a variable, a boolean or `unit`. There may be no field.
-    Record { label: Box<Phrase>, fields: Vec<Field>, open: bool },
+    Record {
+        label: Box<Phrase>,
+        fields: Vec<Field>,
+        open: bool,
+    },
     /// `[A B C]`, with at least one item.
     List(Vec<Phrase>),
     /// `A|B|Tail`, with at least one item.
-    Cons { items: Vec<Phrase>, tail: Box<Phrase> },
+    Cons {
+        items: Vec<Phrase>,
+        tail: Box<Phrase>,
+    },
     /// `A#B#C`, with at least two items.
     Tuple(Vec<Phrase>),
     Unary(UnaryOp, Box<Phrase>),
     /// `A.I := V` is an `Assign` whose left side is a `Select`; in `(A.I) := V` it is `Parenthesized`.
-    Binary { op: BinaryOp, op_span: Span, left: Box<Phrase>, right: Box<Phrase> },
+    Binary {
+        op: BinaryOp,
+        op_span: Span,
+        left: Box<Phrase>,
+        right: Box<Phrase>,
+    },
     /// `{P A B}`
-    Call { callee: Box<Phrase>, args: Vec<Phrase> },
+    Call {
+        callee: Box<Phrase>,
+        args: Vec<Phrase>,
+    },
     /// `(S)` or `(D in S)`
     Parenthesized(Box<Body>),
     /// `local D in S end`
@@ -80,17 +95,30 @@ pub enum PhraseKind {
     /// `proc` or `fun`
     Procedure(Box<Procedure>),
     /// `if` or `case`, then an arm for each `elseif` and `elsecase`, then `else`.
-    Conditional { arms: Vec<Arm>, otherwise: Option<Box<Body>> },
+    Conditional {
+        arms: Vec<Arm>,
+        otherwise: Option<Box<Body>>,
+    },
     /// `try S catch P then S finally S end`. Without `catch` there are no clauses.
-    Try { body: Box<Body>, clauses: Vec<Clause>, finally: Option<Box<Body>> },
+    Try {
+        body: Box<Body>,
+        clauses: Vec<Clause>,
+        finally: Option<Box<Body>>,
+    },
     /// `raise E end`
     Raise(Box<Body>),
     /// `thread S end`
     Thread(Box<Body>),
     /// `lock L then S end`, or `lock S end` for the lock of `self`.
-    Lock { lock: Option<Box<Phrase>>, body: Box<Body> },
+    Lock {
+        lock: Option<Box<Phrase>>,
+        body: Box<Body>,
+    },
     /// `for .. do S end`
-    For { heads: Vec<LoopHead>, body: Box<Body> },
+    For {
+        heads: Vec<LoopHead>,
+        body: Box<Body>,
+    },
     Class(Box<Class>),
     Functor(Box<Functor>),
     /// Constraint syntax, named as it is written: `choice`, `::`, `=:` and so on.
