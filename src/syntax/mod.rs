@@ -1,3 +1,23 @@
 //! From source text to a syntax tree.
+//!
+//! `lexer` makes tokens, `preprocess` obeys directives, `units` cuts the tokens at each `declare`, and
+//! `parser` runs the grammar over each piece. Only when that fails does `explain` look for the cause.
 
+mod builder;
+mod explain;
+mod height;
+mod interactive;
+mod lexer;
+mod literal;
+mod parser;
+mod preprocess;
+mod token;
 pub mod tree;
+mod units;
+
+pub use interactive::{TokenClass, highlight, is_incomplete};
+pub use token::is_keyword;
+pub use units::parse;
+
+#[cfg(test)]
+mod tests;

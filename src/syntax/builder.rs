@@ -1,0 +1,197 @@
+//! Makes tree nodes for the grammar's actions, and keeps the errors that do not stop the parser.
+
+use std::borrow::Cow;
+
+use super::height::tallest_child;
+use super::token::Lexeme;
+use super::tree::{
+    BinaryOp, Body, Class, Definitions, Export, Functor, Import, MAX_NESTING, Member, Method, MethodParam,
+    Name, Phrase, PhraseKind, UnaryOp,
+};
+use super::{explain, literal};
+use crate::diagnostic::{Diagnostic, Sources, Span};
+
+/// One part of a class before its methods.
+pub enum Descriptor {
+    Parents(Vec<Phrase>),
+    Properties(Vec<Phrase>),
+    Attributes(Vec<Member>),
+    Features(Vec<Member>),
+}
+
+pub struct MethodHead {
+    pub label: Phrase,
+    pub params: Vec<MethodParam>,
+    pub open: bool,
+    pub span: Span,
+}
+
+/// One part of a functor.
+pub enum Section {
+    Require(Vec<Import>),
+    Import(Vec<Import>),
+    Export(Vec<Export>),
+    Prepare(Definitions),
+    Define(Definitions),
+}
+
+pub struct Builder<'s> {
+    sources: &'s Sources,
+    too_deep: bool,
+    pub errors: Vec<Diagnostic>,
+}
+
+impl<'s> Builder<'s> {
+    pub fn new(sources: &'s Sources) -> Self {
+        Self { sources, too_deep: false, errors: Vec::new() }
+    }
+
+    /// Every phrase with parts is made here. One that is too high gives way to a leaf, so that no deeper
+    /// tree ever exists, not even to be dropped.
+    pub fn phrase(&mut self, kind: PhraseKind, span: Span) -> Phrase {
+        let height = tallest_child(&kind) + 1;
+        if height <= MAX_NESTING {
+            return Phrase { kind, span, height };
+        }
+        if !std::mem::replace(&mut self.too_deep, true) {
+            self.errors.push(explain::too_deep(span));
+        }
+        Phrase { kind: PhraseKind::Skip, span, height: 1 }
+    }
+
+    pub fn between(&mut self, first: Lexeme, kind: PhraseKind, last: Lexeme) -> Phrase {
+        self.phrase(kind, first.span.to(last.span))
+    }
+
+    pub fn unary(&mut self, op: UnaryOp, sign: Lexeme, operand: Phrase) -> Phrase {
+        let span = sign.span.to(operand.span);
+        self.phrase(PhraseKind::Unary(op, Box::new(operand)), span)
+    }
+
+    pub fn binary(&mut self, left: Phrase, (op, sign): (BinaryOp, Lexeme), right: Phrase) -> Phrase {
+        let span = left.span.to(right.span);
+        let (left, right) = (Box::new(left), Box::new(right));
+        self.phrase(PhraseKind::Binary { op, op_span: sign.span, left, right }, span)
+    }
+
+    pub fn cons(&mut self, mut items: Vec<Phrase>) -> Phrase {
+        let span = extent(&items, &[]);
+        let tail = Box::new(items.pop().expect("the grammar gives a chain two items or more"));
+        self.phrase(PhraseKind::Cons { items, tail }, span)
+    }
+
+    pub fn tuple(&mut self, items: Vec<Phrase>) -> Phrase {
+        let span = extent(&items, &[]);
+        self.phrase(PhraseKind::Tuple(items), span)
+    }
+
+    pub fn unsupported(&self, sign: Lexeme) -> Phrase {
+        const NAMES: [&str; 15] = [
+            "choice", "cond", "dis", "not", "or", "fail", "^", "::", ":::", "=:", "\\=:", "<:", "=<:", ">:",
+            ">=:",
+        ];
+        let text = self.sources.text(sign.span);
+        let name = NAMES.into_iter().find(|&name| name == text).unwrap_or("constraints");
+        leaf(PhraseKind::Unsupported(name), sign)
+    }
+
+    /// The name of an atom or a variable, quoted or not.
+    pub fn name(&mut self, Lexeme { span, .. }: Lexeme) -> Name {
+        let text = self.sources.text(span);
+        let text = match text.as_bytes().first() {
+            Some(b'\'') => self.unescape(inside_quotes(span)).into(),
+            Some(b'`') => self.unescape(span).into(),
+            _ => text.into(),
+        };
+        Name { text, span }
+    }
+
+    pub fn string(&mut self, lexeme: Lexeme) -> Phrase {
+        leaf(PhraseKind::String(self.unescape(inside_quotes(lexeme.span)).into()), lexeme)
+    }
+
+    pub fn character(&mut self, lexeme: Lexeme) -> Phrase {
+        let text = self.unescape(Span { start: lexeme.span.start + 1, ..lexeme.span });
+        leaf(PhraseKind::Int(text.chars().next().map_or(0, u32::from).into()), lexeme)
+    }
+
+    pub fn integer(&self, lexeme: Lexeme) -> Phrase {
+        leaf(PhraseKind::Int(literal::integer(self.sources.text(lexeme.span))), lexeme)
+    }
+
+    pub fn float(&self, lexeme: Lexeme) -> Phrase {
+        leaf(PhraseKind::Float(literal::float(self.sources.text(lexeme.span))), lexeme)
+    }
+
+    fn unescape(&mut self, span: Span) -> Cow<'s, str> {
+        literal::unescape(self.sources.text(span)).unwrap_or_else(|bad| {
+            let start = span.start as usize;
+            let span = Span::new(span.file, start + bad.start..start + bad.end);
+            self.errors.push(explain::bad_escape(self.sources.text(span), span));
+            Cow::Borrowed("")
+        })
+    }
+
+    pub fn functor(&mut self, name: Option<Phrase>, sections: Vec<Section>) -> PhraseKind {
+        let mut functor = Functor { name, ..Functor::default() };
+        for section in sections {
+            match section {
+                Section::Require(imports) => functor.requires.extend(imports),
+                Section::Import(imports) => functor.imports.extend(imports),
+                Section::Export(exports) => functor.exports.extend(exports),
+                Section::Prepare(new) => self.set_once("prepare", &mut functor.prepare, new),
+                Section::Define(new) => self.set_once("define", &mut functor.define, new),
+            }
+        }
+        PhraseKind::Functor(Box::new(functor))
+    }
+
+    fn set_once(&mut self, keyword: &str, slot: &mut Option<Definitions>, new: Definitions) {
+        match slot {
+            Some(first) => self.errors.push(explain::repeated_section(keyword, first.span, new.span)),
+            None => *slot = Some(new),
+        }
+    }
+}
+
+pub fn pushed<T>(mut items: Vec<T>, item: T) -> Vec<T> {
+    items.push(item);
+    items
+}
+
+pub fn leaf(kind: PhraseKind, lexeme: Lexeme) -> Phrase {
+    Phrase { kind, span: lexeme.span, height: 1 }
+}
+
+pub fn body(declarations: Vec<Phrase>, phrases: Vec<Phrase>) -> Body {
+    Body { span: extent(&declarations, &phrases), declarations, phrases }
+}
+
+pub fn definitions(keyword: Lexeme, (declarations, phrases): (Vec<Phrase>, Vec<Phrase>)) -> Definitions {
+    let last = phrases.last().or(declarations.last()).map_or(keyword.span, |phrase| phrase.span);
+    Definitions { declarations, phrases, span: keyword.span.to(last) }
+}
+
+pub fn class(name: Option<Phrase>, descriptors: Vec<Descriptor>, methods: Vec<Method>) -> PhraseKind {
+    let mut class = Class { name, methods, ..Class::default() };
+    for descriptor in descriptors {
+        match descriptor {
+            Descriptor::Parents(parents) => class.parents.extend(parents),
+            Descriptor::Properties(properties) => class.properties.extend(properties),
+            Descriptor::Attributes(members) => class.attributes.extend(members),
+            Descriptor::Features(members) => class.features.extend(members),
+        }
+    }
+    PhraseKind::Class(Box::new(class))
+}
+
+/// The span of two runs of phrases, one after the other.
+fn extent(front: &[Phrase], back: &[Phrase]) -> Span {
+    let mut spans = front.iter().chain(back).map(|phrase| phrase.span);
+    let first = spans.next().unwrap_or_default();
+    spans.next_back().map_or(first, |last| first.to(last))
+}
+
+fn inside_quotes(span: Span) -> Span {
+    Span { start: span.start + 1, end: span.end - 1, ..span }
+}

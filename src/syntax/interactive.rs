@@ -1,0 +1,76 @@
+//! What a line editor asks about text that is still being typed. Neither question reads a file.
+
+use std::ops::Range;
+
+use super::lexer::Lexer;
+use super::parser::{mark_separators, parse_unit};
+use super::token::{Lexeme, Token, is_keyword};
+use crate::diagnostic::{FileId, SourceKind, Sources};
+
+/// Whether the text stops in the middle of a phrase, a string or a comment, with no mistake before that.
+///
+/// An atom that is left open counts as a mistake, so that a stray apostrophe does not trap the typist.
+pub fn is_incomplete(text: &str) -> bool {
+    let sources = Sources::new();
+    let file = sources.add("", None, text.to_owned(), SourceKind::Program);
+    let mut lexemes: Vec<Lexeme> = Lexer::new(file, &sources.get(file).text)
+        .filter(|lexeme| !matches!(lexeme.token, Token::Comment | Token::Directive))
+        .collect();
+    mark_separators(&mut lexemes);
+    let mut units = lexemes.chunk_by(|_, next| next.token != Token::Declare).peekable();
+    while let Some(unit) = units.next() {
+        let is_last = units.peek().is_none();
+        match parse_unit(&sources, unit).0 {
+            Ok(_) if is_last => return matches!(unit, [Lexeme { token: Token::Declare, .. }]),
+            Ok(_) => {}
+            Err(stuck) => {
+                return unit.get(stuck.at).map_or(is_last, |lexeme| match lexeme.token {
+                    Token::UnclosedComment => true,
+                    Token::UnclosedQuote => sources.text(lexeme.span).starts_with('"'),
+                    _ => false,
+                });
+            }
+        }
+    }
+    false
+}
+
+/// What a token is, for the purpose of colouring it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenClass {
+    Keyword,
+    Variable,
+    Atom,
+    Number,
+    /// A string or a character.
+    String,
+    Comment,
+    Directive,
+    /// An operator, a bracket or other punctuation.
+    Symbol,
+    Invalid,
+}
+
+/// The bytes and the class of every token of any text, in order. White space lies between them.
+pub fn highlight(text: &str) -> Vec<(Range<usize>, TokenClass)> {
+    let classify = |Lexeme { token, span }| {
+        let source = text.get(span.range()).unwrap_or_default();
+        let class = match token {
+            Token::Variable => TokenClass::Variable,
+            Token::Atom => TokenClass::Atom,
+            Token::Int | Token::Float => TokenClass::Number,
+            Token::String | Token::Character | Token::UnclosedQuote => TokenClass::String,
+            Token::Comment | Token::UnclosedComment => TokenClass::Comment,
+            Token::Directive => TokenClass::Directive,
+            Token::CurlyQuoted
+            | Token::SignedExponent
+            | Token::SlashComment
+            | Token::ForeignOperator
+            | Token::Stray => TokenClass::Invalid,
+            _ if is_keyword(source) => TokenClass::Keyword,
+            _ => TokenClass::Symbol,
+        };
+        (span.range(), class)
+    };
+    Lexer::new(FileId::default(), text).map(classify).collect()
+}

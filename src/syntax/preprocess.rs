@@ -1,0 +1,158 @@
+//! Obeys directives: splices in `\insert`ed files and drops what `\ifdef` leaves out.
+
+use std::path::{Path, PathBuf};
+
+use super::lexer::Lexer;
+use super::token::{Lexeme, Token};
+use crate::diagnostic::{Diagnostic, FileId, SourceKind, Sources, Span, decode};
+
+/// A few files that each insert the next one twice would otherwise grow without bound.
+const MAX_INSERTS: usize = 1_000;
+
+/// Switches of Mozart's compiler and marks of its editor, none of which changes what a program means.
+const IGNORED: [&str; 5] = ["switch", "pushSwitches", "popSwitches", "localSwitches", "line"];
+
+/// An `\ifdef` or `\ifndef` whose `\endif` has not come yet.
+#[derive(Clone)]
+struct Condition {
+    span: Span,
+    /// Whether the text around it is kept.
+    outer_kept: bool,
+    holds: bool,
+    in_else: bool,
+}
+
+/// The tokens that the parser sees. A clone is a bookmark to read again from.
+#[derive(Clone)]
+pub struct TokenStream<'s> {
+    sources: &'s Sources,
+    /// The file being read, after those that inserted it.
+    files: Vec<(FileId, Lexer<'s>)>,
+    defined: Vec<&'s str>,
+    conditions: Vec<Condition>,
+    inserts: usize,
+    /// See [`Lexer::end_quotes_with_line`].
+    pub quotes_end_with_line: bool,
+    /// What was wrong with the directives read so far.
+    pub errors: Vec<Diagnostic>,
+}
+
+impl<'s> TokenStream<'s> {
+    pub fn new(sources: &'s Sources, file: FileId) -> Self {
+        let mut stream = Self {
+            sources,
+            files: Vec::new(),
+            defined: Vec::new(),
+            conditions: Vec::new(),
+            inserts: 0,
+            quotes_end_with_line: false,
+            errors: Vec::new(),
+        };
+        stream.enter(file);
+        stream
+    }
+
+    fn enter(&mut self, file: FileId) {
+        let text = &self.sources.get(file).text;
+        if u32::try_from(text.len()).is_ok() {
+            self.files.push((file, Lexer::new(file, text)));
+        } else {
+            let error =
+                Diagnostic::error("this file is too large").note("A source file may have up to 4 GB.");
+            self.errors.push(error.label(Span::new(file, 0..0), ""));
+        }
+    }
+
+    fn is_kept(&self) -> bool {
+        self.conditions.last().is_none_or(|open| open.outer_kept && open.holds != open.in_else)
+    }
+
+    fn obey(&mut self, span: Span) -> Result<(), Diagnostic> {
+        let text = &self.sources.text(span)[1..];
+        let (name, argument) =
+            text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
+        let argument = argument.trim();
+        let error = |title: String| Diagnostic::error(title).label(span, "");
+        let unmatched = || error(format!("this `\\{name}` belongs to no `\\ifdef`"));
+        match name {
+            "ifdef" | "ifndef" => {
+                let holds = self.defined.contains(&argument) == (name == "ifdef");
+                self.conditions.push(Condition { span, outer_kept: self.is_kept(), holds, in_else: false });
+            }
+            "else" => {
+                self.conditions.last_mut().filter(|open| !open.in_else).ok_or_else(unmatched)?.in_else = true;
+            }
+            "endif" => drop(self.conditions.pop().ok_or_else(unmatched)?),
+            _ if !self.is_kept() || IGNORED.contains(&name) => return Ok(()),
+            "define" | "undef" => {
+                self.defined.retain(|&other| other != argument);
+                self.defined.extend((name == "define").then_some(argument));
+            }
+            "insert" if argument.is_empty() => {}
+            "insert" => self.insert(argument.trim_matches(['\'', '"']), span)?,
+            _ => {
+                return Err(error(format!("unknown directive `\\{name}`")).note(
+                    "Outside quotes, a backslash starts `\\=` or one of `\\insert`, `\\define`, `\\undef`,\n\
+                     `\\ifdef`, `\\ifndef`, `\\else`, `\\endif` and `\\switch`.",
+                ));
+            }
+        }
+        if argument.is_empty() && !matches!(name, "else" | "endif") {
+            return Err(error(format!("`\\{name}` needs a name after it")));
+        }
+        Ok(())
+    }
+
+    fn insert(&mut self, name: &str, span: Span) -> Result<(), Diagnostic> {
+        let refuse = |why: String| Diagnostic::error(format!("cannot insert `{name}`")).label(span, why);
+        self.inserts += 1;
+        if self.inserts > MAX_INSERTS {
+            return Err(refuse(format!("a file may insert others up to {MAX_INSERTS} times in all")));
+        }
+        let parent = self.sources.get(span.file);
+        let folder = parent.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        let candidates = [folder.join(name), folder.join(format!("{name}.oz"))];
+        let Some(path) = candidates.iter().find(|path| path.is_file()) else {
+            return Err(refuse(format!("there is no file `{}`", candidates[0].display()))
+                .note("The name is looked up from the folder of the file that inserts it."));
+        };
+        if self.is_being_read(path) {
+            return Err(refuse("that file is already being read, so it would insert itself for ever".into()));
+        }
+        let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
+        let kind = if parent.is_library { SourceKind::Library } else { SourceKind::Program };
+        self.enter(self.sources.add(path.display().to_string(), Some(path.clone()), decode(&bytes), kind));
+        Ok(())
+    }
+
+    fn is_being_read(&self, path: &Path) -> bool {
+        let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| PathBuf::from(path));
+        let wanted = real(path);
+        let mut open = self.files.iter().filter_map(|(file, _)| self.sources.get(*file).path.as_deref());
+        open.any(|path| real(path) == wanted)
+    }
+}
+
+impl Iterator for TokenStream<'_> {
+    type Item = Lexeme;
+
+    fn next(&mut self) -> Option<Lexeme> {
+        while let Some((_, lexer)) = self.files.last_mut() {
+            lexer.end_quotes_with_line(self.quotes_end_with_line);
+            match lexer.next() {
+                None => drop(self.files.pop()),
+                Some(Lexeme { token: Token::Comment, .. }) => {}
+                Some(Lexeme { token: Token::Directive, span }) => {
+                    let error = self.obey(span).err();
+                    self.errors.extend(error);
+                }
+                Some(lexeme) if self.is_kept() => return Some(lexeme),
+                Some(_) => {}
+            }
+        }
+        if let Some(open) = std::mem::take(&mut self.conditions).pop() {
+            self.errors.push(Diagnostic::error("missing `\\endif`").label(open.span, "this is never closed"));
+        }
+        None
+    }
+}
