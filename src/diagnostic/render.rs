@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Diagnostic, FileId, Label, Severity, SourceFile, Sources};
 
@@ -12,6 +12,9 @@ use super::{Diagnostic, FileId, Label, Severity, SourceFile, Sources};
 const LINE_WIDTH: usize = 120;
 /// How many characters are kept before a label when its line is cut.
 const LEAD_IN: usize = 40;
+/// The renderer adds a line and a column to each path, but counts the column along the cut line. So the
+/// path is given with its true place and this mark, after which the addition is removed again.
+const END_OF_PLACE: char = '\u{ffff}';
 
 impl Diagnostic {
     /// The message with its source lines, ending in a line end.
@@ -25,16 +28,13 @@ impl Diagnostic {
         for file in self.files() {
             let labels: Vec<&Label> = self.labels.iter().filter(|label| label.span.file == file).collect();
             let lead = labels.iter().find(|label| label.is_primary).unwrap_or(&labels[0]);
-            let place = sources.location(lead.span);
-            let origin = Origin::path(printable(place.file))
-                .line(place.line as usize)
-                .char_column(place.column as usize);
-            group = group.element(origin).element(snippet(sources.get(file), &labels));
+            let place = format!("{}{END_OF_PLACE}", sources.location(lead.span));
+            group = group.element(snippet(sources.get(file), &labels).path(place));
         }
         group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(printable(note))));
         group = group.elements(self.hint.iter().map(|hint| Level::HELP.message(printable(hint))));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[group]) + "\n"
+        without_own_places(&renderer.render(&[group])) + "\n"
     }
 
     /// The files that the labels point into, that of the fault first.
@@ -47,6 +47,13 @@ impl Diagnostic {
         }
         files
     }
+}
+
+fn without_own_places(rendered: &str) -> String {
+    let mut parts = rendered.split(END_OF_PLACE);
+    let first = parts.next();
+    let is_place = |character: char| character == ':' || character.is_ascii_digit();
+    first.into_iter().chain(parts.map(|part| part.trim_start_matches(is_place))).collect()
 }
 
 /// Replaces the characters that could drive a terminal or reorder a line. Tabs and line ends stay.
@@ -62,7 +69,9 @@ fn visible(character: char) -> char {
     match character {
         '\n' | '\t' => character,
         '\0'..='\x1f' => char::from_u32(CONTROL_PICTURES + u32::from(character)).unwrap_or('?'),
-        '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | END_OF_PLACE => {
+            char::REPLACEMENT_CHARACTER
+        }
         _ => character,
     }
 }

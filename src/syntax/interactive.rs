@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::impostors::mark_impostors;
 use super::lexer::Lexer;
-use super::parser::{mark_separators, parse_unit};
+use super::parser::parse_unit;
 use super::token::{Lexeme, Token, is_keyword};
 use crate::diagnostic::{FileId, SourceKind, Sources};
 
@@ -16,7 +17,7 @@ pub fn is_incomplete(text: &str) -> bool {
     let mut lexemes: Vec<Lexeme> = Lexer::new(file, &sources.get(file).text)
         .filter(|lexeme| !matches!(lexeme.token, Token::Comment | Token::Directive))
         .collect();
-    mark_separators(&mut lexemes);
+    mark_impostors(&sources, &mut lexemes);
     let mut units = lexemes.chunk_by(|_, next| next.token != Token::Declare).peekable();
     while let Some(unit) = units.next() {
         let is_last = units.peek().is_none();

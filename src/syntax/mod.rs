@@ -6,6 +6,7 @@
 mod builder;
 mod explain;
 mod height;
+mod impostors;
 mod interactive;
 mod lexer;
 mod literal;

@@ -43,31 +43,3 @@ pub fn parse_unit(sources: &Sources, lexemes: &[Lexeme]) -> (Result<Unit, Stuck>
     };
     (result, builder.errors)
 }
-
-/// Marks the commas that cannot be static calls: those outside methods, and those after a plain value.
-/// Left alone, `[1, 2]` would parse.
-pub fn mark_separators(lexemes: &mut [Lexeme]) {
-    let mut depth_in_method = 0_usize;
-    let mut before = [Token::Declare; 2];
-    for Lexeme { token, .. } in lexemes {
-        match *token {
-            Token::End => depth_in_method = depth_in_method.saturating_sub(1),
-            Token::Meth => depth_in_method += 1,
-            Token::Comma => {
-                let after_value = match before {
-                    [Token::Dot | Token::Access, _] => false,
-                    [_, last] => matches!(
-                        last,
-                        Token::Atom | Token::Int | Token::Float | Token::String | Token::CloseBracket
-                    ),
-                };
-                if depth_in_method == 0 || after_value {
-                    *token = Token::Separator;
-                }
-            }
-            other if other.opens_block() && depth_in_method > 0 => depth_in_method += 1,
-            _ => {}
-        }
-        before = [before[1], *token];
-    }
-}

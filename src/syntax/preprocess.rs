@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::explain::MAX_MISTAKES;
 use super::lexer::Lexer;
 use super::token::{Lexeme, Token};
 use crate::diagnostic::{Diagnostic, FileId, SourceKind, Sources, Span, decode};
@@ -82,7 +83,7 @@ impl<'s> TokenStream<'s> {
             "else" => {
                 self.conditions.last_mut().filter(|open| !open.in_else).ok_or_else(unmatched)?.in_else = true;
             }
-            "endif" => drop(self.conditions.pop().ok_or_else(unmatched)?),
+            "endif" => _ = self.conditions.pop().ok_or_else(unmatched)?,
             _ if !self.is_kept() || IGNORED.contains(&name) => return Ok(()),
             "define" | "undef" => {
                 self.defined.retain(|&other| other != argument);
@@ -144,7 +145,7 @@ impl Iterator for TokenStream<'_> {
                 Some(Lexeme { token: Token::Comment, .. }) => {}
                 Some(Lexeme { token: Token::Directive, span }) => {
                     let error = self.obey(span).err();
-                    self.errors.extend(error);
+                    self.errors.extend(error.filter(|_| self.errors.len() < MAX_MISTAKES));
                 }
                 Some(lexeme) if self.is_kept() => return Some(lexeme),
                 Some(_) => {}

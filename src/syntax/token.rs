@@ -159,6 +159,13 @@ impl Token {
         matches!(self, Self::Atom | Self::Variable | Self::True | Self::False | Self::Unit)
     }
 
+    pub fn ends_phrase(self) -> bool {
+        use Token::*;
+        self.can_be_label()
+            || self.closes_bracket()
+            || matches!(self, Int | Float | Character | String | Wildcard | Dollar | SelfObject | Skip | End)
+    }
+
     /// Whether this starts something that `end` closes.
     pub fn opens_block(self) -> bool {
         use Token::*;

@@ -1,7 +1,8 @@
 //! Cuts a file into units and parses each on its own, so that a broken one spoils no other.
 
 use super::explain;
-use super::parser::{mark_separators, parse_unit};
+use super::impostors::mark_impostors;
+use super::parser::parse_unit;
 use super::preprocess::TokenStream;
 use super::token::{Lexeme, Token};
 use super::tree::{Parsed, Unit};
@@ -9,7 +10,7 @@ use crate::diagnostic::{Diagnostic, FileId, Sources, Span};
 
 /// Parses a file. The files that it inserts are added to `sources`.
 pub fn parse(sources: &Sources, file: FileId) -> Parsed {
-    let mut reader = Reader { stream: TokenStream::new(sources, file), declare: None };
+    let mut reader = Reader { sources, stream: TokenStream::new(sources, file), declare: None };
     let mut pieces = Vec::new();
     loop {
         pieces.extend(next_piece(sources, &mut reader));
@@ -47,6 +48,7 @@ enum Piece {
 
 #[derive(Clone)]
 struct Reader<'s> {
+    sources: &'s Sources,
     stream: TokenStream<'s>,
     /// The `declare` that ended the last piece and starts the next.
     declare: Option<Lexeme>,
@@ -63,7 +65,7 @@ impl Reader<'_> {
                 declare => break self.declare = declare,
             }
         }
-        mark_separators(&mut lexemes);
+        mark_impostors(self.sources, &mut lexemes);
         (lexemes, std::mem::take(&mut self.stream.errors))
     }
 }
@@ -127,7 +129,7 @@ fn swallowed_by(sources: &Sources, lexemes: &[Lexeme], later: &[Piece]) -> Optio
         };
         let looks_inside = outermost.token == Token::Functor
             || explain::indentation(sources, declare) > explain::indentation(sources, outermost.span);
-        // Giving up at a piece that is left open itself keeps the search linear over a file.
+        // A piece that is left open itself has its own search, so that all of them take linear time.
         if balance > 0 || (balance == 0 && !looks_inside) {
             return None;
         }

@@ -21,20 +21,21 @@ pub fn unbalanced(scene: &Scene) -> Option<Finding> {
     let ends_something = current.is_none_or(|token| {
         matches!(token, Token::End | Token::Meth) || token.closes_bracket() || token.divides_block()
     });
-    if !ends_something {
+    let has_been_left = open.outdented.is_some() && scene.expects("end");
+    if !ends_something && !has_been_left {
         return None;
     }
     if scene.opener()?.opens_bracket() {
         return Some(unclosed_bracket(scene, open).into());
     }
-    if !scene.expects("end") {
+    let suspect = left_open(scene, open);
+    if !scene.expects("end") && suspect.is_none_or(|block| block.opener == open.opener) {
         return None;
     }
     if current.is_some_and(Token::closes_bracket) && !scene.blocks.iter().any(|it| is_open_bracket(scene, it))
     {
         return Some(extra_bracket(scene).into());
     }
-    let suspect = left_open(scene, open);
     if current.is_some_and(Token::divides_block) && suspect.is_none() {
         // The keyword may be out of order, or its block may have been closed too soon.
         if closed_early(scene, open.opener + 1).is_some() {

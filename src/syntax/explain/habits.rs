@@ -1,6 +1,6 @@
 //! Mistakes that come from the habits of other languages.
 
-use super::scene::Scene;
+use super::scene::{Block, Scene};
 use super::{Finding, Repair};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::token::{Token, is_keyword};
@@ -26,7 +26,9 @@ pub fn operator(scene: &Scene) -> Option<Finding> {
             .hint(format!("The minus sign of Oz is `~`: write `~{}`.", if simple { operand } else { "X" }));
         return Some(Finding::repaired(error, Repair::Replace(scene.at, Token::Tilde)));
     }
-    if !scene.expects_operator() && !scene.is(scene.at, Token::ForeignOperator) {
+    let is_word = text.starts_with(char::is_alphabetic);
+    let as_operator = scene.follows_phrase() && !(is_word && scene.expects_phrase());
+    if !as_operator && !scene.is(scene.at, Token::ForeignOperator) {
         return None;
     }
     let (hint, meant) = match text {
@@ -104,17 +106,8 @@ fn is_used_as_value(scene: &Scene) -> bool {
 
 /// Words that are keywords elsewhere, or mean something else here.
 pub fn word(scene: &Scene) -> Option<Finding> {
-    if let Some(open) = scene.open.filter(|open| scene.text(open.opener) == "not")
-        && scene.is(open.opener, Token::Combinator)
-        && open.opener + 1 < scene.at
-    {
-        return Some(not_operator(scene, open.opener).into());
-    }
-    // `if not X then .. end` takes the `end` for itself, so that the parser gets stuck much later.
-    if let Some(open) = scene.open.filter(|open| open.divider.is_none() && scene.is(open.opener, Token::If))
-        && let Some(not) = (open.opener..scene.at).find(|&index| scene.text(index) == "not")
-    {
-        return Some(not_operator(scene, not).into());
+    if let Some(finding) = logical_word(scene) {
+        return Some(finding);
     }
     if !scene.is(scene.at, Token::Then) {
         return None;
@@ -126,10 +119,25 @@ pub fn word(scene: &Scene) -> Option<Finding> {
     Some(Finding::repaired(error, Repair::Replace(index, Token::ElseIf)))
 }
 
-fn not_operator(scene: &Scene, index: usize) -> Diagnostic {
-    Diagnostic::error("`not` does not negate a test")
+/// `not` and `or` open blocks. As operators they take an `end` that was meant for something else, and the
+/// parser may get stuck much later.
+fn logical_word(scene: &Scene) -> Option<Finding> {
+    let is_operator = |block: &&Block| {
+        let has_clauses = block.closer.is_some() && block.divider.is_some_and(|at| scene.is(at, Token::Box));
+        let has_operand = block.opener + 1 < scene.at;
+        matches!(scene.text(block.opener), "not" | "or")
+            && scene.is(block.opener, Token::Combinator)
+            && has_operand
+            && !has_clauses
+    };
+    let index = scene.blocks.iter().find(is_operator)?.opener;
+    let word = scene.text(index);
+    let (hint, meant) =
+        if word == "not" { ("Write `{Not X}`.", Token::Tilde) } else { ("Write `orelse`.", Token::OrElse) };
+    let error = Diagnostic::error(format!("`{word}` is not an operator in Oz"))
         .label(scene.span(index), "this opens a block of constraint programming")
-        .hint("Write `{Not X}`.")
+        .hint(hint);
+    Some(Finding::repaired(error, Repair::Replace(index, meant)))
 }
 
 pub fn keyword_as_atom(scene: &Scene) -> Option<Finding> {

@@ -20,7 +20,7 @@ use crate::diagnostic::{Diagnostic, Sources};
 use scene::Scene;
 
 /// Each mistake costs one more parse of its unit, and a reader wants no more than a screenful.
-const MAX_MISTAKES: usize = 8;
+pub const MAX_MISTAKES: usize = 8;
 
 /// The most certain first.
 const RULES: [fn(&Scene) -> Option<Finding>; 13] = [

@@ -178,9 +178,8 @@ impl<'a> Scene<'a> {
         self.expects("skip")
     }
 
-    /// Whether a whole phrase has just ended.
-    pub fn expects_operator(&self) -> bool {
-        self.expects("+")
+    pub fn follows_phrase(&self) -> bool {
+        self.previous().is_some_and(Token::ends_phrase)
     }
 }
 

@@ -36,7 +36,7 @@ pub fn prose(scene: &Scene) -> Option<Finding> {
 }
 
 pub fn chained_comparison(scene: &Scene) -> Option<Finding> {
-    (scene.current()?.is_comparison() && scene.expects_operator()).then(|| {
+    (scene.current()?.is_comparison() && scene.follows_phrase()).then(|| {
         let error = Diagnostic::error("comparisons cannot be chained")
             .label(scene.here(), "this would compare the result of another comparison")
             .hint("Join two comparisons with `andthen`, as in `A < B andthen B < C`.");
@@ -88,7 +88,6 @@ pub fn malformed_head(scene: &Scene) -> Option<Finding> {
     let open = scene.open?;
     let keyword = scene.text(open.opener);
     let error = |title: &str, label: &str| Diagnostic::error(title).label(scene.here(), label);
-    let wanted = ["then", "of", "do"].into_iter().find(|word| scene.expects(word) && !scene.expects("end"));
     let error = match (scene.opener()?, scene.current()?) {
         (Token::Proc | Token::Fun, _) if scene.expects("{") && !scene.expects_phrase() => {
             error(&format!("the head of a `{keyword}` stands in braces"), "expected `{`")
@@ -100,7 +99,7 @@ pub fn malformed_head(scene: &Scene) -> Option<Finding> {
         (Token::Class, Token::Attr | Token::Feat | Token::From | Token::Prop) if scene.expects("meth") => {
             error(&format!("`{}` must come before the methods", scene.text(scene.at)), "")
         }
-        (Token::OpenBrace, Token::CloseBrace) => {
+        (Token::OpenBrace, Token::CloseBrace) if scene.at == open.opener + 1 => {
             error("this call names no procedure", "").hint("A call is written `{Procedure Arguments}`.")
         }
         (Token::OpenParen, Token::CloseParen) if scene.at == open.opener + 1 => {
@@ -113,13 +112,17 @@ pub fn malformed_head(scene: &Scene) -> Option<Finding> {
             Diagnostic::error("a label must touch its parenthesis")
                 .label(scene.span(open.opener - 1).to(scene.span(open.opener)), "remove the space")
         }
-        (Token::If | Token::Case | Token::For | Token::Try, _)
-            if !scene.expects(":") || wanted == Some("do") =>
-        {
-            let divider = open.divider.filter(|_| wanted != Some("do")).unwrap_or(open.opener);
-            let wanted = wanted?;
+        (Token::For, Token::End | Token::Then) if !open.divider.is_some_and(|at| scene.is(at, Token::Do)) => {
+            Diagnostic::error("this `for` has no `do`")
+                .label(scene.span(open.opener), "opened here")
+                .secondary(scene.here(), "expected `do` before this")
+                .hint("A loop is written `for X in Xs do .. end`.")
+        }
+        (Token::If | Token::Case | Token::Try, _) if scene.follows_phrase() => {
+            let wanted = ["then", "of"].into_iter().find(|word| scene.expects(word))?;
+            let owner = open.divider.unwrap_or(open.opener);
             error(&format!("missing `{wanted}`"), &format!("expected `{wanted}` before this"))
-                .secondary(scene.span(divider), format!("this `{}` needs it", scene.text(divider)))
+                .secondary(scene.span(owner), format!("this `{}` needs it", scene.text(owner)))
         }
         _ => return None,
     };
@@ -143,7 +146,7 @@ pub fn unexpected(scene: &Scene) -> Diagnostic {
         [")", "]", "}", "then", "of", "in", "do", "[]", "else", "catch", "meth", "end"];
     let mut wanted = Vec::new();
     if scene.expects_phrase() {
-        wanted.push("a statement or an expression".to_owned());
+        wanted.extend(["a statement".to_owned(), "an expression".to_owned()]);
     } else {
         let names = [("variable", "a variable"), ("atom", "an atom")];
         wanted.extend(names.iter().filter(|(name, _)| scene.expects(name)).map(|(_, text)| (*text).into()));

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{errors, units, units_of_file};
 use crate::diagnostic::decode;
+use crate::syntax::token::Token;
 use crate::syntax::{highlight, is_incomplete};
 
 const NOT_PARSING: [&str; 6] = [
@@ -87,4 +88,35 @@ fn damaged_files_give_trees_or_messages() {
         });
         assert!(checked.is_ok(), "seed {seed}:\n{text}");
     }
+}
+
+/// Removes or doubles, one at a time, the `end`s that stand alone on their lines.
+#[test]
+fn indentation_finds_the_end_at_fault() {
+    let (mut tried, mut missed) = (0, Vec::new());
+    for path in corpus().iter().filter(|path| path.parent().unwrap().ends_with("programs")) {
+        let text = decode(&std::fs::read(path).unwrap());
+        let lines: Vec<&str> = text.lines().collect();
+        for (index, &line) in lines.iter().enumerate().filter(|(_, line)| line.trim() == "end") {
+            let indentation = |line: &str| line.len() - line.trim_start().len();
+            let opens = |other: &&str| {
+                let word = other.split_whitespace().next().unwrap_or("[]");
+                indentation(other) <= indentation(line)
+                    && !Token::keyword(word).map_or(word == "[]", Token::divides_block)
+            };
+            let opener = lines[..index].iter().rposition(opens).unwrap();
+            let without = [&lines[..index], &lines[index + 1..]].concat().join("\n");
+            let deeper = format!("   {line}");
+            let doubled = [&lines[..index], &[deeper.as_str()], &lines[index..]].concat().join("\n");
+            for (damaged, culprit) in [(without, opener), (doubled, index)] {
+                let messages = errors(units(&damaged));
+                let quoted = format!("{} | ", culprit + 1);
+                tried += 1;
+                if !messages.lines().any(|line| line.trim_start().starts_with(&quoted)) {
+                    missed.push(format!("{}:{}\n{messages}", path.display(), culprit + 1));
+                }
+            }
+        }
+    }
+    assert!(tried > 100 && missed.len() * 20 < tried, "{} of {tried}:\n{}", missed.len(), missed.join("\n"));
 }

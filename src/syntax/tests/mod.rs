@@ -1,6 +1,9 @@
 //! Tests of the front end, from bytes to trees and messages.
 
 mod corpus;
+mod files;
+mod messages;
+mod shapes;
 
 use super::tree::Unit;
 use crate::diagnostic::{SourceKind, Sources};
