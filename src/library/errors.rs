@@ -1,16 +1,158 @@
 //! System exceptions, in Mozart's shapes.
 
-use crate::store::{Feature, Mutator, Value, atom};
+use super::{Call, Stop};
+use crate::diagnostic::Span;
+use crate::store::{Atom, Feature, Mutator, Value, atom};
+
+/// `d(info:Info stack:nil)`
+fn debug(heap: &mut Mutator, info: Value) -> (Value, Value) {
+    (atom!("debug"), named(heap, atom!("d"), &[(atom!("info"), info), (atom!("stack"), Value::NIL)]))
+}
+
+/// The record with these features, which are small integers or literals.
+pub fn named(heap: &mut Mutator, label: Value, fields: &[(Value, Value)]) -> Value {
+    let entries = fields.iter().filter_map(|&(feature, field)| Some((Feature::of(feature)?, field)));
+    heap.record_from(label, entries.collect())
+}
 
 /// `failure(debug:d(info:[eq(Left Right)] stack:nil))`
 pub fn failure(heap: &mut Mutator, left: Value, right: Value) -> Value {
     let clash = heap.tuple(atom!("eq"), &[left, right]);
     let info = heap.list([clash]);
-    let debug = named(heap, atom!("d"), &[(atom!("info"), info), (atom!("stack"), Value::NIL)]);
-    named(heap, atom!("failure"), &[(atom!("debug"), debug)])
+    let debug = debug(heap, info);
+    named(heap, atom!("failure"), &[debug])
 }
 
-fn named(heap: &mut Mutator, label: Value, fields: &[(Value, Value)]) -> Value {
-    let entries = fields.iter().filter_map(|&(feature, field)| Some((Feature::of(feature)?, field)));
-    heap.record_from(label, entries.collect())
+/// `error(Cause debug:D)`
+pub fn error(heap: &mut Mutator, cause: Value) -> Value {
+    let debug = debug(heap, Value::UNIT);
+    named(heap, atom!("error"), &[(Value::small(1), cause), debug])
+}
+
+/// `system(Cause debug:D)`
+pub fn system(heap: &mut Mutator, cause: Value) -> Value {
+    let debug = debug(heap, Value::UNIT);
+    named(heap, atom!("system"), &[(Value::small(1), cause), debug])
+}
+
+/// `error(kernel(Fields..) debug:D)`
+pub fn kernel(heap: &mut Mutator, fields: &[Value]) -> Value {
+    let cause = heap.tuple(atom!("kernel"), fields);
+    error(heap, cause)
+}
+
+/// `error(object(Fields..) debug:D)`
+pub fn object(heap: &mut Mutator, fields: &[Value]) -> Value {
+    let cause = heap.tuple(atom!("object"), fields);
+    error(heap, cause)
+}
+
+/// Raises `error(kernel(Fields..) debug:D)`.
+pub fn raise_kernel<T, E: From<Stop>>(heap: &mut Mutator, fields: &[Value]) -> Result<T, E> {
+    Err(Stop::Raise(kernel(heap, fields)).into())
+}
+
+fn file_and_line(call: &Call, span: Span) -> (Value, Value) {
+    let sources = &call.services.sources;
+    (Value::atom(Atom::new(&sources.get(span.file).name)), Value::small(sources.line(span).into()))
+}
+
+/// `kernel(type Op Args Expected Position nil)`. Positions count from 1.
+#[cold]
+pub fn wrong_type(heap: &mut Mutator, op: &str, args: &[Value], expected: &str, position: usize) -> Value {
+    let [op, expected] = [op, expected].map(|text| Value::atom(Atom::new(text)));
+    let args = heap.list(args.iter().copied());
+    kernel(heap, &[atom!("type"), op, args, expected, Value::small(position as i64), Value::NIL])
+}
+
+pub fn div_by_zero(heap: &mut Mutator, dividend: Value) -> Value {
+    kernel(heap, &[atom!("div0"), dividend])
+}
+
+pub fn mod_by_zero(heap: &mut Mutator, dividend: Value) -> Value {
+    kernel(heap, &[atom!("mod0"), dividend])
+}
+
+pub fn missing_feature(heap: &mut Mutator, subject: Value, feature: Value) -> Value {
+    kernel(heap, &[atom!("."), subject, feature])
+}
+
+pub fn array_bounds(heap: &mut Mutator, array: Value, index: Value) -> Value {
+    kernel(heap, &[atom!("array"), array, index])
+}
+
+pub fn missing_key(heap: &mut Mutator, dictionary: Value, key: Value) -> Value {
+    kernel(heap, &[atom!("dict"), dictionary, key])
+}
+
+pub fn bool_case_type(call: &mut Call, span: Span, value: Value) -> Value {
+    let (file, line) = file_and_line(call, span);
+    kernel(call, &[atom!("boolCaseType"), file, line, value])
+}
+
+/// With a subject for `case`, and without one for an `if` expression.
+pub fn no_else(call: &mut Call, span: Span, subject: Option<Value>) -> Value {
+    let (file, line) = file_and_line(call, span);
+    let fields: Vec<Value> = [atom!("noElse"), file, line].into_iter().chain(subject).collect();
+    kernel(call, &fields)
+}
+
+pub fn not_a_procedure(heap: &mut Mutator, value: Value, args: &[Value]) -> Value {
+    let args = heap.list(args.iter().copied());
+    kernel(heap, &[atom!("apply"), value, args])
+}
+
+pub fn wrong_arity(heap: &mut Mutator, procedure: Value, args: &[Value]) -> Value {
+    let args = heap.list(args.iter().copied());
+    kernel(heap, &[atom!("arity"), procedure, args])
+}
+
+pub fn record_construction(heap: &mut Mutator, label: Value, pairs: &[(Value, Value)]) -> Value {
+    let pairs = pair_list(heap, pairs);
+    kernel(heap, &[atom!("recordConstruction"), label, pairs])
+}
+
+/// `[A1#B1 .. An#Bn]`
+pub fn pair_list(heap: &mut Mutator, pairs: &[(Value, Value)]) -> Value {
+    let pairs: Vec<Value> =
+        pairs.iter().map(|&(left, right)| heap.tuple(atom!("#"), &[left, right])).collect();
+    heap.list(pairs)
+}
+
+pub fn no_method(heap: &mut Mutator, class: Value, message: Value) -> Value {
+    object(heap, &[atom!("lookup"), class, message])
+}
+
+pub fn message_mismatch(call: &mut Call, span: Span, message: Value, receiver: Value) -> Value {
+    let (file, line) = file_and_line(call, span);
+    object(call, &[atom!("arityMismatch"), file, line, message, receiver])
+}
+
+/// For reading an attribute, or for assigning the value to it.
+pub fn no_attribute(heap: &mut Mutator, receiver: Value, attribute: Value, value: Option<Value>) -> Value {
+    match value {
+        None => object(heap, &[atom!("@"), receiver, attribute]),
+        Some(value) => object(heap, &[atom!("<-"), receiver, attribute, value]),
+    }
+}
+
+pub fn not_locking(heap: &mut Mutator, receiver: Value) -> Value {
+    object(heap, &[atom!("locking"), receiver])
+}
+
+pub fn final_parent(heap: &mut Mutator, parent: Value, name: Value) -> Value {
+    object(heap, &[atom!("final"), parent, name])
+}
+
+/// The three lists hold the attributes, features and methods that the parents disagree on.
+pub fn conflicts(heap: &mut Mutator, name: Value, [attributes, features, methods]: [Value; 3]) -> Value {
+    let fields = [
+        (Value::small(1), atom!("conflicts")),
+        (Value::small(2), name),
+        (atom!("attr"), attributes),
+        (atom!("feat"), features),
+        (atom!("meth"), methods),
+    ];
+    let cause = named(heap, atom!("object"), &fields);
+    error(heap, cause)
 }

@@ -1,11 +1,14 @@
 //! What the built-ins of one runtime share.
 
+use std::io::Write;
 use std::path::Path;
 
+use super::output::Output;
+use super::{builtin_count, table};
 use crate::diagnostic::Sources;
 use crate::scheduler::Worker;
-use crate::store::Value;
-use crate::sync::plain::{Arc, Weak};
+use crate::store::{Atom, Heap, Kind, Mutator, Value};
+use crate::sync::plain::{Arc, Mutex, OnceLock, Weak};
 
 /// Compiles and links code. The runtime provides it, since it takes an engine.
 pub trait Loader: Send + Sync {
@@ -27,4 +30,53 @@ pub struct Services {
     pub loader: Weak<dyn Loader>,
     /// What follows `--` on the command line.
     pub arguments: Vec<String>,
+    output: Mutex<Output>,
+    /// By their index in the table.
+    builtins: Box<[OnceLock<Value>]>,
+    permanent: Mutex<Mutator>,
+}
+
+impl Services {
+    pub fn new(
+        heap: Arc<Heap>,
+        sources: Arc<Sources>,
+        loader: Weak<dyn Loader>,
+        arguments: Vec<String>,
+        stdout: Box<dyn Write + Send>,
+        stderr: Box<dyn Write + Send>,
+    ) -> Self {
+        Self {
+            sources,
+            loader,
+            arguments,
+            output: Mutex::new(Output::new(stdout, stderr)),
+            builtins: (0..builtin_count()).map(|_| OnceLock::new()).collect(),
+            permanent: Mutex::new(Mutator::permanent(heap)),
+        }
+    }
+
+    /// This runtime's one permanent value for the built-in with this name.
+    pub fn builtin(&self, name: &str) -> Option<Value> {
+        let (index, builtin) = table::find(name)?;
+        Some(*self.builtins[index].get_or_init(|| {
+            let slots = [Value::small(index as i64), Value::atom(Atom::new(name))];
+            let arity = builtin.arity() as u16;
+            self.permanent.lock().object_with(Kind::Builtin, arity, slots.len(), |slot| slots[slot]).value()
+        }))
+    }
+
+    /// A time slice is over, or the worker is about to sleep.
+    pub fn pause(&self, _worker: &mut Worker) {
+        self.output.lock().flush().ok();
+    }
+
+    /// The program has ended.
+    pub fn finish(&self, _heap: &mut Mutator) {
+        self.output.lock().flush().ok();
+    }
+
+    /// Writes to standard error, after all that has been written to standard output.
+    pub fn report(&self, text: &str) {
+        self.output.lock().report(text);
+    }
 }

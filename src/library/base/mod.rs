@@ -1,0 +1,3 @@
+//! The built-ins on stateless values.
+
+pub mod number;

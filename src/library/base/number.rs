@@ -1,0 +1,136 @@
+//! Arithmetic, and the modules `Number` and `Int`. All operands are determined.
+
+use dashu_int::IBig;
+use dashu_int::ops::{Abs, BitTest, UnsignedAbs};
+
+use crate::library::builtin::{Fault, builtins};
+use crate::library::params::Determined;
+use crate::library::{Call, Stop, errors};
+use crate::store::Value;
+
+enum Operands {
+    Small(i64, i64),
+    Big(IBig, IBig),
+    Floats(f64, f64),
+}
+
+#[inline(always)]
+fn operands(left: Value, right: Value) -> Result<Operands, Fault> {
+    if let (Some(left), Some(right)) = (left.as_small(), right.as_small()) {
+        Ok(Operands::Small(left, right))
+    } else if let Some(left) = left.as_float() {
+        Ok(Operands::Floats(left, right.as_float().ok_or(Fault::Type(2, "Float"))?))
+    } else {
+        let left = left.as_int().ok_or(Fault::Type(1, "Number"))?;
+        Ok(Operands::Big(left, right.as_int().ok_or(Fault::Type(2, "Int"))?))
+    }
+}
+
+/// Computing a product takes scratch space beside the result and its copy in the heap.
+const WORKING_COPIES: usize = 4;
+
+fn reserve_bits(call: &Call, bits: usize) -> Result<(), Stop> {
+    call.reserve((bits / 64).saturating_mul(WORKING_COPIES))
+}
+
+pub fn add(call: &mut Call, left: Value, right: Value) -> Result<Value, Fault> {
+    Ok(match operands(left, right)? {
+        Operands::Small(left, right) => call.int(left + right),
+        Operands::Big(left, right) => call.big(&(left + right)),
+        Operands::Floats(left, right) => call.float(left + right),
+    })
+}
+
+pub fn subtract(call: &mut Call, left: Value, right: Value) -> Result<Value, Fault> {
+    Ok(match operands(left, right)? {
+        Operands::Small(left, right) => call.int(left - right),
+        Operands::Big(left, right) => call.big(&(left - right)),
+        Operands::Floats(left, right) => call.float(left - right),
+    })
+}
+
+pub fn multiply(call: &mut Call, left: Value, right: Value) -> Result<Value, Fault> {
+    Ok(match operands(left, right)? {
+        Operands::Small(left, right) => call.big(&IBig::from(i128::from(left) * i128::from(right))),
+        Operands::Big(left, right) => {
+            reserve_bits(call, left.bit_len() + right.bit_len())?;
+            call.big(&(left * right))
+        }
+        Operands::Floats(left, right) => call.float(left * right),
+    })
+}
+
+pub fn divide(call: &mut Call, left: Value, right: Value) -> Result<Value, Fault> {
+    let left = left.as_float().ok_or(Fault::Type(1, "Float"))?;
+    Ok(call.float(left / right.as_float().ok_or(Fault::Type(2, "Float"))?))
+}
+
+pub fn quotient(call: &mut Call, dividend: Value, divisor: Value) -> Result<Value, Fault> {
+    match integer_operands(dividend, divisor)? {
+        (_, divisor) if divisor.is_zero() => Err(Stop::Raise(errors::div_by_zero(call, dividend)).into()),
+        (dividend, divisor) => Ok(call.big(&(dividend / divisor))),
+    }
+}
+
+pub fn remainder(call: &mut Call, dividend: Value, divisor: Value) -> Result<Value, Fault> {
+    match integer_operands(dividend, divisor)? {
+        (_, divisor) if divisor.is_zero() => Err(Stop::Raise(errors::mod_by_zero(call, dividend)).into()),
+        (dividend, divisor) => Ok(call.big(&(dividend % divisor))),
+    }
+}
+
+fn integer_operands(left: Value, right: Value) -> Result<(IBig, IBig), Fault> {
+    Ok((left.as_int().ok_or(Fault::Type(1, "Int"))?, right.as_int().ok_or(Fault::Type(2, "Int"))?))
+}
+
+pub fn negate(call: &mut Call, number: Value) -> Result<Value, Fault> {
+    Ok(match operands(number, number)? {
+        Operands::Small(number, _) => call.int(-number),
+        Operands::Big(number, _) => call.big(&-number),
+        Operands::Floats(number, _) => call.float(-number),
+    })
+}
+
+fn power(call: &mut Call, base: IBig, exponent: IBig) -> Result<Value, Fault> {
+    if exponent < IBig::ZERO {
+        return Err(Fault::Type(2, "Nat"));
+    }
+    let magnitude = (&base).unsigned_abs();
+    let exponent = match usize::try_from(&exponent) {
+        // Of 0, 1 and ~1, every power equals one of the first three.
+        _ if magnitude.bit_len() <= 1 && !exponent.is_zero() => 2 - usize::from(exponent.bit(0)),
+        exponent => exponent.unwrap_or(usize::MAX),
+    };
+    reserve_bits(call, magnitude.bit_len().saturating_mul(exponent))?;
+    Ok(call.big(&base.pow(exponent)))
+}
+
+builtins! {
+    fn "Number.+"(call, left: Determined, right: Determined) -> Value { add(call, left.0, right.0) }
+    fn "Number.-"(call, left: Determined, right: Determined) -> Value { subtract(call, left.0, right.0) }
+    fn "Number.*"(call, left: Determined, right: Determined) -> Value { multiply(call, left.0, right.0) }
+    fn "Number.~"(call, number: Determined) -> Value { negate(call, number.0) }
+    fn "Number.is"(_, value: Determined) -> bool { Ok(value.0.is_int() || value.0.as_float().is_some()) }
+    fn "Number.abs"(call, number: Determined) -> Value {
+        Ok(match operands(number.0, number.0)? {
+            Operands::Small(number, _) => call.int(number.abs()),
+            Operands::Big(number, _) => call.big(&number.abs()),
+            Operands::Floats(number, _) => call.float(number.abs()),
+        })
+    }
+    fn "Number.pow"(call, base: Determined, exponent: Determined) -> Value {
+        match operands(base.0, exponent.0)? {
+            Operands::Small(base, exponent) => power(call, base.into(), exponent.into()),
+            Operands::Big(base, exponent) => power(call, base, exponent),
+            Operands::Floats(base, exponent) => Ok(call.float(base.powf(exponent))),
+        }
+    }
+
+    fn "Int.is"(_, value: Determined) -> bool { Ok(value.0.is_int()) }
+    fn "Int.div"(call, left: Determined, right: Determined) -> Value { quotient(call, left.0, right.0) }
+    fn "Int.mod"(call, left: Determined, right: Determined) -> Value { remainder(call, left.0, right.0) }
+    fn "Int.isNat"(_, number: IBig) -> bool { Ok(number >= IBig::ZERO) }
+    fn "Int.isOdd"(_, number: IBig) -> bool { Ok(number.bit(0)) }
+    fn "Int.isEven"(_, number: IBig) -> bool { Ok(!number.bit(0)) }
+    fn "Int.toFloat"(_, number: IBig) -> f64 { Ok(number.to_f64().value()) }
+}

@@ -1,0 +1,148 @@
+//! What a built-in is, and the macro that declares one.
+
+use dashu_int::IBig;
+
+use super::lists::Unfinished;
+use super::{Call, Stop, errors};
+use crate::store::{Atom, Mutator, Value};
+
+pub struct Builtin {
+    /// The module and the field, without quotes: `Int.toFloat`, `Number.+`.
+    pub name: &'static str,
+    pub inputs: usize,
+    pub has_output: bool,
+    /// Whether it may return [`Stop::Apply`].
+    pub applies: bool,
+    /// Takes exactly `inputs` arguments, not resolved. Without an output it returns `unit`.
+    pub run: fn(&mut Call, &[Value]) -> Result<Value, Stop>,
+}
+
+impl Builtin {
+    pub const fn arity(&self) -> usize {
+        self.inputs + self.has_output as usize
+    }
+
+    /// The field, if the built-in belongs to this module.
+    pub fn field_in(&self, module: &str) -> Option<&'static str> {
+        self.name.strip_prefix(module)?.strip_prefix('.')
+    }
+}
+
+/// Why an operation has no result, told without knowing the operation's name or arguments.
+#[derive(Debug)]
+pub enum Fault {
+    Stop(Stop),
+    /// The argument at this position, counted from 1, is not of this type.
+    Type(usize, &'static str),
+    /// A long list or text is still growing.
+    Unfinished(Unfinished),
+}
+
+impl From<Stop> for Fault {
+    #[inline(always)]
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
+
+impl Fault {
+    /// The stop of the built-in or operator with this name.
+    #[inline]
+    pub fn into_stop(self, call: &mut Call, name: &str, args: &[Value]) -> Stop {
+        match self {
+            Self::Stop(stop) => stop,
+            Self::Type(position, expected) => {
+                Stop::Raise(errors::wrong_type(call, name, args, expected, position))
+            }
+            Self::Unfinished(unfinished) => unfinished.retry_after(call, name, args),
+        }
+    }
+}
+
+/// What a built-in's body may return.
+pub trait Output {
+    fn into_value(self, heap: &mut Mutator) -> Value;
+}
+
+macro_rules! outputs {
+    ($($type:ty => |$result:pat_param, $heap:pat_param| $value:expr;)*) => {$(
+        impl Output for $type {
+            #[inline(always)]
+            fn into_value(self, $heap: &mut Mutator) -> Value {
+                let $result = self;
+                $value
+            }
+        }
+    )*};
+}
+
+outputs! {
+    () => |(), _| Value::UNIT;
+    Value => |value, _| value;
+    bool => |truth, _| Value::bool(truth);
+    char => |character, _| Value::small(i64::from(u32::from(character)));
+    usize => |count, heap| heap.int(count as i64);
+    i64 => |number, heap| heap.int(number);
+    IBig => |number, heap| heap.big(&number);
+    f64 => |number, heap| heap.float(number);
+    Atom => |atom, _| Value::atom(atom);
+    String => |text, heap| heap.string(&text);
+    Vec<Value> => |items, heap| heap.list(items);
+}
+
+/// Declares the file's table `BUILTINS`, for the list in `table`.
+///
+/// ```text
+/// builtins! {
+///     fn "Atom.toString"(call, atom: Atom) -> Value { Ok(call.string(atom.text())) }
+///     fn "Value.wait"(_, _value: Determined) { Ok(()) }
+///     #[applies]
+///     fn "Procedure.apply"(call, procedure: Procedure, args: Items) { Err(call.apply(..).into()) }
+/// }
+/// ```
+///
+/// A parameter's type is a [`Param`](super::params::Param). The call first waits for all the arguments
+/// that must be determined, making them needed together, and then checks them from left to right. The
+/// body gives a `Result` of an [`Output`] and a [`Fault`].
+macro_rules! builtins {
+    ($(
+        $(#[$applies:ident])?
+        fn $name:literal($call:pat_param $(, $param:ident: $type:ty)* $(,)?) $(-> $output:ty)? $body:block
+    )*) => {
+        pub const BUILTINS: &[$crate::library::Builtin] = &[$({
+            use $crate::library::builtin::{Fault, Output, builtins};
+            use $crate::library::{Call, params};
+
+            const WAITS: &[bool] = &[$(<$type as params::Param>::WAITS),*];
+
+            #[inline(always)]
+            fn body($call: &mut Call $(, $param: $type)*) -> Result<builtins!(@type $($output)?), Fault> $body
+
+            #[inline(always)]
+            fn checked(call: &mut Call, args: &[$crate::store::Value]) -> Result<builtins!(@type $($output)?), Fault> {
+                let _arguments = &mut params::Arguments::determine(call, args, WAITS)?;
+                $(let $param = _arguments.take::<$type>(call)?;)*
+                body(call $(, $param)*)
+            }
+
+            $crate::library::Builtin {
+                name: $name,
+                inputs: WAITS.len(),
+                has_output: builtins!(@given $($output)?),
+                applies: builtins!(@marked $($applies)?) $(| <$type as params::Param>::MAY_BE_UNFINISHED)*,
+                run: |call, args| match checked(call, args) {
+                    Ok(result) => Ok(Output::into_value(result, call)),
+                    Err(fault) => Err(fault.into_stop(call, $name, args)),
+                },
+            }
+        }),*];
+    };
+    (@type) => { () };
+    (@type $output:ty) => { $output };
+    (@given) => { false };
+    (@given $output:ty) => { true };
+    (@marked) => { false };
+    (@marked applies) => { true };
+}
+
+pub(crate) use builtins;

@@ -1,0 +1,125 @@
+//! The modules, with their top-level aliases and the fields that are written in Oz.
+
+use super::Module;
+
+/// Includes a module's Oz part. The text lists its exports, a procedure's with its arity.
+macro_rules! with_oz {
+    ($name:literal, $exports:literal) => {
+        Module {
+            name: $name,
+            oz_source: Some(include_str!(concat!("../oz/", $name, ".oz"))),
+            exports: $exports,
+        }
+    };
+}
+
+const fn built_in(name: &'static str) -> Module {
+    Module { name, oz_source: None, exports: "" }
+}
+
+pub const MODULES: &[Module] = &[
+    built_in("Value"),
+    built_in("Literal"),
+    built_in("Atom"),
+    built_in("Name"),
+    built_in("Unit"),
+    built_in("Bool"),
+    built_in("Number"),
+    built_in("Int"),
+    built_in("Float"),
+    built_in("Char"),
+    built_in("String"),
+    built_in("VirtualString"),
+    built_in("ByteString"),
+    built_in("List"),
+    built_in("Tuple"),
+    built_in("Record"),
+    built_in("Chunk"),
+    built_in("Procedure"),
+    built_in("Cell"),
+    built_in("Port"),
+    built_in("Lock"),
+    built_in("Array"),
+    built_in("Dictionary"),
+    built_in("Object"),
+    built_in("Class"),
+    built_in("Thread"),
+    built_in("Time"),
+    built_in("Exception"),
+    built_in("Loop"),
+    built_in("System"),
+    built_in("OS"),
+    built_in("Open"),
+    built_in("Application"),
+    built_in("Property"),
+    built_in("Module"),
+    built_in("Browser"),
+    built_in("Inspector"),
+    built_in("Kernel"),
+];
+
+/// For each module, its fields that have a top-level name.
+#[rustfmt::skip]
+pub const ALIASES: &[(&str, &[(&str, &str)])] = &[
+    ("Value", &[
+        ("ByNeed", "byNeed"), ("ByNeedFuture", "byNeedFuture"), ("CondSelect", "condSelect"),
+        ("HasFeature", "hasFeature"), ("IsDet", "isDet"), ("IsFailed", "isFailed"), ("IsFree", "isFree"),
+        ("IsFuture", "isFuture"), ("IsKinded", "isKinded"), ("IsNeeded", "isNeeded"), ("Max", "max"),
+        ("Min", "min"), ("Wait", "wait"), ("WaitNeeded", "waitNeeded"), ("WaitOr", "waitOr"),
+    ]),
+    ("Literal", &[("IsLiteral", "is")]),
+    ("Atom", &[("IsAtom", "is"), ("AtomToString", "toString")]),
+    ("Name", &[("IsName", "is"), ("NewName", "new")]),
+    ("Unit", &[("IsUnit", "is")]),
+    ("Bool", &[("And", "and"), ("IsBool", "is"), ("Not", "not"), ("Or", "or")]),
+    ("Number", &[("Abs", "abs"), ("IsNumber", "is"), ("Pow", "pow")]),
+    ("Int", &[
+        ("IsInt", "is"), ("IsEven", "isEven"), ("IsNat", "isNat"), ("IsOdd", "isOdd"),
+        ("IntToFloat", "toFloat"), ("IntToString", "toString"),
+    ]),
+    ("Float", &[
+        ("Acos", "acos"), ("Asin", "asin"), ("Atan", "atan"), ("Atan2", "atan2"), ("Ceil", "ceil"),
+        ("Cos", "cos"), ("Exp", "exp"), ("Floor", "floor"), ("IsFloat", "is"), ("Log", "log"),
+        ("Round", "round"), ("Sin", "sin"), ("Sqrt", "sqrt"), ("Tan", "tan"), ("FloatToInt", "toInt"),
+        ("FloatToString", "toString"),
+    ]),
+    ("Char", &[("IsChar", "is")]),
+    ("String", &[
+        ("IsString", "is"), ("StringToAtom", "toAtom"), ("StringToFloat", "toFloat"),
+        ("StringToInt", "toInt"),
+    ]),
+    ("VirtualString", &[("IsVirtualString", "is")]),
+    ("ByteString", &[("IsByteString", "is")]),
+    ("List", &[
+        ("All", "all"), ("AllTail", "allTail"), ("Append", "append"), ("Filter", "filter"),
+        ("Flatten", "flatten"), ("FoldL", "foldL"), ("FoldLTail", "foldLTail"), ("FoldR", "foldR"),
+        ("FoldRTail", "foldRTail"), ("ForAll", "forAll"), ("ForAllTail", "forAllTail"), ("IsList", "is"),
+        ("Length", "length"), ("MakeList", "make"), ("Map", "map"), ("Member", "member"),
+        ("Merge", "merge"), ("Nth", "nth"), ("Reverse", "reverse"), ("Some", "some"), ("Sort", "sort"),
+    ]),
+    ("Tuple", &[("IsTuple", "is"), ("MakeTuple", "make")]),
+    ("Record", &[
+        ("Adjoin", "adjoin"), ("AdjoinAt", "adjoinAt"), ("AdjoinList", "adjoinList"), ("Arity", "arity"),
+        ("IsRecord", "is"), ("Label", "label"), ("MakeRecord", "make"), ("Width", "width"),
+    ]),
+    ("Chunk", &[("IsChunk", "is"), ("NewChunk", "new")]),
+    ("Procedure", &[("ProcedureArity", "arity"), ("IsProcedure", "is")]),
+    ("Cell", &[
+        ("Access", "access"), ("Assign", "assign"), ("Exchange", "exchange"), ("IsCell", "is"),
+        ("NewCell", "new"),
+    ]),
+    ("Port", &[("IsPort", "is"), ("NewPort", "new"), ("Send", "send")]),
+    ("Lock", &[("IsLock", "is"), ("NewLock", "new")]),
+    ("Array", &[("Get", "get"), ("IsArray", "is"), ("NewArray", "new"), ("Put", "put")]),
+    ("Dictionary", &[("IsDictionary", "is"), ("NewDictionary", "new")]),
+    ("Object", &[("BaseObject", "base"), ("IsObject", "is"), ("New", "new")]),
+    ("Class", &[("IsClass", "is")]),
+    ("Thread", &[("IsThread", "is")]),
+    ("Time", &[("Alarm", "alarm"), ("Delay", "delay")]),
+    ("Exception", &[("Raise", "raise")]),
+    ("Loop", &[("For", "for"), ("ForThread", "forThread")]),
+    ("System", &[("Print", "print"), ("Show", "show")]),
+    ("Module", &[("Apply", "apply"), ("Link", "link")]),
+    ("Browser", &[("Browse", "browse")]),
+    ("Inspector", &[("Inspect", "inspect")]),
+];

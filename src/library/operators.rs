@@ -1,0 +1,87 @@
+//! The operators of the kernel language, in full. An engine may take shortcuts for common operands.
+
+use std::cmp::Ordering;
+
+use super::base::number;
+use super::builtin::Fault;
+use super::params::{self, Arguments};
+use super::{Call, Stop, errors};
+use crate::kernel::Primitive;
+use crate::store::{self, Equality, Feature, Value};
+
+/// Runs an operator. One without a result gives `unit`. The engines raise `NoElse` themselves.
+pub fn primitive(call: &mut Call, op: Primitive, args: &[Value]) -> Result<Value, Stop> {
+    use Primitive as P;
+    let (symbol, operation): (&str, Operation) = match (op, args) {
+        (P::Equal, &[left, right]) => return equal(call, left, right).map(Value::bool),
+        (P::NotEqual, &[left, right]) => return equal(call, left, right).map(|same| Value::bool(!same)),
+        (P::ReadOnly, &[source]) => return Ok(call.read_only_view(source)),
+        (P::WaitNeeded, &[value]) => return wait_needed(value).map(|()| Value::UNIT),
+        (P::Negate, [_]) => ("~", |call, operand, _| number::negate(call, operand)),
+        (P::Add, [_, _]) => ("+", number::add),
+        (P::Subtract, [_, _]) => ("-", number::subtract),
+        (P::Multiply, [_, _]) => ("*", number::multiply),
+        (P::Divide, [_, _]) => ("/", number::divide),
+        (P::Div, [_, _]) => ("div", number::quotient),
+        (P::Mod, [_, _]) => ("mod", number::remainder),
+        (P::Less, [_, _]) => ("<", |_, a, b| holds(a, b, Ordering::is_lt).map(Value::bool)),
+        (P::LessEqual, [_, _]) => ("=<", |_, a, b| holds(a, b, Ordering::is_le).map(Value::bool)),
+        (P::Greater, [_, _]) => (">", |_, a, b| holds(a, b, Ordering::is_gt).map(Value::bool)),
+        (P::GreaterEqual, [_, _]) => (">=", |_, a, b| holds(a, b, Ordering::is_ge).map(Value::bool)),
+        (P::Select, [_, _]) => (".", select),
+        _ => return Err(Stop::Raise(errors::wrong_type(call, "@", args, "Cell", 1))),
+    };
+    Arguments::determine(call, args, &[true, true])?;
+    operation(call, args[0].resolve(), args[args.len() - 1].resolve())
+        .map_err(|fault| fault.into_stop(call, symbol, args))
+}
+
+/// Takes determined operands.
+type Operation = fn(&mut Call, Value, Value) -> Result<Value, Fault>;
+
+pub(super) fn equal(call: &mut Call, left: Value, right: Value) -> Result<bool, Stop> {
+    match store::equal(left, right) {
+        Equality::Known(same) => Ok(same),
+        Equality::Undecided(variables) => Err(call.wait_for_any(variables)),
+        Equality::Failed(exception) => Err(Stop::Raise(exception)),
+    }
+}
+
+pub(super) fn wait_needed(value: Value) -> Result<(), Stop> {
+    match value.unbound() {
+        Ok(variable) if !variable.is_needed() => Err(Stop::WaitNeeded(variable.value())),
+        _ => Ok(()),
+    }
+}
+
+/// Whether the order of two integers, two floats or two atoms passes the test. NaN passes none.
+pub(super) fn holds(left: Value, right: Value, test: fn(Ordering) -> bool) -> Result<bool, Fault> {
+    let order = if let Some((left, right)) = left.small_order(right) {
+        Some(left.cmp(&right))
+    } else if let Some(left) = left.as_float() {
+        left.partial_cmp(&right.as_float().ok_or(Fault::Type(2, "Float"))?)
+    } else if let Some(left) = left.as_atom() {
+        Some(left.text().cmp(right.as_atom().ok_or(Fault::Type(2, "Atom"))?.text()))
+    } else {
+        let left = left.as_int().ok_or(Fault::Type(1, "Comparable"))?;
+        Some(left.cmp(&right.as_int().ok_or(Fault::Type(2, "Int"))?))
+    };
+    Ok(order.is_some_and(test))
+}
+
+/// The field of a determined record, chunk, object, array or dictionary, if it has this one.
+pub(super) fn field(call: &mut Call, subject: Value, feature: Value) -> Result<Option<Value>, Fault> {
+    let feature: Feature = params::part(call, feature, 2)?;
+    match subject.as_record() {
+        Some(record) => Ok(record.get(feature)),
+        None => Err(Fault::Type(1, "Record or Chunk")),
+    }
+}
+
+pub(super) fn select(call: &mut Call, subject: Value, feature: Value) -> Result<Value, Fault> {
+    field(call, subject, feature)?.ok_or_else(|| {
+        let missing =
+            if subject.is(store::Kind::Dictionary) { errors::missing_key } else { errors::missing_feature };
+        Stop::Raise(missing(call, subject, feature)).into()
+    })
+}

@@ -1,0 +1,120 @@
+//! The types that a built-in's parameters can have. Each waits for its argument and checks it.
+
+use dashu_int::IBig;
+
+use super::builtin::Fault;
+use super::{Call, Stop, lists, procedure_arity};
+use crate::store::{Atom, Feature, Record, Value};
+
+pub trait Param: Sized {
+    /// The type's name in a type error.
+    const EXPECTED: &'static str;
+    /// Whether the argument must be determined.
+    const WAITS: bool = true;
+    /// Whether `read` may give [`Fault::Unfinished`].
+    const MAY_BE_UNFINISHED: bool = false;
+
+    /// Nothing, if the resolved value is of another type.
+    fn read(call: &mut Call, value: Value) -> Result<Option<Self>, Fault>;
+}
+
+/// The arguments of one call, taken from left to right.
+pub struct Arguments<'a> {
+    values: &'a [Value],
+    taken: usize,
+}
+
+impl<'a> Arguments<'a> {
+    /// Waits for the values that `waits` marks. They become needed together.
+    #[inline(always)]
+    pub fn determine(call: &mut Call, values: &'a [Value], waits: &[bool]) -> Result<Self, Stop> {
+        let strict = values.iter().zip(waits).filter_map(|(value, waits)| waits.then_some(*value));
+        if let Some(stop) = strict.clone().find_map(|value| call.determined(value).err()) {
+            if let Stop::Wait(first) = stop {
+                strict.filter(|value| value.resolve() != first).for_each(|value| call.make_needed(value));
+            }
+            return Err(stop);
+        }
+        Ok(Self { values, taken: 0 })
+    }
+
+    #[inline(always)]
+    pub fn take<T: Param>(&mut self, call: &mut Call) -> Result<T, Fault> {
+        let value = self.values[self.taken].resolve();
+        self.taken += 1;
+        T::read(call, value)?.ok_or(Fault::Type(self.taken, T::EXPECTED))
+    }
+}
+
+/// Reads a part of the argument at `position`, such as an element of a list.
+pub fn part<T: Param>(call: &mut Call, value: Value, position: usize) -> Result<T, Fault> {
+    let value = if T::WAITS { call.determined(value)? } else { value.resolve() };
+    T::read(call, value)?.ok_or(Fault::Type(position, T::EXPECTED))
+}
+
+/// Makes types into parameters that one look at a determined value decides.
+macro_rules! params {
+    ($($type:ty, $expected:literal, |$value:ident| $read:expr;)*) => {$(
+        impl $crate::library::params::Param for $type {
+            const EXPECTED: &'static str = $expected;
+
+            #[inline(always)]
+            fn read(
+                _: &mut $crate::library::Call,
+                $value: $crate::store::Value,
+            ) -> Result<Option<Self>, $crate::library::builtin::Fault> {
+                Ok($read)
+            }
+        }
+    )*};
+}
+
+pub(crate) use params;
+
+/// Anything, even an unbound variable or a failed value.
+impl Param for Value {
+    const EXPECTED: &'static str = "Value";
+    const WAITS: bool = false;
+
+    #[inline(always)]
+    fn read(_: &mut Call, value: Value) -> Result<Option<Self>, Fault> {
+        Ok(Some(value))
+    }
+}
+
+/// Any determined value.
+pub struct Determined(pub Value);
+pub struct Literal(pub Value);
+pub struct Procedure(pub Value);
+
+params! {
+    Determined, "Value", |value| Some(Self(value));
+    Literal, "Literal", |value| value.is_literal().then_some(Self(value));
+    Procedure, "Procedure", |value| procedure_arity(value).map(|_| Self(value));
+    Record<'_>, "Record", |value| value.as_record();
+    Feature, "Feature", |value| Self::of(value);
+    Atom, "Atom", |value| value.as_atom();
+    bool, "Bool", |value| value.as_bool();
+    char, "Char", |value| as_char(value);
+    usize, "Nat", |value| value.as_small().and_then(|number| number.try_into().ok());
+    i64, "Int", |value| value.as_small();
+    IBig, "Int", |value| value.as_int();
+    f64, "Float", |value| value.as_float();
+    &[u8], "ByteString", |value| value.as_bytes();
+}
+
+pub fn as_char(value: Value) -> Option<char> {
+    char::from_u32(u32::try_from(value.as_small()?).ok()?)
+}
+
+/// The elements of a complete list, not resolved.
+pub struct Items(pub Vec<Value>);
+
+impl Param for Items {
+    const EXPECTED: &'static str = "List";
+    const MAY_BE_UNFINISHED: bool = true;
+
+    fn read(call: &mut Call, value: Value) -> Result<Option<Self>, Fault> {
+        Ok(lists::items(call, value)?.map(Self))
+    }
+}

@@ -1,0 +1,60 @@
+//! The one table of all built-ins.
+
+use super::{Builtin, base, lists};
+use crate::store::{Kind, Value};
+
+/// One entry for each file that declares built-ins.
+#[rustfmt::skip]
+const FILES: &[&[Builtin]] = &[
+    base::number::BUILTINS,
+    lists::BUILTINS,
+];
+
+const COUNT: usize = {
+    let (mut count, mut file) = (0, 0);
+    while file < FILES.len() {
+        count += FILES[file].len();
+        file += 1;
+    }
+    count
+};
+
+pub(super) static TABLE: [&Builtin; COUNT] = {
+    let mut table = [&FILES[0][0]; COUNT];
+    let (mut filled, mut file) = (0, 0);
+    while file < FILES.len() {
+        let mut index = 0;
+        while index < FILES[file].len() {
+            table[filled + index] = &FILES[file][index];
+            index += 1;
+        }
+        filled += index;
+        file += 1;
+    }
+    table
+};
+
+pub const fn builtin_count() -> usize {
+    COUNT
+}
+
+pub(super) fn find(name: &str) -> Option<(usize, &'static Builtin)> {
+    TABLE.iter().copied().enumerate().find(|(_, builtin)| builtin.name == name)
+}
+
+/// The index in the table and the entry, if this resolved value is a built-in.
+#[inline]
+pub fn builtin_of(value: Value) -> Option<(usize, &'static Builtin)> {
+    let index = value.as_object(Kind::Builtin)?.get(0).as_small()? as usize;
+    Some((index, TABLE.get(index)?))
+}
+
+/// The bits of a procedure's detail that hold its arity. The top one is the engine's.
+const ARITY_MASK: u16 = 0x7FFF;
+
+/// The number of arguments, if this resolved value is a procedure.
+#[inline]
+pub fn procedure_arity(value: Value) -> Option<usize> {
+    let procedure = value.as_object(Kind::Closure).or_else(|| value.as_object(Kind::Builtin))?;
+    Some(usize::from(procedure.detail() & ARITY_MASK))
+}
