@@ -1,4 +1,4 @@
-//! Finds the external references of a procedure's body.
+//! Finds the variables that a procedure's body takes from outside, and those that it declares.
 
 use rustc_hash::FxHashSet;
 
@@ -14,8 +14,17 @@ pub(super) fn free_variables(params: &[Var], body: &[Stmt]) -> Vec<Var> {
     search.free
 }
 
+/// The variables that are declared anywhere in a procedure, nested ones included.
+pub(super) fn declared_variables(procedure: &Procedure) -> Vec<Var> {
+    let mut search = Search { declared: Some(Vec::new()), ..Search::default() };
+    search.procedure(procedure);
+    search.declared.unwrap_or_default()
+}
+
 #[derive(Default)]
 struct Search {
+    /// Present if declarations are wanted, which takes a walk into nested procedures.
+    declared: Option<Vec<Var>>,
     /// Nothing is shadowed and declarations come before uses, so this never has to shrink.
     seen: FxHashSet<u32>,
     free: Vec<Var>,
@@ -23,7 +32,21 @@ struct Search {
 
 impl Search {
     fn declare<'a>(&mut self, vars: impl IntoIterator<Item = &'a Var>) {
-        self.seen.extend(vars.into_iter().map(|var| var.id));
+        for var in vars {
+            self.seen.insert(var.id);
+            if let Some(declared) = &mut self.declared {
+                declared.push(var.clone());
+            }
+        }
+    }
+
+    fn procedure(&mut self, procedure: &Procedure) {
+        if self.declared.is_some() {
+            self.declare(&procedure.params);
+            self.block(&procedure.body);
+        } else {
+            self.mention(&procedure.free);
+        }
     }
 
     fn mention<'a>(&mut self, vars: impl IntoIterator<Item = &'a Var>) {
@@ -63,7 +86,10 @@ impl Search {
                 self.mention([target]);
                 self.operands(items.iter().chain([tail]));
             }
-            StmtKind::Proc { target, procedure } => self.mention([target].into_iter().chain(&procedure.free)),
+            StmtKind::Proc { target, procedure } => {
+                self.mention([target]);
+                self.procedure(procedure);
+            }
             StmtKind::If { condition, then, otherwise } => {
                 self.operands([condition]);
                 self.block(then);
@@ -85,7 +111,7 @@ impl Search {
                 self.block(handler);
             }
             StmtKind::Raise(exception) => self.operands([exception]),
-            StmtKind::Thread(procedure) => self.mention(&procedure.free),
+            StmtKind::Thread(procedure) => self.procedure(procedure),
         }
     }
 

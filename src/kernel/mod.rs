@@ -1,9 +1,19 @@
 //! The kernel language: its tree, the translation into it, and its printer.
+//!
+//! [`Translator`] keeps constants in place, lists whole and patterns nested, which suits a compiler.
+//! [`strict`] takes that down to the forms of the abstract machine, and [`Listing`] prints either as Oz.
 
 mod build;
 mod free;
+mod print;
+mod strict;
 mod translate;
 mod tree;
 
+pub use print::Listing;
+pub use strict::strict;
 pub use translate::{Environment, LibraryName, Options, Translator};
 pub use tree::*;
+
+#[cfg(test)]
+mod tests;

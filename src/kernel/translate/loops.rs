@@ -84,11 +84,7 @@ impl Context<'_> {
                 (self.operand(list), Advance::List { rest: self.fresh("Rest", list.span), span: list.span })
             }
             Generator::Range { from, to, step } => {
-                let span = if from.span.file == to.span.file {
-                    Span { end: to.span.end, ..from.span }
-                } else {
-                    to.span
-                };
+                let span = from.span.to(to.span);
                 let (first, to) = (self.operand(from), self.operand(to));
                 let step = step.as_ref().map_or(Operand::int(1), |step| self.operand(step));
                 let direction = match &step {
