@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::base::number;
 use super::builtin::Fault;
 use super::params::{self, Arguments};
-use super::{Call, Stop, errors};
+use super::{Call, Stop, errors, state};
 use crate::kernel::Primitive;
 use crate::store::{self, Equality, Feature, Value};
 
@@ -29,7 +29,7 @@ pub fn primitive(call: &mut Call, op: Primitive, args: &[Value]) -> Result<Value
         (P::Greater, [_, _]) => (">", |_, a, b| holds(a, b, Ordering::is_gt).map(Value::bool)),
         (P::GreaterEqual, [_, _]) => (">=", |_, a, b| holds(a, b, Ordering::is_ge).map(Value::bool)),
         (P::Select, [_, _]) => (".", select),
-        _ => return Err(Stop::Raise(errors::wrong_type(call, "@", args, "Cell", 1))),
+        _ => return state::primitive(call, op, args),
     };
     Arguments::determine(call, args, &[true, true])?;
     operation(call, args[0].resolve(), args[args.len() - 1].resolve())
@@ -74,6 +74,7 @@ pub(super) fn field(call: &mut Call, subject: Value, feature: Value) -> Result<O
     let feature: Feature = params::part(call, feature, 2)?;
     match subject.as_record() {
         Some(record) => Ok(record.get(feature)),
+        None if state::is_chunk(subject) => Ok(state::select(subject, feature)),
         None => Err(Fault::Type(1, "Record or Chunk")),
     }
 }

@@ -1,6 +1,6 @@
 //! The one table of all built-ins.
 
-use super::{Builtin, base, lists};
+use super::{Builtin, base, lists, objects, state, support, system};
 use crate::store::{Kind, Value};
 
 /// One entry for each file that declares built-ins.
@@ -8,6 +8,17 @@ use crate::store::{Kind, Value};
 const FILES: &[&[Builtin]] = &[
     base::number::BUILTINS,
     lists::BUILTINS,
+    objects::calls::BUILTINS,
+    objects::definition::BUILTINS,
+    state::array::BUILTINS,
+    state::cell::BUILTINS,
+    state::chunk::BUILTINS,
+    state::dictionary::BUILTINS,
+    state::lock::BUILTINS,
+    state::port::BUILTINS,
+    support::BUILTINS,
+    system::functor::BUILTINS,
+    system::thread::BUILTINS,
 ];
 
 const COUNT: usize = {

@@ -41,7 +41,7 @@ pub const MODULES: &[Module] = &[
     built_in("Lock"),
     built_in("Array"),
     built_in("Dictionary"),
-    built_in("Object"),
+    with_oz!("Object", "new/3 base"),
     built_in("Class"),
     built_in("Thread"),
     built_in("Time"),
@@ -55,7 +55,7 @@ pub const MODULES: &[Module] = &[
     built_in("Module"),
     built_in("Browser"),
     built_in("Inspector"),
-    built_in("Kernel"),
+    with_oz!("Kernel", "withLock/2"),
 ];
 
 /// For each module, its fields that have a top-level name.

@@ -1,0 +1,94 @@
+//! Objects: their layout, and the lookups that an engine inlines.
+//!
+//! After three fixed slots come the attributes, the features, and the lock if the class is locking. Two
+//! of the fixed slots repeat the class's tables, which saves each lookup a dependent load.
+
+use super::class::{Class, Sort};
+use crate::library::state::new_lock;
+use crate::store::{Feature, Kind, Mutator, Object, Shape, Value};
+use crate::sync::plain::{AtomicU32, Ordering};
+
+#[derive(Clone, Copy)]
+pub struct Instance(Object);
+
+const CLASS: usize = 0;
+const METHODS: usize = 1;
+const ATTRIBUTES: usize = 2;
+const FIRST_MEMBER: usize = 3;
+
+/// The object and the slot that hold an attribute. The arguments are resolved.
+#[inline(always)]
+pub fn attribute_slot(object: Value, name: Feature, hint: &AtomicU32) -> Option<(Object, usize)> {
+    let object = object.as_object(Kind::Instance)?;
+    let (shape, _) = object.get(ATTRIBUTES).as_boxed_record()?;
+    Some((object, FIRST_MEMBER + guided_index(shape, name, hint)?))
+}
+
+/// The method that the message's label names, or nothing if it takes [`dispatch`](super::dispatch) to
+/// say what happens. The arguments are resolved.
+#[inline(always)]
+pub fn cached_method(object: Value, message: Value, hint: &AtomicU32) -> Option<Value> {
+    let (shape, methods) = object.as_object(Kind::Instance)?.get(METHODS).as_boxed_record()?;
+    let label = message.as_boxed_record().map_or(message, |(shape, _)| shape.label());
+    // An integer finds nothing, since every method is named by a literal.
+    methods.get(guided_index(shape, Feature::from_word(label)?, hint)?).copied()
+}
+
+/// Relaxed: a hint is checked before it is used, so a stale one only costs a search.
+#[inline(always)]
+fn guided_index(shape: &Shape, name: Feature, hint: &AtomicU32) -> Option<usize> {
+    let guess = hint.load(Ordering::Relaxed) as usize;
+    if shape.has_at(guess, name) { Some(guess) } else { search(shape, name, hint) }
+}
+
+#[inline(never)]
+fn search(shape: &Shape, name: Feature, hint: &AtomicU32) -> Option<usize> {
+    shape.index_of(name).inspect(|index| hint.store(*index as u32, Ordering::Relaxed))
+}
+
+fn fields<'a>(members: Value) -> &'a [Value] {
+    members.as_boxed_record().map_or(&[], |(_, fields)| fields)
+}
+
+impl Instance {
+    pub fn new(heap: &mut Mutator, class: Class) -> Self {
+        let fixed = [class.value(), class.members(Sort::Method), class.members(Sort::Attribute)];
+        let (attributes, features) = (fields(fixed[ATTRIBUTES]), fields(class.members(Sort::Feature)));
+        let lock = class.is_locking().then(|| new_lock(heap).value());
+        let length = fixed.len() + attributes.len() + features.len() + usize::from(lock.is_some());
+        let mut values = fixed.iter().chain(attributes).chain(features).chain(&lock).copied();
+        let object = heap.object_with(Kind::Instance, 0, length, |_| values.next().unwrap_or(Value::NONE));
+        for slot in (FIRST_MEMBER..length).filter(|slot| object.get(*slot) == Value::NONE) {
+            let variable = heap.variable();
+            object.set(heap, slot, variable);
+        }
+        Self(object)
+    }
+
+    #[inline]
+    pub fn of(value: Value) -> Option<Self> {
+        value.as_object(Kind::Instance).map(Self)
+    }
+
+    pub fn value(self) -> Value {
+        self.0.value()
+    }
+
+    pub fn class(self) -> Class {
+        Class::of(self.0.get(CLASS)).expect("an object is made from a class")
+    }
+
+    pub fn attribute(self, name: Feature) -> Option<(Object, usize)> {
+        let (shape, _) = self.0.get(ATTRIBUTES).as_boxed_record()?;
+        Some((self.0, FIRST_MEMBER + shape.index_of(name)?))
+    }
+
+    pub fn feature(self, name: Feature) -> Option<Value> {
+        let (shape, _) = self.class().members(Sort::Feature).as_boxed_record()?;
+        Some(self.0.get(FIRST_MEMBER + fields(self.0.get(ATTRIBUTES)).len() + shape.index_of(name)?))
+    }
+
+    pub fn lock(self) -> Option<Value> {
+        self.class().is_locking().then(|| self.0.get(self.0.len() - 1))
+    }
+}

@@ -1,0 +1,10 @@
+//! Classes, objects and method calls. A method is a procedure that takes the object and the message.
+
+pub(super) mod calls;
+mod class;
+pub(super) mod definition;
+mod instance;
+
+pub use calls::dispatch;
+pub use class::{Class, Sort};
+pub use instance::{Instance, attribute_slot, cached_method};

@@ -1,0 +1,16 @@
+% Making objects, and the class that understands only `noop`.
+functor
+export new:Make base:BaseObject
+define
+   % No other thread sees the object before its first method has ended.
+   fun {Make Blueprint Message}
+      Instance = {Object.instantiate Blueprint}
+   in
+      {Instance Message}
+      Instance
+   end
+
+   class BaseObject
+      meth noop skip end
+   end
+end

@@ -1,0 +1,84 @@
+//! The module `Array`. An array's first slot is its low bound, and its items follow.
+
+use super::operators::tell_after_effect;
+use crate::library::builtin::{Fault, builtins};
+use crate::library::params::{Determined, Literal, params};
+use crate::library::{Call, Stop, errors};
+use crate::store::{Feature, Kind, Object, Value};
+
+const LOW: usize = 0;
+const FIRST_ITEM: usize = 1;
+
+#[derive(Clone, Copy)]
+pub(super) struct Array(pub Object);
+
+/// An integer of any size.
+struct Index(Value);
+
+params! {
+    Array, "Array", |value| Self::of(value);
+    Index, "Int", |value| value.is_int().then_some(Self(value));
+}
+
+impl Array {
+    #[inline]
+    pub fn of(value: Value) -> Option<Self> {
+        value.as_object(Kind::Array).map(Self)
+    }
+
+    #[inline]
+    fn low(self) -> i64 {
+        self.0.get(LOW).as_small().unwrap_or(0)
+    }
+
+    fn width(self) -> usize {
+        self.0.len() - FIRST_ITEM
+    }
+
+    /// The slot of the item at an index within the bounds.
+    #[inline]
+    pub fn slot(self, index: Value) -> Option<usize> {
+        let offset = (index.as_small()? - self.low()) as usize;
+        (offset < self.width()).then(|| FIRST_ITEM + offset)
+    }
+
+    #[inline]
+    pub fn checked_slot(self, call: &mut Call, index: Value) -> Result<usize, Fault> {
+        self.slot(index).ok_or_else(|| Stop::Raise(errors::array_bounds(call, self.0.value(), index)).into())
+    }
+}
+
+builtins! {
+    fn "Array.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Array)) }
+    fn "Array.new"(call, low: i64, high: i64, item: Value) -> Value {
+        let length = FIRST_ITEM + usize::try_from((high - low).saturating_add(1)).unwrap_or(0);
+        call.reserve(length)?;
+        let content = |slot| if slot == LOW { Value::small(low) } else { item };
+        Ok(call.object_with(Kind::Array, 0, length, content).value())
+    }
+    fn "Array.low"(_, array: Array) -> i64 { Ok(array.low()) }
+    fn "Array.high"(_, array: Array) -> i64 { Ok(array.low() + array.width() as i64 - 1) }
+    fn "Array.get"(call, array: Array, index: Index) -> Value {
+        Ok(array.0.get(array.checked_slot(call, index.0)?))
+    }
+    fn "Array.put"(call, array: Array, index: Index, new: Value) {
+        let slot = array.checked_slot(call, index.0)?;
+        array.0.set(call, slot, new);
+        Ok(())
+    }
+    #[applies]
+    fn "Array.exchange"(call, array: Array, index: Index, old: Value, new: Value) {
+        let slot = array.checked_slot(call, index.0)?;
+        let item = array.0.swap(call, slot, new);
+        tell_after_effect(call, old, item)
+    }
+    fn "Array.clone"(call, array: Array) -> Value {
+        Ok(call.object_with(Kind::Array, 0, array.0.len(), |slot| array.0.get(slot)).value())
+    }
+    fn "Array.toRecord"(call, label: Literal, array: Array) -> Value {
+        let features = (array.low()..).filter_map(|index| Feature::of(Value::checked_small(index)?));
+        let items = (FIRST_ITEM..array.0.len()).map(|slot| array.0.get(slot));
+        let entries = items.zip(features).map(|(item, feature)| (feature, item)).collect();
+        Ok(call.record_from(label.0, entries))
+    }
+}

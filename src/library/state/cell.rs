@@ -1,0 +1,29 @@
+//! The module `Cell`.
+
+use crate::library::builtin::builtins;
+use crate::library::params::{Determined, params};
+use crate::store::{Kind, Object, Value};
+
+/// The engines know this slot too.
+pub(super) const CONTENT: usize = 0;
+
+struct Cell(Object);
+
+params! {
+    Cell, "Cell", |value| value.as_object(Kind::Cell).map(Self);
+}
+
+builtins! {
+    fn "Cell.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Cell)) }
+    fn "Cell.new"(call, content: Value) -> Value { Ok(call.object(Kind::Cell, &[content]).value()) }
+    fn "Cell.access"(_, cell: Cell) -> Value { Ok(cell.0.get(CONTENT)) }
+    fn "Cell.assign"(call, cell: Cell, new: Value) {
+        cell.0.set(call, CONTENT, new);
+        Ok(())
+    }
+    #[applies]
+    fn "Cell.exchange"(call, cell: Cell, old: Value, new: Value) {
+        let content = cell.0.swap(call, CONTENT, new);
+        super::operators::tell_after_effect(call, old, content)
+    }
+}

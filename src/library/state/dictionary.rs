@@ -1,0 +1,89 @@
+//! The module `Dictionary`.
+
+use super::operators::tell_after_effect;
+use super::table::{Dictionary, TooLarge};
+use crate::library::builtin::{Fault, builtins};
+use crate::library::params::{Determined, Literal, params};
+use crate::library::{Call, Stop, errors};
+use crate::scheduler::Halt;
+use crate::store::{Feature, Kind, Value, atom};
+
+params! {
+    Dictionary, "Dictionary", |value| Self::of(value);
+}
+
+/// Returns the item that the key had.
+pub(super) fn put(
+    call: &mut Call,
+    dictionary: Dictionary,
+    key: Feature,
+    item: Value,
+) -> Result<Option<Value>, Stop> {
+    dictionary.put(call, key, item).map_err(|TooLarge| call.halt(Halt::Memory))
+}
+
+pub(super) fn missing(call: &mut Call, dictionary: Dictionary, key: Feature) -> Fault {
+    let key = key.to_value(call);
+    Stop::Raise(errors::missing_key(call, dictionary.value(), key)).into()
+}
+
+builtins! {
+    fn "Dictionary.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Dictionary)) }
+    fn "Dictionary.new"(call) -> Value { Ok(Dictionary::new(call).value()) }
+    fn "Dictionary.isEmpty"(_, dictionary: Dictionary) -> bool { Ok(dictionary.is_empty()) }
+    fn "Dictionary.member"(_, dictionary: Dictionary, key: Feature) -> bool {
+        Ok(dictionary.get(key).is_some())
+    }
+    fn "Dictionary.get"(call, dictionary: Dictionary, key: Feature) -> Value {
+        dictionary.get(key).ok_or_else(|| missing(call, dictionary, key))
+    }
+    fn "Dictionary.condGet"(_, dictionary: Dictionary, key: Feature, default: Value) -> Value {
+        Ok(dictionary.get(key).unwrap_or(default))
+    }
+    fn "Dictionary.put"(call, dictionary: Dictionary, key: Feature, item: Value) {
+        put(call, dictionary, key, item)?;
+        Ok(())
+    }
+    #[applies]
+    fn "Dictionary.exchange"(call, dictionary: Dictionary, key: Feature, old: Value, new: Value) {
+        let item = dictionary.replace(call, key, new).ok_or_else(|| missing(call, dictionary, key))?;
+        tell_after_effect(call, old, item)
+    }
+    #[applies]
+    fn "Dictionary.condExchange"(
+        call, dictionary: Dictionary, key: Feature, default: Value, old: Value, new: Value,
+    ) {
+        let item = put(call, dictionary, key, new)?.unwrap_or(default);
+        tell_after_effect(call, old, item)
+    }
+    fn "Dictionary.remove"(call, dictionary: Dictionary, key: Feature) {
+        dictionary.remove(call, key);
+        Ok(())
+    }
+    fn "Dictionary.removeAll"(call, dictionary: Dictionary) {
+        dictionary.clear(call);
+        Ok(())
+    }
+    fn "Dictionary.clone"(call, dictionary: Dictionary) -> Value {
+        Ok(Dictionary::with_entries(call, &dictionary.unordered_entries()).value())
+    }
+    fn "Dictionary.keys"(call, dictionary: Dictionary) -> Vec<Value> {
+        Ok(dictionary.entries().into_iter().map(|(key, _)| key.to_value(call)).collect())
+    }
+    fn "Dictionary.items"(_, dictionary: Dictionary) -> Vec<Value> {
+        Ok(dictionary.entries().into_iter().map(|(_, item)| item).collect())
+    }
+    fn "Dictionary.entries"(call, dictionary: Dictionary) -> Vec<Value> {
+        let pair = |(key, item): (Feature, Value)| {
+            let key = key.to_value(call);
+            call.tuple(atom!("#"), &[key, item])
+        };
+        Ok(dictionary.entries().into_iter().map(pair).collect())
+    }
+    fn "Dictionary.toRecord"(call, label: Literal, dictionary: Dictionary) -> Value {
+        Ok(call.record_from(label.0, dictionary.unordered_entries()))
+    }
+    fn "Record.toDictionary"(call, record: crate::store::Record<'_>) -> Value {
+        Ok(Dictionary::with_entries(call, &record.entries().collect::<Vec<_>>()).value())
+    }
+}

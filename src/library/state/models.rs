@@ -1,0 +1,132 @@
+//! Loom models of ports, locks and dictionaries. They run the real code on a real heap.
+
+use loom::thread::{self, JoinHandle};
+
+use super::mailbox;
+use super::table::Dictionary;
+use super::turn::{Turn, new_lock};
+use crate::store::{Feature, Heap, HeapOptions, Kind, Mutator, Object, Reason, Task, Value};
+use crate::sync::check;
+
+fn new_heap() -> Mutator {
+    Mutator::new(Heap::new(HeapOptions { nursery_bytes: 1 << 20, limit_bytes: 1 << 30 }))
+}
+
+/// Runs `work` on another core, and gives its result with the number of tasks that it woke.
+fn on_core<T: 'static>(
+    heap: &Mutator,
+    work: impl FnOnce(&mut Mutator) -> T + 'static,
+) -> JoinHandle<(T, usize)> {
+    let mut heap = Mutator::new(heap.shared().clone());
+    thread::spawn(move || (work(&mut heap), heap.woken.len()))
+}
+
+fn park(heap: &mut Mutator, variable: Value) {
+    let task = Task::new(heap, Reason::Value, Value::small(0), 0, |_| Value::NONE);
+    heap.park(task, variable);
+}
+
+/// Catches a sender that reads the end and then stores a new one, instead of swapping: a message is lost.
+#[test]
+fn loom_port_delivers_each_message_once_and_in_its_senders_order() {
+    check(3, || {
+        let heap = &mut new_heap();
+        let (port, stream) = mailbox::new(heap);
+        let senders = [vec![1, 2], vec![3]].map(|messages| {
+            on_core(heap, move |heap| {
+                messages.into_iter().for_each(|message| mailbox::send(heap, port, Value::small(message)));
+            })
+        });
+        park(heap, stream);
+        let woken: usize = senders.map(|sender| sender.join().unwrap().1).iter().sum();
+        assert_eq!(woken + heap.woken.len(), 1);
+        let cells = std::iter::successors(stream.resolve().as_cons(), |(_, rest)| rest.resolve().as_cons());
+        let received: Vec<i64> = cells.filter_map(|(message, _)| message.as_small()).collect();
+        assert!(matches!(received[..], [1, 2, 3] | [1, 3, 2] | [3, 1, 2]), "{received:?}");
+    });
+}
+
+/// Adds one in two steps, which loses a count unless the lock excludes and orders the threads.
+fn count_and_leave(heap: &mut Mutator, turn: Turn, counter: Object) {
+    let count = counter.get(0).as_small().unwrap();
+    counter.set(heap, 0, Value::small(count + 1));
+    turn.leave(heap);
+}
+
+/// Catches a join that reads the last token and then stores its own, instead of swapping: two threads
+/// hold the lock at once.
+#[test]
+fn loom_lock_admits_one_thread_at_a_time_and_wakes_the_other() {
+    check(3, || {
+        let heap = &mut new_heap();
+        let (lock, counter) = (new_lock(heap), heap.object(Kind::Cell, &[Value::small(0)]));
+        let threads = [1, 2].map(|thread| {
+            on_core(heap, move |heap| {
+                let turn = Turn::new(heap, lock, Value::small(thread)).unwrap();
+                let wait = turn.enter(heap).err();
+                match wait {
+                    Some(token) => park(heap, token),
+                    None => count_and_leave(heap, turn, counter),
+                }
+                wait.map(|_| turn)
+            })
+        });
+        let [(first, woken_by_first), (second, woken_by_second)] = threads.map(|core| core.join().unwrap());
+        let waiting: Vec<Turn> = first.into_iter().chain(second).collect();
+        assert_eq!(waiting.len(), woken_by_first + woken_by_second);
+        for turn in waiting {
+            turn.enter(heap).unwrap();
+            count_and_leave(heap, turn, counter);
+        }
+        assert_eq!(counter.get(0), Value::small(2));
+    });
+}
+
+/// Catches a thread that gives up by binding its token, which lets the next one in beside the holder.
+#[test]
+fn loom_lock_passes_over_a_thread_that_gives_up() {
+    check(3, || {
+        let heap = &mut new_heap();
+        let lock = new_lock(heap);
+        let [holder, quitter, last] = [1, 2, 3].map(|id| Turn::new(heap, lock, Value::small(id)).unwrap());
+        let is_held = heap.object(Kind::Cell, &[Value::TRUE]);
+        holder.enter(heap).unwrap();
+        quitter.enter(heap).unwrap_err();
+        let quitting = on_core(heap, move |heap| quitter.leave(heap));
+        let entering = on_core(heap, move |heap| {
+            let wait = last.enter(heap).err();
+            match wait {
+                Some(token) => park(heap, token),
+                None => assert_eq!(is_held.get(0), Value::FALSE),
+            }
+            wait.is_some()
+        });
+        is_held.set(heap, 0, Value::FALSE);
+        holder.leave(heap);
+        let (has_parked, woken) = entering.join().unwrap();
+        assert_eq!(woken + quitting.join().unwrap().1 + heap.woken.len(), usize::from(has_parked));
+        assert_eq!(last.enter(heap), Ok(()));
+    });
+}
+
+/// Catches a rebuild that publishes the new table before filling it: a key vanishes for a moment.
+#[test]
+fn loom_dictionary_keeps_a_key_visible_while_its_table_is_replaced() {
+    check(3, || {
+        let heap = &mut new_heap();
+        let dictionary = Dictionary::new(heap);
+        let [kept, second, third, added] = [0, 1, 2, 3].map(Feature::position);
+        for key in [kept, second, third] {
+            dictionary.put(heap, key, Value::FALSE).unwrap();
+        }
+        let writer = on_core(heap, move |heap| {
+            dictionary.put(heap, added, Value::UNIT).unwrap();
+            dictionary.put(heap, kept, Value::TRUE).unwrap();
+        });
+        match dictionary.get(kept) {
+            Some(Value::TRUE) => assert_eq!(dictionary.get(added), Some(Value::UNIT)),
+            other => assert_eq!(other, Some(Value::FALSE)),
+        }
+        writer.join().unwrap();
+    });
+}

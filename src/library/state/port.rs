@@ -1,0 +1,31 @@
+//! The module `Port`.
+
+use super::mailbox;
+use crate::library::builtin::builtins;
+use crate::library::params::{Determined, params};
+use crate::store::{Kind, Object, Value, atom};
+
+struct Port(Object);
+
+params! {
+    Port, "Port", |value| value.as_object(Kind::Port).map(Self);
+}
+
+builtins! {
+    fn "Port.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Port)) }
+    fn "Port.new"(call, stream: Value) -> Value {
+        let (port, messages) = mailbox::new(call);
+        call.tell(stream, messages)?;
+        Ok(port.value())
+    }
+    fn "Port.send"(call, port: Port, message: Value) {
+        mailbox::send(call, port.0, message);
+        Ok(())
+    }
+    fn "Port.sendRecv"(call, port: Port, question: Value) -> Value {
+        let answer = call.variable();
+        let message = call.tuple(atom!("#"), &[question, answer]);
+        mailbox::send(call, port.0, message);
+        Ok(answer)
+    }
+}

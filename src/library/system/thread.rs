@@ -1,0 +1,120 @@
+//! The module `Thread`.
+
+use crate::library::builtin::{Fault, builtins};
+use crate::library::params::{Determined, params};
+use crate::library::{Call, Stop, errors};
+use crate::scheduler::{Handle, Identity, Priority, ThreadState};
+use crate::store::{Atom, Feature, Kind, Record, Value, atom};
+
+params! {
+    Handle, "Thread", |value| Self::of(value);
+    Priority, "Atom [low medium high]", |value| match value.as_atom().map(Atom::text) {
+        Some("low") => Some(Self::Low),
+        Some("medium") => Some(Self::Medium),
+        Some("high") => Some(Self::High),
+        _ => None,
+    };
+}
+
+/// Whether this is what `Thread.terminate` raises. A thread may die of it silently.
+pub fn is_termination(exception: Value) -> bool {
+    let first_field = |value: Value, label| {
+        let record: Record = value.resolve().as_record().filter(|record| record.label() == label)?;
+        record.get(Feature::position(0))
+    };
+    let reason =
+        first_field(exception, atom!("system")).and_then(|cause| first_field(cause, atom!("kernel")));
+    reason.is_some_and(|reason| reason.resolve() == atom!("terminate"))
+}
+
+fn priority_name(identity: Identity) -> Value {
+    match identity.priority() {
+        Priority::Low => atom!("low"),
+        Priority::Medium => atom!("medium"),
+        Priority::High => atom!("high"),
+    }
+}
+
+/// Returns false if the thread has ended.
+fn inject(call: &mut Call, thread: Handle, exception: Value) -> Result<bool, Fault> {
+    if thread.value() == call.worker.current() {
+        return Err(Stop::Raise(exception).into());
+    }
+    if !thread.inject(call, exception) {
+        return Ok(false);
+    }
+    await_notice(call, thread).map(|()| true)
+}
+
+/// Lets the caller go on only when the thread can take no further step without heeding the request.
+fn await_notice(call: &mut Call, thread: Handle) -> Result<(), Fault> {
+    if thread.is_running_on() {
+        return Err(call.continue_with("Kernel.awaitNotice", &[thread.value()]).into());
+    }
+    Ok(())
+}
+
+fn yield_slice(call: &mut Call) -> Result<(), Fault> {
+    call.worker.give_up_slice();
+    Err(Stop::Yield.into())
+}
+
+builtins! {
+    fn "Thread.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Thread)) }
+    fn "Thread.this"(call) -> Value { Ok(call.worker.this_thread().value()) }
+    fn "Thread.state"(_, thread: Handle) -> Value {
+        Ok(match thread.state() {
+            ThreadState::Runnable => atom!("runnable"),
+            ThreadState::Blocked => atom!("blocked"),
+            ThreadState::Terminated => atom!("terminated"),
+        })
+    }
+    fn "Thread.getPriority"(_, thread: Handle) -> Value { Ok(priority_name(thread.identity())) }
+    fn "Thread.getThisPriority"(call) -> Value { Ok(priority_name(Identity::of(call.worker.current()))) }
+    fn "Thread.setPriority"(call, thread: Handle, priority: Priority) {
+        thread.set_priority(call, priority);
+        Ok(())
+    }
+    fn "Thread.setThisPriority"(call, priority: Priority) {
+        call.worker.this_thread().set_priority(call, priority);
+        Ok(())
+    }
+    fn "Thread.isSuspended"(_, thread: Handle) -> bool { Ok(thread.is_suspended()) }
+    #[applies]
+    fn "Thread.suspend"(call, thread: Handle) {
+        thread.suspend(call);
+        await_notice(call, thread)
+    }
+    fn "Thread.resume"(call, thread: Handle) {
+        thread.resume(call);
+        Ok(())
+    }
+    #[applies]
+    fn "Thread.injectException"(call, thread: Handle, exception: Determined) {
+        if inject(call, thread, exception.0)? {
+            return Ok(());
+        }
+        errors::raise_kernel(call, &[atom!("deadThread"), thread.value()])
+    }
+    #[applies]
+    fn "Thread.terminate"(call, thread: Handle) {
+        let cause = call.tuple(atom!("kernel"), &[atom!("terminate")]);
+        let exception = errors::system(call, cause);
+        inject(call, thread, exception).map(drop)
+    }
+    #[applies]
+    fn "Thread.preempt"(call, thread: Handle) {
+        if thread.value() != call.worker.current() {
+            return Ok(());
+        }
+        let has_yielded = call.variable();
+        Err(call.continue_with("Kernel.yieldOnce", &[has_yielded]).into())
+    }
+
+    fn "Kernel.awaitNotice"(call, thread: Handle) {
+        if thread.is_running_on() { yield_slice(call) } else { Ok(()) }
+    }
+    fn "Kernel.yieldOnce"(call, has_yielded: Value) {
+        if call.bind_fresh(has_yielded, Value::UNIT) { yield_slice(call) } else { Ok(()) }
+    }
+}
