@@ -37,26 +37,21 @@ impl Reducer<'_> {
         prelude: &mut Prelude,
         span: Span,
     ) -> Block {
-        let mut rest = otherwise.map(|block| self.block(block));
+        let mut rest = otherwise.map_or_else(|| no_match(subject, clauses, span), |block| self.block(block));
         let mut depth = 0;
         for clause in clauses.iter().rev() {
             let mut steps = Vec::new();
             self.flatten(&clause.pattern, subject.clone(), &mut steps, span);
             let exits =
                 steps.iter().filter(|step| step.can_fail()).count() + usize::from(clause.guard.is_some());
-            let is_one_case = exits == 1
-                && steps.iter().any(|step| matches!(step, Step::Constant(..) | Step::Record { .. }));
-            if rest.is_none() && !is_one_case {
-                rest = Some(no_match(subject, clauses, span));
-            }
             depth += steps.len() + 1;
-            if (exits > 1 || depth > MAX_NESTED_TESTS) && exits > 0 && !rest.as_deref().is_none_or(is_tiny) {
-                rest = rest.map(|block| self.share(block, "Else", prelude, span));
+            if (exits > 1 || depth > MAX_NESTED_TESTS) && exits > 0 && !is_tiny(&rest) {
+                rest = self.share(rest, "Else", prelude, span);
                 depth = steps.len() + 1;
             }
-            rest = Some(self.clause(clause, steps, Exits { left: exits, block: rest }, prelude, span));
+            rest = self.clause(clause, steps, Exits { left: exits, block: rest }, prelude, span);
         }
-        rest.unwrap_or_default()
+        rest
     }
 
     /// Moves a block into a procedure, and returns the call.
@@ -78,9 +73,9 @@ impl Reducer<'_> {
     ) -> Block {
         let mut block = self.block(&clause.body);
         if let Some(guard) = &clause.guard {
-            let mut setup = Prelude { locals: guard.locals.clone(), statements: self.block(&guard.setup) };
+            let mut setup = self.local(&guard.locals, &guard.setup);
             let condition = self.name(&guard.condition, &mut setup, guard.span);
-            let test = StmtKind::If { condition, then: block, otherwise: exits.take().unwrap_or_default() };
+            let test = StmtKind::If { condition, then: block, otherwise: exits.take() };
             block = setup.before([test.at(guard.span)], guard.span);
         }
         // The pieces of a long pattern are procedures side by side, so its variables are declared outside.
@@ -117,11 +112,7 @@ impl Reducer<'_> {
                     args: vec![subject, other],
                     result: Some(test.clone()),
                 };
-                let branch = StmtKind::If {
-                    condition: (&test).into(),
-                    then,
-                    otherwise: exits.take().unwrap_or_default(),
-                };
+                let branch = StmtKind::If { condition: (&test).into(), then, otherwise: exits.take() };
                 return local(vec![test], vec![compare.at(span), branch.at(span)], span);
             }
             Step::Constant(subject, value) => (subject, Pattern::Equal(value)),
@@ -139,10 +130,9 @@ impl Reducer<'_> {
                 (subject, Pattern::Record { label, fields, open })
             }
         };
-        vec![
-            StmtKind::Case { subject, clauses: vec![Clause::plain(pattern, then)], otherwise: exits.take() }
-                .at(span),
-        ]
+        // A `case` without `else` raises by itself.
+        let otherwise = Some(exits.take()).filter(|block| unmatched_subject(block) != Some(&subject));
+        vec![StmtKind::Case { subject, clauses: vec![Clause::plain(pattern, then)], otherwise }.at(span)]
     }
 
     /// Lists the steps of a pattern, depth first and left to right.
@@ -203,13 +193,13 @@ impl Reducer<'_> {
 /// What runs when a clause does not apply, and how many of its tests still need a copy.
 struct Exits {
     left: usize,
-    block: Option<Block>,
+    block: Block,
 }
 
 impl Exits {
-    fn take(&mut self) -> Option<Block> {
+    fn take(&mut self) -> Block {
         self.left -= 1;
-        if self.left == 0 { self.block.take() } else { self.block.clone() }
+        if self.left == 0 { std::mem::take(&mut self.block) } else { self.block.clone() }
     }
 }
 
@@ -217,9 +207,7 @@ impl Exits {
 fn is_tiny(block: &[Stmt]) -> bool {
     match block {
         [] => true,
-        [Stmt { kind: StmtKind::Case { clauses, otherwise: None, .. }, .. }] => {
-            matches!(&clauses[..], [Clause { pattern: Pattern::Equal(_), body, .. }] if is_no_else(body))
-        }
+        _ if unmatched_subject(block).is_some() => true,
         [Stmt { kind: StmtKind::Call { args, .. }, .. }] => args.len() <= 4,
         [Stmt { kind: StmtKind::Record { .. } | StmtKind::List { .. }, .. }] => false,
         [only] => is_simple(&only.kind),
@@ -227,8 +215,14 @@ fn is_tiny(block: &[Stmt]) -> bool {
     }
 }
 
-fn is_no_else(block: &[Stmt]) -> bool {
-    matches!(block, [Stmt { kind: StmtKind::Primitive { op: Primitive::NoElse, .. }, .. }])
+/// The subject, if the block is the `case` that [`no_match`] makes.
+fn unmatched_subject(block: &[Stmt]) -> Option<&Operand> {
+    let [Stmt { kind: StmtKind::Case { subject, clauses, otherwise: None }, .. }] = block else {
+        return None;
+    };
+    let [Clause { pattern: Pattern::Equal(_), body, .. }] = &clauses[..] else { return None };
+    matches!(&body[..], [Stmt { kind: StmtKind::Primitive { op: Primitive::NoElse, .. }, .. }])
+        .then_some(subject)
 }
 
 /// Raises the error of a `case` that no clause matches.

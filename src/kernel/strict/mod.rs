@@ -79,7 +79,10 @@ impl Reducer<'_> {
     fn statement(&mut self, stmt: &Stmt) -> Block {
         let (span, mut prelude) = (stmt.span, Prelude::default());
         let kind = match &stmt.kind {
-            StmtKind::Local(vars, body) => self.local(vars, body),
+            StmtKind::Local(vars, body) => {
+                let Prelude { locals, statements } = self.local(vars, body);
+                StmtKind::Local(locals, statements)
+            }
             StmtKind::Unify(left, right) => {
                 StmtKind::Unify(self.name(left, &mut prelude, span), right.clone())
             }
@@ -134,7 +137,7 @@ impl Reducer<'_> {
     }
 
     /// A `local` of the translation's own also takes the variables that its statements gain here.
-    fn local(&mut self, vars: &[Var], body: &[Stmt]) -> StmtKind {
+    fn local(&mut self, vars: &[Var], body: &[Stmt]) -> Prelude {
         let is_generated = vars.iter().all(|var| var.origin == Origin::Generated);
         let (mut vars, mut statements) = (vars.to_vec(), Vec::new());
         for original in body {
@@ -148,7 +151,7 @@ impl Reducer<'_> {
                 }
             }
         }
-        StmtKind::Local(vars, statements)
+        Prelude { locals: vars, statements }
     }
 
     /// One record for each list cell, the last cell first.

@@ -62,28 +62,84 @@ fn assert_closed(units: &[Unit]) {
     }
 }
 
-#[test]
-fn conformance_cases_translate_without_messages_and_print_as_valid_oz() {
+fn conformance_cases() -> Vec<PathBuf> {
     let areas = entries(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/conformance"));
-    let cases: Vec<_> = areas
+    let mut cases: Vec<_> = areas
         .filter(|area| area.is_dir() && !area.ends_with("rejected"))
         .flat_map(|area| entries(&area))
         .filter(|path| path.extension().is_some_and(|extension| extension == "oz"))
         .collect();
+    cases.sort();
     assert!(!cases.is_empty());
-    for path in cases {
+    cases
+}
+
+/// Both kernel forms are well made, and print as Oz that is accepted.
+fn assert_sound(mut translated: Translated) {
+    let strict = translated.strict();
+    strict.iter().for_each(|unit| assert_strict(&unit.body.body));
+    for units in [&translated.units, &strict] {
+        assert_closed(units);
+        let again = Translated::new(Listing::new(units).text(), OPEN_LIBRARY, Options::default());
+        assert_eq!(again.units.len(), units.len(), "{}", again.messages());
+    }
+}
+
+#[test]
+fn conformance_cases_translate_without_messages_and_print_as_valid_oz() {
+    for path in conformance_cases() {
         let sources = Sources::new();
         let text = fs::read_to_string(&path).unwrap();
-        let file = sources.add(path.display().to_string(), Some(path.clone()), text, SourceKind::Program);
-        let mut translated =
+        let file = sources.add(path.display().to_string(), Some(path), text, SourceKind::Program);
+        let translated =
             Translated::parsed(&syntax::parse(&sources, file), sources, OPEN_LIBRARY, Options::default());
         assert_eq!(translated.messages(), "");
-        let strict = translated.strict();
-        strict.iter().for_each(|unit| assert_strict(&unit.body.body));
-        for units in [&translated.units, &strict] {
-            assert_closed(units);
-            let again = Translated::new(Listing::new(units).text(), OPEN_LIBRARY, Options::default());
-            assert_eq!(again.units.len(), units.len(), "{}\n{}", path.display(), again.messages());
+        assert_sound(translated);
+    }
+}
+
+#[test]
+fn damaged_programs_are_refused_with_an_error_or_translate_soundly() {
+    const PIECES: &[&str] = &[
+        "$",
+        "_",
+        "X",
+        "!X",
+        "self",
+        "skip",
+        "a",
+        "1.5",
+        "\"s\"",
+        "f(...)",
+        "f(X:$)",
+        "(X = _)",
+        "X()",
+        "{X $}",
+        "@X",
+        "~1",
+        "(Y in Y)",
+        "fun {$ X X} X end",
+        "proc {X} skip end",
+        "for _ in X return:R do skip end",
+    ];
+    let texts: Vec<String> =
+        conformance_cases().iter().map(|path| fs::read_to_string(path).unwrap()).collect();
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..400 {
+        let mut words: Vec<&str> = texts[random.usize(..texts.len())].split(' ').collect();
+        for _ in 0..random.usize(1..3) {
+            let place = random.usize(..words.len());
+            let is_operand =
+                words[place].chars().all(char::is_alphanumeric) && !syntax::is_keyword(words[place]);
+            let piece = PIECES[random.usize(..PIECES.len())];
+            if is_operand { words[place] = piece } else { words.insert(place, piece) }
+        }
+        let options =
+            Options { functional: random.u8(..8) == 0, interactive: random.u8(..8) == 0, module: false };
+        let translated = Translated::new(&words.join(" "), OPEN_LIBRARY, options);
+        if !translated.diagnostics.iter().any(Diagnostic::is_error) {
+            assert!(!translated.units.is_empty());
+            assert_sound(translated);
         }
     }
 }

@@ -243,7 +243,7 @@ impl Context<'_> {
                 .label(span, "a function is called as a statement, which will raise an error")
                 .hint("Use the result, or ignore it with `_ = ...`.")
         } else if takes_result && args.len() == arity && is_function != Some(true) {
-            Diagnostic::warning(format!("`{name}` is not given room for a result"))
+            Diagnostic::warning(format!("`{name}` has no result here"))
                 .label(span, format!("a value is needed here, but this call already has {}", count(arity)))
                 .hint("A procedure that returns nothing can only be called as a statement.")
         } else {

@@ -179,6 +179,10 @@ impl Context<'_> {
             name.span,
             "a definition with a name is a statement; with `$` it has a value",
         );
+        if let Some(target) = goal.target() {
+            return target.clone();
+        }
+        self.note_missing_in(name);
         let target = self.variable(name);
         self.check_binding(&target, definition, name.span);
         target
@@ -206,6 +210,7 @@ impl Context<'_> {
             self.phrase(first, goal);
             return self.phrase(second, Goal::Visible(target));
         }
+        self.note_missing_in(left);
         let common = self.variable(first);
         if variable_name(first).is_some() {
             self.check_binding(&common, second, span);

@@ -4,9 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::context::{Context, Enclosing, Goal};
 use super::mistakes;
-use super::shape::{bare, variable_name};
+use super::shape::bare;
 use crate::diagnostic::Span;
-use crate::kernel::tree::{Clause, Operand, Pattern, Procedure, StmtKind, Var};
+use crate::kernel::tree::{Clause, Operand, Origin, Pattern, Procedure, StmtKind, Var};
 use crate::syntax::tree::{self as syntax, Body, Phrase, PhraseKind};
 
 #[derive(Default)]
@@ -35,7 +35,9 @@ impl Context<'_> {
             });
             (head.params, body)
         });
-        let procedure = Procedure::new(variable_name(&source.name).cloned(), params, body, span);
+        // `F = proc {$ ..}` is named like `proc {F ..}`, since the one is short for the other.
+        let name = (target.origin == Origin::Source).then(|| target.name.clone());
+        let procedure = Procedure::new(name, params, body, span);
         self.emit(StmtKind::Proc { target: target.clone(), procedure }, span);
     }
 

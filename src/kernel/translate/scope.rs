@@ -88,6 +88,12 @@ impl Context<'_> {
         }
     }
 
+    pub fn is_unknown(&self, name: &str) -> bool {
+        self.scope.meaning(name).is_none()
+            && !self.translator.globals.contains_key(name)
+            && (self.translator.environment.lookup)(name) == LibraryName::Unknown
+    }
+
     /// The variable that a use of `name` stands for. After an error it is a stand-in.
     pub fn resolve(&mut self, name: &Arc<str>, span: Span) -> Var {
         if let Some(var) = self.declared(name) {

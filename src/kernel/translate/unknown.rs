@@ -9,7 +9,7 @@ use super::context::Context;
 use super::declaration::introduced_by_unit;
 use super::shape::words;
 use crate::diagnostic::{Diagnostic, Severity, Sources, Span};
-use crate::syntax::tree::Parsed;
+use crate::syntax::tree::{Parsed, Phrase, PhraseKind};
 
 /// Looking for a near name reads every name in scope, so only this many searches are made in a unit.
 const MAX_SEARCHES: usize = 20;
@@ -79,13 +79,29 @@ impl Context<'_> {
                     .label(span, format!("`{name}` comes from there"))
             });
         }
-        let message = Diagnostic::error(format!("unknown name `{name}`")).label(span, "not declared here");
+        let message = unknown(name, span);
         let earlier = self.scope.latest_declaration(name);
         let message = match earlier {
             Some(place) => out_of_scope(message, place),
             None => message.hint(self.advice(name)),
         };
         self.unknown.insert(name.clone(), UnknownName { span, message, may_come_later: earlier.is_none() });
+    }
+
+    /// Looks at what a statement binds. An unknown name there was probably meant to be declared by it.
+    pub fn note_missing_in(&mut self, bound: &Phrase) {
+        if let PhraseKind::Variable(name) = &bound.kind
+            && self.is_unknown(name)
+            && !self.unknown.contains_key(name)
+            && !self.other_units.refused.contains(name)
+            && self.near_name(name).is_none()
+        {
+            self.note_unusable(name, bound.span, |_| {
+                unknown(name, bound.span).hint(
+                    "A definition or `X = ...` declares its name only before an `in`. Put `in` after it.",
+                )
+            });
+        }
     }
 
     /// Reports the names that were noted, now that all declarations of the unit have been seen.
@@ -139,6 +155,10 @@ impl Context<'_> {
             .min()
             .map(|(.., candidate)| candidate.to_owned())
     }
+}
+
+fn unknown(name: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(format!("unknown name `{name}`")).label(span, "not declared here")
 }
 
 fn out_of_scope(message: Diagnostic, place: Span) -> Diagnostic {
