@@ -1,0 +1,136 @@
+//! Calls of anything but a closure of the right arity: unbound variables, built-ins, objects, mistakes.
+//!
+//! Such a call goes to a stub, an ordinary routine whose frame holds the arguments, the callee and the
+//! calling instruction. So a call instruction itself never has to wait or raise.
+
+use smallvec::SmallVec;
+
+use super::fast::expose;
+use super::{Core, Cursor};
+use crate::library::{self, Builtin, Call, Stop, errors, objects};
+use crate::store::{Kind, Value};
+use crate::sync::plain::Arc;
+use crate::vm::bytecode::{FIRST_REGISTER, RESULT};
+use crate::vm::code::{Address, Code};
+
+/// Each worker's own cache of the stubs.
+pub(super) struct Stubs {
+    code: Arc<Code>,
+    by_count: [Option<Address>; 16],
+}
+
+impl Stubs {
+    pub fn new(code: Arc<Code>) -> Self {
+        Self { code, by_count: [None; 16] }
+    }
+
+    #[inline(never)]
+    pub fn get(&mut self, count: u32) -> Address {
+        match self.by_count.get_mut(count as usize) {
+            Some(cached) => *cached.get_or_insert_with(|| self.code.stub(count)),
+            None => self.code.stub(count),
+        }
+    }
+}
+
+type Arguments = SmallVec<[Value; 8]>;
+
+/// From a stub's `Apply` to its `Return`.
+const TO_RETURN: u32 = 2;
+
+impl Core {
+    /// The first frame of a thread that calls `state[0]` with the rest.
+    pub(super) fn start(&mut self, call: &mut Call, state: &[Value]) -> Cursor {
+        let mut cursor = Cursor { at: self.stubs.get(0), frame: self.stack.start(0, Value::NONE) };
+        self.redirect(call, &mut cursor, state[0], &state[1..], Value::NONE);
+        cursor
+    }
+
+    /// Turns the frame into that of a stub for another call.
+    fn redirect(
+        &mut self,
+        call: &mut Call,
+        cursor: &mut Cursor,
+        callee: Value,
+        arguments: &[Value],
+        site: Value,
+    ) {
+        let stub = self.stubs.get(arguments.len() as u32);
+        if !self.stack.has_room(cursor.frame, stub.frame_size()) {
+            cursor.frame = self.stack.make_room(call, cursor.frame, stub.frame_size());
+        }
+        let words = arguments.iter().copied().chain([callee, site]);
+        (FIRST_REGISTER..).zip(words).for_each(|(register, word)| cursor.frame.set(register, word));
+        cursor.at = stub.next();
+    }
+
+    pub(super) fn apply(&mut self, call: &mut Call, cursor: &mut Cursor, count: u32) -> Result<(), Stop> {
+        let (frame, end) = (cursor.frame, FIRST_REGISTER + count);
+        let (callee, site) = (call.determined(frame.resolve(end))?, frame.get(end + 1));
+        let fits = library::procedure_arity(callee) == Some(count as usize);
+        let builtin = library::builtin_of(callee).map(|(_, builtin)| builtin).filter(|_| fits);
+        if fits && builtin.is_none() {
+            cursor.at = cursor.at.next();
+            return Ok(());
+        }
+        if !builtin.is_some_and(|builtin| builtin.has_output) {
+            expose(call, frame, end - 1, end - 1);
+        }
+        let arguments: Arguments = (FIRST_REGISTER..end).map(|register| frame.get(register)).collect();
+        let (callee, arguments) = match (builtin, &arguments[..]) {
+            (Some(builtin), _) => match run_builtin(call, cursor, builtin, &arguments)? {
+                Some(next_call) => next_call,
+                None => return Ok(()),
+            },
+            (None, &[message]) if callee.is(Kind::Instance) => {
+                let (method, message) = objects::dispatch(call, callee, message)?;
+                (method, smallvec::smallvec![callee, message])
+            }
+            _ if callee.is(Kind::Instance) || library::procedure_arity(callee).is_some() => {
+                return Err(Stop::Raise(errors::wrong_arity(call, callee, &arguments)));
+            }
+            _ => return Err(Stop::Raise(errors::not_a_procedure(call, callee, &arguments))),
+        };
+        self.redirect(call, cursor, callee, &arguments, site);
+        // Built-ins can apply each other for ever, and must not keep the worker from its ticks.
+        if call.worker.fuel > 1 {
+            call.worker.fuel -= 1;
+        } else if !call.worker.tick() {
+            return Err(Stop::Yield);
+        }
+        Ok(())
+    }
+}
+
+/// Returns the call to go on with, unless the built-in has finished.
+fn run_builtin(
+    call: &mut Call,
+    cursor: &mut Cursor,
+    builtin: &Builtin,
+    arguments: &[Value],
+) -> Result<Option<(Value, Arguments)>, Stop> {
+    let (inputs, output) = arguments.split_at(builtin.inputs);
+    let result = (builtin.run)(call, inputs);
+    if call.worker.needs_tick() {
+        call.worker.fuel = 1;
+    }
+    match (result, output) {
+        (Err(Stop::Apply(list)), _) => {
+            let cells = std::iter::successors(list.as_cons(), |(_, rest)| rest.resolve().as_cons());
+            let mut parts = cells.map(|(part, _)| part).chain(output.iter().copied());
+            return Ok(parts.next().map(|callee| (callee, parts.collect())));
+        }
+        (Err(stop), _) => return Err(stop),
+        (Ok(value), [Value::NONE]) => cursor.frame.set(RESULT, value),
+        (Ok(value), &[target]) => match call.tell(target, value) {
+            // The built-in has had its effect, so only the unification may be tried again.
+            Err(Stop::Wait(_)) => {
+                return Ok(call.services.builtin("Value.=").map(|unify| (unify, [target, value][..].into())));
+            }
+            other => other?,
+        },
+        (Ok(_), _) => {}
+    }
+    cursor.at = cursor.at.jump(TO_RETURN);
+    Ok(None)
+}

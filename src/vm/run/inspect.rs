@@ -1,0 +1,25 @@
+//! Reads a thread at rest, for reports. Names are found from addresses, so they cost nothing at run time.
+
+use super::stack::{ADDRESS, BELOW, SAVED_REGISTERS};
+use crate::backend::Activation;
+use crate::store::{Kind, Reason, Task, Value};
+use crate::vm::code::Address;
+
+const MAX_ACTIVATIONS: usize = 64;
+
+pub fn activations(task: Task) -> Vec<Activation> {
+    let newest = Some(task.state()).filter(|_| task.reason() != Reason::Start);
+    let frames =
+        std::iter::successors(newest, |saved| Some(saved[BELOW].as_object(Kind::Frame)?.constant_slots(0)));
+    frames.filter_map(activation).take(MAX_ACTIVATIONS).collect()
+}
+
+fn activation(saved: &[Value]) -> Option<Activation> {
+    let address = Address::of(saved[ADDRESS])?;
+    if address.is_in_stub() {
+        return Some(Activation { place: Address::of(*saved.last()?)?.place()?, variables: Vec::new() });
+    }
+    let values = address.lifetimes().into_iter().zip(&saved[SAVED_REGISTERS..]);
+    let variables = values.filter_map(|(lifetime, value)| Some((lifetime.name.clone()?, *value))).collect();
+    Some(Activation { place: address.place()?, variables })
+}

@@ -1,0 +1,236 @@
+//! A worker's stack, and how frames move between it and the heap.
+//!
+//! Only the running thread has frames here. When it stops, each frame becomes a heap object that holds
+//! just its live registers: `[address, frame below, result, registers..]`. Resuming brings back the
+//! newest, and each return into an older one brings back that. So a switch costs what was pushed since
+//! the last one, the collector never sees a stack, and a full stack is emptied the same way.
+#![allow(unsafe_code)]
+
+use std::mem::MaybeUninit;
+
+use crate::store::{Kind, Mutator, Reason, Task, Value};
+use crate::vm::bytecode::{FIRST_REGISTER, RESULT, RETURN_ADDRESS, Reg};
+use crate::vm::code::Address;
+
+pub const ADDRESS: usize = 0;
+pub const BELOW: usize = 1;
+const SAVED_RESULT: usize = 2;
+pub const SAVED_REGISTERS: usize = 3;
+
+/// Deep enough that ordinary recursion never spills, and small enough to stay in the cache.
+const INITIAL_SLOTS: usize = 32 << 10;
+
+/// A frame on the stack.
+///
+/// Its accessors check nothing. They are sound because a routine is entered only where the stack has
+/// room for its frame size, which the compiler took from the registers that the routine names, and
+/// because the compiler has shown that each register is written before it is read.
+#[derive(Clone, Copy)]
+pub struct Frame(*mut Value);
+
+impl Frame {
+    #[inline(always)]
+    pub fn get(self, register: Reg) -> Value {
+        // SAFETY: see the type's comment.
+        unsafe { self.0.add(register as usize).read() }
+    }
+
+    #[inline(always)]
+    pub fn set(self, register: Reg, value: Value) {
+        // SAFETY: see the type's comment.
+        unsafe { self.0.add(register as usize).write(value) }
+    }
+
+    /// The register with bound variables followed, which is stored back so that it is done once.
+    #[inline(always)]
+    pub fn resolve(self, register: Reg) -> Value {
+        let mut value = self.get(register);
+        while let Some(content) = value.binding() {
+            value = content;
+            self.set(register, value);
+        }
+        value
+    }
+
+    /// The frame of a call, whose arguments are in place.
+    #[inline(always)]
+    pub fn push(self, offset: u32, return_address: Address) -> Self {
+        let callee = Self(self.0.wrapping_add(offset as usize));
+        callee.set(RESULT, Value::NONE);
+        callee.set(RETURN_ADDRESS, return_address.word());
+        callee
+    }
+
+    #[inline(always)]
+    pub fn return_address(self) -> Address {
+        Address::in_word(self.get(RETURN_ADDRESS))
+    }
+
+    /// The caller's frame, given the offset at its return address.
+    #[inline(always)]
+    pub fn pop(self, offset: u32) -> Self {
+        Self(self.0.wrapping_sub(offset as usize))
+    }
+
+    /// The caller and where it goes on, if that is on the stack.
+    #[inline(always)]
+    pub fn caller(self) -> Option<(Address, Self)> {
+        let address = self.return_address();
+        (address != Address::bottom()).then(|| (address, self.pop(address.resumption().1)))
+    }
+
+    /// Calls `make` with the length and the words of this frame's saved form.
+    #[inline(always)]
+    fn saved<T>(self, address: Address, below: Value, make: impl FnOnce(usize, Saved) -> T) -> T {
+        let (mask, wide) = match address.live_mask() {
+            Some(mask) => (mask, Vec::new()),
+            None => (0, address.live_registers().collect()),
+        };
+        let length = SAVED_REGISTERS + mask.count_ones() as usize + wide.len();
+        make(length, Saved { frame: self, address, below, mask, wide })
+    }
+}
+
+struct Saved {
+    frame: Frame,
+    address: Address,
+    below: Value,
+    mask: u32,
+    wide: Vec<Reg>,
+}
+
+impl Saved {
+    /// Must be asked for each index in turn.
+    #[inline(always)]
+    fn word(&mut self, index: usize) -> Value {
+        match index {
+            ADDRESS => self.address.word(),
+            BELOW => self.below,
+            SAVED_RESULT => self.frame.get(RESULT),
+            _ if self.mask == 0 => self.frame.get(self.wide[index - SAVED_REGISTERS]),
+            _ => self.frame.get(take_lowest(&mut self.mask)),
+        }
+    }
+}
+
+#[inline(always)]
+fn take_lowest(mask: &mut u32) -> Reg {
+    let register = FIRST_REGISTER + mask.trailing_zeros();
+    *mask &= mask.wrapping_sub(1);
+    register
+}
+
+/// The saved form of a thread that has not run yet.
+#[inline(always)]
+pub fn first_task(
+    heap: &mut Mutator,
+    reason: Reason,
+    identity: Value,
+    entry: Value,
+    frame: Frame,
+    registers: &[Reg],
+) -> Task {
+    Task::new(heap, reason, identity, SAVED_REGISTERS + registers.len(), |index| match index {
+        ADDRESS => entry,
+        BELOW | SAVED_RESULT => Value::NONE,
+        _ => frame.get(registers[index - SAVED_REGISTERS]),
+    })
+}
+
+pub struct Stack {
+    slots: Box<[MaybeUninit<Value>]>,
+    /// The saved frame under the oldest one here, or `NONE`.
+    below: Value,
+}
+
+impl Stack {
+    pub fn new() -> Self {
+        Self { slots: Box::new_uninit_slice(INITIAL_SLOTS), below: Value::NONE }
+    }
+
+    #[inline(always)]
+    pub fn has_room(&self, frame: Frame, size: u32) -> bool {
+        frame.0 as usize + size as usize * 8 <= self.slots.as_ptr_range().end as usize
+    }
+
+    /// A first frame of this size, on an empty stack.
+    #[inline(always)]
+    pub fn start(&mut self, size: u32, below: Value) -> Frame {
+        if self.slots.len() < size as usize {
+            self.slots = Box::new_uninit_slice(2 * size as usize);
+        }
+        self.below = below;
+        Frame(self.slots.as_mut_ptr().cast()).push(0, Address::bottom())
+    }
+
+    /// Replaces the stack's content by one saved frame.
+    #[inline(always)]
+    pub fn load(&mut self, saved: &[Value]) -> (Address, Frame) {
+        let address = Address::in_word(saved[ADDRESS]);
+        let values = &saved[SAVED_REGISTERS..];
+        let Some(mut mask) = address.live_mask() else { return self.load_wide(address, saved) };
+        let frame = self.start(0, saved[BELOW]);
+        frame.set(RESULT, saved[SAVED_RESULT]);
+        values.iter().for_each(|value| frame.set(take_lowest(&mut mask), *value));
+        (address, frame)
+    }
+
+    #[cold]
+    fn load_wide(&mut self, address: Address, saved: &[Value]) -> (Address, Frame) {
+        let frame = self.start(address.entry().frame_size(), saved[BELOW]);
+        frame.set(RESULT, saved[SAVED_RESULT]);
+        address
+            .live_registers()
+            .zip(&saved[SAVED_REGISTERS..])
+            .for_each(|(register, value)| frame.set(register, *value));
+        (address, frame)
+    }
+
+    /// Brings back the newest saved frame, if the thread has any left.
+    #[inline(always)]
+    pub fn load_below(&mut self) -> Option<(Address, Frame)> {
+        Some(self.load(self.below.as_object(Kind::Frame)?.constant_slots(0)))
+    }
+
+    /// The whole thread as a task that goes on at `address`.
+    #[inline(always)]
+    pub fn save(
+        &mut self,
+        heap: &mut Mutator,
+        address: Address,
+        frame: Frame,
+        reason: Reason,
+        identity: Value,
+    ) -> Task {
+        if frame.caller().is_some() {
+            self.spill_callers(heap, frame);
+        }
+        frame.saved(address, self.below, |length, mut saved| {
+            Task::new(heap, reason, identity, length, |index| saved.word(index))
+        })
+    }
+
+    fn spill_callers(&mut self, heap: &mut Mutator, frame: Frame) {
+        let callers: smallvec::SmallVec<[_; 16]> =
+            std::iter::successors(frame.caller(), |(_, frame)| frame.caller()).collect();
+        for (address, frame) in callers.into_iter().rev() {
+            let make = |length, mut saved: Saved| {
+                heap.object_with(Kind::Frame, 0, length, |index| saved.word(index))
+            };
+            self.below = frame.saved(address, self.below, make).value();
+        }
+    }
+
+    /// Moves a frame that lacks room to the start of the stack, and its callers to the heap.
+    #[cold]
+    #[inline(never)]
+    pub fn make_room(&mut self, heap: &mut Mutator, frame: Frame, size: u32) -> Frame {
+        self.spill_callers(heap, frame);
+        let (result, start) = (frame.get(RESULT), (frame.0 as usize - self.slots.as_ptr() as usize) / 8);
+        let kept = self.slots[start + FIRST_REGISTER as usize..].to_vec();
+        let moved = self.start(size, self.below);
+        self.slots[FIRST_REGISTER as usize..][..kept.len()].copy_from_slice(&kept);
+        moved.set(RESULT, result);
+        moved
+    }
+}

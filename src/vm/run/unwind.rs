@@ -1,0 +1,60 @@
+//! Raising: pops frames down to a handler, and keeps the trace in case there is none.
+//!
+//! Entering a `try` costs nothing, because each instruction's site names its handler.
+
+use super::{Core, Cursor};
+use crate::scheduler::Failure;
+use crate::store::Value;
+use crate::vm::bytecode::{FIRST_REGISTER, Op};
+use crate::vm::code::Address;
+
+/// Where the latest exception has been. A `finally`, or a `catch` with no fitting clause, raises it
+/// again, and the report should still show where it came from.
+pub(super) struct Trace {
+    /// Only compared. If a collection has moved it, the trace starts afresh.
+    exception: Value,
+    addresses: Vec<Address>,
+}
+
+const MAX_TRACE: usize = 64;
+
+impl Trace {
+    pub fn new() -> Self {
+        Self { exception: Value::NONE, addresses: Vec::new() }
+    }
+
+    fn note(&mut self, address: Option<Address>) {
+        self.addresses.extend(address.filter(|_| self.addresses.len() < MAX_TRACE));
+    }
+}
+
+impl Core {
+    /// The handler's first instruction, with the exception in its register.
+    pub(super) fn unwind(&mut self, mut cursor: Cursor, exception: Value) -> Result<Cursor, Box<Failure>> {
+        if !matches!(cursor.at.op(), Op::Raise { again: true, .. }) || self.trace.exception != exception {
+            self.trace.exception = exception;
+            self.trace.addresses.clear();
+            self.trace.note(match *cursor.at.entry().next().op() {
+                // A call that is not a tail call is met again in its own frame.
+                Op::Apply { count } => Address::of(cursor.frame.get(FIRST_REGISTER + count + 1))
+                    .filter(|site| matches!(site.op(), Op::TailCall { .. })),
+                _ => Some(cursor.at),
+            });
+        }
+        loop {
+            if let Some(handler) = cursor.at.site().handler.map(|index| cursor.at.entry().jump(index))
+                && let Op::Catch { dst } = handler.op()
+            {
+                cursor.frame.set(*dst, exception);
+                return Ok(Cursor { at: handler.next(), frame: cursor.frame });
+            }
+            let Some(caller) = cursor.frame.caller().or_else(|| self.stack.load_below()) else {
+                let trace = self.trace.addresses.drain(..).filter_map(Address::place).collect();
+                self.trace.exception = Value::NONE;
+                return Err(Box::new(Failure { exception, trace }));
+            };
+            cursor = caller.into();
+            self.trace.note(Some(cursor.at));
+        }
+    }
+}
