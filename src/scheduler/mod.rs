@@ -19,7 +19,7 @@ mod worker;
 pub use handle::{Handle, ThreadState};
 pub use identity::{Identity, Priority};
 pub use outside::Hold;
-pub use shared::{Abandoned, Counts, Halt, Options, Scheduler};
+pub use shared::{Abandoned, Counts, DEEP_STACK_BYTES, Halt, Options, Scheduler};
 pub use worker::Worker;
 
 use crate::diagnostic::Span;
@@ -71,5 +71,5 @@ pub trait Supervisor: Send + Sync {
     fn idle(&self, worker: &mut Worker, quiescent: bool);
 
     /// The scheduler has halted, and these threads of the worker could have run on.
-    fn halted(&self, worker: &mut Worker, runnable: &[Task]);
+    fn halted(&self, runnable: &[Task]);
 }

@@ -1,1 +1,203 @@
-//! Loom models of the pool.
+//! Loom models of sleeping, quiescence and the rendezvous, run on the real pool and queues.
+//!
+//! Loom reports a lost wake-up as a deadlock. Each model names a fault that it catches, and
+//! `.ci/break-models` plants them, to show that it does.
+
+use std::sync::Arc;
+
+use loom::cell::UnsafeCell;
+use loom::thread;
+
+use super::clock::Clock;
+use super::handle::Request;
+use super::pool::{Call, Pool};
+use super::queue::RunQueue;
+use super::{Handle, Identity};
+use crate::store::{Heap, HeapOptions, Mutator, Reason, Task, Value};
+use crate::sync::plain::{AtomicUsize, Ordering::Relaxed};
+use crate::sync::{Mutex, check};
+
+/// A job that, if not zero, posts the next smaller one.
+type Job = u32;
+
+struct World {
+    pool: Pool<Job>,
+    /// Plain atomics, so that counting adds no ordering of its own.
+    jobs_done: AtomicUsize,
+    jobs_expected: usize,
+}
+
+impl World {
+    fn new(workers: usize, jobs_expected: usize) -> Arc<Self> {
+        Arc::new(Self {
+            pool: Pool::new(workers, Clock::new(true)),
+            jobs_done: AtomicUsize::new(0),
+            jobs_expected,
+        })
+    }
+
+    /// A worker's life, cut down to what it asks of the pool. Quiescence closes the pool.
+    fn work(&self, mut worked: bool, mut collect: impl FnMut()) {
+        loop {
+            while let Some(job) = self.pool.take_job() {
+                job.checked_sub(1).into_iter().for_each(|next| self.pool.post(next));
+                self.jobs_done.fetch_add(1, Relaxed);
+                worked = true;
+            }
+            match self.pool.rest(std::mem::take(&mut worked)) {
+                Call::Idle { quiescent: true } => {
+                    assert_eq!(self.jobs_done.load(Relaxed), self.jobs_expected, "quiescence came early");
+                    self.pool.close();
+                }
+                Call::Work | Call::Idle { quiescent: false } => {}
+                Call::Stop => collect(),
+                Call::Closed => return,
+            }
+        }
+    }
+
+    fn spawn_worker(self: &Arc<Self>) -> thread::JoinHandle<()> {
+        let world = self.clone();
+        thread::spawn(move || world.work(false, || unreachable!()))
+    }
+}
+
+fn mutator() -> Mutator {
+    Mutator::new(Heap::new(HeapOptions { nursery_bytes: 1 << 20, limit_bytes: usize::MAX }))
+}
+
+/// Catches a worker that sleeps without looking at the jobs again under the mutex.
+#[test]
+fn loom_going_to_sleep_against_a_new_job() {
+    check(3, || {
+        let world = World::new(1, 1);
+        let worker = world.spawn_worker();
+        world.pool.post(0);
+        worker.join().unwrap();
+    });
+}
+
+/// The owner here never takes its thread back, so the thief must come. Catches an offer that only
+/// notifies, and so is lost on a worker that has searched in vain and is not yet asleep.
+#[test]
+fn loom_going_to_sleep_against_shared_threads() {
+    check(3, || {
+        let (world, mut heap) = (World::new(2, 0), mutator());
+        let mut queue = RunQueue::new();
+        let (victim, pool) = (queue.stealer(), world.clone());
+        let thief = thread::spawn(move || {
+            let mut own = RunQueue::new();
+            while !own.steal_from(&victim) {
+                assert_eq!(pool.pool.rest(false), Call::Work);
+            }
+            own.pop()
+        });
+        let task = Task::new(&mut heap, Reason::Ready, Value::UNIT, 0, |_| Value::NONE);
+        queue.push(task);
+        assert!(queue.share(0));
+        world.pool.offer();
+        assert_eq!(thief.join().unwrap(), Some(task));
+        assert_eq!(queue.pop(), None);
+    });
+}
+
+/// Catches a worker that reports quiescence while another is still awake.
+#[test]
+fn loom_quiescence_is_never_early() {
+    check(2, || {
+        let world = World::new(2, 2);
+        world.pool.post(1);
+        let other = world.spawn_worker();
+        world.work(true, || unreachable!());
+        other.join().unwrap();
+    });
+}
+
+/// Catches forgetting that the worker which did the work went to sleep before the other.
+#[test]
+fn loom_quiescence_is_never_missed() {
+    check(3, || {
+        let world = World::new(2, 0);
+        let other = world.spawn_worker();
+        world.work(true, || unreachable!());
+        other.join().unwrap();
+    });
+}
+
+/// The host posts a binding and drops its handle, while the workers run out of work. Catches both a
+/// hold that is not counted, and a release that wakes nobody to report the quiescence that it brings.
+#[test]
+fn loom_an_outside_binding_against_quiescence() {
+    check(2, || {
+        let world = World::new(2, 1);
+        world.pool.hold();
+        let host = world.clone();
+        let host = thread::spawn(move || {
+            host.pool.post(0);
+            host.pool.release();
+        });
+        let other = world.spawn_worker();
+        world.work(true, || unreachable!());
+        other.join().unwrap();
+        host.join().unwrap();
+    });
+}
+
+/// One worker collects while another goes to sleep and is woken by a job. Loom reports any access to
+/// the cell that is not ordered with the collection's. Catches a sleeper that wakes during a stop, and
+/// a meeting whose end is not Release.
+#[test]
+#[allow(unsafe_code)]
+fn loom_rendezvous_against_sleeping_and_waking_workers() {
+    struct Shared(UnsafeCell<u32>);
+    // SAFETY: loom itself checks every access to the cell.
+    unsafe impl Sync for Shared {}
+
+    check(2, || {
+        let (world, memory) = (World::new(2, 1), Arc::new(Shared(UnsafeCell::new(0))));
+        let tracers = Arc::new(Mutex::new((0, 0)));
+        let collect = {
+            let (world, memory) = (world.clone(), memory.clone());
+            move || {
+                let begin = |count| memory.0.with_mut(|_| tracers.lock().0 = count);
+                let finish = || memory.0.with_mut(|_| assert!(matches!(*tracers.lock(), (1, 1) | (2, 2))));
+                world.pool.stop_the_world(begin, || tracers.lock().1 += 1, finish);
+                memory.0.with(|_| ());
+            }
+        };
+        world.pool.hold();
+        let (pool, join_in) = (world.clone(), collect.clone());
+        let sleeper = thread::spawn(move || {
+            loop {
+                match pool.pool.rest(false) {
+                    Call::Stop => join_in(),
+                    Call::Closed => return,
+                    _ if pool.pool.take_job().is_some() => memory.0.with(|_| pool.pool.close()),
+                    _ => {}
+                }
+            }
+        });
+        world.pool.post(0);
+        collect();
+        sleeper.join().unwrap();
+    });
+}
+
+/// Catches a thread that parks without checking, under the handle's lock, for an injected exception.
+#[test]
+fn loom_an_injection_against_parking() {
+    check(3, || {
+        let mut heap = mutator();
+        let (handle, never) = (Handle::new(&mut heap, Identity::new(0)), heap.variable());
+        let mut other = Mutator::new(heap.shared().clone());
+        let injector = thread::spawn(move || {
+            assert!(handle.inject(&mut other, Value::UNIT));
+            other.woken.len()
+        });
+        let task = Task::new(&mut heap, Reason::Value, handle.value(), 0, |_| Value::NONE);
+        let ticket = handle.start_waiting(&mut heap, task);
+        ticket.into_iter().for_each(|ticket| heap.park_on_any(ticket, Reason::Value, &[never]));
+        assert_eq!(injector.join().unwrap() + usize::from(ticket.is_none()), 1);
+        assert!(matches!(handle.start_running(&mut heap), Request::Raise(Value::UNIT)));
+    });
+}

@@ -74,7 +74,7 @@ pub struct Scheduler {
 }
 
 /// Workers compile code, which recurses as deep as source nests. Only what is touched takes memory.
-const STACK_BYTES: usize = 256 << 20;
+pub const DEEP_STACK_BYTES: usize = 256 << 20;
 
 impl Scheduler {
     pub fn new(options: Options, heap: Arc<Heap>) -> Arc<Self> {
@@ -104,7 +104,7 @@ impl Scheduler {
             let worker = Worker::new(self.clone(), supervisor.clone(), index, queue);
             let mut engine = new_engine();
             let thread =
-                thread::Builder::new().name(format!("ozflow worker {index}")).stack_size(STACK_BYTES);
+                thread::Builder::new().name(format!("ozflow worker {index}")).stack_size(DEEP_STACK_BYTES);
             thread.spawn(move || worker.work(&mut *engine))
         };
         let workers: io::Result<Vec<_>> = queues.into_iter().enumerate().map(spawn).collect();

@@ -15,9 +15,7 @@ impl Worker {
         }
         self.queue.reclaim();
         let runnable: Vec<Task> = self.queue.tasks().collect();
-        if !self.has_left {
-            self.supervisor.clone().halted(&mut self, &runnable);
-        }
+        self.supervisor.halted(&runnable);
         while let Some(call) = self.sleep_unless_left() {
             if call == Call::Stop {
                 self.collect();
