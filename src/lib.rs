@@ -1,9 +1,21 @@
 //! The Oz language, with dataflow threads that run on all cores.
+//!
+//! ```
+//! let runtime = ozflow::Runtime::builder().build()?;
+//! runtime.run("local X in thread X = 6 * 7 end {Show X + 0} end")?;
+//! # Ok::<(), ozflow::Error>(())
+//! ```
+#![warn(missing_docs)]
 
+mod backend;
 mod diagnostic;
 mod kernel;
 mod library;
+mod runtime;
 mod scheduler;
 mod store;
 mod sync;
 mod syntax;
+mod vm;
+
+pub use runtime::{Builder, Error, ErrorKind, Interrupter, Runtime, Source, Stats};

@@ -1,0 +1,140 @@
+//! The commands and their options.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
+
+const EXAMPLES: &str = "\
+Examples:
+  ozflow hello.oz                     run a file (short for `ozflow run hello.oz`)
+  echo '{Show 6 * 7}' | ozflow -      run standard input
+  ozflow run app.oz -- --size=3       pass arguments to Application.getArgs
+  ozflow explore race.oz              find outputs that depend on the schedule
+  ozflow run --seed 12 race.oz        replay one of them
+
+Exit status:
+  0 the program ended    1 uncaught exception    2 refused
+  3 deadlock             4 limit reached         130 interrupted";
+
+/// The Oz language, with dataflow threads that run on all cores.
+#[derive(Parser)]
+#[command(name = "ozflow", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program
+    Run(Run),
+    /// Run a program under many schedules, and show each distinct outcome
+    Explore(Explore),
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// How many OS threads run Oz threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub workers: Option<u16>,
+    /// Run on one worker, with a virtual clock and a random schedule that this seed repeats
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    /// Stop with status 4 after about this many steps
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Stop with status 4 after this much time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Print counts of threads, suspensions, steals and collections at the end
+    #[arg(long)]
+    pub stats: bool,
+    /// List every thread that is still parked at the end
+    #[arg(long)]
+    pub show_suspended: bool,
+    #[command(flatten)]
+    pub program: Program,
+}
+
+#[derive(Args)]
+pub struct Explore {
+    /// How many schedules to try
+    #[arg(long, value_name = "N", default_value_t = 200, value_parser = value_parser!(u64).range(1..))]
+    pub runs: u64,
+    /// Give up on a run after about this many steps
+    #[arg(long, value_name = "N", default_value_t = 1_000_000)]
+    pub max_steps: u64,
+    #[command(flatten)]
+    pub program: Program,
+}
+
+/// What every command that runs a program takes.
+#[derive(Args)]
+pub struct Program {
+    /// Let an uncaught exception end only its thread, and run the units that are not refused
+    #[arg(long)]
+    pub keep_going: bool,
+    /// Accept only the strictly functional subset of Oz
+    #[arg(long)]
+    pub functional: bool,
+    /// Stop with status 4 when values and threads take this much, such as 200M [default: half the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub max_memory: Option<usize>,
+    /// How much is allocated between two collections [default: 2M for each core in use]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub nursery: Option<usize>,
+    /// The program, or `-` for standard input
+    pub file: PathBuf,
+    /// What `Application.getArgs` gives
+    #[arg(last = true, value_name = "ARGS")]
+    pub arguments: Vec<String>,
+}
+
+impl Program {
+    pub fn builder(&self) -> ozflow::Builder {
+        let mut builder = ozflow::Runtime::builder().keep_going(self.keep_going).functional(self.functional);
+        if let Some(bytes) = self.max_memory {
+            builder = builder.max_memory(bytes);
+        }
+        if let Some(bytes) = self.nursery {
+            builder = builder.nursery(bytes);
+        }
+        builder.arguments(&self.arguments)
+    }
+}
+
+/// Exits with status 2 on a mistake.
+pub fn parse() -> Command {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    let is_command = |word: &OsString| {
+        ["help", "-h", "--help", "-V", "--version"].iter().any(|own| word == own)
+            || Arguments::command().find_subcommand(word).is_some()
+    };
+    if words.get(1).is_some_and(|word| !is_command(word)) {
+        words.insert(1, "run".into());
+    }
+    Arguments::parse_from(words).command
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or_else(|| "expected a number of seconds, such as 10 or 0.5".into())
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let unit = text.trim_start_matches(|character: char| character.is_ascii_digit() || character == '.');
+    let shift = match unit.trim().to_ascii_uppercase().as_str() {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    match (text[..text.len() - unit.len()].parse::<f64>(), shift) {
+        (Ok(number), Some(shift)) if number > 0.0 => Ok((number * (1_u64 << shift) as f64) as usize),
+        _ => Err("expected a size, such as 512K, 200M or 2G".into()),
+    }
+}

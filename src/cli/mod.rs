@@ -1,0 +1,18 @@
+//! The command line: reads the arguments and hands over to one module for each command.
+
+mod arguments;
+mod explore;
+mod run;
+mod terminal;
+
+use std::process::ExitCode;
+
+use arguments::Command;
+
+pub fn main() -> ExitCode {
+    let result = match arguments::parse() {
+        Command::Run(options) => run::run(options),
+        Command::Explore(options) => explore::explore(options),
+    };
+    result.unwrap_or_else(|error| terminal::fail(&error))
+}

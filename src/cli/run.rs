@@ -1,0 +1,65 @@
+//! `ozflow run`
+
+use std::process::ExitCode;
+
+use ozflow::{Error, Runtime, Stats};
+
+use super::arguments::Run;
+use super::terminal;
+
+pub fn run(options: Run) -> Result<ExitCode, Error> {
+    let source = terminal::read_source(&options.program.file)?;
+    let mut builder =
+        options.program.builder().show_suspended(options.show_suspended).colour(terminal::wants_colour());
+    if let Some(workers) = options.workers {
+        builder = builder.workers(workers.into());
+    }
+    if let Some(seed) = options.seed {
+        builder = builder.seed(seed);
+    }
+    if let Some(steps) = options.max_steps {
+        builder = builder.max_steps(steps);
+    }
+    if let Some(timeout) = options.timeout {
+        builder = builder.timeout(timeout);
+    }
+    let runtime = builder.build()?;
+    stop_on_ctrl_c(&runtime);
+    let status = runtime.run(source).map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS);
+    if options.stats {
+        terminal::say(&describe(&runtime.stats()));
+    }
+    Ok(status)
+}
+
+/// The first Ctrl-C lets the runtime write what was browsed. A second does not wait for that.
+fn stop_on_ctrl_c(runtime: &Runtime) {
+    let mut interrupter = Some(runtime.interrupter());
+    let handler = move || match interrupter.take() {
+        Some(interrupter) => interrupter.interrupt(),
+        None => std::process::exit(terminal::INTERRUPTED.into()),
+    };
+    // Without a handler Ctrl-C still ends the process.
+    ctrlc::set_handler(handler).ok();
+}
+
+fn describe(stats: &Stats) -> String {
+    let milliseconds = |time: std::time::Duration| time.as_secs_f64() * 1e3;
+    let rows = [
+        ("workers", stats.workers.to_string()),
+        ("threads", stats.threads.to_string()),
+        ("suspensions", stats.suspensions.to_string()),
+        ("steals", stats.steals.to_string()),
+        ("collections", format!("{} minor, {} major", stats.minor_collections, stats.major_collections)),
+        ("copied", format!("{:.1} MB", stats.copied_bytes as f64 / f64::from(1 << 20))),
+        (
+            "pauses",
+            format!(
+                "{:.2} ms in all, {:.2} ms at most",
+                milliseconds(stats.total_pause),
+                milliseconds(stats.longest_pause)
+            ),
+        ),
+    ];
+    rows.iter().map(|(name, value)| format!("{name:<12} {value}\n")).collect()
+}

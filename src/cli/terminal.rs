@@ -1,0 +1,54 @@
+//! What all commands share: reading the program, colour, messages and exit statuses.
+
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use ozflow::{Error, ErrorKind, Source};
+
+pub const INTERRUPTED: u8 = 130;
+
+pub fn read_source(path: &Path) -> Result<Source, Error> {
+    if path != Path::new("-") {
+        return Source::open(path);
+    }
+    let mut bytes = Vec::new();
+    if let Err(error) = io::stdin().read_to_end(&mut bytes) {
+        say(&format!("error: cannot read standard input: {error}\n"));
+        std::process::exit(status_of(ErrorKind::Io).into());
+    }
+    Ok(Source::new("<stdin>", bytes))
+}
+
+pub fn wants_colour() -> bool {
+    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    io::stderr().is_terminal() && !is_refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// Writes to standard error. If that is closed, there is nobody to tell.
+pub fn say(text: &str) {
+    io::stderr().write_all(text.as_bytes()).ok();
+}
+
+/// Writes to standard output, and stays quiet if that is closed.
+pub fn print(text: &str) {
+    io::stdout().write_all(text.as_bytes()).ok();
+}
+
+pub fn fail(error: &Error) -> ExitCode {
+    say(&error.report(wants_colour()));
+    status_of(error.kind()).into()
+}
+
+pub fn status_of(kind: ErrorKind) -> u8 {
+    match kind {
+        ErrorKind::Uncaught => 1,
+        ErrorKind::Refused | ErrorKind::Io => 2,
+        ErrorKind::Deadlock => 3,
+        ErrorKind::MemoryLimit | ErrorKind::StepLimit | ErrorKind::Timeout => 4,
+        ErrorKind::Interrupted => INTERRUPTED,
+        // As the system does, keep the low byte.
+        ErrorKind::Exit(status) => status as u8,
+        _ => 70,
+    }
+}

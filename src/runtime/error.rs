@@ -1,0 +1,128 @@
+//! The ways in which a program can end badly, each with its report.
+
+use std::fmt;
+
+use crate::diagnostic::{Diagnostic, Sources};
+use crate::sync::plain::Arc;
+
+/// Why a program did not run to a good end. It displays as the report that the command line prints.
+///
+/// ```
+/// let error = ozflow::Runtime::builder().build()?.run("{Show Nothing}").unwrap_err();
+/// assert!(error.to_string().contains("Nothing"));
+/// # Ok::<(), ozflow::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Error {
+    kind: ErrorKind,
+    diagnostics: Vec<Diagnostic>,
+    sources: Arc<Sources>,
+}
+
+/// What kind of [`Error`] it is.
+///
+/// ```
+/// let error = ozflow::Runtime::builder().build()?.run("{Application.exit 7}").unwrap_err();
+/// assert_eq!(error.kind(), ozflow::ErrorKind::Exit(7));
+/// # Ok::<(), ozflow::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The source has mistakes, or uses what is not supported.
+    Refused,
+    /// A thread raised an exception that nothing caught.
+    Uncaught,
+    /// A unit's thread is suspended, and nothing can wake it.
+    Deadlock,
+    /// The program called `Application.exit` with this status, which is not 0.
+    Exit(i32),
+    /// The program needs more memory than it may have.
+    MemoryLimit,
+    /// The program took more steps than it may.
+    StepLimit,
+    /// The program took more time than it may.
+    Timeout,
+    /// The program was stopped through an [`Interrupter`](super::Interrupter).
+    Interrupted,
+    /// The runtime had stopped before it was asked.
+    Stopped,
+    /// A file could not be read, or an OS thread could not be started.
+    Io,
+    /// A bug in ozflow.
+    Internal,
+}
+
+impl Error {
+    pub(super) fn new(kind: ErrorKind, diagnostics: Vec<Diagnostic>, sources: Arc<Sources>) -> Self {
+        Self { kind, diagnostics, sources }
+    }
+
+    pub(super) fn io(what: &str, cause: &std::io::Error) -> Self {
+        Self::new(
+            ErrorKind::Io,
+            vec![Diagnostic::error(format!("{what}: {cause}"))],
+            Arc::new(Sources::new()),
+        )
+    }
+
+    /// What kind of error it is.
+    ///
+    /// ```
+    /// let error = ozflow::Runtime::builder().build()?.run("local in").unwrap_err();
+    /// assert_eq!(error.kind(), ozflow::ErrorKind::Refused);
+    /// # Ok::<(), ozflow::Error>(())
+    /// ```
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The report with its source lines, coloured with ANSI escapes if asked. It is empty if there is
+    /// nothing to add to what the runtime has written to its standard error.
+    ///
+    /// ```
+    /// let error = ozflow::Runtime::builder().build()?.run("raise oops end").unwrap_err();
+    /// assert!(error.report(false).contains("raise oops end"));
+    /// # Ok::<(), ozflow::Error>(())
+    /// ```
+    pub fn report(&self, colour: bool) -> String {
+        render(&self.diagnostics, &self.sources, colour)
+    }
+
+    /// The error in one line, without places.
+    ///
+    /// ```
+    /// let error = ozflow::Runtime::builder().build()?.run("raise oops end").unwrap_err();
+    /// assert_eq!(error.summary(), "uncaught exception: oops");
+    /// # Ok::<(), ozflow::Error>(())
+    /// ```
+    pub fn summary(&self) -> String {
+        match (self.diagnostics.iter().find(|diagnostic| diagnostic.is_error()), self.kind) {
+            (Some(diagnostic), _) => crate::diagnostic::printable(&diagnostic.title).into_owned(),
+            (None, ErrorKind::Exit(status)) => format!("the program exited with status {status}"),
+            (None, ErrorKind::Refused) => "part of the program was refused".into(),
+            (None, _) => "an exception was not caught".into(),
+        }
+    }
+}
+
+pub(super) fn render(diagnostics: &[Diagnostic], sources: &Sources, colour: bool) -> String {
+    let blocks =
+        diagnostics.iter().map(|diagnostic| format!("{}\n", diagnostic.render(sources, colour).trim_end()));
+    blocks.collect::<Vec<_>>().join("\n")
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let text = if self.diagnostics.is_empty() { self.summary() } else { self.report(false) };
+        formatter.write_str(text.trim_end())
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{:?}: {self}", self.kind)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,70 @@
+//! Runs the front end: source text in, kernel units and diagnostics out.
+
+use crate::diagnostic::{Diagnostic, FileId, Sources};
+use crate::kernel::{Environment, LibraryName, Options, Translator, Unit};
+use crate::library::catalogue;
+use crate::scheduler::DEEP_STACK_BYTES;
+use crate::syntax;
+
+#[derive(Default)]
+pub struct Translation {
+    /// The units that were not refused.
+    pub units: Vec<Unit>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Translation {
+    pub fn is_refused(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}
+
+pub fn translator() -> Translator {
+    Translator::new(Environment {
+        lookup: |name| match catalogue::module(name).is_some() || catalogue::alias(name).is_some() {
+            true => LibraryName::Provided,
+            false => catalogue::unsupported(name).map_or(LibraryName::Unknown, LibraryName::Unsupported),
+        },
+        names: || catalogue::names().collect(),
+        arity: |name, field| {
+            let (module, field) = field.map(|field| (name, field)).or_else(|| catalogue::alias(name))?;
+            catalogue::arity(module, field)
+        },
+    })
+}
+
+/// For any OS thread: the work is done on one whose stack is deep enough.
+pub fn translate(
+    sources: &Sources,
+    translator: &mut Translator,
+    file: FileId,
+    options: Options,
+) -> Translation {
+    on_deep_stack(|| translate_here(sources, translator, file, options)).unwrap_or_else(|error| Translation {
+        units: Vec::new(),
+        diagnostics: vec![Diagnostic::error(format!("the compiler could not be started: {error}"))],
+    })
+}
+
+/// For a worker, whose own stack is deep enough.
+pub fn translate_here(
+    sources: &Sources,
+    translator: &mut Translator,
+    file: FileId,
+    options: Options,
+) -> Translation {
+    let mut translation = Translation::default();
+    for (unit, diagnostics) in translator.translate_file(sources, &syntax::parse(sources, file), options) {
+        translation.units.extend(unit);
+        translation.diagnostics.extend(diagnostics);
+    }
+    translation
+}
+
+/// Runs code that recurses as deep as source may nest.
+pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().name("ozflow compiler".into()).stack_size(DEEP_STACK_BYTES);
+        Ok(thread.spawn_scoped(scope, work)?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

@@ -1,0 +1,148 @@
+//! Gives library names their values, loading a module's Oz part only when it is first needed.
+//!
+//! No lock is held while a module loads. Two workers may both load one, and the first to finish wins.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::supervisor::Core;
+use super::{Source, front};
+use crate::diagnostic::SourceKind;
+use crate::kernel::{Options, Origin, Procedure, Stmt, StmtKind, Unit, Var};
+use crate::library::catalogue::{self, Module};
+use crate::library::{LoadError, Loader};
+use crate::scheduler::{Outcome, Worker};
+use crate::store::{Atom, Feature, Mutator, Reason, Root, Task, Value};
+use crate::sync::plain::{Arc, Mutex};
+
+pub(super) struct Modules {
+    loaded: Mutex<FxHashMap<&'static str, Root>>,
+    constants: Mutex<Mutator>,
+}
+
+impl Modules {
+    pub fn new(constants: Mutator) -> Self {
+        Self { loaded: Mutex::default(), constants: Mutex::new(constants) }
+    }
+}
+
+type Global<'a> = dyn Fn(&Worker, &Var) -> Option<Value> + 'a;
+
+const MODULE: Options = Options { functional: false, interactive: false, module: true };
+
+fn feature(name: &str) -> Option<Feature> {
+    Feature::of(Value::atom(Atom::new(name)))
+}
+
+impl Core {
+    /// A closure for a procedure whose free variables are `global` ones or library names.
+    pub(super) fn link(
+        &self,
+        worker: &mut Worker,
+        procedure: &Arc<Procedure>,
+        global: &Global,
+        once: u32,
+    ) -> Value {
+        let value = |variable: &Var| {
+            let value = global(worker, variable);
+            let is_library = variable.origin == Origin::Library;
+            Some((variable.id, value.or_else(|| is_library.then(|| self.library(worker, &variable.name))?)?))
+        };
+        let values: FxHashMap<u32, Value> = procedure.free.iter().filter_map(value).collect();
+        self.backend.closure(worker, procedure, &|variable| values.get(&variable.id).copied(), once)
+    }
+
+    fn module(&self, worker: &mut Worker, module: &'static Module) -> Option<Value> {
+        if let Some(root) = self.modules.loaded.lock().get(module.name) {
+            return Some(root.get(&worker.heap));
+        }
+        let builtins = catalogue::builtins_of(module.name)
+            .map(|(field, builtin)| (field, self.services.builtin(builtin.name)));
+        let constants = catalogue::constants_of(module.name).map(|(field, value)| (field, Some(value)));
+        let mut entries: Vec<_> =
+            builtins.chain(constants).filter_map(|(field, value)| Some((feature(field)?, value?))).collect();
+        if let Some(text) = module.oz_source {
+            let builtins = self.module_record(worker, module, entries.clone());
+            let exports = self.evaluate(worker, module, text, builtins)?;
+            entries.extend(exports.as_record()?.entries().map(|(feature, field)| (feature, field.resolve())));
+        }
+        let record = self.module_record(worker, module, entries);
+        Some(
+            self.modules
+                .loaded
+                .lock()
+                .entry(module.name)
+                .or_insert_with(|| worker.heap.root(record))
+                .get(&worker.heap),
+        )
+    }
+
+    /// A module of constants is a constant, so that `List.map` compiles to a direct call.
+    fn module_record(&self, worker: &mut Worker, module: &Module, entries: Vec<(Feature, Value)>) -> Value {
+        let label = Value::atom(Atom::new(module.name));
+        if entries.iter().all(|(_, field)| field.is_permanent()) {
+            self.modules.constants.lock().record_from(label, entries)
+        } else {
+            worker.heap.record_from(label, entries)
+        }
+    }
+
+    /// Runs the body of a module's functor to its end, here and now, and returns what it exports.
+    fn evaluate(
+        &self,
+        worker: &mut Worker,
+        module: &Module,
+        text: &'static str,
+        builtins: Value,
+    ) -> Option<Value> {
+        let sources = &self.services.sources;
+        let file = sources.add(format!("<library>/{}.oz", module.name), None, text, SourceKind::Library);
+        let translation = front::translate_here(sources, &mut front::translator(), file, MODULE);
+        self.report(&translation.diagnostics);
+        let body = functor_body(&translation.units.first()?.body.body)?;
+        let own = |_: &Worker, variable: &Var| (*variable.name == *module.name).then_some(builtins);
+        let closure = self.link(worker, body, &own, 1);
+        let (call, identity) = ([closure, Value::NIL, worker.heap.variable()], worker.current());
+        let task = Task::new(&mut worker.heap, Reason::Start, identity, call.len(), |index| call[index]);
+        let outcome = worker.uninterrupted(|worker| self.backend.engine().run(worker, task, None));
+        assert!(matches!(outcome, Outcome::Ended), "the library module {} did not load", module.name);
+        Some(call[2].resolve())
+    }
+}
+
+/// A library functor has no `prepare` part, so its body is the only procedure.
+fn functor_body(block: &[Stmt]) -> Option<&Arc<Procedure>> {
+    block.iter().find_map(|statement| match &statement.kind {
+        StmtKind::Local(_, inner) => functor_body(inner),
+        StmtKind::Proc { procedure, .. } => Some(procedure),
+        _ => None,
+    })
+}
+
+impl Loader for Core {
+    fn library(&self, worker: &mut Worker, name: &str) -> Option<Value> {
+        let Some((module, field)) = catalogue::alias(name).or_else(|| name.split_once('.')) else {
+            return self.module(worker, catalogue::module(name)?);
+        };
+        self.services.builtin(&format!("{module}.{field}")).or_else(|| {
+            let record = self.module(worker, catalogue::module(module)?)?;
+            record.as_record()?.get(feature(field)?)
+        })
+    }
+
+    fn file(&self, worker: &mut Worker, path: &Path) -> Result<Value, LoadError> {
+        let sources = &self.services.sources;
+        let file = Source::read(path).map_err(LoadError::Unreadable)?.add_to(sources);
+        let translation = front::translate_here(sources, &mut front::translator(), file, MODULE);
+        self.report(&translation.diagnostics);
+        let ([Unit { body, value: Some(value), .. }], false) =
+            (&translation.units[..], translation.is_refused())
+        else {
+            return Err(LoadError::Refused);
+        };
+        let mut function = Procedure { params: vec![value.clone()], ..Procedure::clone(body) };
+        function.free.retain(|variable| variable != value);
+        Ok(self.link(worker, &Arc::new(function), &|_, _| None, 1))
+    }
+}

@@ -1,0 +1,223 @@
+//! Reports on the threads that are parked when nothing can move any more.
+
+use rustc_hash::FxHashMap;
+
+use super::super::supervisor::Core;
+use super::mentions::Mentions;
+use super::threads;
+use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::scheduler::Identity;
+use crate::store::{Mutator, Reason, Task, Value};
+
+/// A report shows this many groups, unless all are asked for.
+const MAX_GROUPS: usize = 8;
+const MAX_CIRCLE: usize = 8;
+/// How many waiters of a variable are looked through to find a thread among them.
+const MAX_WAITERS: usize = 4_000_000;
+
+/// Threads that were started at one place and wait at one place.
+#[derive(Clone)]
+struct Group {
+    is_unit: bool,
+    started: Option<Span>,
+    waits_at: Option<Span>,
+    reason: Reason,
+    /// The source names of what they wait for.
+    names: Vec<String>,
+    count: u64,
+    /// One of them, unless all have been collected.
+    example: Option<Task>,
+}
+
+impl Group {
+    fn of(core: &Core, task: Task, count: u64) -> Self {
+        let calls = core.backend.activations(task);
+        let own = calls.iter().filter(|call| core.is_in_program(call.place.span));
+        let is_awaited = |value: &Value| {
+            value
+                .unbound()
+                .is_ok_and(|variable| variable.parked_tasks().take(MAX_WAITERS).any(|waiter| waiter == task))
+        };
+        let names_in = |call: &crate::backend::Activation| -> Vec<String> {
+            let mut seen = Vec::new();
+            let awaited = call.variables.iter().filter(|(_, value)| is_awaited(value));
+            let distinct = awaited.filter(|(_, value)| {
+                !seen.contains(&value.resolve()) && {
+                    seen.push(value.resolve());
+                    true
+                }
+            });
+            distinct.map(|(name, _)| format!("`{name}`")).collect()
+        };
+        let identity = Identity::of(task.identity());
+        Self {
+            is_unit: identity.is_unit(),
+            started: core.scheduler.origin(identity.origin()).filter(|span| core.is_in_program(*span)),
+            waits_at: own.clone().next().map(|call| call.place.span),
+            reason: task.reason(),
+            names: own.map(names_in).find(|names| !names.is_empty()).unwrap_or_default(),
+            count,
+            example: Some(task),
+        }
+    }
+
+    fn who(&self, core: &Core) -> String {
+        let sources = &core.services.sources;
+        match self.started {
+            Some(span) if self.is_unit => format!("the unit at line {}", sources.line(span)),
+            Some(span) if self.count == 1 => format!("the thread started at line {}", sources.line(span)),
+            Some(span) => format!("{} started at line {}", threads(self.count), sources.line(span)),
+            None => format!("{} of the library", threads(self.count)),
+        }
+    }
+
+    fn what(&self) -> String {
+        if self.names.is_empty() { "a value".into() } else { self.names.join(" or ") }
+    }
+
+    fn waits(&self) -> String {
+        let verb = if self.count == 1 { "waits" } else { "wait" };
+        match self.reason {
+            Reason::Need if self.names.is_empty() => format!("{verb} until the result is needed"),
+            Reason::Need => format!("{verb} until {} is needed", self.what()),
+            _ => format!("{verb} for {}", self.what()),
+        }
+    }
+
+    /// Servers that wait for a port's next message, and lazy producers, are meant to end that way.
+    fn is_idle(&self) -> bool {
+        !self.is_unit && (self.reason != Reason::Value || self.started.is_none())
+    }
+
+    fn add_to(&self, core: &Core, diagnostic: Diagnostic) -> Diagnostic {
+        let text = format!("{} {}", self.who(core), self.waits());
+        let Some(span) = self.waits_at.or(self.started) else { return diagnostic.note(text) };
+        let diagnostic = diagnostic.label(core.first_line(span), text);
+        let line = |span: Span| (span.file, core.services.sources.line(span));
+        match self.started.filter(|started| !self.is_unit && line(*started) != line(span)) {
+            Some(started) => diagnostic.secondary(core.first_line(started), "started here"),
+            None => diagnostic,
+        }
+    }
+}
+
+/// The units first, then in the order of the source.
+fn groups(core: &Core, parked: &[Task]) -> Vec<Group> {
+    let mut alike = FxHashMap::<_, (Task, u64)>::default();
+    for &task in parked {
+        let key = (Identity::of(task.identity()).origin(), task.reason(), task.state()[0]);
+        // The newest is near the front of its variable's waiter list.
+        alike.entry(key).and_modify(|group| *group = (task, group.1 + 1)).or_insert((task, 1));
+    }
+    let collected = core.scheduler.abandoned().into_iter().map(|(group, count)| Group {
+        is_unit: false,
+        started: core.scheduler.origin(group.origin).filter(|span| core.is_in_program(*span)),
+        waits_at: core
+            .backend
+            .place(group.place)
+            .map(|place| place.span)
+            .filter(|span| core.is_in_program(*span)),
+        reason: group.reason,
+        names: Vec::new(),
+        count,
+        example: None,
+    });
+    let mut groups: Vec<Group> =
+        alike.into_values().map(|(task, count)| Group::of(core, task, count)).chain(collected).collect();
+    let key = |group: &Group| (!group.is_unit, group.is_idle(), group.started, group.waits_at);
+    groups.sort_by_key(|group| (key(group), group.example.is_none()));
+    groups.dedup_by(|later, earlier| {
+        let is_same = key(later) == key(earlier);
+        earlier.count += if is_same { later.count } else { 0 };
+        is_same
+    });
+    groups
+}
+
+fn add_groups(core: &Core, groups: &[Group], mut diagnostic: Diagnostic) -> Diagnostic {
+    let busy = groups.iter().take_while(|group| !group.is_idle()).count();
+    let shown = if core.settings.show_suspended {
+        groups.len()
+    } else {
+        groups.len().min(MAX_GROUPS).min(busy.max(MAX_GROUPS / 2))
+    };
+    for group in &groups[..shown] {
+        diagnostic = group.add_to(core, diagnostic);
+    }
+    match groups[shown..].iter().map(|group| group.count).sum() {
+        0 => diagnostic,
+        count => diagnostic.note(format!("not shown: {}; `--show-suspended` lists all", threads(count))),
+    }
+}
+
+/// For a program whose units have all ended.
+pub(super) fn leftovers(core: &Core, heap: &Mutator) -> Option<Diagnostic> {
+    let mut groups = groups(core, &heap.parked_tasks());
+    groups.retain(|group| core.settings.show_suspended || !group.is_idle());
+    let (first, count) = (groups.first()?, groups.iter().map(|group| group.count).sum());
+    let title = format!("{} {} still suspended", threads(count), if count == 1 { "is" } else { "are" });
+    if core.settings.show_suspended {
+        return Some(add_groups(core, &groups, Diagnostic::new(Severity::Note, title)));
+    }
+    let place = first
+        .waits_at
+        .or(first.started)
+        .map(|span| format!(" at {}", core.position(span)))
+        .unwrap_or_default();
+    let which = if count == 1 { "" } else { " one" };
+    let title = format!("{title},{which} waiting for {}{place} (see `--show-suspended`)", first.what());
+    Some(Diagnostic::new(Severity::Note, title))
+}
+
+pub(super) fn deadlock(core: &Core, heap: &Mutator) -> Diagnostic {
+    let parked = heap.parked_tasks();
+    let groups = groups(core, &parked);
+    let waits = groups.first().map_or("waits".into(), Group::waits);
+    let mut diagnostic = add_groups(
+        core,
+        &groups,
+        Diagnostic::error(format!("deadlock: the program {waits}, and no thread can run")),
+    );
+    let Some(mentions) = Mentions::of(&parked) else { return diagnostic };
+
+    let busy = groups.iter().take_while(|group| !group.is_idle()).take(MAX_GROUPS);
+    let examples: Vec<(&Group, Task)> = busy.filter_map(|group| Some((group, group.example?))).collect();
+    if let Some(circle) = examples.iter().find_map(|(_, task)| mentions.circle_from(*task)) {
+        diagnostic = diagnostic.note(describe_circle(core, &circle));
+    }
+    // A thread that was collected may have mentioned the variable, but could never have bound it.
+    let others = if groups.iter().any(|group| group.example.is_none()) {
+        "nothing else that could ever run"
+    } else {
+        "nothing else"
+    };
+    let mut notes: Vec<String> = Vec::new();
+    for (group, _) in examples
+        .iter()
+        .filter(|(_, task)| task.reason() != Reason::Need && mentions.could_wake(*task).next().is_none())
+    {
+        let what = if group.names.is_empty() {
+            format!("what {} {}", group.who(core), if group.count == 1 { "waits for" } else { "wait for" })
+        } else {
+            group.what()
+        };
+        let note = format!("{others} mentions {what}, so it can never be bound");
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+    notes.into_iter().fold(diagnostic, Diagnostic::note)
+}
+
+fn describe_circle(core: &Core, circle: &[Task]) -> String {
+    let members: Vec<Group> =
+        circle.iter().take(MAX_CIRCLE + 1).map(|task| Group::of(core, *task, 1)).collect();
+    let mut text = format!("{} wait for each other in a circle:", threads(circle.len() as u64));
+    for (member, next) in members.iter().zip(members.iter().cycle().skip(1)).take(MAX_CIRCLE) {
+        text += &format!("\n  {} {}, which {} mentions", member.who(core), member.waits(), next.who(core));
+    }
+    if circle.len() > MAX_CIRCLE {
+        text += "\n  and so on";
+    }
+    text
+}

@@ -1,0 +1,4 @@
+//! The tests that use ozflow from outside. They share one binary, because linking is slow.
+
+mod conformance;
+mod support;

@@ -1,0 +1,116 @@
+//! Running the `ozflow` command.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Finished {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub fn project() -> PathBuf {
+    env!("CARGO_MANIFEST_DIR").into()
+}
+
+pub fn command() -> Command {
+    Command::new(env!("CARGO_BIN_EXE_ozflow"))
+}
+
+pub fn ozflow_in(folder: &Path, arguments: &[&str], input: &[u8]) -> Finished {
+    let mut child = command()
+        .current_dir(folder)
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    let output = std::thread::scope(|scope| {
+        // The program need not read its input.
+        scope.spawn(move || stdin.write_all(input).ok());
+        child.wait_with_output().unwrap()
+    });
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    Finished {
+        status: output.status.code().unwrap_or(-1),
+        stdout: text(&output.stdout),
+        stderr: text(&output.stderr),
+    }
+}
+
+/// Runs `ozflow ARGUMENTS -` on a program.
+pub fn ozflow(arguments: &[&str], program: &str) -> Finished {
+    ozflow_in(&project(), &[arguments, &["-"]].concat(), program.as_bytes())
+}
+
+/// The `.oz` files directly in a folder, in order.
+pub fn programs_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut programs: Vec<PathBuf> =
+        entries.filter(|path| path.extension().is_some_and(|end| end == "oz")).collect();
+    programs.sort();
+    programs
+}
+
+/// A program with the output that it must give. Comments at its top may add options and a status.
+pub struct Case {
+    pub path: PathBuf,
+    pub flags: Vec<String>,
+    pub arguments: Vec<String>,
+    pub input: Vec<u8>,
+    pub status: i32,
+    pub stdout: String,
+}
+
+impl Case {
+    pub fn read(path: PathBuf) -> Self {
+        let text = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
+        let words = |key: &str| -> Vec<String> {
+            let line =
+                text.lines().take_while(|line| line.starts_with('%')).find_map(|line| line.strip_prefix(key));
+            line.unwrap_or_default().split_whitespace().map(String::from).collect()
+        };
+        Self {
+            flags: words("% flags:"),
+            arguments: words("% args:"),
+            status: words("% exit:").first().map_or(0, |status| status.parse().unwrap()),
+            input: std::fs::read(path.with_extension("in")).unwrap_or_default(),
+            stdout: std::fs::read_to_string(path.with_extension("out")).unwrap(),
+            path,
+        }
+    }
+
+    /// Runs it in a scratch folder beside a copy of `parts`, if there is one, and says what is wrong.
+    pub fn check(&self, options: &[&str]) -> Result<(), String> {
+        let scratch = tempfile::tempdir().unwrap();
+        let parts = self.path.with_file_name("parts");
+        if parts.is_dir() {
+            std::fs::create_dir(scratch.path().join("parts")).unwrap();
+            for part in programs_in(&parts) {
+                std::fs::copy(&part, scratch.path().join("parts").join(part.file_name().unwrap())).unwrap();
+            }
+        }
+        let mut words = vec!["run", "--timeout", "120"];
+        words.extend(options.iter().copied().chain(self.flags.iter().map(String::as_str)));
+        words.extend(
+            [self.path.to_str().unwrap(), "--"].into_iter().chain(self.arguments.iter().map(String::as_str)),
+        );
+        let Finished { status, stdout, stderr } = ozflow_in(scratch.path(), &words, &self.input);
+        if (status, &stdout) == (self.status, &self.stdout) {
+            return Ok(());
+        }
+        let lines =
+            |text: &str| text.lines().map(String::from).chain(["(the end)".into()]).collect::<Vec<_>>();
+        let difference =
+            lines(&stdout).into_iter().zip(lines(&self.stdout)).find(|(got, wanted)| got != wanted);
+        Err(format!(
+            "{}: status {status}, wanted {}; got and wanted {difference:?}\n{stderr}",
+            self.path.display(),
+            self.status
+        ))
+    }
+}
