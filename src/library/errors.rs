@@ -18,7 +18,12 @@ pub fn named(heap: &mut Mutator, label: Value, fields: &[(Value, Value)]) -> Val
 /// `failure(debug:d(info:[eq(Left Right)] stack:nil))`
 pub fn failure(heap: &mut Mutator, left: Value, right: Value) -> Value {
     let clash = heap.tuple(atom!("eq"), &[left, right]);
-    let info = heap.list([clash]);
+    failure_for(heap, clash)
+}
+
+/// `failure(debug:d(info:[Reason] stack:nil))`
+pub fn failure_for(heap: &mut Mutator, reason: Value) -> Value {
+    let info = heap.list([reason]);
     let debug = debug(heap, info);
     named(heap, atom!("failure"), &[debug])
 }

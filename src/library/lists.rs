@@ -4,8 +4,10 @@
 //! time. So after a long walk it hands over to a follower, a built-in that keeps only its place in the
 //! list and calls the first one again when the end has come.
 
+use rustc_hash::FxHashMap;
+
 use super::builtin::{Fault, builtins};
-use super::{Call, Stop, table};
+use super::{Call, Stop, table, text};
 use crate::store::Value;
 
 /// Walking this far again costs less than handing over.
@@ -28,6 +30,15 @@ impl Spine {
     pub fn rest(&self) -> Value {
         self.rest
     }
+
+    /// Walks to the end, and says whether it is `nil`.
+    pub fn ends_in_nil(mut self, call: &Call) -> Result<bool, Fault> {
+        self.by_ref().for_each(drop);
+        if self.rest.is_variable() {
+            return Err(Unfinished::after(self.steps, self.rest, Follow::Spine, || self.rest));
+        }
+        Ok(call.determined(self.rest)? == Value::NIL)
+    }
 }
 
 impl Iterator for Spine {
@@ -49,31 +60,68 @@ impl Iterator for Spine {
 pub fn items(call: &Call, list: Value) -> Result<Option<Vec<Value>>, Fault> {
     let mut spine = Spine::new(list);
     let items: Vec<Value> = spine.by_ref().collect();
-    let end = spine.rest();
-    if end.is_variable() {
-        return Err(Unfinished { variable: end, place: end, follow: Follow::Spine }.after(items.len()));
-    }
-    Ok((call.determined(end)? == Value::NIL).then_some(items))
+    Ok(spine.ends_in_nil(call)?.then_some(items))
 }
 
-/// Where a walk met an unbound variable.
+/// The beginning of a chain of list cells, as it is now.
+pub struct Stretch {
+    pub heads: Vec<Value>,
+    /// What follows, resolved. Of a cyclic list, this is the cell where the cycle starts.
+    pub rest: Value,
+    /// Whether more elements follow than the limit allowed.
+    pub is_cut: bool,
+}
+
+impl Stretch {
+    /// Takes at most `limit` elements, and ends before any later cell that `is_known`.
+    pub fn of(list: Value, limit: usize, is_known: impl Fn(Value) -> bool) -> Self {
+        let (mut spine, mut heads) = (Spine::new(list), Vec::new());
+        while spine.rest.is_cons() && (heads.is_empty() || !is_known(spine.rest)) {
+            if heads.len() == limit {
+                return Self { heads, rest: spine.rest, is_cut: true };
+            }
+            let Some(head) = spine.next() else { return Self::of_cyclic(list, heads) };
+            heads.push(head);
+        }
+        Self { heads, rest: spine.rest, is_cut: false }
+    }
+
+    /// What leads up to the cycle, or one round of it if nothing does.
+    #[cold]
+    fn of_cyclic(list: Value, mut heads: Vec<Value>) -> Self {
+        let (mut rest, mut positions) = (list.resolve(), FxHashMap::default());
+        while let Some((_, tail)) = rest.as_cons().filter(|_| !positions.contains_key(&rest)) {
+            positions.insert(rest, positions.len());
+            rest = tail.resolve();
+        }
+        heads.truncate(positions.get(&rest).copied().filter(|entry| *entry > 0).unwrap_or(positions.len()));
+        Self { heads, rest, is_cut: false }
+    }
+}
+
+/// Where a long walk met an unbound variable.
 #[derive(Clone, Copy, Debug)]
 pub struct Unfinished {
-    pub variable: Value,
-    /// What the walk has still to visit.
-    pub place: Value,
-    pub follow: Follow,
+    variable: Value,
+    place: Value,
+    follow: Follow,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Follow {
+    /// The place is the rest of a list.
     Spine,
+    /// The place is a list of the parts of a virtual string that are left.
+    Text,
 }
 
 impl Unfinished {
     /// The fault of a walk that took this many steps.
-    pub fn after(self, steps: usize) -> Fault {
-        if steps <= SHORT_WALK { Stop::Wait(self.variable).into() } else { Fault::Unfinished(self) }
+    pub fn after(steps: usize, variable: Value, follow: Follow, place: impl FnOnce() -> Value) -> Fault {
+        if steps <= SHORT_WALK {
+            return Stop::Wait(variable).into();
+        }
+        Fault::Unfinished(Self { variable, place: place(), follow })
     }
 
     /// Hands the call of the built-in with this name over to a follower.
@@ -86,29 +134,37 @@ impl Unfinished {
         let Some((follower, builtin)) = handover else { return Stop::Wait(self.variable) };
         let arguments = call.list(args.iter().copied());
         let retry = call.cons(builtin, arguments);
-        call.apply(follower, &[self.place, Value::bool(self.follow == Follow::Spine), retry, follower])
+        call.apply(follower, &[self.place, Value::bool(self.follow == Follow::Text), retry, follower])
     }
 }
 
 /// Goes on from `place`, and when nothing is left to wait for, makes the call `retry`.
-fn follow(call: &mut Call, place: Value, spine_only: bool, retry: Value, follower: Value) -> Fault {
-    match items(call, place) {
-        Err(Fault::Unfinished(Unfinished { place, .. })) => {
-            call.apply(follower, &[place, Value::bool(spine_only), retry, follower]).into()
+fn follow(call: &mut Call, place: Value, is_text: bool, retry: Value, follower: Value) -> Fault {
+    let next_place = match place.as_cons() {
+        _ if !is_text => Spine::new(place).ends_in_nil(call).map(|_| None),
+        Some((part, later)) => text::is_text(call, part, later).map(|is_text| is_text.then_some(later)),
+        None => Ok(None),
+    };
+    match next_place {
+        Ok(Some(place)) | Err(Fault::Unfinished(Unfinished { place, .. })) => {
+            call.apply(follower, &[place, Value::bool(is_text), retry, follower]).into()
         }
         Err(fault) => fault,
-        Ok(_) if retry.is_cons() => Stop::Apply(retry).into(),
-        Ok(_) => Fault::Type(3, "List"),
+        // A program can call a follower with anything, and an engine trusts the list of an `Apply`.
+        Ok(None) => match items(call, retry) {
+            Ok(Some(retry)) if !retry.is_empty() => call.apply(retry[0], &retry[1..]).into(),
+            _ => Fault::Type(3, "List"),
+        },
     }
 }
 
 builtins! {
     #[applies]
-    fn "Kernel.follow"(call, place: Value, spine_only: bool, retry: Value, follower: Value) {
-        Err(follow(call, place, spine_only, retry, follower))
+    fn "Kernel.follow"(call, place: Value, is_text: bool, retry: Value, follower: Value) {
+        Err(follow(call, place, is_text, retry, follower))
     }
     #[applies]
-    fn "Kernel.followForResult"(call, place: Value, spine_only: bool, retry: Value, follower: Value) -> Value {
-        Err(follow(call, place, spine_only, retry, follower))
+    fn "Kernel.followForResult"(call, place: Value, is_text: bool, retry: Value, follower: Value) -> Value {
+        Err(follow(call, place, is_text, retry, follower))
     }
 }

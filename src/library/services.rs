@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::output::Output;
+use super::console::Console;
 use super::{builtin_count, table};
 use crate::diagnostic::Sources;
 use crate::scheduler::Worker;
@@ -30,7 +30,7 @@ pub struct Services {
     pub loader: Weak<dyn Loader>,
     /// What follows `--` on the command line.
     pub arguments: Vec<String>,
-    output: Mutex<Output>,
+    pub(super) console: Console,
     /// By their index in the table.
     builtins: Box<[OnceLock<Value>]>,
     permanent: Mutex<Mutator>,
@@ -49,7 +49,7 @@ impl Services {
             sources,
             loader,
             arguments,
-            output: Mutex::new(Output::new(stdout, stderr)),
+            console: Console::new(stdout, stderr),
             builtins: (0..builtin_count()).map(|_| OnceLock::new()).collect(),
             permanent: Mutex::new(Mutator::permanent(heap)),
         }
@@ -66,17 +66,18 @@ impl Services {
     }
 
     /// A time slice is over, or the worker is about to sleep.
-    pub fn pause(&self, _worker: &mut Worker) {
-        self.output.lock().flush().ok();
+    #[inline]
+    pub fn pause(&self, worker: &mut Worker) {
+        self.console.pause(worker);
     }
 
-    /// The program has ended.
-    pub fn finish(&self, _heap: &mut Mutator) {
-        self.output.lock().flush().ok();
+    /// The program has ended: writes what is still browsed.
+    pub fn finish(&self, heap: &mut Mutator) {
+        self.console.finish(heap);
     }
 
     /// Writes to standard error, after all that has been written to standard output.
     pub fn report(&self, text: &str) {
-        self.output.lock().report(text);
+        self.console.report(text);
     }
 }

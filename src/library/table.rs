@@ -6,7 +6,16 @@ use crate::store::{Kind, Value};
 /// One entry for each file that declares built-ins.
 #[rustfmt::skip]
 const FILES: &[&[Builtin]] = &[
+    base::bytes::BUILTINS,
+    base::character::BUILTINS,
+    base::control::BUILTINS,
+    base::float::BUILTINS,
+    base::literal::BUILTINS,
     base::number::BUILTINS,
+    base::record::BUILTINS,
+    base::string::BUILTINS,
+    base::system::BUILTINS,
+    base::value::BUILTINS,
     lists::BUILTINS,
     objects::calls::BUILTINS,
     objects::definition::BUILTINS,

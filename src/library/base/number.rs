@@ -5,7 +5,7 @@ use dashu_int::ops::{Abs, BitTest, UnsignedAbs};
 
 use crate::library::builtin::{Fault, builtins};
 use crate::library::params::Determined;
-use crate::library::{Call, Stop, errors};
+use crate::library::{Call, Stop, errors, print, text};
 use crate::store::Value;
 
 enum Operands {
@@ -91,6 +91,9 @@ pub fn negate(call: &mut Call, number: Value) -> Result<Value, Fault> {
     })
 }
 
+/// A larger power takes longer than a worker may keep a collection or a time limit waiting.
+const SLOW_POWER_BITS: usize = 1 << 20;
+
 fn power(call: &mut Call, base: IBig, exponent: IBig) -> Result<Value, Fault> {
     if exponent < IBig::ZERO {
         return Err(Fault::Type(2, "Nat"));
@@ -101,8 +104,24 @@ fn power(call: &mut Call, base: IBig, exponent: IBig) -> Result<Value, Fault> {
         _ if magnitude.bit_len() <= 1 && !exponent.is_zero() => 2 - usize::from(exponent.bit(0)),
         exponent => exponent.unwrap_or(usize::MAX),
     };
-    reserve_bits(call, magnitude.bit_len().saturating_mul(exponent))?;
+    let bits = magnitude.bit_len().saturating_mul(exponent);
+    reserve_bits(call, bits)?;
+    if bits > SLOW_POWER_BITS
+        && let Some(wait) = call.services.builtin("Kernel.awaitResult")
+    {
+        let base = base.clone();
+        if let Ok(result) = call.worker.offload(move || base.pow(exponent), |heap, power| heap.big(&power)) {
+            return Err(call.apply(wait, &[result]).into());
+        }
+    }
     Ok(call.big(&base.pow(exponent)))
+}
+
+/// A number as the string that Oz reads it from.
+pub fn digits(call: &mut Call, number: Value) -> Result<Value, Fault> {
+    let mut digits = String::new();
+    print::write_number(&mut digits, number, "~");
+    text::string(call, &digits)
 }
 
 builtins! {
@@ -118,6 +137,7 @@ builtins! {
             Operands::Floats(number, _) => call.float(number.abs()),
         })
     }
+    #[applies]
     fn "Number.pow"(call, base: Determined, exponent: Determined) -> Value {
         match operands(base.0, exponent.0)? {
             Operands::Small(base, exponent) => power(call, base.into(), exponent.into()),
@@ -133,4 +153,11 @@ builtins! {
     fn "Int.isOdd"(_, number: IBig) -> bool { Ok(number.bit(0)) }
     fn "Int.isEven"(_, number: IBig) -> bool { Ok(!number.bit(0)) }
     fn "Int.toFloat"(_, number: IBig) -> f64 { Ok(number.to_f64().value()) }
+    fn "Int.toString"(call, number: Determined) -> Value {
+        if number.0.is_int() { digits(call, number.0) } else { Err(Fault::Type(1, "Int")) }
+    }
+
+    fn "Kernel.awaitResult"(_, result: Value) -> Value {
+        if result.is_variable() { Err(Stop::WaitOutside(result).into()) } else { Ok(result) }
+    }
 }

@@ -18,7 +18,7 @@ const fn built_in(name: &'static str) -> Module {
 }
 
 pub const MODULES: &[Module] = &[
-    built_in("Value"),
+    with_oz!("Value", "byNeed/2 byNeedDot/3 byNeedFuture/2"),
     built_in("Literal"),
     built_in("Atom"),
     built_in("Name"),
@@ -28,12 +28,25 @@ pub const MODULES: &[Module] = &[
     built_in("Int"),
     built_in("Float"),
     built_in("Char"),
-    built_in("String"),
+    with_oz!("String", "token/4 tokens/3"),
     built_in("VirtualString"),
     built_in("ByteString"),
-    built_in("List"),
+    with_oz!(
+        "List",
+        "all/3 allInd/3 allTail/3 allTailInd/3 append/3 drop/3 dropWhile/3 dropWhileInd/3 filter/3
+         filterInd/3 flatten/2 foldL/4 foldLInd/4 foldLTail/4 foldLTailInd/4 foldR/4 foldRInd/4
+         foldRTail/4 foldRTailInd/4 forAll/2 forAllInd/2 forAllTail/2 forAllTailInd/2 isPrefix/3
+         last/2 length/2 make/2 map/3 mapInd/3 member/3 merge/4 nth/3 number/4 partition/4
+         partitionInd/4 reverse/2 some/3 someInd/3 sort/3 sub/3 subtract/3 take/3 takeDrop/4
+         takeDropWhile/4 takeDropWhileInd/4 takeWhile/3 takeWhileInd/3 withTail/3 zip/4"
+    ),
     built_in("Tuple"),
-    built_in("Record"),
+    with_oz!(
+        "Record",
+        "all/3 allInd/3 dropWhile/3 dropWhileInd/3 filter/3 filterInd/3 foldL/4 foldLInd/4 foldR/4
+         foldRInd/4 forAll/2 forAllInd/2 map/3 mapInd/3 partition/4 partitionInd/4 some/3
+         someInd/3 takeDropWhile/4 takeDropWhileInd/4 takeWhile/3 takeWhileInd/3 zip/4"
+    ),
     built_in("Chunk"),
     built_in("Procedure"),
     built_in("Cell"),
@@ -46,7 +59,7 @@ pub const MODULES: &[Module] = &[
     built_in("Thread"),
     built_in("Time"),
     built_in("Exception"),
-    built_in("Loop"),
+    with_oz!("Loop", "for/4 forThread/6 multiFor/2 multiForThread/4"),
     built_in("System"),
     built_in("OS"),
     built_in("Open"),

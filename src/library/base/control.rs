@@ -1,0 +1,23 @@
+//! The modules `Procedure` and `Exception`.
+
+use crate::library::builtin::{Fault, builtins};
+use crate::library::params::{Determined, Items, Procedure};
+use crate::library::{Stop, errors, procedure_arity};
+use crate::store::Value;
+
+builtins! {
+    fn "Procedure.is"(_, value: Determined) -> bool { Ok(procedure_arity(value.0).is_some()) }
+    fn "Procedure.arity"(_, procedure: Determined) -> usize {
+        procedure_arity(procedure.0).ok_or(Fault::Type(1, "Procedure"))
+    }
+    #[applies]
+    fn "Procedure.apply"(call, procedure: Procedure, arguments: Items) {
+        Err(call.apply(procedure.0, &arguments.0).into())
+    }
+
+    fn "Exception.raise"(_, exception: Value) { Err(Stop::Raise(exception).into()) }
+    fn "Exception.raiseError"(call, cause: Value) { Err(Stop::Raise(errors::error(call, cause)).into()) }
+    fn "Exception.error"(call, cause: Value) -> Value { Ok(errors::error(call, cause)) }
+    fn "Exception.system"(call, cause: Value) -> Value { Ok(errors::system(call, cause)) }
+    fn "Exception.failure"(call, reason: Value) -> Value { Ok(errors::failure_for(call, reason)) }
+}

@@ -1,0 +1,72 @@
+//! The modules `String` and `VirtualString`.
+
+use dashu_int::{IBig, UBig};
+
+use crate::library::builtin::{Fault, builtins};
+use crate::library::params::{Determined, Param};
+use crate::library::text::{self, Bytes, Chars, Style, Text};
+use crate::library::{Call, errors};
+use crate::store::{Atom, Value, atom};
+
+/// Whether there is a minus sign, Oz's or the usual one, and what follows it.
+fn signed(text: &str) -> (bool, &str) {
+    text.strip_prefix(['~', '-']).map_or((false, text), |rest| (true, rest))
+}
+
+fn is_digits(text: &str, radix: u32) -> bool {
+    text.chars().all(|digit| digit.is_digit(radix))
+}
+
+/// An integer as Oz writes it, so a leading `0` means octal.
+fn parse_int(text: &str) -> Option<IBig> {
+    let (is_negative, magnitude) = signed(text);
+    let (digits, radix) = match magnitude.as_bytes() {
+        [b'0', b'x' | b'X', ..] => (&magnitude[2..], 16),
+        [b'0', b'b' | b'B', ..] => (&magnitude[2..], 2),
+        [b'0', ..] => (magnitude, 8),
+        _ => (magnitude, 10),
+    };
+    let magnitude =
+        IBig::from(UBig::from_str_radix(digits, radix).ok().filter(|_| is_digits(digits, radix))?);
+    Some(if is_negative { -magnitude } else { magnitude })
+}
+
+/// A float as Oz writes it: digits, a point, maybe more digits, maybe an exponent.
+fn parse_float(text: &str) -> Option<f64> {
+    let (whole, _) = signed(text).1.split_once('.')?;
+    text.replace('~', "-").parse().ok().filter(|_| !whole.is_empty() && is_digits(whole, 10))
+}
+
+fn parsed<T>(call: &mut Call, text: &str, number: Option<T>, complaint: Value) -> Result<T, Fault> {
+    number.map_or_else(
+        || {
+            let string = call.string(text);
+            errors::raise_kernel(call, &[complaint, string])
+        },
+        Ok,
+    )
+}
+
+builtins! {
+    #[applies]
+    fn "String.is"(call, value: Determined) -> bool { Ok(Chars::read(call, value.0)?.is_some()) }
+    fn "String.isAtom"(_, text: Chars) -> bool { Ok(!text.0.contains('\0')) }
+    fn "String.isInt"(_, text: Chars) -> bool { Ok(parse_int(&text.0).is_some()) }
+    fn "String.isFloat"(_, text: Chars) -> bool { Ok(parse_float(&text.0).is_some()) }
+    fn "String.toAtom"(_, text: Chars) -> Atom { Ok(Atom::new(&text.0)) }
+    fn "String.toInt"(call, text: Chars) -> IBig { parsed(call, &text.0, parse_int(&text.0), atom!("stringNoInt")) }
+    fn "String.toFloat"(call, text: Chars) -> f64 {
+        parsed(call, &text.0, parse_float(&text.0), atom!("stringNoFloat"))
+    }
+
+    #[applies]
+    fn "VirtualString.is"(call, value: Determined) -> bool { text::is_text(call, value.0, Value::NIL) }
+    fn "VirtualString.length"(_, text: Text) -> usize { Ok(text.0.chars().count()) }
+    fn "VirtualString.toAtom"(_, text: Text) -> Atom { Ok(Atom::new(&text.0)) }
+    fn "VirtualString.toString"(call, text: Text) -> Value { text::string(call, &text.0) }
+    fn "VirtualString.toByteString"(call, bytes: Bytes) -> Value { Ok(call.bytes(&bytes.0)) }
+    fn "VirtualString.changeSign"(call, value: Determined, minus: Text) -> Value {
+        let changed = text::flatten(call, value.0, Style { minus: &minus.0, ..Style::STRICT })?;
+        text::string(call, &changed.ok_or(Fault::Type(1, Text::EXPECTED))?)
+    }
+}

@@ -1,0 +1,59 @@
+//! The modules `System`, `Browser` and `Inspector`. The last two are one browser, without a window.
+
+use crate::library::Call;
+use crate::library::builtin::{Fault, builtins};
+use crate::library::console::Stream;
+use crate::library::text::{self, Message};
+use crate::store::{Atom, Record, Value};
+
+fn write(call: &mut Call, stream: Stream, text: String, end: &str) -> Result<(), Fault> {
+    call.services.console.write(call.worker, stream, (text + end).as_bytes());
+    Ok(())
+}
+
+fn show(call: &mut Call, value: Value, end: &str) -> Result<(), Fault> {
+    let text = text::printed(call, value, call.services.console.limits())?;
+    write(call, Stream::Out, text, end)
+}
+
+fn browse(call: &mut Call, value: Value) -> Result<(), Fault> {
+    call.services.console.browse(call.worker, value);
+    Ok(())
+}
+
+fn close(call: &mut Call) -> Result<(), Fault> {
+    call.services.console.close_browser(call.worker);
+    Ok(())
+}
+
+/// A message to the browser's object. All but these concern the window.
+fn obey(call: &mut Call, message: Record) -> Result<(), Fault> {
+    match (message.label().as_atom().map(Atom::text), message.fields()) {
+        (Some("browse" | "inspect"), &[value]) => browse(call, value),
+        (Some("close" | "clear"), []) => close(call),
+        _ => Ok(()),
+    }
+}
+
+builtins! {
+    fn "System.show"(call, value: Value) { show(call, value, "\n") }
+    fn "System.print"(call, value: Value) { show(call, value, "") }
+    fn "System.showInfo"(call, text: Message) { write(call, Stream::Out, text.0, "\n") }
+    fn "System.printInfo"(call, text: Message) { write(call, Stream::Out, text.0, "") }
+    fn "System.showError"(call, text: Message) { write(call, Stream::Error, text.0, "\n") }
+    fn "System.printError"(call, text: Message) { write(call, Stream::Error, text.0, "") }
+    fn "System.eq"(_, left: Value, right: Value) -> bool { Ok(left == right) }
+    fn "System.gcDo"(call) {
+        call.shared().request_major_collection();
+        Ok(())
+    }
+
+    fn "Browser.browse"(call, value: Value) { browse(call, value) }
+    fn "Browser.close"(call) { close(call) }
+    fn "Browser.object"(call, message: Record) { obey(call, message) }
+    fn "Inspector.inspect"(call, value: Value) { browse(call, value) }
+    fn "Inspector.close"(call) { close(call) }
+    fn "Inspector.object"(call, message: Record) { obey(call, message) }
+    // Every option concerns the window.
+    fn "Inspector.configure"(_, _option: Value, _setting: Value) { Ok(()) }
+}

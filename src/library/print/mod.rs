@@ -1,0 +1,246 @@
+//! Values as text, in Oz's own syntax. Printing never waits and makes nothing needed.
+//!
+//! It is one pass over an explicit stack, so it ends even if another core closes a cycle meanwhile. A
+//! record is remembered while it is being printed, and afterwards if it led to a cycle. Meeting a
+//! remembered one prints a reference, and the labels (`R1=a|R1`) are put in at the end.
+
+mod scalar;
+
+use rustc_hash::FxHashMap;
+
+use super::lists::Stretch;
+use crate::diagnostic::printable;
+use crate::store::{Atom, Feature, Record, Value};
+pub use scalar::{write_atom, write_number};
+
+/// Stands for what a limit has cut.
+const CUT: &str = ",,,";
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Levels of nesting. A list is one level.
+    pub depth: usize,
+    /// Elements of a list.
+    pub elements: usize,
+    /// Fields of a record.
+    pub fields: usize,
+    /// Roughly, the length of the text. Shared parts can make it exponential in the size of a value.
+    pub bytes: usize,
+}
+
+impl Limits {
+    pub const NONE: Self = Self::new(usize::MAX, usize::MAX);
+
+    pub const fn new(depth: usize, width: usize) -> Self {
+        Self { depth, elements: width, fields: width, bytes: usize::MAX }
+    }
+}
+
+pub fn text(value: Value, limits: Limits) -> String {
+    text_while(value, limits, &|| true).unwrap_or_else(|beginning| beginning + CUT)
+}
+
+/// The value cut to fit into a message.
+pub fn brief(value: Value) -> String {
+    printable(&text(value, Limits { bytes: 200, ..Limits::new(6, 12) })).into_owned()
+}
+
+/// The text, or as an error its beginning, if the byte limit was reached or `go_on` said to stop.
+pub fn text_while(value: Value, limits: Limits, go_on: &dyn Fn() -> bool) -> Result<String, String> {
+    let mut printer = Printer {
+        limits,
+        text: String::new(),
+        open: Vec::new(),
+        nodes: Vec::new(),
+        remembered: FxHashMap::default(),
+        references: Vec::new(),
+    };
+    printer.value(value, Context::Free);
+    while printer.text.len() <= limits.bytes && !printer.open.is_empty() && go_on() {
+        printer.step();
+    }
+    let is_whole = printer.open.is_empty() && printer.text.len() <= limits.bytes;
+    let mut text = printer.labelled();
+    if is_whole {
+        return Ok(text);
+    }
+    if let Some(end) = (limits.bytes..text.len()).find(|&at| text.is_char_boundary(at)) {
+        text.truncate(end);
+    }
+    Err(text)
+}
+
+/// Which operator a value is an operand of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Context {
+    Free,
+    Head,
+    Tail,
+    Pair,
+}
+
+enum Form {
+    /// `label(a f:b)`. The flag says that all features so far were 1, 2, ...
+    Prefix(Record<'static>, bool),
+    Pairs(Record<'static>),
+    Brackets(Stretch),
+    Bars(Stretch),
+}
+
+/// A compound value that is partly printed.
+struct Open {
+    value: Value,
+    form: Form,
+    next: usize,
+    closer: &'static str,
+    node: usize,
+    references_before: usize,
+}
+
+/// Where a compound value lies in the text.
+struct Node {
+    start: usize,
+    end: usize,
+    /// Whether a label would need parentheses around it.
+    is_bare_operand: bool,
+}
+
+struct Printer {
+    limits: Limits,
+    text: String,
+    open: Vec<Open>,
+    /// In the order of their starts.
+    nodes: Vec<Node>,
+    remembered: FxHashMap<Value, usize>,
+    /// Where a label's number belongs, and the node that it names.
+    references: Vec<(usize, usize)>,
+}
+
+impl Printer {
+    /// Prints a simple value, or opens a compound one.
+    fn value(&mut self, value: Value, context: Context) {
+        let value = value.resolve();
+        let Some(record) = value.as_record().filter(|record| record.width() > 0) else {
+            return scalar::write(&mut self.text, value);
+        };
+        if let Some(&node) = self.remembered.get(&value) {
+            self.text.push('R');
+            return self.references.push((self.text.len(), node));
+        }
+        if self.open.len() >= self.limits.depth {
+            if !value.is_cons() && !is_pairs(record) {
+                scalar::write(&mut self.text, record.label());
+                return self.text.extend(["(", CUT, ")"]);
+            }
+            return self.text.push_str(CUT);
+        }
+        let form = self.form(value, record);
+        let is_wrapped = matches!(
+            (&form, context),
+            (Form::Bars(_), Context::Head | Context::Pair) | (Form::Pairs(_), Context::Pair)
+        );
+        self.text.extend(is_wrapped.then_some('('));
+        let (node, start) = (self.nodes.len(), self.text.len());
+        self.nodes.push(Node { start, end: start, is_bare_operand: context != Context::Free && !is_wrapped });
+        self.remembered.insert(value, node);
+        let (opener, closer) = match form {
+            Form::Prefix(..) => {
+                scalar::write(&mut self.text, record.label());
+                ("(", ")")
+            }
+            Form::Brackets(_) => ("[", "]"),
+            _ => ("", if is_wrapped { ")" } else { "" }),
+        };
+        self.text.push_str(opener);
+        self.open.push(Open { value, form, next: 0, closer, node, references_before: self.references.len() });
+    }
+
+    fn form(&self, value: Value, record: Record<'static>) -> Form {
+        if !value.is_cons() {
+            return if is_pairs(record) { Form::Pairs(record) } else { Form::Prefix(record, true) };
+        }
+        let stretch = Stretch::of(value, self.limits.elements, |cell| self.remembered.contains_key(&cell));
+        if stretch.rest == Value::NIL { Form::Brackets(stretch) } else { Form::Bars(stretch) }
+    }
+
+    /// Prints the next part of the innermost open value, or closes it.
+    fn step(&mut self) {
+        let Some(open) = self.open.last_mut() else { return };
+        let index = open.next;
+        open.next += 1;
+        let (count, limit, separator) = match &open.form {
+            Form::Prefix(record, _) => (record.width(), self.limits.fields, ' '),
+            Form::Pairs(record) => (record.width(), self.limits.fields, '#'),
+            Form::Brackets(list) => (list.heads.len(), usize::MAX, ' '),
+            Form::Bars(list) => {
+                (list.heads.len() + 1, if list.is_cut { list.heads.len() } else { usize::MAX }, '|')
+            }
+        };
+        if index >= count || index > limit {
+            return self.close();
+        }
+        self.text.extend((index > 0).then_some(separator));
+        if index == limit {
+            return self.text.push_str(CUT);
+        }
+        let (part, context) = match &mut open.form {
+            Form::Prefix(record, is_positional) => {
+                *is_positional &= record.feature(index) == Feature::position(index);
+                if !*is_positional {
+                    scalar::write_feature(&mut self.text, record.feature(index));
+                    self.text.push(':');
+                }
+                (record.fields()[index], Context::Free)
+            }
+            Form::Pairs(record) => (record.fields()[index], Context::Pair),
+            Form::Brackets(list) => (list.heads[index], Context::Free),
+            Form::Bars(list) => {
+                list.heads.get(index).map_or((list.rest, Context::Tail), |head| (*head, Context::Head))
+            }
+        };
+        self.value(part, context);
+    }
+
+    fn close(&mut self) {
+        let Some(open) = self.open.pop() else { return };
+        self.text.push_str(open.closer);
+        if self.references.len() == open.references_before {
+            self.remembered.remove(&open.value);
+            self.nodes.truncate(open.node);
+        } else {
+            self.nodes[open.node].end = self.text.len();
+        }
+    }
+
+    /// The text, with a label before each node that is referred to, and the label's number after each `R`.
+    fn labelled(self) -> String {
+        if self.references.is_empty() {
+            return self.text;
+        }
+        let mut targets: Vec<usize> = self.references.iter().map(|reference| reference.1).collect();
+        targets.sort_unstable();
+        targets.dedup();
+        let number = |node| targets.partition_point(|target| *target <= node);
+        // At one offset, numbers come before closing parentheses, and outer labels before inner ones.
+        let mut insertions: Vec<(usize, String)> =
+            self.references.iter().map(|&(at, node)| (at, number(node).to_string())).collect();
+        for &target in &targets {
+            let Node { start, end, is_bare_operand } = self.nodes[target];
+            let is_wrapped = is_bare_operand && end > start;
+            insertions.push((start, format!("{}R{}=", if is_wrapped { "(" } else { "" }, number(target))));
+            insertions.extend(is_wrapped.then(|| (end, ")".to_owned())));
+        }
+        insertions.sort_by_key(|insertion| insertion.0);
+        let (mut text, mut copied) = (String::new(), 0);
+        for (at, insertion) in &insertions {
+            text.extend([&self.text[copied..*at], insertion]);
+            copied = *at;
+        }
+        text + &self.text[copied..]
+    }
+}
+
+/// Whether the record is written `A#B`.
+fn is_pairs(record: Record) -> bool {
+    record.label() == Value::atom(Atom::PAIR) && record.is_tuple() && record.width() >= 2
+}

@@ -1,0 +1,126 @@
+//! The text of values that have no parts to print.
+
+use std::fmt::{Display, Write};
+
+use crate::library::procedure_arity;
+use crate::store::{Feature, Kind, Value};
+use crate::syntax::is_keyword;
+
+/// The slot of a procedure's name, of a class's name, and of an object's class.
+const PROCEDURE_NAME: usize = 1;
+const CLASS_NAME: usize = 0;
+const INSTANCE_CLASS: usize = 0;
+
+fn display(text: &mut String, part: impl Display) {
+    // Writing to a string cannot fail.
+    write!(text, "{part}").ok();
+}
+
+pub fn write(text: &mut String, value: Value) {
+    if write_number(text, value, "~") {
+        return;
+    }
+    if let Some(atom) = value.as_atom() {
+        return write_atom(text, atom.text());
+    }
+    if let Some(bytes) = value.as_bytes() {
+        return display(text, format_args!("<ByteString \"{}\">", bytes.escape_ascii()));
+    }
+    if let Some(arity) = procedure_arity(value) {
+        let name = slot(value, PROCEDURE_NAME);
+        return write_named(text, format_args!("P/{arity}"), " ", name);
+    }
+    let word = match value.kind() {
+        Some(Kind::Class) => return write_named(text, "C", ": ", slot(value, CLASS_NAME)),
+        Some(Kind::Instance) => {
+            return write_named(text, "O", ": ", slot(slot(value, INSTANCE_CLASS), CLASS_NAME));
+        }
+        Some(Kind::Cell) => "<Cell>",
+        Some(Kind::Array) => "<Array>",
+        Some(Kind::Dictionary) => "<Dictionary>",
+        Some(Kind::Port) => "<Port>",
+        Some(Kind::Lock) => "<Lock>",
+        Some(Kind::Chunk) => "<Chunk>",
+        Some(Kind::Thread) => "<Thread>",
+        _ if value == Value::TRUE => "true",
+        _ if value == Value::FALSE => "false",
+        _ if value == Value::UNIT => "unit",
+        _ if value.is_name() => "<N>",
+        _ => "_",
+    };
+    text.push_str(word);
+}
+
+fn slot(object: Value, index: usize) -> Value {
+    object
+        .as_any_object()
+        .filter(|object| index < object.len())
+        .map_or(Value::NONE, |object| object.get(index))
+}
+
+fn write_named(text: &mut String, kind: impl Display, separator: &str, name: Value) {
+    match name.as_atom().map(|name| name.text()).filter(|name| !name.is_empty()) {
+        Some(name) => display(text, format_args!("<{kind}{separator}{name}>")),
+        None => display(text, format_args!("<{kind}>")),
+    }
+}
+
+pub fn write_feature(text: &mut String, feature: Feature) {
+    match feature.as_big() {
+        Some(number) => text.push_str(&number.to_string().replace('-', "~")),
+        None => write(text, feature.word()),
+    }
+}
+
+/// Writes an atom, in quotes if it would not read back without them.
+pub fn write_atom(text: &mut String, atom: &str) {
+    let is_word = atom.chars().all(|character| character.is_alphanumeric() || character == '_');
+    if is_word && atom.starts_with(char::is_lowercase) && !is_keyword(atom) {
+        return text.push_str(atom);
+    }
+    text.push('\'');
+    for character in atom.chars() {
+        match character {
+            '\'' | '\\' => text.extend(['\\', character]),
+            '\n' => text.push_str("\\n"),
+            '\t' => text.push_str("\\t"),
+            _ if character.is_control() => display(text, format_args!("\\{:03o}", u32::from(character))),
+            _ => text.push(character),
+        }
+    }
+    text.push('\'');
+}
+
+/// Writes a number with this minus sign. Returns false for any other value.
+pub fn write_number(text: &mut String, value: Value, minus: &str) -> bool {
+    let start = text.len();
+    if let Some(number) = value.as_small() {
+        display(text, number);
+    } else if let Some(number) = value.as_float() {
+        write_float(text, number);
+    } else if let Some(number) = value.as_int() {
+        display(text, number);
+    } else {
+        return false;
+    }
+    if text[start..].contains('-') {
+        let digits = text.split_off(start);
+        text.push_str(&digits.replace('-', minus));
+    }
+    true
+}
+
+/// The fewest digits that read back as the same number, always with a point.
+fn write_float(text: &mut String, number: f64) {
+    if number.is_nan() {
+        text.push_str("nan");
+    } else if number.is_infinite() || number == 0.0 || (1e-4..1e10).contains(&number.abs()) {
+        display(text, format_args!("{number:?}"));
+    } else {
+        let scientific = format!("{number:e}");
+        let (digits, exponent) = scientific.split_once('e').unwrap_or_default();
+        let point = if digits.contains('.') { "" } else { ".0" };
+        let (sign, exponent) = exponent.split_at(usize::from(exponent.starts_with('-')));
+        display(text, format_args!("{digits}{point}e{sign}{exponent:0>2}"));
+    }
+}

@@ -1,0 +1,222 @@
+//! Reading strings and virtual strings, which may be cyclic or still growing.
+
+use std::borrow::Cow;
+
+use super::builtin::Fault;
+use super::lists::{Follow, Spine, Unfinished};
+use super::params::{Param, as_char};
+use super::print::{self, Limits};
+use super::{Call, Stop};
+use crate::scheduler::Halt;
+use crate::store::{Atom, Value};
+
+/// The text of a list of characters.
+pub struct Chars(pub String);
+
+/// The text of a virtual string.
+pub struct Text(pub String);
+
+/// The text of a virtual string in which a part of a `#` tuple may be any value, shown as `Show` would.
+pub struct Message(pub String);
+
+/// The bytes of a virtual string. A piece is in Latin-1 if it can be, so that codes below 256 stay
+/// bytes, and else in UTF-8.
+pub struct Bytes(pub Vec<u8>);
+
+macro_rules! text_params {
+    ($($type:ty, $expected:literal, |$call:ident, $value:ident| $read:expr;)*) => {$(
+        impl Param for $type {
+            const EXPECTED: &'static str = $expected;
+            const MAY_BE_UNFINISHED: bool = true;
+
+            fn read($call: &mut Call, $value: Value) -> Result<Option<Self>, Fault> {
+                Ok($read?.map(Self))
+            }
+        }
+    )*};
+}
+
+text_params! {
+    Chars, "String", |call, value| Reader::new(Style::STRICT).chars(call, value);
+    Text, "VirtualString", |call, value| flatten(call, value, Style::STRICT);
+    Message, "VirtualString", |call, value| flatten(call, value, Style { shows_values: true, ..Style::STRICT });
+    Bytes, "VirtualString", |call, value| encode(call, value);
+}
+
+#[derive(Clone, Copy)]
+pub struct Style<'a> {
+    pub minus: &'a str,
+    pub shows_values: bool,
+}
+
+impl Style<'_> {
+    pub const STRICT: Self = Self { minus: "-", shows_values: false };
+}
+
+enum Piece<'a> {
+    Text(&'a str),
+    Bytes(&'a [u8]),
+}
+
+/// The text, or nothing if the value is no virtual string.
+pub fn flatten(call: &mut Call, value: Value, style: Style) -> Result<Option<String>, Fault> {
+    let mut text = String::new();
+    let is_text = Reader::new(style).pieces(call, value, &mut |piece| match piece {
+        Piece::Text(piece) => text.push_str(piece),
+        Piece::Bytes(bytes) => bytes.utf8_chunks().for_each(|chunk| {
+            text.push_str(chunk.valid());
+            text.extend(chunk.invalid().iter().copied().map(char::from));
+        }),
+    })?;
+    Ok(is_text.then_some(text))
+}
+
+fn encode(call: &mut Call, value: Value) -> Result<Option<Vec<u8>>, Fault> {
+    let mut bytes = Vec::new();
+    let is_text = Reader::new(Style::STRICT).pieces(call, value, &mut |piece| match piece {
+        Piece::Text(text) if text.chars().all(|character| u8::try_from(character).is_ok()) => {
+            bytes.extend(text.chars().map(|character| character as u8));
+        }
+        Piece::Text(text) => bytes.extend(text.as_bytes()),
+        Piece::Bytes(piece) => bytes.extend(piece),
+    })?;
+    Ok(is_text.then_some(bytes))
+}
+
+/// Whether the value is a virtual string. A place that this stops at goes on with the list `later`.
+pub fn is_text(call: &mut Call, value: Value, later: Value) -> Result<bool, Fault> {
+    Reader { later, ..Reader::new(Style::STRICT) }.pieces(call, value, &mut |_| ())
+}
+
+/// A value's printed form. One that is too long for the memory limit ends the program.
+pub fn printed(call: &Call, value: Value, limits: Limits) -> Result<String, Stop> {
+    let bytes = call.shared().options().limit_bytes / 2;
+    let scheduler = call.worker.scheduler();
+    print::text_while(value, Limits { bytes, ..limits }, &|| scheduler.halted().is_none())
+        .map_err(|_| call.halt(Halt::Memory))
+}
+
+/// The list of a text's characters, which is sixteen times its size.
+pub fn string(call: &mut Call, text: &str) -> Result<Value, Fault> {
+    call.reserve(text.len() * 2)?;
+    Ok(call.string(text))
+}
+
+struct Reader<'a> {
+    style: Style<'a>,
+    /// The `#` tuples around the current part, each with the fields that are left.
+    path: Vec<(Value, &'a [Value])>,
+    later: Value,
+    steps: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn new(style: Style<'a>) -> Self {
+        Self { style, path: Vec::new(), later: Value::NIL, steps: 0 }
+    }
+
+    /// Waits for `part`, which lies at the start of what is `unread` of the current part.
+    #[inline]
+    fn determined(&self, call: &mut Call, part: Value, unread: Value) -> Result<Value, Fault> {
+        call.determined(part).map_err(|stop| match stop {
+            Stop::Wait(variable) => self.blocked(call, variable, unread),
+            other => other.into(),
+        })
+    }
+
+    fn blocked(&self, call: &mut Call, variable: Value, unread: Value) -> Fault {
+        Unfinished::after(self.steps, variable, Follow::Text, || {
+            let tuples = self.path.iter();
+            let later =
+                tuples.fold(self.later, |later, (_, left)| call.list_onto(left.iter().copied(), later));
+            call.cons(unread, later)
+        })
+    }
+
+    fn chars(&mut self, call: &mut Call, list: Value) -> Result<Option<String>, Fault> {
+        let (mut spine, mut text) = (Spine::new(list), String::new());
+        loop {
+            let unread = spine.rest();
+            let Some(head) = spine.next() else {
+                // What was unbound just now may be a list cell already, so do not look again.
+                if unread.is_variable() {
+                    return Err(self.blocked(call, unread, unread));
+                }
+                return Ok((call.determined(unread)? == Value::NIL).then_some(text));
+            };
+            let Some(character) = as_char(self.determined(call, head, unread)?) else { return Ok(None) };
+            text.push(character);
+            self.steps += 1;
+        }
+    }
+
+    /// Passes on the pieces from left to right, and says whether the value is a virtual string.
+    fn pieces(&mut self, call: &mut Call, value: Value, emit: &mut dyn FnMut(Piece)) -> Result<bool, Fault> {
+        let (mut next, mut bytes) = (Some(value), 0);
+        while let Some(part) = next {
+            let part = self.determined(call, part, part)?;
+            self.steps += 1;
+            match part.as_boxed_record() {
+                Some((shape, fields)) if shape.is_tuple() && shape.label() == Value::atom(Atom::PAIR) => {
+                    if self.is_going_round(part) {
+                        return Ok(false);
+                    }
+                    self.path.push((part, fields));
+                }
+                _ => match self.piece(call, part, emit)? {
+                    Some(length) => bytes += length,
+                    None => return Ok(false),
+                },
+            }
+            // Sharing lets a small value stand for more text than there is memory or time for.
+            call.reserve(bytes / 4)?;
+            if call.worker.scheduler().halted().is_some() {
+                return Err(Stop::Yield.into());
+            }
+            next = self.next_part();
+        }
+        Ok(true)
+    }
+
+    /// Brent's method: inside a cycle the path repeats, and meets its entry at the last power of two.
+    fn is_going_round(&self, tuple: Value) -> bool {
+        self.path.len().checked_ilog2().is_some_and(|power| self.path[(1 << power) - 1].0 == tuple)
+    }
+
+    fn next_part(&mut self) -> Option<Value> {
+        loop {
+            if let Some(part) = self.path.last_mut()?.1.split_off_first() {
+                return Some(*part);
+            }
+            self.path.pop();
+        }
+    }
+
+    /// Passes on a part that is no `#` tuple and gives its length, unless it is no text.
+    fn piece(
+        &mut self,
+        call: &mut Call,
+        part: Value,
+        emit: &mut dyn FnMut(Piece),
+    ) -> Result<Option<usize>, Fault> {
+        if let Some(bytes) = part.as_bytes() {
+            emit(Piece::Bytes(bytes));
+            return Ok(Some(bytes.len()));
+        }
+        let mut number = String::new();
+        let text: Cow<str> = match part.as_atom() {
+            Some(Atom::NIL | Atom::PAIR) => "".into(),
+            Some(atom) => atom.text().into(),
+            None if print::write_number(&mut number, part, self.style.minus) => number.into(),
+            None => match self.chars(call, part)? {
+                Some(text) => text.into(),
+                None if self.style.shows_values && !self.path.is_empty() => {
+                    printed(call, part, call.services.console.limits())?.into()
+                }
+                None => return Ok(None),
+            },
+        };
+        emit(Piece::Text(&text));
+        Ok(Some(text.len()))
+    }
+}
