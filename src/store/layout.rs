@@ -224,8 +224,9 @@ impl Object {
     #[inline]
     pub fn lock(self, index: usize) -> SlotGuard {
         let backoff = Backoff::new();
+        let (free, taken) = (Value::NONE.bits(), Value::TAKEN.bits());
         // Acquire pairs with the release when the last guard was dropped.
-        while self.slot(index).swap(Value::TAKEN.bits(), Ordering::Acquire) == Value::TAKEN.bits() {
+        while self.slot(index).compare_exchange(free, taken, Ordering::Acquire, Ordering::Relaxed).is_err() {
             backoff.snooze();
         }
         SlotGuard(self, index)

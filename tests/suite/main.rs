@@ -1,4 +1,5 @@
 //! The tests that use ozflow from outside. They share one binary, because linking is slow.
 
 mod conformance;
+mod examples;
 mod support;

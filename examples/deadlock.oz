@@ -1,0 +1,9 @@
+% Each thread waits for what only the other can make. ozflow sees that nothing can move any
+% more, shows the circle, and ends with status 3.
+% exit: 3
+local Chicken Egg in
+   thread Egg = laidBy({Label Chicken}) end
+   thread Chicken = hatchedFrom({Label Egg}) end
+   {Show askingWhichCameFirst}
+   {Wait Egg}
+end
