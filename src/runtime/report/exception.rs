@@ -2,9 +2,7 @@
 
 use super::super::supervisor::Core;
 use crate::diagnostic::Diagnostic;
-fn brief(v: crate::store::Value) -> String {
-    format!("{v:?}")
-}
+use crate::library::print::brief;
 use crate::scheduler::{Failure, Identity, Place};
 
 const MAX_CALLS: usize = 8;
