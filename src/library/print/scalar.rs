@@ -82,8 +82,7 @@ pub fn write_atom(text: &mut String, atom: &str) {
     for character in atom.chars() {
         match character {
             '\'' | '\\' => text.extend(['\\', character]),
-            '\n' => text.push_str("\\n"),
-            '\t' => text.push_str("\\t"),
+            '\x07'..='\r' => text.extend(['\\', char::from(b"abtnvfr"[character as usize - 7])]),
             _ if character.is_control() => display(text, format_args!("\\{:03o}", u32::from(character))),
             _ => text.push(character),
         }

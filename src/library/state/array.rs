@@ -56,6 +56,11 @@ builtins! {
         let content = |slot| if slot == LOW { Value::small(low) } else { item };
         Ok(call.object_with(Kind::Array, 0, length, content).value())
     }
+    fn "Tuple.toArray"(call, tuple: Determined) -> Value {
+        let tuple = tuple.0.as_record().filter(|record| record.is_tuple()).ok_or(Fault::Type(1, "Tuple"))?;
+        let content = |slot| if slot == LOW { Value::small(1) } else { tuple.fields()[slot - FIRST_ITEM] };
+        Ok(call.object_with(Kind::Array, 0, FIRST_ITEM + tuple.width(), content).value())
+    }
     fn "Array.low"(_, array: Array) -> i64 { Ok(array.low()) }
     fn "Array.high"(_, array: Array) -> i64 { Ok(array.low() + array.width() as i64 - 1) }
     fn "Array.get"(call, array: Array, index: Index) -> Value {
