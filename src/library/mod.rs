@@ -29,3 +29,6 @@ pub use services::{LoadError, Loader, Services};
 pub use system::functor::functor_body;
 pub use system::thread::is_termination;
 pub use table::{builtin_count, builtin_of, procedure_arity};
+
+#[cfg(all(test, not(feature = "loom")))]
+mod tests;

@@ -2,4 +2,5 @@
 
 mod conformance;
 mod examples;
+mod printing;
 mod support;

@@ -1,0 +1,168 @@
+//! Every built-in answers every kind of value with a result or a proper stop.
+
+use std::io;
+use std::path::Path;
+
+use dashu_int::IBig;
+
+use crate::library::table::TABLE;
+use crate::library::{Builtin, Call, LoadError, Loader, Services, Stop};
+use crate::scheduler::{Engine, Failure, Identity, Options, Outcome, Scheduler, Supervisor, Worker};
+use crate::store::{Feature, Heap, HeapOptions, Kind, Task, Value, atom};
+use crate::sync::plain::{Arc, Weak, mpsc};
+
+/// Those that exit, wait for the outside, or touch files.
+const SKIPPED: [&str; 5] = ["Application.exit", "OS.", "Open.", "Kernel.require", "Kernel.runApplication"];
+
+/// Each call gets new values, since a built-in may bind or change them.
+const SAMPLES: &[fn(&mut Call) -> Value] = &[
+    |_| Value::small(1),
+    |call| call.variable(),
+    |_| atom!("word"),
+    |call| call.string("12"),
+    |_| Value::small(0),
+    |_| Value::small(-1),
+    |_| Value::small(0xD800),
+    |_| Value::small(Value::MAX_SMALL),
+    |_| Value::small(Value::MIN_SMALL),
+    |call| call.big(&(IBig::ONE << 100)),
+    |call| call.big(&(IBig::NEG_ONE << 100)),
+    |call| call.float(-0.5),
+    |call| call.float(f64::NAN),
+    |call| call.float(f64::INFINITY),
+    |_| Value::NIL,
+    |_| Value::TRUE,
+    |_| Value::new_name(),
+    |call| call.bytes(b"\xFFbytes"),
+    |call| call.tuple(atom!("#"), &[atom!("a"), Value::small(1)]),
+    |call| call.record_from(atom!("r"), vec![(Feature::of(atom!("f")).unwrap(), Value::UNIT)]),
+    |call| call.cons(Value::small(1), Value::small(2)),
+    |call| {
+        let pair = call.tuple(atom!("#"), &[atom!("a"), Value::small(1)]);
+        call.list([pair, pair])
+    },
+    |call| {
+        let tail = call.variable();
+        call.list_onto([Value::small(97); 40], tail)
+    },
+    |call| cyclic(call, |call, whole| call.cons(Value::small(97), whole)),
+    |call| cyclic(call, |call, whole| call.tuple(atom!("#"), &[whole, whole])),
+    |call| call.read_only_variable(),
+    |call| call.object(Kind::Failed, &[atom!("oops")]).value(),
+    |call| call.services.builtin("Value.wait").unwrap(),
+    |call| call.worker.this_thread().value(),
+    |call| made_by(call, "Cell.new", &[Value::UNIT]),
+    |call| made_by(call, "Array.new", &[Value::small(0), Value::small(1), Value::UNIT]),
+    |call| made_by(call, "Dictionary.new", &[]),
+    |call| made_by(call, "Lock.new", &[]),
+    |call| made_by(call, "Chunk.new", &[atom!("word")]),
+    |call| {
+        let stream = call.variable();
+        made_by(call, "Port.new", &[stream])
+    },
+];
+
+/// From the fourth argument on, only the first few samples are tried, which keeps the test quick.
+const FULLY_TRIED: usize = 3;
+const FEW: usize = 3;
+
+fn cyclic(call: &mut Call, build: fn(&mut Call, Value) -> Value) -> Value {
+    let variable = call.variable();
+    let whole = build(call, variable);
+    call.fulfil(variable, whole);
+    whole
+}
+
+fn made_by(call: &mut Call, name: &str, args: &[Value]) -> Value {
+    (crate::library::table::find(name).unwrap().1.run)(call, args).unwrap()
+}
+
+/// The position that a type error blames.
+fn blamed(exception: Value) -> Option<usize> {
+    match exception.as_record()?.fields().first()?.resolve().as_record()?.fields() {
+        [kind, _, _, _, position, _] if *kind == atom!("type") => Some(position.as_small()? as usize),
+        _ => None,
+    }
+}
+
+/// Tries each sample after those that are `chosen`, and goes on from those that pass their type check.
+fn explore(call: &mut Call, builtin: &Builtin, chosen: &mut Vec<usize>) {
+    let samples = (0..builtin.inputs).map(|index| chosen.get(index).copied().unwrap_or(0));
+    let args: Vec<Value> = samples.map(|sample| SAMPLES[sample](call)).collect();
+    let is_settled = match (builtin.run)(call, &args) {
+        Ok(result) => {
+            assert_ne!(result, Value::NONE, "{} on samples {chosen:?}", builtin.name);
+            false
+        }
+        Err(Stop::Wait(variable)) => {
+            assert!(variable.is_variable(), "{} on samples {chosen:?}", builtin.name);
+            true
+        }
+        Err(Stop::Apply(_)) => {
+            assert!(builtin.applies, "{} on samples {chosen:?}", builtin.name);
+            false
+        }
+        Err(Stop::Raise(exception)) => blamed(exception).is_some_and(|position| position <= chosen.len()),
+        Err(_) => false,
+    };
+    if !is_settled && chosen.len() < builtin.inputs {
+        for sample in 0..if chosen.len() < FULLY_TRIED { SAMPLES.len() } else { FEW } {
+            chosen.push(sample);
+            explore(call, builtin, chosen);
+            chosen.pop();
+        }
+    }
+}
+
+/// Stands in for the runtime around a scheduler that runs one job and no thread.
+struct Bare;
+
+impl Supervisor for Bare {
+    fn thread_ended(&self, _: &mut Worker, _: Identity, _: Option<Failure>) {}
+    fn pause(&self, _: &mut Worker) {}
+    fn idle(&self, _: &mut Worker, _: bool) {}
+    fn halted(&self, _: &mut Worker, _: &[Task]) {}
+}
+
+impl Engine for Bare {
+    fn run(&mut self, _: &mut Worker, _: Task, _: Option<Value>) -> Outcome {
+        Outcome::Ended
+    }
+}
+
+impl Loader for Bare {
+    fn library(&self, _: &mut Worker, _: &str) -> Option<Value> {
+        None
+    }
+
+    fn file(&self, _: &mut Worker, _: &Path) -> Result<Value, LoadError> {
+        Err(LoadError::Refused)
+    }
+}
+
+fn survives(builtin: &'static Builtin) -> bool {
+    let heap = Heap::new(HeapOptions { nursery_bytes: 1 << 20, limit_bytes: 1 << 18 });
+    let options = Options { workers: 1, seed: Some(0), max_steps: None, list_lazy_threads: false };
+    let scheduler = Scheduler::new(options, heap.clone());
+    let (finished, outcome) = mpsc::channel();
+    scheduler.post(move |worker| {
+        let (stdout, stderr) = (Box::new(io::sink()), Box::new(io::sink()));
+        let services = &Services::new(heap, Arc::default(), Weak::<Bare>::new(), Vec::new(), stdout, stderr);
+        explore(&mut Call { worker, services }, builtin, &mut Vec::new());
+        worker.scheduler().halt(crate::scheduler::Halt::Shutdown);
+        finished.send(()).unwrap();
+    });
+    for worker in scheduler.start(Arc::new(Bare), || Box::new(Bare)).unwrap() {
+        worker.join().ok();
+    }
+    outcome.try_recv().is_ok()
+}
+
+#[test]
+fn no_built_in_panics_or_hangs() {
+    let tried =
+        TABLE.into_iter().filter(|builtin| !SKIPPED.iter().any(|start| builtin.name.starts_with(start)));
+    let panicked: Vec<&str> =
+        tried.filter(|builtin| !survives(builtin)).map(|builtin| builtin.name).collect();
+    assert_eq!(panicked, [""; 0]);
+}
