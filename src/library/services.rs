@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use super::console::Console;
+use super::system::World;
 use super::{builtin_count, table};
 use crate::diagnostic::Sources;
 use crate::scheduler::Worker;
@@ -31,6 +32,7 @@ pub struct Services {
     /// What follows `--` on the command line.
     pub arguments: Vec<String>,
     pub(super) console: Console,
+    pub(super) world: World,
     /// By their index in the table.
     builtins: Box<[OnceLock<Value>]>,
     permanent: Mutex<Mutator>,
@@ -50,6 +52,7 @@ impl Services {
             loader,
             arguments,
             console: Console::new(stdout, stderr),
+            world: World::default(),
             builtins: (0..builtin_count()).map(|_| OnceLock::new()).collect(),
             permanent: Mutex::new(Mutator::permanent(heap)),
         }

@@ -26,8 +26,15 @@ const FILES: &[&[Builtin]] = &[
     state::lock::BUILTINS,
     state::port::BUILTINS,
     support::BUILTINS,
+    system::application::BUILTINS,
+    system::folders::BUILTINS,
     system::functor::BUILTINS,
+    system::locate::BUILTINS,
+    system::open::BUILTINS,
+    system::os::BUILTINS,
+    system::property::BUILTINS,
     system::thread::BUILTINS,
+    system::time::BUILTINS,
 ];
 
 const COUNT: usize = {

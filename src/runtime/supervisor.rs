@@ -55,6 +55,9 @@ impl Core {
                 stdout,
                 stderr,
             );
+            if let Some(input) = connections.stdin {
+                services.set_input(input);
+            }
             let services = Arc::new(services);
             Self {
                 backend: Box::new(Vm::new(services.clone(), Mutator::permanent(heap.clone()))),

@@ -57,18 +57,20 @@ pub const MODULES: &[Module] = &[
     with_oz!("Object", "new/3 base"),
     built_in("Class"),
     built_in("Thread"),
-    built_in("Time"),
+    with_oz!("Time", "repeat"),
     built_in("Exception"),
     with_oz!("Loop", "for/4 forThread/6 multiFor/2 multiForThread/4"),
     built_in("System"),
     built_in("OS"),
-    built_in("Open"),
+    with_oz!("Open", "file pipe socket text"),
     built_in("Application"),
     built_in("Property"),
-    built_in("Module"),
+    with_oz!("Module", "apply/2 link/2 manager"),
     built_in("Browser"),
     built_in("Inspector"),
     with_oz!("Kernel", "withLock/2"),
+    with_oz!("Linker", "enter/3 find/3 instantiate/3 lazyField/3 require/2 run/1"),
+    with_oz!("OptionParser", "parse/3"),
 ];
 
 /// For each module, its fields that have a top-level name.

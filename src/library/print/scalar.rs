@@ -2,14 +2,12 @@
 
 use std::fmt::{Display, Write};
 
+use crate::library::objects::{Class, Instance};
 use crate::library::procedure_arity;
 use crate::store::{Feature, Kind, Value};
 use crate::syntax::is_keyword;
 
-/// The slot of a procedure's name, of a class's name, and of an object's class.
 const PROCEDURE_NAME: usize = 1;
-const CLASS_NAME: usize = 0;
-const INSTANCE_CLASS: usize = 0;
 
 fn display(text: &mut String, part: impl Display) {
     // Writing to a string cannot fail.
@@ -30,11 +28,13 @@ pub fn write(text: &mut String, value: Value) {
         let name = slot(value, PROCEDURE_NAME);
         return write_named(text, format_args!("P/{arity}"), " ", name);
     }
+    if let Some(class) = Class::of(value) {
+        return write_named(text, "C", ": ", class.name());
+    }
+    if let Some(instance) = Instance::of(value) {
+        return write_named(text, "O", ": ", instance.class().name());
+    }
     let word = match value.kind() {
-        Some(Kind::Class) => return write_named(text, "C", ": ", slot(value, CLASS_NAME)),
-        Some(Kind::Instance) => {
-            return write_named(text, "O", ": ", slot(slot(value, INSTANCE_CLASS), CLASS_NAME));
-        }
         Some(Kind::Cell) => "<Cell>",
         Some(Kind::Array) => "<Array>",
         Some(Kind::Dictionary) => "<Dictionary>",

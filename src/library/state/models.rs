@@ -119,14 +119,12 @@ fn loom_dictionary_keeps_a_key_visible_while_its_table_is_replaced() {
         for key in [kept, second, third] {
             dictionary.put(heap, key, Value::FALSE).unwrap();
         }
-        let writer = on_core(heap, move |heap| {
-            dictionary.put(heap, added, Value::UNIT).unwrap();
-            dictionary.put(heap, kept, Value::TRUE).unwrap();
-        });
-        match dictionary.get(kept) {
+        let reader = on_core(heap, move |_| match dictionary.get(kept) {
             Some(Value::TRUE) => assert_eq!(dictionary.get(added), Some(Value::UNIT)),
             other => assert_eq!(other, Some(Value::FALSE)),
-        }
-        writer.join().unwrap();
+        });
+        dictionary.put(heap, added, Value::UNIT).unwrap();
+        dictionary.put(heap, kept, Value::TRUE).unwrap();
+        reader.join().unwrap();
     });
 }

@@ -59,6 +59,12 @@ fn yield_slice(call: &mut Call) -> Result<(), Fault> {
     Err(Stop::Yield.into())
 }
 
+/// Ends a built-in by letting the other threads run first.
+pub(super) fn yield_once(call: &mut Call) -> Result<(), Fault> {
+    let has_yielded = call.variable();
+    Err(call.continue_with("Kernel.yieldOnce", &[has_yielded]).into())
+}
+
 builtins! {
     fn "Thread.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Thread)) }
     fn "Thread.this"(call) -> Value { Ok(call.worker.this_thread().value()) }
@@ -104,11 +110,7 @@ builtins! {
     }
     #[applies]
     fn "Thread.preempt"(call, thread: Handle) {
-        if thread.value() != call.worker.current() {
-            return Ok(());
-        }
-        let has_yielded = call.variable();
-        Err(call.continue_with("Kernel.yieldOnce", &[has_yielded]).into())
+        if thread.value() == call.worker.current() { yield_once(call) } else { Ok(()) }
     }
 
     fn "Kernel.awaitNotice"(call, thread: Handle) {

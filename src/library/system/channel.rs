@@ -1,0 +1,185 @@
+//! Open files and standard input, read so that only the reading Oz thread ever waits.
+//!
+//! A read takes from a buffer. If that has too little, one blocking call fills it on an OS thread of its
+//! own, and every reader of the channel waits for that same call. Writes are not buffered.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+
+use rustc_hash::FxHashMap;
+
+use super::buffer::Buffer;
+use super::or_raise;
+use crate::library::builtin::Fault;
+use crate::library::{Call, Stop};
+use crate::store::{Mutator, Root, Value};
+use crate::sync::plain::{Arc, Mutex};
+
+pub const STDIN: i64 = 0;
+pub const STDOUT: i64 = 1;
+pub const STDERR: i64 = 2;
+
+/// Large enough that starting a blocking call costs little beside decoding what it read.
+const CHUNK_BYTES: usize = 1 << 16;
+
+/// The channels by descriptor. None is used twice, so a stale one never names another file.
+pub struct Channels(Mutex<(FxHashMap<i64, Arc<Channel>>, i64)>);
+
+impl Default for Channels {
+    fn default() -> Self {
+        let channels = Self(Mutex::new((FxHashMap::default(), STDERR)));
+        channels.set_input(Box::new(io::stdin()));
+        channels
+    }
+}
+
+impl Channels {
+    pub fn set_input(&self, input: Box<dyn Read + Send>) {
+        self.0.lock().0.insert(STDIN, Channel::new(Device::Input(Mutex::new(input))));
+    }
+
+    pub fn add(&self, file: File) -> i64 {
+        let (open, latest) = &mut *self.0.lock();
+        *latest += 1;
+        open.insert(*latest, Channel::new(Device::File(file)));
+        *latest
+    }
+
+    pub fn get(&self, descriptor: i64) -> io::Result<Arc<Channel>> {
+        self.0.lock().0.get(&descriptor).cloned().ok_or_else(|| io::Error::other("Bad file descriptor"))
+    }
+
+    /// Standard input stays open for the other objects that read it.
+    pub fn close(&self, descriptor: i64) {
+        if descriptor != STDIN {
+            self.0.lock().0.remove(&descriptor);
+        }
+    }
+}
+
+enum Device {
+    File(File),
+    Input(Mutex<Box<dyn Read + Send>>),
+}
+
+/// How far a blocking call reads, short of the end.
+#[derive(Clone, Copy)]
+pub enum Until {
+    Bytes(usize),
+    LineFeed,
+}
+
+pub struct Channel {
+    device: Device,
+    /// The variable that the latest blocking call binds. Its lock is held for a whole operation, and is
+    /// taken before the others.
+    fill: Mutex<Option<Root>>,
+    buffer: Mutex<Buffer>,
+    /// What went wrong in a blocking call, until a reader is told.
+    error: Mutex<Option<io::Error>>,
+}
+
+impl Channel {
+    fn new(device: Device) -> Arc<Self> {
+        Arc::new(Self { device, fill: Mutex::default(), buffer: Mutex::default(), error: Mutex::default() })
+    }
+
+    pub fn is_file(&self) -> bool {
+        matches!(self.device, Device::File(_))
+    }
+
+    /// What `take` gets from the buffer, once that holds enough.
+    pub fn read<T>(
+        self: &Arc<Self>,
+        call: &mut Call,
+        until: Until,
+        take: impl Fn(&mut Buffer) -> Option<T>,
+    ) -> Result<T, Fault> {
+        let mut fill = self.fill.lock();
+        loop {
+            // Looked at before the buffer, so that a call that has just ended is not made again.
+            let pending = unfinished(&fill, call);
+            let mut buffer = self.buffer.lock();
+            // Each byte may become a list cell.
+            call.reserve(2 * buffer.unread().len())?;
+            if let Some(taken) = take(&mut buffer) {
+                return Ok(taken);
+            }
+            drop(buffer);
+            pending?;
+            or_raise(call, "read", self.error.lock().take().map_or(Ok(()), Err))?;
+            // A prompt must show before the wait for its answer.
+            call.services.pause(call.worker);
+            let (channel, most) = (self.clone(), call.shared().options().limit_bytes / 16);
+            let started = call.worker.offload(move || channel.fill_buffer(until, most), |_, ()| Value::UNIT);
+            let done = or_raise(call, "read", started)?;
+            *fill = Some(call.root(done));
+        }
+    }
+
+    /// Blocks. It stops after `most` bytes, so that an endless source cannot use up the memory.
+    fn fill_buffer(&self, until: Until, most: usize) {
+        let mut chunk = vec![0; CHUNK_BYTES];
+        loop {
+            let result = match &self.device {
+                Device::File(file) => (&*file).read(&mut chunk),
+                Device::Input(input) => input.lock().read(&mut chunk),
+            };
+            let bytes = match result {
+                Ok(count) => &chunk[..count],
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Err(error) => return *self.error.lock() = Some(error),
+            };
+            let mut buffer = self.buffer.lock();
+            buffer.append(bytes);
+            buffer.is_complete = bytes.is_empty();
+            let is_enough = match until {
+                Until::Bytes(count) => buffer.unread().len() >= count,
+                Until::LineFeed => bytes.contains(&b'\n'),
+            };
+            if is_enough || buffer.is_complete || buffer.unread().len() > most {
+                return;
+            }
+        }
+    }
+
+    pub fn step_back(&self) {
+        self.buffer.lock().step_back();
+    }
+
+    pub fn write(&self, call: &mut Call, text: &str) -> Result<(), Fault> {
+        self.at_read_position(call, "write", |mut file| file.write_all(text.as_bytes()))
+    }
+
+    /// Returns the new position, in bytes.
+    pub fn seek(&self, call: &mut Call, target: SeekFrom) -> Result<u64, Fault> {
+        self.at_read_position(call, "lseek", |mut file| file.seek(target))
+    }
+
+    /// Gives back what was read ahead, so that `action` finds the file where the program left it.
+    fn at_read_position<T>(
+        &self,
+        call: &mut Call,
+        operation: &str,
+        action: impl FnOnce(&File) -> io::Result<T>,
+    ) -> Result<T, Fault> {
+        let Device::File(file) = &self.device else {
+            return or_raise(call, operation, Err(io::ErrorKind::Unsupported.into()));
+        };
+        let fill = self.fill.lock();
+        unfinished(&fill, call)?;
+        let mut buffer = self.buffer.lock();
+        let ahead = buffer.unread().len() as i64;
+        // A pipe or a terminal cannot take bytes back, and has no position that they would shift.
+        if ahead == 0 || (&*file).seek(SeekFrom::Current(-ahead)).is_ok() {
+            *buffer = Buffer::default();
+        }
+        or_raise(call, operation, action(file))
+    }
+}
+
+/// The wait for a blocking call that is under way.
+fn unfinished(fill: &Option<Root>, heap: &Mutator) -> Result<(), Stop> {
+    let done = fill.as_ref().map(|root| root.get(heap).resolve());
+    done.filter(|done| done.is_variable()).map_or(Ok(()), |done| Err(Stop::WaitOutside(done)))
+}

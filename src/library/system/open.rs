@@ -1,0 +1,128 @@
+//! The operations on descriptors that the classes of `Open` are made of.
+
+use std::fs::OpenOptions;
+use std::io::SeekFrom;
+
+use dashu_int::IBig;
+
+use super::channel::{Channel, STDERR, STDIN, STDOUT, Until};
+use super::{local_path, or_raise, unsupported};
+use crate::library::Call;
+use crate::library::builtin::{Fault, builtins};
+use crate::library::console::Stream;
+use crate::library::params::{Determined, Items, part};
+use crate::library::text::Text;
+use crate::store::{Atom, Record, Value, atom};
+use crate::sync::plain::Arc;
+
+fn channel(call: &mut Call, operation: &str, descriptor: i64) -> Result<Arc<Channel>, Fault> {
+    or_raise(call, operation, call.services.world.channels.get(descriptor))
+}
+
+fn texts(call: &mut Call, atoms: &[Value], position: usize) -> Result<Vec<&'static str>, Fault> {
+    atoms.iter().map(|&atom| part(call, atom, position).map(Atom::text)).collect()
+}
+
+/// The bits for a record such as `mode(owner:[read write] all:[read])`.
+fn permissions(call: &mut Call, mode: Record) -> Result<u32, Fault> {
+    let mut bits = 0;
+    for (who, rights) in mode.entries() {
+        let positions = match who.word().as_atom().map(Atom::text) {
+            Some("owner") => 0o100,
+            Some("group") => 0o010,
+            Some("others") => 0o001,
+            Some("all") => 0o111,
+            _ => return Err(Fault::Type(3, "Mode")),
+        };
+        let Items(rights) = part(call, rights, 3)?;
+        for right in texts(call, &rights, 3)? {
+            let bit = ["execute", "write", "read"].iter().position(|known| *known == right);
+            bits |= positions << bit.ok_or(Fault::Type(3, "Mode"))?;
+        }
+    }
+    Ok(bits)
+}
+
+fn open(call: &mut Call, path: &str, flags: &[Value], mode: Record) -> Result<i64, Fault> {
+    const FLAGS: [&str; 8] = ["read", "write", "append", "create", "truncate", "exclude", "text", "binary"];
+    let flags = texts(call, flags, 2)?;
+    if !flags.iter().all(|flag| FLAGS.contains(flag)) {
+        return Err(Fault::Type(2, "Flags"));
+    }
+    let [read, write, append, create, truncate, exclude, ..] = FLAGS.map(|flag| flags.contains(&flag));
+    let mut options = OpenOptions::new();
+    options.read(read || !(write || append)).write(write || create || truncate).append(append);
+    options.create(create).create_new(create && exclude).truncate(truncate && !append);
+    let permissions = permissions(call, mode)?;
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, permissions);
+    #[cfg(not(unix))]
+    let _ = permissions;
+    let file = options.open(call.services.world.path(path));
+    let file =
+        file.and_then(|file| if truncate && append { file.set_len(0).map(|()| file) } else { Ok(file) });
+    Ok(call.services.world.channels.add(or_raise(call, "open", file)?))
+}
+
+fn list_of(call: &mut Call, text: &str, tail: Value) -> Value {
+    call.list_onto(text.chars().map(|character| Value::small(u32::from(character).into())), tail)
+}
+
+builtins! {
+    fn "Open.open"(call, path: Text, flags: Items, mode: Record<'_>) -> i64 {
+        match path.0.as_str() {
+            "stdin" => Ok(STDIN),
+            "stdout" => Ok(STDOUT),
+            "stderr" => Ok(STDERR),
+            path => open(call, path, &flags.0, mode),
+        }
+    }
+    fn "Open.openUrl"(call, url: Text, flags: Items, mode: Record<'_>) -> i64 {
+        match local_path(&url.0) {
+            Some(path) => open(call, path, &flags.0, mode),
+            None => unsupported(call, "networking", &url.0),
+        }
+    }
+    fn "Open.close"(call, descriptor: i64) {
+        call.services.world.channels.close(descriptor);
+        Ok(())
+    }
+    fn "Open.read"(call, descriptor: i64, size: Determined, tail: Value) -> Value {
+        let most = if size.0 == atom!("all") { usize::MAX } else { part(call, size.0, 2)? };
+        let channel = channel(call, "read", descriptor)?;
+        // Someone may be typing, so standard input gives what it has.
+        let least = if channel.is_file() || most == usize::MAX { most } else { most.min(1) };
+        let text = channel.read(call, Until::Bytes(least), |buffer| buffer.take(least, most))?;
+        let fields = [list_of(call, &text, tail), Value::small(text.chars().count() as i64)];
+        Ok(call.tuple(atom!("#"), &fields))
+    }
+    fn "Open.getC"(call, descriptor: i64) -> Value {
+        let text = channel(call, "read", descriptor)?.read(call, Until::Bytes(1), |buffer| buffer.take(1, 1))?;
+        Ok(text.chars().next().map_or(Value::FALSE, |character| Value::small(u32::from(character).into())))
+    }
+    fn "Open.getS"(call, descriptor: i64) -> Value {
+        let line = channel(call, "read", descriptor)?.read(call, Until::LineFeed, |buffer| buffer.take_line())?;
+        Ok(if line.is_empty() { Value::FALSE } else { call.string(line.strip_suffix('\n').unwrap_or(&line)) })
+    }
+    fn "Open.atEnd"(call, descriptor: i64) -> bool {
+        channel(call, "read", descriptor)?.read(call, Until::Bytes(1), |buffer| buffer.is_at_end())
+    }
+    fn "Open.unGetC"(call, descriptor: i64) { channel(call, "read", descriptor).map(|channel| channel.step_back()) }
+    fn "Open.write"(call, descriptor: i64, text: Text) -> usize {
+        match descriptor {
+            STDOUT => call.services.console.write(call.worker, Stream::Out, text.0.as_bytes()),
+            STDERR => call.services.console.write(call.worker, Stream::Error, text.0.as_bytes()),
+            _ => channel(call, "write", descriptor)?.write(call, &text.0)?,
+        }
+        Ok(text.0.chars().count())
+    }
+    fn "Open.seek"(call, descriptor: i64, whence: Atom, offset: i64) -> IBig {
+        let target = match whence.text() {
+            "set" => SeekFrom::Start(offset.try_into().map_err(|_| Fault::Type(3, "Nat"))?),
+            "current" => SeekFrom::Current(offset),
+            "end" => SeekFrom::End(offset),
+            _ => return Err(Fault::Type(2, "Atom [set current end]")),
+        };
+        Ok(channel(call, "lseek", descriptor)?.seek(call, target)?.into())
+    }
+}

@@ -1,0 +1,68 @@
+//! Random numbers and environment variables of the module `OS`, and the parts of it that are missing.
+
+use dashu_int::IBig;
+use fastrand::Rng;
+
+use super::unsupported;
+use crate::library::Call;
+use crate::library::builtin::builtins;
+use crate::library::text::Text;
+use crate::store::Value;
+
+const RAND_MAX: i64 = i32::MAX as i64;
+
+const PROCESSES: &str = "starting and signalling processes";
+const NETWORKING: &str = "networking";
+
+/// A generator that the program has not seeded. It repeats only in a seeded run.
+fn arbitrary_generator(call: &Call) -> Rng {
+    // The complement, so that the numbers do not follow the scheduler's choices.
+    call.worker.scheduler().options.seed.map_or_else(Rng::new, |seed| Rng::with_seed(!seed))
+}
+
+builtins! {
+    fn "OS.rand"(call) -> i64 {
+        let mut random = call.services.world.random.lock();
+        Ok(random.get_or_insert_with(|| arbitrary_generator(call)).i64(0..=RAND_MAX))
+    }
+    fn "OS.randLimits"(call, lowest: Value) -> i64 {
+        call.tell(lowest, Value::small(0))?;
+        Ok(RAND_MAX)
+    }
+    fn "OS.srand"(call, seed: IBig) {
+        let mut random = call.services.world.random.lock();
+        if seed != IBig::ZERO {
+            *random = Some(Rng::with_seed(seed & u64::MAX));
+        } else {
+            // Zero asks for numbers that the program cannot foresee.
+            let mut source = arbitrary_generator(call);
+            let earlier = random.as_mut().map_or(0, |random| random.u64(..));
+            *random = Some(Rng::with_seed(source.u64(..) ^ earlier));
+        }
+        Ok(())
+    }
+
+    fn "OS.getEnv"(call, name: Text) -> Value {
+        let own = call.services.world.variables.lock().get(&name.0).cloned();
+        let text = own.or_else(|| Some(std::env::var_os(&name.0)?.to_string_lossy().into_owned()));
+        Ok(text.map_or(Value::FALSE, |text| call.string(&text)))
+    }
+    fn "OS.putEnv"(call, name: Text, text: Text) {
+        call.services.world.variables.lock().insert(name.0, text.0);
+        Ok(())
+    }
+
+    fn "OS.system"(call, _command: Value) -> Value { unsupported(call, PROCESSES, "OS.system") }
+    fn "OS.pipe"(call, _command: Value, _words: Value, _process: Value) -> Value {
+        unsupported(call, PROCESSES, "OS.pipe")
+    }
+    fn "OS.exec"(call, _command: Value, _words: Value, _is_tied: Value) -> Value {
+        unsupported(call, PROCESSES, "OS.exec")
+    }
+    fn "OS.kill"(call, _process: Value, _signal: Value) -> Value { unsupported(call, PROCESSES, "OS.kill") }
+    fn "OS.wait"(call, _process: Value) -> Value { unsupported(call, PROCESSES, "OS.wait") }
+    fn "OS.socket"(call, _domain: Value, _kind: Value, _protocol: Value) -> Value {
+        unsupported(call, NETWORKING, "OS.socket")
+    }
+    fn "OS.getHostByName"(call, _name: Value) -> Value { unsupported(call, NETWORKING, "OS.getHostByName") }
+}

@@ -1,0 +1,108 @@
+//! The module `Property`. A group such as `print` is the record of the standard properties `print.*`.
+
+use std::env::consts::{ARCH, OS};
+use std::time::Duration;
+
+use crate::library::builtin::{Fault, builtins};
+use crate::library::params::part;
+use crate::library::{Call, Stop, errors};
+use crate::store::{Atom, Feature, Record, Value, atom};
+
+/// What the print limits read as until they are set.
+const UNLIMITED: Value = Value::small(i32::MAX as i64);
+
+type Reading = fn(&mut Call) -> Value;
+
+/// The properties that have a value before a program gives them one.
+const STANDARD: &[(&str, Reading)] = &[
+    ("application.args", |call| {
+        let words: Vec<Value> = call.services.arguments.iter().map(|word| text(word)).collect();
+        call.list(words)
+    }),
+    ("errors.depth", |_| UNLIMITED),
+    ("errors.width", |_| UNLIMITED),
+    ("limits.int.max", |_| Value::small(Value::MAX_SMALL)),
+    ("limits.int.min", |_| Value::small(Value::MIN_SMALL)),
+    ("oz.version", |_| text(env!("CARGO_PKG_VERSION"))),
+    ("platform.arch", |_| text(ARCH)),
+    ("platform.name", |_| text(&format!("{OS}-{ARCH}"))),
+    ("platform.os", |_| text(OS)),
+    ("print.depth", |_| UNLIMITED),
+    ("print.width", |_| UNLIMITED),
+    ("priorities.high", |_| Value::small(10)),
+    ("priorities.medium", |_| Value::small(10)),
+    ("time.gc", |call| milliseconds(collecting_time(call))),
+    ("time.run", |call| milliseconds(call.worker.scheduler().now().saturating_sub(collecting_time(call)))),
+    ("time.system", |_| Value::small(0)),
+    ("time.total", |call| milliseconds(call.worker.scheduler().now())),
+    ("time.user", |call| milliseconds(call.worker.scheduler().now())),
+];
+
+fn text(text: &str) -> Value {
+    Value::atom(Atom::new(text))
+}
+
+fn milliseconds(time: Duration) -> Value {
+    Value::small(time.as_millis() as i64)
+}
+
+/// A virtual clock stands still during a collection.
+fn collecting_time(call: &Call) -> Duration {
+    let is_seeded = call.worker.scheduler().options.seed.is_some();
+    if is_seeded { Duration::ZERO } else { call.shared().collections().total_pause }
+}
+
+/// The field and the key of each member, if the key names a group.
+fn members(group: Feature) -> Vec<(Feature, Feature)> {
+    let member = |name: &str| {
+        let field = name.strip_prefix(group.word().as_atom()?.text())?.strip_prefix('.')?;
+        Feature::of(text(field)).zip(Feature::of(text(name)))
+    };
+    STANDARD.iter().filter_map(|(name, _)| member(name)).collect()
+}
+
+fn get(call: &mut Call, key: Feature) -> Option<Value> {
+    if let Some(root) = call.services.world.properties.lock().get(&key) {
+        return Some(root.get(call));
+    }
+    let name = key.word().as_atom()?.text();
+    if let Some((_, reading)) = STANDARD.iter().find(|(standard, _)| *standard == name) {
+        return Some(reading(call));
+    }
+    let fields: Vec<_> =
+        members(key).into_iter().filter_map(|(field, member)| Some((field, get(call, member)?))).collect();
+    (!fields.is_empty()).then(|| call.record_from(key.word(), fields))
+}
+
+fn put(call: &mut Call, settings: &[(Feature, Value)]) -> Result<(), Fault> {
+    let limit = |call: &mut Call, name| {
+        let setting = settings.iter().find(|(key, _)| key.word() == name);
+        setting.map(|(_, value)| part::<usize>(call, *value, 2)).transpose()
+    };
+    let (width, depth) = (limit(call, atom!("print.width"))?, limit(call, atom!("print.depth"))?);
+    let mut properties = call.services.world.properties.lock();
+    width.inspect(|width| call.services.console.set_width(*width));
+    depth.inspect(|depth| call.services.console.set_depth(*depth));
+    properties.extend(settings.iter().map(|&(key, value)| (key, call.root(value))));
+    Ok(())
+}
+
+builtins! {
+    fn "Property.get"(call, key: Feature) -> Value {
+        get(call, key).ok_or_else(|| {
+            let key = key.to_value(call);
+            let cause = call.tuple(atom!("kernel"), &[atom!("getProperty"), key]);
+            Stop::Raise(errors::system(call, cause)).into()
+        })
+    }
+    fn "Property.condGet"(call, key: Feature, default: Value) -> Value { Ok(get(call, key).unwrap_or(default)) }
+    fn "Property.put"(call, key: Feature, value: Value) {
+        let members = members(key);
+        if members.is_empty() {
+            return put(call, &[(key, value)]);
+        }
+        let record: Record = part(call, value, 2)?;
+        let given = members.into_iter().filter_map(|(field, member)| Some((member, record.get(field)?)));
+        put(call, &given.collect::<Vec<_>>())
+    }
+}
