@@ -26,7 +26,6 @@ pub use builtin::Builtin;
 pub use call::{Call, Stop};
 pub use operators::primitive;
 pub use services::{LoadError, Loader, Services};
-pub use system::functor::functor_body;
 pub use system::thread::is_termination;
 pub use table::{builtin_count, builtin_of, procedure_arity};
 

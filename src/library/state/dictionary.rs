@@ -6,7 +6,7 @@ use crate::library::builtin::{Fault, builtins};
 use crate::library::params::{Determined, Literal, params};
 use crate::library::{Call, Stop, errors};
 use crate::scheduler::Halt;
-use crate::store::{Feature, Kind, Value, atom};
+use crate::store::{Feature, Kind, Record, Value, atom};
 
 params! {
     Dictionary, "Dictionary", |value| Self::of(value);
@@ -83,7 +83,7 @@ builtins! {
     fn "Dictionary.toRecord"(call, label: Literal, dictionary: Dictionary) -> Value {
         Ok(call.record_from(label.0, dictionary.unordered_entries()))
     }
-    fn "Record.toDictionary"(call, record: crate::store::Record<'_>) -> Value {
+    fn "Record.toDictionary"(call, record: Record<'_>) -> Value {
         Ok(Dictionary::with_entries(call, &record.entries().collect::<Vec<_>>()).value())
     }
 }

@@ -12,7 +12,7 @@ fn field(functor: Value, name: Value) -> Option<Value> {
 }
 
 /// The procedure `{Body Modules ?Export}`, if this resolved value is a functor.
-pub fn functor_body(functor: Value) -> Option<Value> {
+fn functor_body(functor: Value) -> Option<Value> {
     field(functor, atom!("apply"))
 }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{local_path, unsupported};
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
 use crate::library::params::part;
 use crate::library::text::Text;
 use crate::library::{Call, LoadError, Stop, catalogue, errors};
