@@ -1,6 +1,6 @@
 //! The modules `Procedure` and `Exception`.
 
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
 use crate::library::params::{Determined, Items, Procedure};
 use crate::library::{Stop, errors, procedure_arity};
 use crate::store::Value;

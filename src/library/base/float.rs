@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 
 use super::number;
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
 use crate::library::params::Determined;
 use crate::store::Value;
 

@@ -121,7 +121,7 @@ impl Supervisor for Bare {
     fn thread_ended(&self, _: &mut Worker, _: Identity, _: Option<Failure>) {}
     fn pause(&self, _: &mut Worker) {}
     fn idle(&self, _: &mut Worker, _: bool) {}
-    fn halted(&self, _: &mut Worker, _: &[Task]) {}
+    fn halted(&self, _: &[Task]) {}
 }
 
 impl Engine for Bare {
