@@ -2,8 +2,8 @@
 % more, shows the circle, and ends with status 3.
 % exit: 3
 local Chicken Egg in
-   thread Egg = laidBy({Label Chicken}) end
-   thread Chicken = hatchedFrom({Label Egg}) end
+   thread {Wait Chicken} Egg = laid end
+   thread {Wait Egg} Chicken = hatched end
    {Show askingWhichCameFirst}
    {Wait Egg}
 end
