@@ -11,6 +11,7 @@ mod backend;
 mod diagnostic;
 mod kernel;
 mod library;
+mod machine;
 mod runtime;
 mod scheduler;
 mod store;
@@ -18,4 +19,4 @@ mod sync;
 mod syntax;
 mod vm;
 
-pub use runtime::{Builder, Error, ErrorKind, Interrupter, Runtime, Source, Stats};
+pub use runtime::{Builder, Engine, Error, ErrorKind, Interrupter, Runtime, Source, Stats};

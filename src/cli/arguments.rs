@@ -32,10 +32,15 @@ pub enum Command {
     Run(Run),
     /// Run a program under many schedules, and show each distinct outcome
     Explore(Explore),
+    /// Print a program in the kernel language
+    Kernel(super::kernel::Kernel),
 }
 
 #[derive(Args)]
 pub struct Run {
+    /// What runs the program: the bytecode interpreter, or the abstract machine rule by rule
+    #[arg(long, value_name = "ENGINE", default_value = "fast", value_parser = ["fast", "machine"])]
+    pub engine: String,
     /// How many OS threads run Oz threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub workers: Option<u16>,

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod explore;
+mod kernel;
 mod run;
 mod terminal;
 
@@ -12,6 +13,7 @@ use arguments::Command;
 pub fn main() -> ExitCode {
     let result = match arguments::parse() {
         Command::Run(options) => run::run(options),
+        Command::Kernel(options) => kernel::kernel(options),
         Command::Explore(options) => explore::explore(options),
     };
     result.unwrap_or_else(|error| terminal::fail(&error))

@@ -11,6 +11,9 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
     let source = terminal::read_source(&options.program.file)?;
     let mut builder =
         options.program.builder().show_suspended(options.show_suspended).colour(terminal::wants_colour());
+    if options.engine == "machine" {
+        builder = builder.engine(ozflow::Engine::Machine);
+    }
     if let Some(workers) = options.workers {
         builder = builder.workers(workers.into());
     }

@@ -13,6 +13,11 @@ pub(super) struct Variables {
 }
 
 impl Variables {
+    /// Makes variables that also differ from all that a translator makes.
+    pub fn beyond_translation() -> Self {
+        Self { count: 1 << 31 }
+    }
+
     pub fn make(&mut self, name: impl Into<Arc<str>>, origin: Origin, span: Span) -> Var {
         self.count += 1;
         Var(Arc::new(Declaration { id: self.count, name: name.into(), origin, span }))

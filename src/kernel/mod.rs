@@ -11,7 +11,7 @@ mod translate;
 mod tree;
 
 pub use print::Listing;
-pub use strict::strict;
+pub use strict::{strict, strict_procedure};
 pub use translate::{Environment, LibraryName, Options, Translator};
 pub use tree::*;
 

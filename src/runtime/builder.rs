@@ -32,13 +32,14 @@ pub struct Builder {
     max_steps: Option<u64>,
     max_memory: Option<usize>,
     nursery: Option<usize>,
-    settings: Settings,
-    connections: Connections,
+    pub(super) settings: Settings,
+    pub(super) connections: Connections,
 }
 
 /// What the runtime itself acts on.
 #[derive(Default)]
 pub(super) struct Settings {
+    pub engine: super::Engine,
     pub timeout: Option<Duration>,
     pub keep_going: bool,
     pub functional: bool,

@@ -1,9 +1,11 @@
 //! The embedding interface: ties the front end, an engine, the library and the scheduler together.
 
 mod builder;
+mod engine;
 mod error;
 mod front;
 mod linker;
+mod listing;
 mod report;
 mod source;
 mod stats;
@@ -14,6 +16,7 @@ use std::thread::JoinHandle;
 use std::time::Instant;
 
 pub use builder::Builder;
+pub use engine::Engine;
 pub use error::{Error, ErrorKind};
 pub use source::Source;
 pub use stats::Stats;

@@ -13,7 +13,6 @@ use crate::library::{self, Loader, Services};
 use crate::scheduler::{Failure, Halt, Identity, Place, Scheduler, Supervisor, Worker};
 use crate::store::{Mutator, Task};
 use crate::sync::plain::{Arc, Condvar, Mutex, Weak};
-use crate::vm::Vm;
 
 pub(super) struct Core {
     pub scheduler: Arc<Scheduler>,
@@ -60,7 +59,11 @@ impl Core {
             }
             let services = Arc::new(services);
             Self {
-                backend: Box::new(Vm::new(services.clone(), Mutator::permanent(heap.clone()))),
+                backend: super::engine::backend(
+                    &settings,
+                    services.clone(),
+                    Mutator::permanent(heap.clone()),
+                ),
                 modules: Modules::new(Mutator::permanent(heap.clone())),
                 scheduler,
                 services,

@@ -105,7 +105,7 @@ fn is_suspended(worker: &Worker, origin: u32) -> bool {
 }
 
 /// The body, followed by linking and running the functor that it makes.
-fn as_application(body: &Procedure, functor: &Var) -> Arc<Procedure> {
+pub(super) fn as_application(body: &Procedure, functor: &Var) -> Arc<Procedure> {
     let name = "Kernel.runApplication".into();
     let run =
         Var(Arc::new(Declaration { id: u32::MAX, name, origin: Origin::Library, span: Span::default() }));

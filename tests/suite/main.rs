@@ -1,6 +1,7 @@
 //! The tests that use ozflow from outside. They share one binary, because linking is slow.
 
 mod conformance;
+mod engines;
 mod examples;
 mod printing;
 mod support;

@@ -24,14 +24,11 @@ pub struct Listing {
 }
 
 impl Listing {
-    /// Prints the units of one file. A lone unit with a value is a functor, and ends by being run.
+    /// Prints the units of one file.
     pub fn new(units: &[Unit]) -> Self {
         let mut writer = Writer::new(Names::for_program(units));
         for (index, unit) in units.iter().enumerate() {
             writer.unit(unit, index == 0);
-        }
-        if let [Unit { value: Some(functor), .. }] = units {
-            writer.run_application(functor);
         }
         let Writer { text, names, ranges, .. } = writer;
         Self { text, names, ranges, _bodies: units.iter().map(|unit| unit.body.clone()).collect() }

@@ -2,7 +2,6 @@
 //!
 //! What has no operator outside a class is written as a call: `{Kernel.getAttribute Self X ?V}`,
 //! `{Kernel.putAttribute Self X V}`, `{Kernel.exchangeAttribute Self X V ?Old}` and `{Kernel.noElse}`.
-//! A functor file ends with `{Kernel.runApplication F}`.
 
 use std::ops::Range;
 
@@ -46,10 +45,6 @@ impl Writer {
         }
         self.sequence(&unit.body.body);
         self.new_line();
-    }
-
-    pub fn run_application(&mut self, functor: &Var) {
-        self.text += &format!("{{Kernel.runApplication {}}}\n", self.names.get(functor));
     }
 
     fn new_line(&mut self) {

@@ -27,7 +27,7 @@ impl Step {
     }
 }
 
-impl Reducer<'_> {
+impl Reducer {
     /// The tests for a whole `case`. The procedures that they share go into `prelude`.
     pub(super) fn case(
         &mut self,

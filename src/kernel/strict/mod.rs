@@ -11,7 +11,6 @@ mod matching;
 
 use std::sync::Arc;
 
-use super::Translator;
 use super::build::{Variables, local, numbered};
 use super::tree::*;
 use crate::diagnostic::Span;
@@ -19,14 +18,19 @@ use crate::diagnostic::Span;
 /// Up to this length a list of constants is spelled out. Longer text would bury the program around it.
 const MAX_SPELLED_OUT: usize = 32;
 
-/// The strict form of a unit. `translator` must be the one that made it: it supplies the new variables.
-pub fn strict(unit: &Unit, translator: &mut Translator) -> Unit {
-    let body = Reducer { variables: &mut translator.variables }.procedure(&unit.body);
-    Unit { declared: unit.declared.clone(), body, value: unit.value.clone() }
+/// The strict form of the units of one program.
+pub fn strict(units: &[Unit]) -> Vec<Unit> {
+    let mut reducer = Reducer { variables: Variables::beyond_translation() };
+    units.iter().map(|unit| Unit { body: reducer.procedure(&unit.body), ..unit.clone() }).collect()
 }
 
-struct Reducer<'t> {
-    variables: &'t mut Variables,
+/// The strict form of a procedure that is not strict yet.
+pub fn strict_procedure(procedure: &Procedure) -> Arc<Procedure> {
+    Reducer { variables: Variables::beyond_translation() }.procedure(procedure)
+}
+
+struct Reducer {
+    variables: Variables,
 }
 
 /// The new variables that one statement needs, and the statements that bind them.
@@ -43,7 +47,7 @@ impl Prelude {
     }
 }
 
-impl Reducer<'_> {
+impl Reducer {
     fn fresh(&mut self, hint: &str, span: Span) -> Var {
         self.variables.make(hint, Origin::Generated, span)
     }

@@ -8,7 +8,7 @@ fn listing(source: &str) -> String {
 }
 
 fn strict_listing(source: &str) -> String {
-    let mut translated = translate(source);
+    let translated = translate(source);
     translated.messages() + Listing::new(&translated.strict()).text()
 }
 

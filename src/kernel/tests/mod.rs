@@ -40,7 +40,6 @@ const LIBRARY: Environment = Environment {
 
 struct Translated {
     sources: Sources,
-    translator: Translator,
     /// The units that were not refused.
     units: Vec<Unit>,
     diagnostics: Vec<Diagnostic>,
@@ -62,16 +61,11 @@ impl Translated {
         let mut translator = Translator::new(environment);
         let (units, diagnostics): (Vec<_>, Vec<_>) =
             translator.translate_file(&sources, file, options).into_iter().unzip();
-        Self {
-            sources,
-            translator,
-            units: units.into_iter().flatten().collect(),
-            diagnostics: diagnostics.concat(),
-        }
+        Self { sources, units: units.into_iter().flatten().collect(), diagnostics: diagnostics.concat() }
     }
 
-    fn strict(&mut self) -> Vec<Unit> {
-        self.units.iter().map(|unit| strict(unit, &mut self.translator)).collect()
+    fn strict(&self) -> Vec<Unit> {
+        strict(&self.units)
     }
 
     fn messages(&self) -> String {

@@ -161,7 +161,7 @@ fn long_programs_stay_shallow_and_linear_in_size() {
         ),
     ];
     for source in sources {
-        let mut translated = translate(&source);
+        let translated = translate(&source);
         let strict = translated.strict();
         assert_closed(&strict);
         let listing = Listing::new(&strict);

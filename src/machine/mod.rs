@@ -1,0 +1,112 @@
+//! The abstract machine of `docs/semantics.md`: stacks of (statement, environment) over a store.
+//!
+//! It is a second engine, written to be read beside the rules rather than to be fast. It shares the store,
+//! the scheduler and the built-ins with the fast engine, and nothing of that engine's compiler.
+//!
+//! | module | holds |
+//! | --- | --- |
+//! | [`code`], [`load`] | the statements, from the strict kernel form |
+//! | [`state`] | environments, stacks and procedure values |
+//! | [`rules`] | one function for each rule |
+//! | [`calls`] | calls of built-ins and objects |
+//! | [`thread`] | the step |
+
+mod calls;
+mod code;
+mod load;
+mod rules;
+mod state;
+mod thread;
+
+use crate::backend::{Activation, Backend};
+use crate::kernel::{self, Origin, Procedure, Var};
+use crate::library::{Call, Services};
+use crate::scheduler::{Engine, Outcome, Place, Worker};
+use crate::store::{Mutator, Task, Value};
+use crate::sync::plain::{Arc, Mutex};
+use code::{Code, StatementId};
+use state::{Closure, Stack};
+use thread::{MAX_CALLS, Thread};
+
+pub struct Machine {
+    runner: Runner,
+    constants: Mutex<Mutator>,
+}
+
+impl Machine {
+    /// `constants` is a permanent mutator of the runtime's heap.
+    pub fn new(services: Arc<Services>, constants: Mutator) -> Self {
+        Self { runner: Runner { code: Arc::new(Code::new()), services }, constants: Mutex::new(constants) }
+    }
+}
+
+impl Backend for Machine {
+    fn engine(&self) -> Box<dyn Engine + Send> {
+        Box::new(self.runner.clone())
+    }
+
+    fn closure(
+        &self,
+        worker: &mut Worker,
+        procedure: &Arc<Procedure>,
+        global: &dyn Fn(&Var) -> Option<Value>,
+        _once: u32,
+    ) -> Value {
+        let Runner { code, services } = &self.runner;
+        let procedure = kernel::strict_procedure(procedure);
+        let is_library = services.sources.get(procedure.span.file).is_library;
+        let (constants, scheduler) = (&mut *self.constants.lock(), worker.scheduler());
+        let statement =
+            load::Loader { code, constants, scheduler, listing: None, is_library }.top_level(&procedure);
+        let variable = |identifier| global(identifier).unwrap_or_else(|| worker.heap.variable());
+        let external: Vec<Value> = procedure.free.iter().map(variable).collect();
+        Closure::make(&mut worker.heap, code, statement, &external)
+    }
+
+    fn activations(&self, task: Task) -> Vec<Activation> {
+        let code = &self.runner.code;
+        let activation = |(statement, environment): (StatementId, state::Environment)| {
+            let named =
+                environment.entries(code).filter(|(identifier, _)| identifier.origin == Origin::Source);
+            let variables = named.map(|(identifier, value)| (identifier.name.clone(), value)).collect();
+            Some(Activation { place: code.place(statement)?, variables })
+        };
+        Stack::of_task(task)
+            .into_iter()
+            .flat_map(Stack::calls)
+            .filter_map(activation)
+            .take(MAX_CALLS)
+            .collect()
+    }
+
+    fn place(&self, word: Value) -> Option<Place> {
+        self.runner.code.place(StatementId::of(word)?)
+    }
+}
+
+/// Runs threads on one worker, spending a unit of fuel for each step.
+#[derive(Clone)]
+struct Runner {
+    code: Arc<Code>,
+    services: Arc<Services>,
+}
+
+impl Engine for Runner {
+    fn run(&mut self, worker: &mut Worker, task: Task, injected: Option<Value>) -> Outcome {
+        let mut thread = Thread::new(Call { worker, services: &self.services }, &self.code, task);
+        if let Some(Err(outcome)) = injected.map(|exception| thread.throw(exception, thread.stack)) {
+            return outcome;
+        }
+        loop {
+            if let Err(outcome) = thread.step() {
+                return outcome;
+            }
+            let worker = &mut *thread.call.worker;
+            if worker.fuel > 1 && !worker.needs_tick() {
+                worker.fuel -= 1;
+            } else if !worker.tick() {
+                return thread.pause();
+            }
+        }
+    }
+}

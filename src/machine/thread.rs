@@ -1,0 +1,81 @@
+//! One thread while it runs: a stack, and the step that pops a pair and applies its rule.
+
+use super::code::{Code, Form, StatementId};
+use super::state::{Environment, Pair, Progress, Stack};
+use crate::backend::reason_for;
+use crate::library::{Builtin, Call, Stop};
+use crate::scheduler::{Failure, Outcome};
+use crate::store::{Reason, Task, Value};
+
+/// A report lists no more calls than this.
+pub const MAX_CALLS: usize = 64;
+
+/// It lives for one turn, between two safepoints, so it may hold values.
+pub struct Thread<'a, 'w> {
+    pub call: Call<'w>,
+    pub code: &'a Code,
+    pub stack: Stack,
+    /// The threads that it has started in this turn.
+    pub started: Vec<Task>,
+    pub last_builtin: Option<&'static Builtin>,
+    /// The latest exception, and the stack that it was first raised on.
+    raised: Option<(Value, Stack)>,
+}
+
+impl<'a, 'w> Thread<'a, 'w> {
+    pub fn new(call: Call<'w>, code: &'a Code, task: Task) -> Self {
+        let stack = Stack::of_task(task).unwrap_or(Stack::EMPTY);
+        let mut thread = Self { call, code, stack, started: Vec::new(), last_builtin: None, raised: None };
+        if stack == Stack::EMPTY {
+            thread.continue_with(task.state().into(), Pair::new(StatementId::START, Environment::EMPTY)).ok();
+        }
+        thread
+    }
+
+    /// Takes one step. It fails with the outcome if the thread cannot take another now.
+    pub fn step(&mut self) -> Result<(), Outcome> {
+        let before = self.stack;
+        let (pair, below) = before.pop().ok_or(Outcome::Ended)?;
+        self.stack = below;
+        let applied = match pair.progress {
+            Progress::NotBegun => self.apply_rule(pair),
+            Progress::Continues(call) => self.resume(call, pair),
+            Progress::Returns => Ok(()),
+        };
+        match applied {
+            Ok(()) if self.stack == Stack::EMPTY => Err(Outcome::Ended),
+            Ok(()) => Ok(()),
+            Err(Stop::Raise(exception)) => self.throw(exception, before),
+            Err(stop) => {
+                self.stack = before;
+                Err(self.stop(stop))
+            }
+        }
+    }
+
+    /// Raises an exception that arose when the stack was `origin`.
+    pub fn throw(&mut self, exception: Value, origin: Stack) -> Result<(), Outcome> {
+        let form = origin.top().map(|pair| &self.code.statement(pair.statement).form);
+        let is_again = matches!(form, Some(Form::Raise { again: true, .. }));
+        let earlier = self.raised.filter(|(earlier, _)| is_again && *earlier == exception);
+        let (_, origin) = *self.raised.insert(earlier.unwrap_or((exception, origin)));
+        if self.raise(exception) {
+            return Ok(());
+        }
+        self.stack = Stack::EMPTY;
+        let trace = origin.calls().filter_map(|(call, _)| self.code.place(call)).take(MAX_CALLS).collect();
+        Err(Outcome::Failed(Box::new(Failure { exception, trace })))
+    }
+
+    pub fn stop(&mut self, stop: Stop) -> Outcome {
+        let (reason, variable) = reason_for(self.call.worker, stop);
+        let identity = self.call.worker.current();
+        Outcome::Stopped(self.stack.to_task(&mut self.call, reason, identity), variable)
+    }
+
+    /// Stops without giving up the rest of the time slice.
+    pub fn pause(&mut self) -> Outcome {
+        let identity = self.call.worker.current();
+        Outcome::Stopped(self.stack.to_task(&mut self.call, Reason::Ready, identity), Value::NONE)
+    }
+}
