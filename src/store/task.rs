@@ -88,6 +88,10 @@ impl Task {
         self.0.get(NEXT) != Value::TAKEN
     }
 
+    pub fn of(value: Value) -> Option<Self> {
+        value.as_object(Kind::Task).map(Self)
+    }
+
     pub fn value(self) -> Value {
         self.0.value()
     }

@@ -64,7 +64,7 @@ fn the_machine_reports_as_the_fast_engine_does() {
         "proc {Inner X} if X > 0 then raise oops(X) end end end\nproc {Outer} {Inner 1} {Show no} end\n{Outer}\n{Show no}",
         "proc {Fail} raise oops end end\ntry {Fail}\nfinally {Show leaving} end",
         "{Show a}\n{Map [1 2] fun {$ X}\n   X div 0 end _}",
-        "local X Y in\n   thread Y = X + 1 end\n   {Show Y + 1}\nend",
+        "proc {Next X Y} Y = X + 1 end\nlocal Z in {Show {Next Z}} end",
     ];
     for program in programs {
         assert_eq!(ozflow(&["run", "--engine", "machine"], program), ozflow(&["run"], program));

@@ -30,8 +30,8 @@ impl Worker {
                 continue;
             }
             let task = match &mut self.seeded {
-                Some(seeded) => self.queue.pop_at_random(&mut seeded.random),
-                None => self.queue.pop(),
+                Some(seeded) if !seeded.in_turns => self.queue.pop_at_random(&mut seeded.random),
+                _ => self.queue.pop(),
             };
             match task {
                 Some(task) => self.run(engine, task),

@@ -45,6 +45,7 @@ struct Seeded {
     /// The most steps between two switches. It varies by seed, because some races need many switches
     /// close together and others need a long undisturbed run.
     longest_turn: u32,
+    in_turns: bool,
 }
 
 /// About ten microseconds: the longest that a collection or a hungry worker waits for this one, and long
@@ -67,7 +68,7 @@ impl Worker {
     ) -> Self {
         let seeded = scheduler.options.seed.map(|seed| {
             let mut random = fastrand::Rng::with_seed(seed);
-            Seeded { longest_turn: 1 << random.u32(1..8), random }
+            Seeded { longest_turn: 1 << random.u32(1..8), random, in_turns: false }
         });
         Self {
             heap: Mutator::new(scheduler.heap.clone()),
@@ -128,6 +129,11 @@ impl Worker {
     pub fn spawn_call(&mut self, identity: Value, call: &[Value]) {
         let task = Task::new(&mut self.heap, Reason::Start, identity, call.len(), |index| call[index]);
         self.spawn(task);
+    }
+
+    /// Makes a seeded run take its threads in turn instead of at random.
+    pub fn take_turns(&mut self) {
+        self.seeded.iter_mut().for_each(|seeded| seeded.in_turns = true);
     }
 
     /// Makes the next stop the end of the running thread's time slice.
