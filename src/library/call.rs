@@ -75,7 +75,7 @@ impl Call<'_> {
     #[inline]
     pub fn tell(&mut self, left: Value, right: Value) -> Result<(), Stop> {
         self.unify(left, right).map_err(|error| match error {
-            UnifyError::Clash(left, right) => Stop::Raise(super::errors::failure(self, left, right)),
+            UnifyError::Clash => Stop::Raise(super::errors::failure(self, left, right)),
             UnifyError::Wait(variable) => Stop::Wait(variable),
             UnifyError::Failed(exception) => Stop::Raise(exception),
         })

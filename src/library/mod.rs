@@ -9,7 +9,7 @@ mod call;
 pub mod catalogue;
 mod console;
 pub mod errors;
-mod lists;
+pub mod lists;
 pub mod objects;
 mod operators;
 mod params;

@@ -52,6 +52,11 @@ pub struct Failure {
     pub trace: Vec<Place>,
 }
 
+impl Failure {
+    /// A trace keeps at most this many places. That is enough to see past most recursions.
+    pub const MAX_TRACE: usize = 200_000;
+}
+
 /// A place in the program that a thread is at.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Place {

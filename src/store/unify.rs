@@ -11,8 +11,8 @@ use super::{Kind, Mutator, Value};
 /// Why two values were not made equal. The bindings made on the way stay.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum UnifyError {
-    /// These two parts differ.
-    Clash(Value, Value),
+    /// Two parts differ.
+    Clash,
     /// This read-only variable must be bound first.
     Wait(Value),
     /// A failed value with this exception met a determined one.
@@ -53,7 +53,7 @@ impl Pairs {
         match left.failure().or(right.failure()) {
             Some(exception) => Err(UnifyError::Failed(exception)),
             None if left.has_content_of(right) => Ok(()),
-            None => Err(UnifyError::Clash(left, right)),
+            None => Err(UnifyError::Clash),
         }
     }
 }

@@ -3,5 +3,6 @@
 mod conformance;
 mod engines;
 mod examples;
+mod exceptions;
 mod printing;
 mod support;

@@ -47,6 +47,12 @@ pub fn ozflow(arguments: &[&str], program: &str) -> Finished {
     ozflow_in(&project(), &[arguments, &["-"]].concat(), program.as_bytes())
 }
 
+/// A program followed by all that running it gives, for a snapshot.
+pub fn transcript(arguments: &[&str], program: &str) -> String {
+    let Finished { status, stdout, stderr } = ozflow(arguments, program);
+    format!("{program}\n---- status {status}\n{stdout}{stderr}\n\n")
+}
+
 /// The `.oz` files directly in a folder, in order.
 pub fn programs_in(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

@@ -133,6 +133,11 @@ impl Class {
         self.0.get(MEMBERS + sort as usize)
     }
 
+    /// The names of the members of one sort, the inherited ones too.
+    pub fn names(self, sort: Sort) -> Vec<Feature> {
+        self.definitions(sort).map(|(name, ..)| name).collect()
+    }
+
     /// The member's value, if the class has the member and gives it one.
     pub fn member(self, sort: Sort, name: Feature) -> Option<Value> {
         self.members(sort).as_record()?.get(name).filter(|value| *value != Value::NONE)

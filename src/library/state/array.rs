@@ -20,6 +20,11 @@ params! {
     Index, "Int", |value| value.is_int().then_some(Self(value));
 }
 
+/// The indices of a resolved value that is an array.
+pub fn bounds(value: Value) -> Option<std::ops::Range<i64>> {
+    Array::of(value).map(|array| array.low()..array.low() + array.width() as i64)
+}
+
 impl Array {
     #[inline]
     pub fn of(value: Value) -> Option<Self> {

@@ -16,6 +16,7 @@ pub(super) mod port;
 mod table;
 mod turn;
 
+pub use array::bounds as array_bounds;
 pub(super) use chunk::is_chunk;
 pub use operators::{primitive, select};
 pub(super) use turn::new_lock;

@@ -71,7 +71,12 @@ impl Core {
 
 /// `1 thread`, `1,000 threads`
 fn threads(count: u64) -> String {
+    format!("{} thread{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// `1,000`
+fn grouped(count: u64) -> String {
     let digits = count.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{} thread{}", groups.join(","), if count == 1 { "" } else { "s" })
+    groups.join(",")
 }

@@ -16,15 +16,13 @@ pub(super) struct Trace {
     addresses: Vec<Address>,
 }
 
-const MAX_TRACE: usize = 64;
-
 impl Trace {
     pub fn new() -> Self {
         Self { exception: Value::NONE, addresses: Vec::new() }
     }
 
     fn note(&mut self, address: Option<Address>) {
-        self.addresses.extend(address.filter(|_| self.addresses.len() < MAX_TRACE));
+        self.addresses.extend(address.filter(|_| self.addresses.len() < Failure::MAX_TRACE));
     }
 }
 
