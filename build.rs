@@ -1,5 +1,9 @@
-//! Generates the parser from the grammar.
+//! Generates the parser from the grammar, and tells the interpreter whether it is being optimised.
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rustc-check-cfg=cfg(optimised)");
+    if !matches!(std::env::var("OPT_LEVEL")?.as_str(), "0" | "1") {
+        println!("cargo::rustc-cfg=optimised");
+    }
     lalrpop::Configuration::new().use_cargo_dir_conventions().emit_rerun_directives(true).process()
 }

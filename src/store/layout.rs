@@ -70,7 +70,15 @@ impl Value {
     #[inline(always)]
     fn first_word(self) -> Option<Self> {
         // SAFETY: a boxed value starts with an immutable header or shape.
-        self.is_boxed().then(|| unsafe { self.boxed_address().cast::<Self>().read() })
+        if self.is_boxed() { Some(unsafe { self.word(0) }) } else { None }
+    }
+
+    /// # Safety
+    /// The value is boxed, and this word of it is immutable.
+    #[inline(always)]
+    unsafe fn word(self, index: usize) -> Self {
+        // SAFETY: as the caller promises.
+        unsafe { self.boxed_address().add(index).cast::<Self>().read() }
     }
 
     /// Shape and fields, if this is a record other than a list cell or a literal.
@@ -107,7 +115,14 @@ impl Value {
 
     #[inline(always)]
     pub fn is(self, kind: Kind) -> bool {
-        self.first_word().is_some_and(|first| Header::has_kind(first, kind as u8, kind.is_raw()))
+        // SAFETY: a boxed value starts with an immutable header or shape.
+        self.is_boxed() && Header::has_kind(unsafe { self.word(0) }, kind as u8, kind.is_raw())
+    }
+
+    #[inline(always)]
+    pub fn as_float(self) -> Option<f64> {
+        // SAFETY: a float's bits follow its header.
+        if self.is(Kind::Float) { Some(f64::from_bits(unsafe { self.word(1) }.bits())) } else { None }
     }
 
     #[inline(always)]
@@ -249,11 +264,17 @@ impl Drop for SlotGuard {
     }
 }
 
+/// What some constructors take of a worker's block.
+pub const VARIABLE_WORDS: usize = 1;
+pub const FLOAT_WORDS: usize = 2;
+pub const CONS_WORDS: usize = 2;
+pub const OPEN_CONS_WORDS: usize = CONS_WORDS + VARIABLE_WORDS;
+
 /// Constructors. Each fills all its words before the value can be seen.
 impl Mutator {
     #[inline(always)]
     pub fn cons(&mut self, head: Value, tail: Value) -> Value {
-        let address = self.allocate(2);
+        let address = self.allocate(CONS_WORDS);
         // SAFETY: the two words are new.
         unsafe { address.cast::<[Value; 2]>().write([head, tail]) };
         Value::cons_at(address)
@@ -262,7 +283,7 @@ impl Mutator {
     /// `Head|Tail` and its new variable `Tail`, in one allocation.
     #[inline(always)]
     pub fn open_cons(&mut self, head: Value) -> (Value, Value) {
-        let address = self.allocate(3);
+        let address = self.allocate(OPEN_CONS_WORDS);
         let tail = Value::variable_at(address.wrapping_add(2));
         // SAFETY: the three words are new.
         unsafe {
@@ -274,7 +295,7 @@ impl Mutator {
 
     #[inline(always)]
     pub(super) fn variable_in(&mut self, state: Unbound) -> Value {
-        let address = self.allocate(1);
+        let address = self.allocate(VARIABLE_WORDS);
         // SAFETY: the word is new.
         unsafe { sync::init_word(address, state.word().bits()) };
         Value::variable_at(address)
@@ -312,6 +333,29 @@ impl Mutator {
         unsafe {
             address.write(Header::new(kind as u8, false, detail, length).word().bits());
             (0..length).for_each(|index| sync::init_word(address.add(1 + index), slot(index).bits()));
+        }
+        Object(Value::boxed_at(address))
+    }
+
+    /// An object whose slots are the `first` values and then the `rest`.
+    #[inline(always)]
+    pub fn object_from<const COUNT: usize>(
+        &mut self,
+        kind: Kind,
+        detail: u16,
+        first: [Value; COUNT],
+        mut rest: impl ExactSizeIterator<Item = Value>,
+    ) -> Object {
+        let length = COUNT + rest.len();
+        assert!(!kind.is_raw() && length <= Object::MAX_SLOTS);
+        let address = self.allocate(1 + length);
+        // SAFETY: the header's word and one for each slot are new.
+        unsafe {
+            address.write(Header::new(kind as u8, false, detail, length).word().bits());
+            (0..COUNT).for_each(|index| sync::init_word(address.add(1 + index), first[index].bits()));
+            for index in COUNT..length {
+                sync::init_word(address.add(1 + index), rest.next().unwrap_or(Value::NONE).bits());
+            }
         }
         Object(Value::boxed_at(address))
     }

@@ -10,6 +10,7 @@
 mod atom;
 mod equal;
 mod feature;
+mod hole;
 mod layout;
 mod memory;
 #[cfg(all(test, feature = "loom"))]
@@ -27,7 +28,8 @@ pub use atom::Atom;
 pub(crate) use atom::atom;
 pub use equal::{Equality, equal};
 pub use feature::Feature;
-pub use layout::{Kind, Object};
+pub use hole::Hole;
+pub use layout::{CONS_WORDS, FLOAT_WORDS, Kind, OPEN_CONS_WORDS, Object, VARIABLE_WORDS};
 pub use memory::{Collections, Heap, HeapOptions, Mutator, Root};
 pub use record::Record;
 pub use shape::Shape;

@@ -61,7 +61,7 @@ fn loom_a_reader_sees_what_was_bound() {
         let x = heap.variable();
         let binder = worker(&heap, move |heap| {
             let cell = heap.object(Kind::Cell, &[TWO]);
-            assert!(heap.bind_fresh(x, cell.value()));
+            assert!(x.bind_fresh(cell.value()));
         });
         if let Some(cell) = x.resolve().as_object(Kind::Cell) {
             assert_eq!(cell.get(0), TWO);

@@ -5,11 +5,6 @@ use dashu_int::{IBig, Sign, UBig};
 use super::{Kind, Mutator, Value};
 
 impl Value {
-    #[inline(always)]
-    pub fn as_float(self) -> Option<f64> {
-        self.as_raw(Kind::Float)?.1.first().copied().map(f64::from_bits)
-    }
-
     pub fn is_int(self) -> bool {
         self.is_small() || self.is(Kind::BigInt)
     }

@@ -61,6 +61,18 @@ impl Task {
         }))
     }
 
+    /// The same, for a state that is some words followed by more.
+    #[inline(always)]
+    pub fn from_parts(
+        heap: &mut Mutator,
+        reason: Reason,
+        identity: Value,
+        [first, second, third]: [Value; 3],
+        rest: impl ExactSizeIterator<Item = Value>,
+    ) -> Self {
+        Self(heap.object_from(Kind::Task, reason as u16, [Value::TAKEN, identity, first, second, third], rest))
+    }
+
     #[inline(always)]
     pub fn reason(self) -> Reason {
         REASONS[usize::from(self.0.detail())]

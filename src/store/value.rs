@@ -6,7 +6,7 @@
 //! | `.... .000` | the address of an object that starts with a header or a shape |
 //! | `.... .010` | the address of a list cell: head and tail, no header |
 //! | `.... .100` | the address of a variable: one word, no header |
-//! | `0... .110` | an atom, a name, a marker, a header or a forwarding address |
+//! | `0... .110` | an atom, a name, a marker, a hole, a header or a forwarding address |
 //! | `1nr0 0110` | an unbound variable's state: needed, read-only, and its first waiter above |
 //!
 //! No two of these can be confused, so the collector scans memory word by word without parsing it.
@@ -36,6 +36,7 @@ const MARKER: u64 = 0x1E;
 const HEADER: u64 = 0x26;
 const RAW_HEADER: u64 = 0x2E;
 const FORWARD: u64 = 0x36;
+const HOLE: u64 = 0x3E;
 const UNBOUND: u64 = 0x86;
 const UNBOUND_MASK: u64 = 0x87;
 const NEEDED: u64 = 0x40;
@@ -47,7 +48,7 @@ impl Value {
     pub const UNIT: Self = Self::immediate(NAME, 2);
     pub const NIL: Self = Self::atom(Atom::NIL);
     /// No Oz value: an empty slot, the end of a chain, or a result that is still to come.
-    pub const NONE: Self = Self::immediate(MARKER, 0);
+    pub const NONE: Self = Self::immediate(HOLE, 0);
     /// No Oz value: a slot whose content was taken.
     pub const TAKEN: Self = Self::immediate(MARKER, 1);
 
@@ -82,6 +83,12 @@ impl Value {
     #[inline(always)]
     pub fn as_small(self) -> Option<i64> {
         self.is_small().then_some(self.0 as i64 >> 1)
+    }
+
+    /// The same small integer, in a form that lets the optimiser drop the test of its tag.
+    #[inline(always)]
+    pub fn known_small(self) -> Self {
+        Self(self.0 | 1)
     }
 
     /// Two numbers that compare as the two values do, if both are small integers.
@@ -168,6 +175,12 @@ impl Value {
         self.0 & TAG_MASK == OBJECT
     }
 
+    /// Whether this stands for a result that no other thread can see: [`Value::NONE`] or a hole.
+    #[inline(always)]
+    pub fn is_private(self) -> bool {
+        self.0 & 0xFF == HOLE
+    }
+
     /// The word itself, for hashing and for telling values apart between two safepoints.
     #[inline(always)]
     pub const fn bits(self) -> u64 {
@@ -242,6 +255,17 @@ impl Value {
 
     pub(super) fn as_big_feature(self) -> Option<usize> {
         self.payload(BIG_FEATURE).map(|index| index as usize)
+    }
+
+    /// Addresses have at most 48 bits, which leaves a byte for the field.
+    #[inline(always)]
+    pub(super) fn hole(structure: Self, word: u8) -> Self {
+        Self::immediate(HOLE, structure.0 << 8 | u64::from(word))
+    }
+
+    #[inline(always)]
+    pub(super) fn as_hole(self) -> Option<(Self, u8)> {
+        (self.is_private() && self != Self::NONE).then_some((Self(self.0 >> 16), (self.0 >> 8) as u8))
     }
 
     /// What the collector leaves in the first word of something that it moved.

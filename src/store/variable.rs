@@ -15,7 +15,7 @@
 //! structure that was bound, and a binder sees the waiters that it takes.
 
 use super::value::Unbound;
-use super::{Mutator, Object, Value};
+use super::{Kind, Mutator, Object, Value};
 use crate::sync::{AtomicU64, Ordering};
 
 /// A variable, with the unbound state that it was last seen in.
@@ -33,6 +33,12 @@ impl Value {
             self = content;
         }
         self
+    }
+
+    /// Follows one bound variable, which is all that a stream's tail or a result usually has.
+    #[inline(always)]
+    pub fn follow(self) -> Self {
+        self.binding().unwrap_or(self)
     }
 
     /// What this is bound to, if it is a bound variable.
@@ -54,6 +60,32 @@ impl Value {
         }
         Err(self)
     }
+
+    /// Whether this is itself a value to compute with: no variable, bound or not, and no failed value.
+    #[inline(always)]
+    pub fn is_determined(self) -> bool {
+        !self.is_variable() && !self.is(Kind::Failed)
+    }
+
+    /// Whether this is an unbound variable that nobody waits for, and so young that it needs no barrier.
+    #[inline(always)]
+    pub fn is_fresh(self) -> bool {
+        self.state_word().is_some_and(|word| load(word) == Unbound::FREE.word()) && self.points_at_young()
+    }
+
+    /// The common case of unification: binds a fresh variable to a value that is no variable. Does
+    /// nothing and returns false in every other case.
+    #[inline(always)]
+    pub fn bind_fresh(self, value: Self) -> bool {
+        !value.is_variable() && self.is_fresh() && swap(self, Unbound::FREE, value)
+    }
+}
+
+#[inline(always)]
+fn swap(variable: Value, seen: Unbound, content: Value) -> bool {
+    variable.state_word().is_some_and(|word| {
+        word.compare_exchange(seen.word().bits(), content.bits(), Ordering::AcqRel, Ordering::Acquire).is_ok()
+    })
 }
 
 #[inline(always)]
@@ -99,21 +131,11 @@ impl Mutator {
 
     #[inline(always)]
     fn change(&mut self, variable: Value, seen: Unbound, content: Value) -> bool {
-        let changed = variable.state_word().is_some_and(|word| {
-            word.compare_exchange(seen.word().bits(), content.bits(), Ordering::AcqRel, Ordering::Acquire)
-                .is_ok()
-        });
+        let changed = swap(variable, seen, content);
         if changed {
             self.record_binding(variable);
         }
         changed
-    }
-
-    /// The common case of unification: binds a free variable that nobody waits for to a
-    /// determined value. Does nothing and returns false in every other case.
-    #[inline(always)]
-    pub fn bind_fresh(&mut self, variable: Value, value: Value) -> bool {
-        !value.is_variable() && self.change(variable, Unbound::FREE, value)
     }
 
     /// Binds the variable unless its state has changed since it was seen.

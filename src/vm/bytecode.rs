@@ -9,6 +9,9 @@
 //! that parameter stores into the frame's result slot, which the return hands to the caller. A callee
 //! that lets the parameter escape first makes it a real variable with [`Op::Expose`].
 //!
+//! A callee that returns a structure with a call in its last field passes that field on in the same
+//! way, as a [`Hole`](crate::store::Hole). `NONE` and holes are the *private* results.
+//!
 //! # Stopping
 //!
 //! An instruction that must wait changes no register, and runs again when the thread resumes. Each
@@ -19,6 +22,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::run::Handler;
 use crate::diagnostic::Span;
 use crate::kernel::Primitive;
 use crate::library::Builtin;
@@ -27,7 +31,7 @@ use crate::sync::plain::AtomicU32;
 
 /// A slot of the frame. While compiling, a virtual register.
 pub type Reg = u32;
-/// How many instructions to go forward. While compiling, a label.
+/// How many bytes to go forward. While compiling, a label.
 pub type Target = u32;
 
 pub const RESULT: Reg = 0;
@@ -36,16 +40,21 @@ pub const FIRST_REGISTER: Reg = 2;
 
 /// A closure's slots: its routine, its name, then what it captured.
 pub const CLOSURE_CAPTURES: usize = 2;
-/// Set in a closure's detail, beside the arity, if its last argument may be `NONE`.
+/// Set in a closure's detail, beside the arity, if its last argument may be private.
 pub const TAKES_NONE: u16 = 1 << 15;
 
+#[repr(C)]
 pub struct Instruction {
+    pub handler: Handler,
     pub op: Op,
     /// Bit `n` says that register `FIRST_REGISTER + n` is live before this instruction.
     pub live: u32,
-    /// The distance from the routine's [`Op::Enter`].
-    pub index: u32,
+    /// The bytes from the routine's [`Op::Enter`] to here.
+    pub offset: u32,
 }
+
+/// The [`Target`] that is one instruction on.
+pub const STRIDE: u32 = size_of::<Instruction>() as u32;
 
 /// The `live` of every instruction in a routine with too many registers for a mask.
 pub const WIDE: u32 = u32::MAX;
@@ -103,6 +112,11 @@ impl Divisor {
             Err(_) => dividend / i64::from(self.value),
         }
     }
+
+    #[inline(always)]
+    pub fn remainder(self, dividend: i64) -> i64 {
+        dividend - self.divide(dividend) * i64::from(self.value)
+    }
 }
 
 /// A record's shape, and a register for each field in arity order.
@@ -141,7 +155,7 @@ pub enum Op {
     Move2 { dst: Reg, a: Reg, second_dst: Reg, b: Reg },
     Load { dst: Reg, value: Value },
     NewVariable { dst: Reg },
-    /// The last parameter `a` as a value: if it is `NONE`, a new variable that is also the result.
+    /// The result `a` as a value: if it is private, a new variable that is put there.
     Expose { dst: Reg, a: Reg },
 
     Add { dst: Reg, a: Reg, b: Reg },
@@ -177,10 +191,13 @@ pub enum Op {
     /// Starts a thread that first waits until `a` is needed.
     SpawnLazily { origin: u32, a: Reg, captures: Box<Captures> },
 
-    /// Unifies `a`, which may be `NONE`, with `b`.
+    /// Unifies `a`, which may be private, with `b`.
     Bind { a: Reg, b: Reg },
-    /// Unifies `a`, which may be `NONE`, with `dst`, a new cell of `b` and the new variable `tail`.
-    BindCons { a: Reg, b: Reg, dst: Reg, tail: Reg },
+    /// Unifies `a` with `dst`, a new cell of `b` and the new variable `tail`. If `a` is private and
+    /// nothing reads the cell again, `tail` is a hole instead.
+    BindCons { is_last_use: bool, a: Reg, b: Reg, dst: Reg, tail: Reg },
+    /// The same for the new record `b`, whose `field` is still empty and becomes `tail`.
+    BindRecord { is_last_use: bool, field: u8, a: Reg, b: Reg, tail: Reg },
 
     Jump { to: Target },
     If { a: Reg, otherwise: Target },
@@ -200,6 +217,7 @@ pub enum Op {
     /// Never waits: an unbound variable fails the test.
     IfSmall { a: Reg, otherwise: Target },
     IfFloat { a: Reg, otherwise: Target },
+    IfPrivate { a: Reg, otherwise: Target },
     MatchCons { a: Reg, head: Reg, tail: Reg, otherwise: Target },
     MatchRecord { a: Reg, fields: Box<Fields>, otherwise: Target },
     Match { a: Reg, matcher: Box<Matcher>, otherwise: Target },
@@ -255,8 +273,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_value_is_one_word_and_two_instructions_fit_a_cache_line() {
-        assert_eq!((size_of::<Value>(), size_of::<Instruction>()), (8, 32));
+    fn a_value_is_one_word_and_an_instruction_five() {
+        assert_eq!((size_of::<Value>(), size_of::<Instruction>()), (8, 40));
     }
 
     #[test]

@@ -8,8 +8,9 @@
 use std::hint::unreachable_unchecked;
 use std::ptr::NonNull;
 
-use super::bytecode::{Details, FIRST_REGISTER, Instruction, Lifetime, Op, RESULT, Reg, Site, Target, WIDE};
+use super::bytecode::{Details, FIRST_REGISTER, Instruction, Lifetime, Op, RESULT, Reg, STRIDE, Site, Target, WIDE};
 use super::compile::assemble;
+use super::run::{Handler, pause, underflow};
 use crate::scheduler::Place;
 use crate::store::{Kind, Value};
 use crate::sync::plain::{AtomicU32, DashMap};
@@ -45,8 +46,8 @@ impl Code {
 
 /// What the oldest frame on a stack returns to.
 static BOTTOM: [Instruction; 2] = [
-    Instruction { op: Op::Resume { dst: RESULT, offset: 0 }, live: 0, index: 0 },
-    Instruction { op: Op::Underflow, live: 0, index: 1 },
+    Instruction { handler: pause, op: Op::Resume { dst: RESULT, offset: 0 }, live: 0, offset: 0 },
+    Instruction { handler: underflow, op: Op::Underflow, live: 0, offset: STRIDE },
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -106,21 +107,30 @@ impl Address {
     }
 
     #[inline(always)]
+    pub fn handler(self) -> Handler {
+        self.instruction().handler
+    }
+
+    #[inline(always)]
     pub fn next(self) -> Self {
-        self.jump(1)
+        self.jump(STRIDE)
     }
 
     #[inline(always)]
     pub fn jump(self, distance: Target) -> Self {
         // SAFETY: see the module's comment.
-        Self(unsafe { self.0.add(distance as usize) })
+        Self(unsafe { self.0.byte_add(distance as usize) })
     }
 
     /// The start of the routine.
     #[inline(always)]
     pub fn entry(self) -> Self {
-        // SAFETY: the index is the instruction's place in its routine.
-        Self(unsafe { self.0.sub(self.instruction().index as usize) })
+        // SAFETY: the offset is the instruction's place in its routine.
+        Self(unsafe { self.0.byte_sub(self.instruction().offset as usize) })
+    }
+
+    fn index(self) -> u32 {
+        self.instruction().offset / STRIDE
     }
 
     /// For the start of a routine.
@@ -148,7 +158,7 @@ impl Address {
     }
 
     pub fn site(self) -> Site {
-        self.details().map_or(Site::default(), |details| details.sites[self.instruction().index as usize])
+        self.details().map_or(Site::default(), |details| details.sites[self.index() as usize])
     }
 
     pub fn is_in_stub(self) -> bool {
@@ -169,7 +179,7 @@ impl Address {
 
     /// The lifetimes that include this instruction, by register.
     pub fn lifetimes<'a>(self) -> Vec<&'a Lifetime> {
-        let index = self.instruction().index;
+        let index = self.index();
         let all = self.details().into_iter().flat_map(|details| &details.lifetimes);
         let mut live: Vec<&Lifetime> =
             all.filter(|lifetime| lifetime.instructions.contains(&index)).collect();

@@ -117,6 +117,8 @@ builtins! {
         if thread.is_running_on() { yield_slice(call) } else { Ok(()) }
     }
     fn "Kernel.yieldOnce"(call, has_yielded: Value) {
-        if call.bind_fresh(has_yielded, Value::UNIT) { yield_slice(call) } else { Ok(()) }
+        let is_first_try = has_yielded.resolve().is_variable();
+        call.fulfil(has_yielded, Value::UNIT);
+        if is_first_try { yield_slice(call) } else { Ok(()) }
     }
 }

@@ -84,6 +84,7 @@ impl Allocation {
         if address.is_null() {
             alloc::handle_alloc_error(layout);
         }
+        assert!((address as usize + bytes) >> 48 == 0, "ozflow needs addresses of at most 48 bits");
         Self { address: address as usize, layout }
     }
 }

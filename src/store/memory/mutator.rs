@@ -60,6 +60,17 @@ impl Mutator {
         }
     }
 
+    /// Whether allocating this much would stay within the current block.
+    #[inline(always)]
+    pub fn has_free(&self, words: usize) -> bool {
+        self.free.start + words * 8 <= self.free.end
+    }
+
+    /// Goes on in a block that has this much free.
+    pub fn take_block(&mut self, words: usize) {
+        self.free = self.heap.take_region(words, self.space);
+    }
+
     #[cold]
     #[inline(never)]
     fn allocate_in_new_block(&mut self, words: usize) -> *mut u64 {
@@ -152,7 +163,13 @@ impl Value {
     /// Whether this points at something that was made since the last collection.
     #[inline(always)]
     pub fn is_young(self) -> bool {
-        self.is_pointer() && Space::of(self) == Space::Young
+        self.is_pointer() && self.points_at_young()
+    }
+
+    /// The same, for a value that is known to be a pointer.
+    #[inline(always)]
+    pub(in crate::store) fn points_at_young(self) -> bool {
+        Space::of(self) == Space::Young
     }
 
     /// Whether this stays the same word for as long as the heap lives, so that code may embed it.

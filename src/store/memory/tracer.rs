@@ -247,6 +247,8 @@ impl<'a> Tracer<'a> {
             slot.store(self.evacuate(content).bits(), Relaxed);
         } else if let Some(state) = Unbound::of(content) {
             slot.store(self.move_waiters(state).word().bits(), Relaxed);
+        } else if let Some((structure, word)) = content.as_hole() {
+            slot.store(self.move_hole(structure, word).bits(), Relaxed);
         } else {
             return Header::raw_length(content);
         }
@@ -256,6 +258,11 @@ impl<'a> Tracer<'a> {
     #[inline(never)]
     fn move_waiters(&mut self, state: Unbound) -> Unbound {
         state.with_waiters(self.evacuate(state.waiters()))
+    }
+
+    #[cold]
+    fn move_hole(&mut self, structure: Value, word: u8) -> Value {
+        Value::hole(self.evacuate(structure), word)
     }
 
     /// Scans copies, its own and others', until no tracer has any left.

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use super::liveness::Segments;
 use super::registers::Slots;
 use super::{Draft, Step};
-use crate::vm::bytecode::{Details, FIRST_REGISTER, Instruction, Lifetime, Op, Reg, Site, WIDE};
+use crate::vm::bytecode::{Details, FIRST_REGISTER, Instruction, Lifetime, Op, Reg, STRIDE, Site, Target, WIDE};
+use crate::vm::run::{Handler, LONGEST_RUN, handler_of, pause};
 
 /// What a slow call adds after the arguments: the callee and the call's address.
 const CALL_EXTRAS: u32 = 2;
@@ -38,13 +39,14 @@ pub fn emit(draft: Draft, segments: &Segments, slots: &Slots) -> Box<[Instructio
     first_of_item.push(ops.len() as u32);
 
     let length = ops.len() as u32;
+    assert!(length.checked_mul(STRIDE).is_some(), "a source file is too small to give such a routine");
     assert!(ops.last().is_some_and(|last| !last.goes_on()), "a routine runs off its end");
     for (index, op) in (0..).zip(&mut ops) {
         op.each_register(|register, _| frame_size = frame_size.max(*register + 1));
         op.each_target(|target| {
             let destination = label_index[*target as usize];
             assert!(index < destination && destination < length, "a jump leaves its routine");
-            *target = destination - index;
+            *target = (destination - index) * STRIDE;
         });
     }
     sites.iter_mut().for_each(|site| site.handler = site.handler.map(|label| label_index[label as usize]));
@@ -61,7 +63,7 @@ pub fn emit(draft: Draft, segments: &Segments, slots: &Slots) -> Box<[Instructio
     assemble(ops, frame_size, details)
 }
 
-/// Completes the first instruction, and gives each its live set.
+/// Completes the first instruction, and gives each its live set and its handler.
 pub fn assemble(mut ops: Vec<Op>, frame_size: u32, details: Details) -> Box<[Instruction]> {
     let is_wide = frame_size >= FIRST_REGISTER + u32::BITS;
     let mut live = vec![if is_wide { WIDE } else { 0 }; ops.len()];
@@ -71,7 +73,29 @@ pub fn assemble(mut ops: Vec<Op>, frame_size: u32, details: Details) -> Box<[Ins
         }
     }
     ops[0] = Op::Enter { frame_size, details: Box::new(details) };
-    (0..).zip(ops).zip(live).map(|((index, op), live)| Instruction { op, live, index }).collect()
+    let handlers = handlers(&mut ops);
+    let parts = (0..).zip(ops).zip(live).zip(handlers);
+    parts.map(|(((index, op), live), handler)| Instruction { handler, op, live, offset: index * STRIDE }).collect()
+}
+
+/// Each instruction's own, with enough pauses that no path has more than [`LONGEST_RUN`] in a row.
+fn handlers(ops: &mut [Op]) -> Vec<Handler> {
+    let mut runs = vec![0; ops.len() + 1];
+    let choose = |(index, op): (usize, &mut Op)| {
+        let is_skipped = matches!(op, Op::Resume { .. });
+        let pauses = runs[index] + 1 > LONGEST_RUN && !is_skipped;
+        let run = if pauses { 1 } else { runs[index] + 1 };
+        let mut reaches = |distance: Target| {
+            let later = &mut runs[index + (distance / STRIDE) as usize];
+            *later = run.max(*later);
+        };
+        op.each_target(|distance| reaches(*distance));
+        if op.goes_on() {
+            reaches(STRIDE);
+        }
+        if pauses { pause } else { handler_of(op) }
+    };
+    ops.iter_mut().enumerate().map(choose).collect()
 }
 
 fn with_slots(mut op: Op, slots: &Slots) -> Op {

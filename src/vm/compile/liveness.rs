@@ -43,6 +43,11 @@ pub fn analyse(draft: &mut Draft) -> Segments {
                 reads.clear();
                 writes.clear();
             }
+            if let Op::BindCons { is_last_use, dst: structure, .. }
+            | Op::BindRecord { is_last_use, b: structure, .. } = op
+            {
+                *is_last_use &= !live.contains_key(structure);
+            }
             op.each_target(|label| reads.extend(&live_at_label[*label as usize]));
             // Every other path through a `try` ends at `EndTry`, which keeps the handler's needs alive.
             may_raise = !op.goes_on();

@@ -24,7 +24,7 @@ impl Op {
             Load { dst, .. } | NewVariable { dst } | Resume { dst, .. } | Catch { dst } => roles!(Write dst),
             If { a, .. } | IfLessSmall { a, .. } | IfLessEqualSmall { a, .. } | IfGreaterSmall { a, .. }
             | IfGreaterEqualSmall { a, .. } | IfIs { a, .. } | IfIsNot { a, .. } | IfSmall { a, .. }
-            | IfFloat { a, .. } | Switch { a, .. } | Call { a, .. } | TailCall { a, .. } | ReturnConstant { a, .. }
+            | IfFloat { a, .. } | IfPrivate { a, .. } | Switch { a, .. } | Call { a, .. } | TailCall { a, .. } | ReturnConstant { a, .. }
             | ReturnResultOf { a } | Raise { a, .. } | NoMatch { a } => roles!(Read a),
             Move { dst, a } | Expose { dst, a } | AddSmall { dst, a, .. } | SubtractSmall { dst, a, .. }
             | MultiplySmall { dst, a, .. } | DivSmall { dst, a, .. } | ModSmall { dst, a, .. }
@@ -33,10 +33,11 @@ impl Op {
             | IfLess { a, b, .. } | IfLessEqual { a, b, .. } | IfGreater { a, b, .. } | IfGreaterEqual { a, b, .. }
             | IfEqual { a, b, .. } | IfNotEqual { a, b, .. } | ReturnValue { a, b } => roles!(Read a, Read b),
             Add { dst, a, b } | Subtract { dst, a, b } | Multiply { dst, a, b } | Divide { dst, a, b }
-            | Div { dst, a, b } | Mod { dst, a, b } | Compare { dst, a, b, .. } | Cons { dst, a, b } => {
+            | Div { dst, a, b } | Mod { dst, a, b } | Compare { dst, a, b, .. } | Cons { dst, a, b }
+            | BindRecord { tail: dst, a, b, .. } => {
                 roles!(Read a, Read b, Write dst);
             }
-            Move2 { dst, a, second_dst: tail, b } | BindCons { a, b, dst, tail } => {
+            Move2 { dst, a, second_dst: tail, b } | BindCons { a, b, dst, tail, .. } => {
                 roles!(Read a, Read b, Write dst, Write tail);
             }
             MatchCons { a, head, tail, .. } => roles!(Read a, Write head, Write tail),
@@ -65,6 +66,7 @@ impl Op {
             | IfNotEqual { otherwise, .. } | IfLessSmall { otherwise, .. } | IfLessEqualSmall { otherwise, .. }
             | IfGreaterSmall { otherwise, .. } | IfGreaterEqualSmall { otherwise, .. } | IfIs { otherwise, .. }
             | IfIsNot { otherwise, .. } | IfSmall { otherwise, .. } | IfFloat { otherwise, .. }
+            | IfPrivate { otherwise, .. }
             | MatchCons { otherwise, .. } | MatchRecord { otherwise, .. } | Match { otherwise, .. } => visit(otherwise),
             Switch { targets, otherwise, .. } => targets.values_mut().chain([otherwise]).for_each(visit),
             _ => {}
@@ -103,8 +105,8 @@ impl Op {
         matches!(
             self,
             Select { .. } | Access { .. } | Assign { .. } | GetAttribute { .. } | SetAttribute { .. } | Primitive { .. }
-                | Builtin { .. } | Bind { .. } | BindCons { .. } | ReturnValue { .. } | ReturnConstant { .. }
-                | Raise { .. }
+                | Builtin { .. } | Bind { .. } | BindCons { .. } | BindRecord { .. } | ReturnValue { .. }
+                | ReturnConstant { .. } | Raise { .. }
         )
     }
 }

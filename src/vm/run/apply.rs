@@ -5,12 +5,12 @@
 
 use smallvec::SmallVec;
 
-use super::fast::expose;
+use super::handlers::{bind, exposed};
 use super::{Core, Cursor};
 use crate::library::{self, Builtin, Call, Stop, errors, objects};
 use crate::store::{Kind, Value};
 use crate::sync::plain::Arc;
-use crate::vm::bytecode::{FIRST_REGISTER, RESULT};
+use crate::vm::bytecode::{FIRST_REGISTER, STRIDE};
 use crate::vm::code::{Address, Code};
 
 /// Each worker's own cache of the stubs.
@@ -36,7 +36,7 @@ impl Stubs {
 type Arguments = SmallVec<[Value; 8]>;
 
 /// From a stub's `Apply` to its `Return`.
-const TO_RETURN: u32 = 2;
+const TO_RETURN: u32 = 2 * STRIDE;
 
 impl Core {
     /// The first frame of a thread that calls `state[0]` with the rest.
@@ -74,7 +74,7 @@ impl Core {
             return Ok(());
         }
         if !builtin.is_some_and(|builtin| builtin.has_output) {
-            expose(call, frame, end - 1, end - 1);
+            frame.set(end - 1, exposed(call, frame, frame.get(end - 1)));
         }
         let arguments: Arguments = (FIRST_REGISTER..end).map(|register| frame.get(register)).collect();
         let (callee, arguments) = match (builtin, &arguments[..]) {
@@ -121,8 +121,7 @@ fn run_builtin(
             return Ok(parts.next().map(|callee| (callee, parts.collect())));
         }
         (Err(stop), _) => return Err(stop),
-        (Ok(value), [Value::NONE]) => cursor.frame.set(RESULT, value),
-        (Ok(value), &[target]) => match call.tell(target, value) {
+        (Ok(value), &[target]) => match bind(call, cursor.frame, target, value) {
             // The built-in has had its effect, so only the unification may be tried again.
             Err(Stop::Wait(_)) => {
                 return Ok(call.services.builtin("Value.=").map(|unify| (unify, [target, value][..].into())));

@@ -1,11 +1,10 @@
 //! Each instruction for any operands, through the library's operators.
 
-use super::fast::with_values;
 use super::{Core, Cursor};
 use crate::kernel::Primitive;
 use crate::library::{self, Call, Stop, errors, records};
 use crate::store::Value;
-use crate::vm::bytecode::{Op, Reg, Target};
+use crate::vm::bytecode::{Op, Reg, STRIDE, Target};
 
 /// What to do with an operator's result.
 enum Afterwards {
@@ -19,7 +18,7 @@ impl Core {
     pub(super) fn step_slowly(&mut self, call: &mut Call, cursor: &mut Cursor) -> Result<(), Stop> {
         let Cursor { at, frame } = *cursor;
         let get = |register: Reg| frame.resolve(register);
-        let mut distance = 1;
+        let mut distance = STRIDE;
         match *at.op() {
             Op::Apply { count } => return self.apply(call, cursor, count),
             Op::Raise { a, .. } => return Err(Stop::Raise(call.determined(get(a))?)),
@@ -37,10 +36,8 @@ impl Core {
                 frame.set(dst, records::build(call, get(parts[0]), &pairs)?);
             }
             Op::Match { a, ref matcher, otherwise } => {
-                let test = |features: &[Value]| {
-                    records::matches(call, get(a), get(matcher.label), features, matcher.open)
-                };
-                match with_values(frame, &matcher.features, test)? {
+                let features = self.arguments.take(frame, &matcher.features);
+                match records::matches(call, get(a), get(matcher.label), features, matcher.open)? {
                     Some(values) => {
                         matcher.fields.iter().zip(values).for_each(|(dst, value)| frame.set(*dst, value))
                     }
@@ -98,6 +95,6 @@ fn as_operator(op: &Op, get: impl Fn(Reg) -> Value) -> (Primitive, smallvec::Sma
         Op::IfLessEqualSmall { a, value, otherwise } => two(LessEqual, a, value, Test(otherwise)),
         Op::IfGreaterSmall { a, value, otherwise } => two(Greater, a, value, Test(otherwise)),
         Op::IfGreaterEqualSmall { a, value, otherwise } => two(GreaterEqual, a, value, Test(otherwise)),
-        _ => unreachable!("only operators leave the loop for their operands"),
+        _ => unreachable!("only operators have unusual operands"),
     }
 }

@@ -28,6 +28,9 @@ const INITIAL_SLOTS: usize = 32 << 10;
 #[derive(Clone, Copy)]
 pub struct Frame(*mut Value);
 
+// SAFETY: a frame is used only by the interpreter that owns its stack, and moves with it.
+unsafe impl Send for Frame {}
+
 impl Frame {
     #[inline(always)]
     pub fn get(self, register: Reg) -> Value {
@@ -41,14 +44,23 @@ impl Frame {
         unsafe { self.0.add(register as usize).write(value) }
     }
 
+    #[inline(always)]
+    pub fn scatter(self, registers: impl Iterator<Item = Reg>, values: &[Value]) {
+        for (value, register) in values.iter().zip(registers) {
+            // SAFETY: see the type's comment. Volatile, so that a few words do not become a `memcpy`.
+            unsafe { self.0.add(register as usize).write_volatile(*value) }
+        }
+    }
+
     /// The register with bound variables followed, which is stored back so that it is done once.
     #[inline(always)]
     pub fn resolve(self, register: Reg) -> Value {
-        let mut value = self.get(register);
-        while let Some(content) = value.binding() {
-            value = content;
-            self.set(register, value);
+        let value = self.get(register);
+        if !value.is_variable() {
+            return value;
         }
+        let value = value.resolve();
+        self.set(register, value);
         value
     }
 
@@ -79,38 +91,35 @@ impl Frame {
         (address != Address::bottom()).then(|| (address, self.pop(address.resumption().1)))
     }
 
-    /// Calls `make` with the length and the words of this frame's saved form.
+    /// The first words of this frame's saved form. The live registers follow.
     #[inline(always)]
-    fn saved<T>(self, address: Address, below: Value, make: impl FnOnce(usize, Saved) -> T) -> T {
-        let (mask, wide) = match address.live_mask() {
-            Some(mask) => (mask, Vec::new()),
-            None => (0, address.live_registers().collect()),
-        };
-        let length = SAVED_REGISTERS + mask.count_ones() as usize + wide.len();
-        make(length, Saved { frame: self, address, below, mask, wide })
+    fn heading(self, address: Address, below: Value) -> [Value; SAVED_REGISTERS] {
+        [address.word(), below, self.get(RESULT)]
+    }
+
+    #[inline(always)]
+    fn masked(self, mut mask: u32) -> impl ExactSizeIterator<Item = Value> {
+        (0..count_registers(mask)).map(move |_| self.get(take_lowest(&mut mask)))
+    }
+
+    #[cold]
+    fn live_in_wide(self, address: Address) -> std::vec::IntoIter<Value> {
+        address.live_registers().map(|register| self.get(register)).collect::<Vec<_>>().into_iter()
     }
 }
 
-struct Saved {
-    frame: Frame,
-    address: Address,
-    below: Value,
-    mask: u32,
-    wide: Vec<Reg>,
-}
-
-impl Saved {
-    /// Must be asked for each index in turn.
-    #[inline(always)]
-    fn word(&mut self, index: usize) -> Value {
-        match index {
-            ADDRESS => self.address.word(),
-            BELOW => self.below,
-            SAVED_RESULT => self.frame.get(RESULT),
-            _ if self.mask == 0 => self.frame.get(self.wide[index - SAVED_REGISTERS]),
-            _ => self.frame.get(take_lowest(&mut self.mask)),
+/// Few registers are live, and the baseline processor has no instruction that counts bits.
+#[inline(always)]
+fn count_registers(mask: u32) -> u32 {
+    const IN_BYTE: [u8; 256] = {
+        let (mut counts, mut byte) = ([0; 256], 0_usize);
+        while byte < counts.len() {
+            counts[byte] = byte.count_ones() as u8;
+            byte += 1;
         }
-    }
+        counts
+    };
+    IN_BYTE.get(mask as usize).map_or_else(|| mask.count_ones(), |count| u32::from(*count))
 }
 
 #[inline(always)]
@@ -130,27 +139,29 @@ pub fn first_task(
     frame: Frame,
     registers: &[Reg],
 ) -> Task {
-    Task::new(heap, reason, identity, SAVED_REGISTERS + registers.len(), |index| match index {
-        ADDRESS => entry,
-        BELOW | SAVED_RESULT => Value::NONE,
-        _ => frame.get(registers[index - SAVED_REGISTERS]),
-    })
+    let values = registers.iter().map(|register| frame.get(*register));
+    Task::from_parts(heap, reason, identity, [entry, Value::NONE, Value::NONE], values)
 }
 
 pub struct Stack {
     slots: Box<[MaybeUninit<Value>]>,
+    /// The address after the slots.
+    end: usize,
     /// The saved frame under the oldest one here, or `NONE`.
     below: Value,
+    /// Scratch space for spilling.
+    callers: Vec<(Address, Frame)>,
 }
 
 impl Stack {
     pub fn new() -> Self {
-        Self { slots: Box::new_uninit_slice(INITIAL_SLOTS), below: Value::NONE }
+        let slots = Box::new_uninit_slice(INITIAL_SLOTS);
+        Self { end: slots.as_ptr_range().end as usize, slots, below: Value::NONE, callers: Vec::new() }
     }
 
     #[inline(always)]
     pub fn has_room(&self, frame: Frame, size: u32) -> bool {
-        frame.0 as usize + size as usize * 8 <= self.slots.as_ptr_range().end as usize
+        frame.0 as usize + size as usize * 8 <= self.end
     }
 
     /// A first frame of this size, on an empty stack.
@@ -158,6 +169,7 @@ impl Stack {
     pub fn start(&mut self, size: u32, below: Value) -> Frame {
         if self.slots.len() < size as usize {
             self.slots = Box::new_uninit_slice(2 * size as usize);
+            self.end = self.slots.as_ptr_range().end as usize;
         }
         self.below = below;
         Frame(self.slots.as_mut_ptr().cast()).push(0, Address::bottom())
@@ -205,19 +217,23 @@ impl Stack {
         if frame.caller().is_some() {
             self.spill_callers(heap, frame);
         }
-        frame.saved(address, self.below, |length, mut saved| {
-            Task::new(heap, reason, identity, length, |index| saved.word(index))
-        })
+        let heading = frame.heading(address, self.below);
+        match address.live_mask() {
+            Some(mask) => Task::from_parts(heap, reason, identity, heading, frame.masked(mask)),
+            None => Task::from_parts(heap, reason, identity, heading, frame.live_in_wide(address)),
+        }
     }
 
+    #[inline(never)]
     fn spill_callers(&mut self, heap: &mut Mutator, frame: Frame) {
-        let callers: smallvec::SmallVec<[_; 16]> =
-            std::iter::successors(frame.caller(), |(_, frame)| frame.caller()).collect();
-        for (address, frame) in callers.into_iter().rev() {
-            let make = |length, mut saved: Saved| {
-                heap.object_with(Kind::Frame, 0, length, |index| saved.word(index))
+        self.callers.extend(std::iter::successors(frame.caller(), |(_, frame)| frame.caller()));
+        while let Some((address, frame)) = self.callers.pop() {
+            let heading = frame.heading(address, self.below);
+            let saved = match address.live_mask() {
+                Some(mask) => heap.object_from(Kind::Frame, 0, heading, frame.masked(mask)),
+                None => heap.object_from(Kind::Frame, 0, heading, frame.live_in_wide(address)),
             };
-            self.below = frame.saved(address, self.below, make).value();
+            self.below = saved.value();
         }
     }
 

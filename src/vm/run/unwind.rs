@@ -5,7 +5,7 @@
 use super::{Core, Cursor};
 use crate::scheduler::Failure;
 use crate::store::Value;
-use crate::vm::bytecode::{FIRST_REGISTER, Op};
+use crate::vm::bytecode::{FIRST_REGISTER, Op, STRIDE};
 use crate::vm::code::Address;
 
 /// Where the latest exception has been. A `finally`, or a `catch` with no fitting clause, raises it
@@ -40,7 +40,7 @@ impl Core {
             });
         }
         loop {
-            if let Some(handler) = cursor.at.site().handler.map(|index| cursor.at.entry().jump(index))
+            if let Some(handler) = cursor.at.site().handler.map(|index| cursor.at.entry().jump(index * STRIDE))
                 && let Op::Catch { dst } = handler.op()
             {
                 cursor.frame.set(*dst, exception);

@@ -12,6 +12,7 @@ use crate::vm::compile::mentions::{self, Counts};
 /// Branches that start from the same knowledge and may meet again.
 pub(super) struct Branches<'k> {
     trail_length: usize,
+    result: Option<&'k Var>,
     end: Target,
     /// The variables that had no value at the start and got one in some branch.
     changed: Vec<&'k Var>,
@@ -71,10 +72,7 @@ impl<'k> Lowering<'_, '_, 'k> {
         match &statement.kind {
             StmtKind::Local(..) => self.block(std::slice::from_ref(statement), then),
             StmtKind::Unify(left, right) => self.unify(left, right, then),
-            StmtKind::Record { target, label, fields } => {
-                let record = self.record(label, fields);
-                self.bind(target, record, then);
-            }
+            StmtKind::Record { target, label, fields } => self.bind_record(target, label, fields, then),
             StmtKind::List { target, items, tail } => self.list(target, items, tail, then),
             StmtKind::Proc { .. } => _ = self.procedures(&[statement], then),
             StmtKind::If { .. } => self.if_statement(statement, None, then),
@@ -200,6 +198,7 @@ impl<'k> Lowering<'_, '_, 'k> {
         let (trail_length, end) = (self.trail.len(), self.new_label());
         Branches {
             trail_length,
+            result: self.result,
             end,
             changed: Vec::new(),
             listed: FxHashSet::default(),
@@ -209,6 +208,10 @@ impl<'k> Lowering<'_, '_, 'k> {
 
     /// Forgets what the branch has learnt, after noting what the code beyond the join will need.
     pub(super) fn end_branch(&mut self, branches: &mut Branches<'k>, then: Then<'k>) {
+        if self.result != branches.result && !matches!(then, Then::Return) {
+            self.expose_pending();
+        }
+        self.result = branches.result;
         let mut left = Vec::new();
         for (variable, earlier) in self.trail.drain(branches.trail_length..).rev() {
             let later = match earlier {

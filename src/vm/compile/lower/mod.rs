@@ -7,6 +7,7 @@
 mod blocks;
 mod calls;
 mod operators;
+mod order;
 mod patterns;
 mod procedures;
 mod structures;
@@ -42,7 +43,7 @@ enum Source {
 enum State {
     /// Unbound, and nobody has seen it.
     Fresh,
-    /// The last parameter, whose register may hold `NONE`.
+    /// The routine's result, whose register may hold a private one.
     Pending(Reg),
     At(Source),
 }
@@ -72,7 +73,8 @@ struct Lowering<'c, 'a, 'k> {
     mentions: Counts<'k>,
     /// Variables that name something caught or matched. Raising one raises again.
     caught: FxHashSet<u32>,
-    last_parameter: Option<&'k Var>,
+    /// The last parameter, or the open field of the structure that it was bound to.
+    result: Option<&'k Var>,
     itself: Option<procedures::Itself>,
     /// How many levels of procedures, this one included, are known to run at most once.
     once: u32,
@@ -229,15 +231,15 @@ impl<'k> Lowering<'_, '_, 'k> {
         }
     }
 
-    /// The last parameter, if it may still be `NONE`.
+    /// The result, if it may still be private.
     fn pending(&self) -> Option<&'k Var> {
-        self.last_parameter.filter(|parameter| matches!(self.state(parameter), State::Pending(_)))
+        self.result.filter(|result| matches!(self.state(result), State::Pending(_)))
     }
 
-    /// A caller that passed `NONE` is owed a result, if only an unbound variable.
+    /// A private result must be given something, if only an unbound variable.
     fn expose_pending(&mut self) {
-        if let Some(parameter) = self.pending() {
-            self.variable(parameter);
+        if let Some(result) = self.pending() {
+            self.variable(result);
         }
     }
 

@@ -94,7 +94,7 @@ impl Compiler<'_> {
             trail: Vec::new(),
             mentions: Counts::of(|visit| mentions::in_block(&procedure.body, visit)),
             caught: FxHashSet::default(),
-            last_parameter: procedure.params.last().filter(|_| takes_none),
+            result: procedure.params.last().filter(|_| takes_none),
             itself: None,
             once,
             span: procedure.span,
@@ -103,7 +103,7 @@ impl Compiler<'_> {
         procedure.free.iter().for_each(|variable| lowering.set(variable, State::Fresh));
         for variable in procedure.params.iter().chain(environment.captured.iter().copied()) {
             let register = lowering.new_register();
-            let is_pending = lowering.last_parameter == Some(variable);
+            let is_pending = lowering.result == Some(variable);
             lowering.set(
                 variable,
                 if is_pending { State::Pending(register) } else { State::At(Source::Register(register)) },

@@ -1,34 +1,9 @@
-//! Records and lists.
-//!
-//! `R = X+1|T` binds `R` first and adds afterwards, which takes a variable for the head. If the
-//! arithmetic can neither wait nor raise, nobody can tell that it was done first. So the operands are
-//! tested, and the code exists in both orders.
-
-use rustc_hash::FxHashSet;
+//! Records and lists. One that is bound to the routine's result may leave its last field as a hole.
 
 use super::{Lowering, Source, State, Then};
-use crate::kernel::{Operand, Primitive, Stmt, StmtKind, Var};
-use crate::store::{Feature, Kind, Shape, Value};
+use crate::kernel::{Operand, Var};
+use crate::store::{Feature, Hole, Shape, Value};
 use crate::vm::bytecode::{Fields, Op, Reg};
-use crate::vm::compile::mentions::{self, Counts};
-
-/// Arithmetic that cannot stop if each of `inputs` is a number of the right kind.
-#[derive(Default)]
-struct Arithmetic {
-    statements: usize,
-    inputs: Vec<Reg>,
-    is_float: Option<bool>,
-}
-
-/// The most statements that are written twice.
-const MAX_REORDERED: usize = 32;
-
-fn target_of(statement: &Stmt) -> Option<&Var> {
-    match &statement.kind {
-        StmtKind::Record { target, .. } | StmtKind::List { target, .. } => Some(target),
-        _ => None,
-    }
-}
 
 impl<'k> Lowering<'_, '_, 'k> {
     /// The shape of a record or pattern, if it is known, and for each field in arity order its index
@@ -57,6 +32,43 @@ impl<'k> Lowering<'_, '_, 'k> {
         self.build(shape, &sources)
     }
 
+    pub(super) fn bind_record(
+        &mut self,
+        target: &'k Var,
+        label: &'k Operand,
+        fields: &'k [(Operand, Operand)],
+        then: Then<'k>,
+    ) {
+        let mentions = |operand: &Operand| fields.iter().filter(|(_, field)| field == operand).count();
+        if let (State::Pending(a), Some((_, open @ Operand::Var(rest)))) = (self.state(target), fields.last())
+            && self.is_fresh(open)
+            && fields.len() < Hole::MAX_FIELDS
+            && (mentions(open), mentions(&Operand::Var(target.clone()))) == (1, 0)
+            && let Some((shape, order)) = self.shape_of(label, fields)
+            && !shape.is(Shape::cons())
+        {
+            let is_open = |index: usize| index + 1 == fields.len();
+            let field = order.iter().take_while(|index| !is_open(**index)).count() as u8;
+            let mut register = |index: usize| match is_open(index) {
+                true => self.load(Source::Constant(Value::NONE)),
+                false => self.register(&fields[index].1),
+            };
+            let fields = Box::new(Fields { shape, registers: order.into_iter().map(&mut register).collect() });
+            let b = self.define(|dst| Op::Record { dst, fields });
+            let tail = self.define(|tail| Op::BindRecord { is_last_use: true, field, a, b, tail });
+            self.set_register(target, b);
+            self.set_result(rest, tail);
+            return self.conclude(then);
+        }
+        let record = self.record(label, fields);
+        self.bind(target, record, then);
+    }
+
+    fn set_result(&mut self, variable: &'k Var, register: Reg) {
+        self.result = Some(variable);
+        self.set(variable, State::Pending(register));
+    }
+
     fn build(&mut self, shape: &'static Shape, sources: &[Source]) -> Source {
         let constant =
             |source: &Source| if let Source::Constant(value) = source { Some(*value) } else { None };
@@ -77,116 +89,14 @@ impl<'k> Lowering<'_, '_, 'k> {
             && self.is_fresh(tail)
         {
             let (b, tail) = (self.load(head), self.new_register());
-            let cell = self.define(|dst| Op::BindCons { a, b, dst, tail });
+            let is_last_use = self.pending() == Some(target);
+            let cell = self.define(|dst| Op::BindCons { is_last_use, a, b, dst, tail });
             self.set_register(target, cell);
-            self.set_register(rest, tail);
+            if is_last_use { self.set_result(rest, tail) } else { self.set_register(rest, tail) }
             return self.conclude(then);
         }
         let tail = self.source(tail);
         let list = heads.into_iter().rfold(tail, |tail, head| self.build(Shape::cons(), &[head, tail]));
         self.bind(target, list, then);
-    }
-
-    /// Lowers the structures that open `statements`, perhaps with more. Returns how many it took.
-    pub(super) fn structures(&mut self, statements: &[&'k Stmt], then: Then<'k>) -> usize {
-        let is_plain = |at: usize| {
-            target_of(statements[at]).is_some() && (at == 0 || !self.matches_parts(&statements[at..]))
-        };
-        let count = (0..statements.len()).take_while(|at| is_plain(*at)).count();
-        let (structures, rest) = statements.split_at(count);
-        let arithmetic = self.arithmetic_for(structures, rest);
-        let (sums, rest) = rest.split_at(arithmetic.statements);
-        // A closing tail call is written twice too, which saves the jump to it.
-        let closing = match (rest, then) {
-            ([last], Then::Return) if !sums.is_empty() && matches!(last.kind, StmtKind::Call { .. }) => rest,
-            _ => &[],
-        };
-        let taken = count + sums.len() + closing.len();
-        let then = if taken == statements.len() { then } else { Then::GoOn };
-        if arithmetic.inputs.is_empty() {
-            self.in_order(&[sums, structures, closing].concat(), then);
-            return taken;
-        }
-        let otherwise = self.new_label();
-        for a in arithmetic.inputs {
-            let is_float = arithmetic.is_float == Some(true);
-            self.emit(if is_float { Op::IfFloat { a, otherwise } } else { Op::IfSmall { a, otherwise } });
-        }
-        let mut branches = self.branches();
-        self.in_order(&[sums, structures, closing].concat(), then);
-        self.end_branch(&mut branches, then);
-        self.place(otherwise);
-        self.in_order(&statements[..taken], then);
-        self.end_branch(&mut branches, then);
-        self.join(branches);
-        taken
-    }
-
-    fn in_order(&mut self, statements: &[&'k Stmt], then: Then<'k>) {
-        for (index, statement) in statements.iter().enumerate() {
-            self.statement(statement, if index + 1 == statements.len() { then } else { Then::GoOn });
-        }
-    }
-
-    /// The longest start of `rest` that computes fields of `structures` and may come before them.
-    fn arithmetic_for(&mut self, structures: &[&'k Stmt], rest: &[&'k Stmt]) -> Arithmetic {
-        let mut useful = Arithmetic::default();
-        if self.is_seeded() || structures.len() > MAX_REORDERED {
-            return useful;
-        }
-        let parts = Counts::of(|visit| {
-            structures.iter().for_each(|statement| mentions::in_statement(statement, visit))
-        });
-        let mut results = FxHashSet::default();
-        let mut found = Arithmetic::default();
-        for statement in rest.iter().take(MAX_REORDERED) {
-            let StmtKind::Primitive { op, args, result: Some(result) } = &statement.kind else { break };
-            let is_target = structures.iter().any(|structure| target_of(structure) == Some(result));
-            if is_target || self.state(result) != State::Fresh || !self.admit(*op, args, &results, &mut found)
-            {
-                break;
-            }
-            if !results.insert(result.id) {
-                break;
-            }
-            found.statements += 1;
-            if parts.get(result) > 0 {
-                useful = Arithmetic { inputs: found.inputs.clone(), ..found };
-            }
-        }
-        useful
-    }
-
-    /// Adds what one operation demands, and says whether that can be met.
-    fn admit(
-        &mut self,
-        op: Primitive,
-        args: &[Operand],
-        results: &FxHashSet<u32>,
-        found: &mut Arithmetic,
-    ) -> bool {
-        let mut demand = |is_float: bool| *found.is_float.get_or_insert(is_float) == is_float;
-        let is_safe = match op {
-            Primitive::Add | Primitive::Subtract | Primitive::Multiply | Primitive::Negate => true,
-            Primitive::Divide => demand(true),
-            Primitive::Div | Primitive::Mod => {
-                self.known(&args[1]).is_some_and(|divisor| divisor != Value::small(0)) && demand(false)
-            }
-            _ => false,
-        };
-        is_safe
-            && args.iter().all(|operand| match (self.known(operand), operand) {
-                (Some(number), _) => (number.is_int() || number.is(Kind::Float)) && demand(!number.is_int()),
-                (None, Operand::Var(variable)) => match self.state(variable) {
-                    State::At(Source::Register(register)) => {
-                        if !found.inputs.contains(&register) {
-                            found.inputs.push(register);
-                        }
-                        true
-                    }
-                    _ => results.contains(&variable.id),
-                },
-                (None, Operand::Const(_)) => false,
-            })
     }
 }

@@ -1,0 +1,236 @@
+//! Threaded dispatch: each instruction holds its handler, and each handler ends by calling the next.
+//!
+//! The optimiser turns those calls into jumps, so the state of a [`Step`] stays in machine registers and
+//! each handler has a branch of its own to predict. Rust does not promise that, and nothing here relies
+//! on it: fuel bounds the Oz calls in one run of handlers, and [`pause`] bounds what lies between them.
+//!
+//! A handler is fastest if it calls nothing that returns. So what is rare leaves with an [`Exit`].
+
+use std::ops::{Deref, DerefMut};
+
+use super::stack::Frame;
+use super::{Core, Cursor, Exit};
+use crate::library::{Call, Stop};
+use crate::store::Value;
+use crate::vm::bytecode::{Reg, Target};
+use crate::vm::code::Address;
+
+/// Three arguments leave the most machine registers free, and fit those of every calling convention.
+pub type Handler = fn(Address, Frame, &mut Context);
+
+/// What the handlers work with beside the cursor.
+pub struct Context<'c> {
+    pub(super) call: Call<'c>,
+    pub(super) core: &'c mut Core,
+    /// Why the handlers left off, and where.
+    pub(super) exit: Exit,
+    pub(super) cursor: Cursor,
+}
+
+/// The most instructions in a row before a [`pause`]. Even if every handler kept a native frame, a
+/// tick's calls and a full stack's returns would then fit a worker's native stack.
+pub const LONGEST_RUN: u32 = if cfg!(optimised) { 64 } else { 0 };
+
+/// The running thread, at an instruction that has not had its effect yet.
+pub(super) struct Step<'s, 'c> {
+    pub at: Address,
+    pub frame: Frame,
+    context: &'s mut Context<'c>,
+}
+
+impl<'c> Deref for Step<'_, 'c> {
+    type Target = Context<'c>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Context<'c> {
+        self.context
+    }
+}
+
+impl DerefMut for Step<'_, '_> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        self.context
+    }
+}
+
+/// Defines `handler`, which knows the listed instructions. Each body gets a [`Step`] and uses it up.
+macro_rules! handlers {
+    (|$step:ident| $($name:ident $({ $($fields:tt)* })? => $body:expr,)*) => {
+        pub(super) fn handler(op: &Op) -> Option<$crate::vm::run::Handler> {
+            match op {
+                $(Op::$name { .. } => {
+                    $crate::vm::run::dispatch::handler! {
+                        #[allow(non_snake_case, unsafe_code)]
+                        fn $name($step) {
+                            let Op::$name { $($($fields)*)? } = *$step.at.op() else {
+                                // SAFETY: only this instruction is given this handler.
+                                unsafe { std::hint::unreachable_unchecked() }
+                            };
+                            $body
+                        }
+                    }
+                    Some($name)
+                })*
+                _ => None,
+            }
+        }
+    };
+}
+
+/// Defines a [`Handler`] whose body gets a [`Step`], or with more parameters a continuation of one.
+macro_rules! handler {
+    ($(#[$attribute:meta])* $visibility:vis fn $name:ident($step:ident $(, $parameter:ident: $type:ty)*) $body:block) => {
+        $(#[$attribute])*
+        #[inline(never)]
+        $visibility fn $name(
+            at: $crate::vm::code::Address,
+            frame: $crate::vm::run::stack::Frame,
+            context: &mut $crate::vm::run::dispatch::Context,
+            $($parameter: $type),*
+        ) {
+            #[allow(unused_mut)]
+            let mut $step = $crate::vm::run::dispatch::Step::new(at, frame, context);
+            $body
+        }
+    };
+}
+
+/// The content of an option, or else what the handler does instead.
+macro_rules! usually {
+    ($option:expr, $instead:expr) => {
+        match $option {
+            Some(content) => content,
+            None => return $instead,
+        }
+    };
+}
+
+pub(super) use {handler, handlers, usually};
+
+handler! {
+    /// Stands in for an instruction's own handler, and unwinds the native stack before that runs.
+    pub fn pause(step) {
+        step.leave(Exit::Pause)
+    }
+}
+
+handler! {
+    pub fn underflow(step) {
+        step.leave(Exit::Underflow)
+    }
+}
+
+handler! {
+    #[cold]
+    pub(super) fn slow(step) {
+        step.leave(Exit::Slow)
+    }
+}
+
+handler! {
+    /// For operands that are not the usual ones. Often they are, behind variables that have been bound.
+    #[cold]
+    fn unusual(step, a: Reg, b: Reg) {
+        let (at, before) = (step.at, [step.get(a), step.get(b)]);
+        if before == [step.frame.resolve(a), step.frame.resolve(b)] { step.hand_to(slow) } else { step.go_to(at) }
+    }
+}
+
+handler! {
+    #[cold]
+    fn determine(step, a: Reg) {
+        let (at, operand) = (step.at, step.frame.resolve(a));
+        match operand.failure() {
+            _ if operand.is_variable() => step.stop(Stop::Wait(operand)),
+            Some(exception) => step.stop(Stop::Raise(exception)),
+            None => step.go_to(at),
+        }
+    }
+}
+
+impl<'s, 'c> Step<'s, 'c> {
+    #[inline(always)]
+    pub fn new(at: Address, frame: Frame, context: &'s mut Context<'c>) -> Self {
+        Self { at, frame, context }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, register: Reg) -> Value {
+        self.frame.get(register)
+    }
+
+    #[inline(always)]
+    pub fn hand_to(self, handler: Handler) {
+        handler(self.at, self.frame, self.context);
+    }
+
+    #[inline(always)]
+    pub fn go_to(self, at: Address) {
+        Self { at, ..self }.hand_to(at.handler());
+    }
+
+    #[inline(always)]
+    pub fn next(self) {
+        let next = self.at.next();
+        self.go_to(next);
+    }
+
+    /// Writes a register and goes on.
+    #[inline(always)]
+    pub fn put(self, dst: Reg, value: Value) {
+        self.frame.set(dst, value);
+        self.next();
+    }
+
+    #[inline(always)]
+    pub fn jump(self, distance: Target) {
+        // Keeps the branch a branch. As a conditional move, it would stall the next handler's operands.
+        std::hint::black_box(());
+        let target = self.at.jump(distance);
+        self.go_to(target);
+    }
+
+    #[inline(always)]
+    pub fn go_on_if(self, holds: bool, otherwise: Target) {
+        if holds { self.next() } else { self.jump(otherwise) }
+    }
+
+    /// Spends fuel, and goes on after the current instruction unless it is gone.
+    #[inline(always)]
+    pub fn spend_fuel(mut self) {
+        self.call.worker.fuel -= 1;
+        if self.call.worker.fuel == 0 { self.leave(Exit::Tick) } else { self.next() }
+    }
+
+    /// After the library has run: it may have allocated a lot, or run into a brake.
+    #[inline(always)]
+    pub fn note_work(&mut self) {
+        if self.call.worker.needs_tick() {
+            self.call.worker.fuel = 1;
+        }
+    }
+
+    /// For one or two operands that are not the usual ones.
+    #[inline(always)]
+    pub fn unusual<const COUNT: usize>(self, operands: [Reg; COUNT]) {
+        unusual(self.at, self.frame, self.context, operands[0], operands[COUNT - 1]);
+    }
+
+    /// Runs the instruction again once the operand is determined, or raises if it has failed.
+    #[inline(always)]
+    pub fn determine(self, a: Reg) {
+        determine(self.at, self.frame, self.context, a);
+    }
+
+    #[inline(always)]
+    pub fn stop(self, stop: Stop) {
+        self.leave(Exit::Stop(stop));
+    }
+
+    #[inline(always)]
+    pub fn leave(self, exit: Exit) {
+        std::hint::cold_path();
+        (self.context.exit, self.context.cursor) = (exit, Cursor { at: self.at, frame: self.frame });
+    }
+}

@@ -1,0 +1,36 @@
+//! Each instruction for its usual operands. One that meets others changes nothing and leaves the rest to
+//! [`slow`](super::slow).
+
+mod arithmetic;
+mod binding;
+mod calls;
+mod data;
+mod branches;
+
+pub(super) use binding::{bind, exposed};
+pub(super) use data::Arguments;
+
+use super::dispatch::{self, Handler};
+use crate::vm::bytecode::Op;
+
+pub fn handler_of(op: &Op) -> Handler {
+    let found = || {
+        data::handler(op)
+            .or_else(|| branches::handler(op))
+            .or_else(|| calls::handler(op))
+            .or_else(|| arithmetic::handler(op))
+            .or_else(|| binding::handler(op))
+    };
+    found().unwrap_or(dispatch::slow)
+}
+
+/// Leaves, to come back when the worker's block has room for this many words.
+macro_rules! reserve {
+    ($step:ident, $words:expr) => {
+        if !$step.call.has_free($words) {
+            return $step.leave($crate::vm::run::Exit::NoHeap($words));
+        }
+    };
+}
+
+use reserve;
