@@ -1,22 +1,42 @@
 //! The commands and their options.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
+use clap_complete::Shell;
 
 const EXAMPLES: &str = "\
 Examples:
   ozflow hello.oz                     run a file (short for `ozflow run hello.oz`)
   echo '{Show 6 * 7}' | ozflow -      run standard input
   ozflow run app.oz -- --size=3       pass arguments to Application.getArgs
+  ozflow check *.oz                   report mistakes without running anything
   ozflow explore race.oz              find outputs that depend on the schedule
   ozflow run --seed 12 race.oz        replay one of them
 
 Exit status:
   0 the program ended    1 uncaught exception    2 refused
   3 deadlock             4 limit reached         130 interrupted";
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  ozflow run --keep-going notes.oz                 run the good units of a file with broken ones
+  ozflow run --timeout 5 --max-memory 200M app.oz  stop a program that runs away
+  ozflow run --workers 1 --stats app.oz            use one core, and count threads and collections
+  ozflow run app.oz -- --size=3                    pass arguments to Application.getArgs";
+
+const EXPLORE_EXAMPLES: &str = "\
+Examples:
+  ozflow explore --runs 1000 race.oz   list each outcome with a seed that gives it
+  ozflow run --seed 12 race.oz         replay one of them";
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  source <(ozflow completions bash)
+  ozflow completions zsh > ~/.zfunc/_ozflow
+  ozflow completions fish > ~/.config/fish/completions/ozflow.fish";
 
 /// The Oz language, with dataflow threads that run on all cores.
 #[derive(Parser)]
@@ -29,11 +49,21 @@ struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Run a program
+    #[command(after_help = RUN_EXAMPLES)]
     Run(Run),
+    /// Report the mistakes in programs without running them
+    Check(super::check::Check),
     /// Run a program under many schedules, and show each distinct outcome
+    #[command(after_help = EXPLORE_EXAMPLES)]
     Explore(Explore),
     /// Print a program in the kernel language
     Kernel(super::kernel::Kernel),
+    /// Print the script that makes a shell complete ozflow's commands
+    #[command(after_help = COMPLETIONS_EXAMPLES)]
+    Completions {
+        /// The shell that will read it
+        shell: Shell,
+    },
 }
 
 #[derive(Args)]
@@ -117,10 +147,25 @@ pub fn parse() -> Command {
         ["help", "-h", "--help", "-V", "--version"].iter().any(|own| word == own)
             || Arguments::command().find_subcommand(word).is_some()
     };
-    if words.get(1).is_some_and(|word| !is_command(word)) {
+    // Any other bare word is more likely a misspelt command, for which clap suggests the right one.
+    let is_for_run = |word: &OsString| {
+        Path::new(word).exists() || !word.as_encoded_bytes().iter().all(u8::is_ascii_alphabetic)
+    };
+    if words.get(1).is_some_and(|word| !is_command(word) && is_for_run(word)) {
         words.insert(1, "run".into());
     }
-    Arguments::parse_from(words).command
+    let parsed = Arguments::try_parse_from(&words).unwrap_or_else(|error| {
+        // The complaint quotes the words, which must not drive the terminal.
+        let printable = words.iter().map(|word| word.to_string_lossy().replace(char::is_control, "\u{fffd}"));
+        Arguments::try_parse_from(printable).err().unwrap_or(error).exit()
+    });
+    parsed.command
+}
+
+pub fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "ozflow", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -1,6 +1,7 @@
 //! The command line: reads the arguments and hands over to one module for each command.
 
 mod arguments;
+mod check;
 mod explore;
 mod kernel;
 mod run;
@@ -15,6 +16,11 @@ pub fn main() -> ExitCode {
         Command::Run(options) => run::run(options),
         Command::Kernel(options) => kernel::kernel(options),
         Command::Explore(options) => explore::explore(options),
+        Command::Check(options) => check::check(options),
+        Command::Completions { shell } => {
+            terminal::print(&arguments::completions(shell));
+            Ok(ExitCode::SUCCESS)
+        }
     };
     result.unwrap_or_else(|error| terminal::fail(&error))
 }

@@ -15,8 +15,8 @@ use crate::sync::plain::Arc;
 #[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
-    diagnostics: Vec<Diagnostic>,
-    sources: Arc<Sources>,
+    pub(super) diagnostics: Vec<Diagnostic>,
+    pub(super) sources: Arc<Sources>,
 }
 
 /// What kind of [`Error`] it is.

@@ -1,6 +1,7 @@
 //! The embedding interface: ties the front end, an engine, the library and the scheduler together.
 
 mod builder;
+mod check;
 mod engine;
 mod error;
 mod front;
@@ -16,6 +17,7 @@ use std::thread::JoinHandle;
 use std::time::Instant;
 
 pub use builder::Builder;
+pub use check::Findings;
 pub use engine::Engine;
 pub use error::{Error, ErrorKind};
 pub use source::Source;

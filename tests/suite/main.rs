@@ -1,5 +1,6 @@
 //! The tests that use ozflow from outside. They share one binary, because linking is slow.
 
+mod command_line;
 mod conformance;
 mod engines;
 mod examples;
