@@ -116,6 +116,11 @@ impl Sources {
         self.files.get(file.0 as usize).unwrap_or(&UNKNOWN)
     }
 
+    /// Where the first file that was read from a path lies.
+    pub fn program_path(&self) -> Option<&std::path::Path> {
+        self.files.iter().find_map(|(_, file)| file.path.as_deref())
+    }
+
     pub fn location(&self, span: Span) -> Location<'_> {
         let file = self.get(span.file);
         let offset = file.clamp(span).start;

@@ -57,6 +57,12 @@ pub fn raise_kernel<T, E: From<Stop>>(heap: &mut Mutator, fields: &[Value]) -> R
     Err(Stop::Raise(kernel(heap, fields)).into())
 }
 
+/// Raises `kernel(unsupported Feature Name)`.
+pub fn unsupported<T, E: From<Stop>>(heap: &mut Mutator, feature: &str, name: &str) -> Result<T, E> {
+    let [feature, name] = [feature, name].map(|text| Value::atom(Atom::new(text)));
+    raise_kernel(heap, &[atom!("unsupported"), feature, name])
+}
+
 fn file_and_line(call: &Call, span: Span) -> (Value, Value) {
     let sources = &call.services.sources;
     (Value::atom(Atom::new(&sources.get(span.file).name)), Value::small(sources.line(span).into()))
@@ -126,11 +132,6 @@ pub fn pair_list(heap: &mut Mutator, pairs: &[(Value, Value)]) -> Value {
 
 pub fn no_method(heap: &mut Mutator, class: Value, message: Value) -> Value {
     object(heap, &[atom!("lookup"), class, message])
-}
-
-pub fn message_mismatch(call: &mut Call, span: Span, message: Value, receiver: Value) -> Value {
-    let (file, line) = file_and_line(call, span);
-    object(call, &[atom!("arityMismatch"), file, line, message, receiver])
 }
 
 /// For reading an attribute, or for assigning the value to it.

@@ -63,6 +63,26 @@ pub fn items(call: &Call, list: Value) -> Result<Option<Vec<Value>>, Fault> {
     Ok(spine.ends_in_nil(call)?.then_some(items))
 }
 
+/// Waits until each element is determined, and of a pair its first part too. Says whether it is a list.
+pub fn await_keys(call: &Call, list: Value) -> Result<bool, Fault> {
+    let mut spine = Spine::new(list);
+    loop {
+        let unread = spine.rest;
+        let awaited = match spine.next() {
+            Some(head) => call.determined(head).and_then(|head| match head.as_boxed_record() {
+                Some((_, &[key, _])) => call.determined(key),
+                _ => Ok(head),
+            }),
+            None if unread.is_variable() => Err(Stop::Wait(unread)),
+            None => return Ok(call.determined(unread)? == Value::NIL),
+        };
+        if let Err(Stop::Wait(variable)) = awaited {
+            return Err(Unfinished::after(spine.steps, variable, Follow::Keys, || unread));
+        }
+        awaited?;
+    }
+}
+
 /// The beginning of a chain of list cells, as it is now.
 pub struct Stretch {
     pub heads: Vec<Value>,
@@ -111,6 +131,8 @@ pub struct Unfinished {
 pub enum Follow {
     /// The place is the rest of a list.
     Spine,
+    /// The place is the rest of a list of features, or of pairs that start with one.
+    Keys,
     /// The place is a list of the parts of a virtual string that are left.
     Text,
 }
@@ -134,20 +156,21 @@ impl Unfinished {
         let Some((follower, builtin)) = handover else { return Stop::Wait(self.variable) };
         let arguments = call.list(args.iter().copied());
         let retry = call.cons(builtin, arguments);
-        call.apply(follower, &[self.place, Value::bool(self.follow == Follow::Text), retry, follower])
+        call.apply(follower, &[self.place, Value::small(self.follow as i64), retry, follower])
     }
 }
 
 /// Goes on from `place`, and when nothing is left to wait for, makes the call `retry`.
-fn follow(call: &mut Call, place: Value, is_text: bool, retry: Value, follower: Value) -> Fault {
+fn follow(call: &mut Call, place: Value, kind: i64, retry: Value, follower: Value) -> Fault {
     let next_place = match place.as_cons() {
-        _ if !is_text => Spine::new(place).ends_in_nil(call).map(|_| None),
+        _ if kind == Follow::Spine as i64 => Spine::new(place).ends_in_nil(call).map(|_| None),
+        _ if kind == Follow::Keys as i64 => await_keys(call, place).map(|_| None),
         Some((part, later)) => text::is_text(call, part, later).map(|is_text| is_text.then_some(later)),
         None => Ok(None),
     };
     match next_place {
         Ok(Some(place)) | Err(Fault::Unfinished(Unfinished { place, .. })) => {
-            call.apply(follower, &[place, Value::bool(is_text), retry, follower]).into()
+            call.apply(follower, &[place, Value::small(kind), retry, follower]).into()
         }
         Err(fault) => fault,
         // A program can call a follower with anything, and an engine trusts the list of an `Apply`.
@@ -160,11 +183,11 @@ fn follow(call: &mut Call, place: Value, is_text: bool, retry: Value, follower: 
 
 builtins! {
     #[applies]
-    fn "Kernel.follow"(call, place: Value, is_text: bool, retry: Value, follower: Value) {
-        Err(follow(call, place, is_text, retry, follower))
+    fn "Kernel.follow"(call, place: Value, kind: i64, retry: Value, follower: Value) {
+        Err(follow(call, place, kind, retry, follower))
     }
     #[applies]
-    fn "Kernel.followForResult"(call, place: Value, is_text: bool, retry: Value, follower: Value) -> Value {
-        Err(follow(call, place, is_text, retry, follower))
+    fn "Kernel.followForResult"(call, place: Value, kind: i64, retry: Value, follower: Value) -> Value {
+        Err(follow(call, place, kind, retry, follower))
     }
 }

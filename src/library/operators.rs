@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use super::base::number;
 use super::builtin::Fault;
 use super::params::{self, Arguments};
-use super::{Call, Stop, errors, state};
+use super::{Call, Stop, catalogue, errors, state};
 use crate::kernel::Primitive;
-use crate::store::{self, Equality, Feature, Value};
+use crate::store::{self, Atom, Equality, Feature, Value};
 
 /// Runs an operator. One without a result gives `unit`. The engines raise `NoElse` themselves.
 pub fn primitive(call: &mut Call, op: Primitive, args: &[Value]) -> Result<Value, Stop> {
@@ -80,9 +80,19 @@ pub(super) fn field(call: &mut Call, subject: Value, feature: Value) -> Result<O
 }
 
 pub(super) fn select(call: &mut Call, subject: Value, feature: Value) -> Result<Value, Fault> {
-    field(call, subject, feature)?.ok_or_else(|| {
-        let missing =
-            if subject.is(store::Kind::Dictionary) { errors::missing_key } else { errors::missing_feature };
-        Stop::Raise(missing(call, subject, feature)).into()
-    })
+    field(call, subject, feature)?.map_or_else(|| refuse_selection(call, subject, feature), Ok)
+}
+
+#[cold]
+fn refuse_selection(call: &mut Call, subject: Value, feature: Value) -> Result<Value, Fault> {
+    if let Some(module) = subject.as_record().and_then(|record| record.label().as_atom()).map(Atom::text)
+        && let Some(field) = feature.as_atom().map(Atom::text)
+        && let Some(missing) = catalogue::unsupported_field(module, field)
+        && call.library(module) == Some(subject)
+    {
+        return errors::unsupported(call, missing, &format!("{module}.{field}"));
+    }
+    let missing =
+        if subject.is(store::Kind::Dictionary) { errors::missing_key } else { errors::missing_feature };
+    Err(Stop::Raise(missing(call, subject, feature)).into())
 }

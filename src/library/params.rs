@@ -118,3 +118,15 @@ impl Param for Items {
         Ok(lists::items(call, value)?.map(Self))
     }
 }
+
+/// The elements of a complete list of features or of pairs `Feature#Value`, whose features are determined.
+pub struct Keyed(pub Vec<Value>);
+
+impl Param for Keyed {
+    const EXPECTED: &'static str = "List";
+    const MAY_BE_UNFINISHED: bool = true;
+
+    fn read(call: &mut Call, value: Value) -> Result<Option<Self>, Fault> {
+        Ok(lists::await_keys(call, value)?.then(|| Self(lists::Spine::new(value).collect())))
+    }
+}

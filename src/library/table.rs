@@ -25,6 +25,7 @@ const FILES: &[&[Builtin]] = &[
     state::dictionary::BUILTINS,
     state::lock::BUILTINS,
     state::port::BUILTINS,
+    state::weak::BUILTINS,
     support::BUILTINS,
     system::application::BUILTINS,
     system::folders::BUILTINS,

@@ -5,5 +5,7 @@ mod conformance;
 mod engines;
 mod examples;
 mod exceptions;
+mod input_output;
+mod library;
 mod printing;
 mod support;

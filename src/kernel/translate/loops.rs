@@ -89,6 +89,7 @@ impl Context<'_> {
                 let step = step.as_ref().map_or(Operand::int(1), |step| self.operand(step));
                 let direction = match &step {
                     Operand::Const(Constant::Int(step)) if *step < 0.into() => Direction::Down,
+                    Operand::Const(Constant::Float(step)) if *step < 0.0 => Direction::Down,
                     Operand::Const(_) => Direction::Up,
                     Operand::Var(_) => Direction::Computed(self.compute(
                         Primitive::Less,

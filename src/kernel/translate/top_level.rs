@@ -57,7 +57,12 @@ impl Context<'_> {
         }
 
         let mut last = None;
-        if self.options.interactive {
+        if !self.options.interactive {
+            let rest = if phrases.is_empty() { &mut declarations } else { &mut phrases };
+            if rest.last().is_some_and(ends_in_functor) {
+                last = rest.split_off_last();
+            }
+        } else {
             if phrases.is_empty() {
                 last = declarations.split_off_last().filter(|last| variable_name(last).is_none());
                 last = last.filter(|last| self.looks_like_expression(last));
@@ -115,5 +120,16 @@ impl Context<'_> {
             PhraseKind::For { heads, .. } => has_value(heads),
             _ => true,
         }
+    }
+}
+
+/// Whether the phrase's value is a functor without a name, which at the end of a unit is an application.
+fn ends_in_functor(phrase: &Phrase) -> bool {
+    match &phrase.kind {
+        PhraseKind::Functor(_) => defined_name(phrase).is_none(),
+        PhraseKind::Local(body) | PhraseKind::Parenthesized(body) => {
+            body.phrases.last().is_some_and(ends_in_functor)
+        }
+        _ => false,
     }
 }

@@ -1,9 +1,9 @@
 //! The modules `Procedure` and `Exception`.
 
 use crate::library::builtin::builtins;
-use crate::library::params::{Determined, Items, Procedure};
+use crate::library::params::{Determined, Items};
 use crate::library::{Stop, errors, procedure_arity};
-use crate::store::Value;
+use crate::store::{Kind, Value};
 
 builtins! {
     fn "Procedure.is"(_, value: Determined) -> bool { Ok(procedure_arity(value.0).is_some()) }
@@ -11,7 +11,10 @@ builtins! {
         procedure_arity(procedure.0).ok_or(Fault::Type(1, "Procedure"))
     }
     #[applies]
-    fn "Procedure.apply"(call, procedure: Procedure, arguments: Items) {
+    fn "Procedure.apply"(call, procedure: Determined, arguments: Items) {
+        if procedure_arity(procedure.0).is_none() && !procedure.0.is(Kind::Instance) {
+            return Err(Fault::Type(1, "Procedure or Object"));
+        }
         Err(call.apply(procedure.0, &arguments.0).into())
     }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::library::builtin::{Fault, builtins};
 use crate::library::lists::Spine;
-use crate::library::params::{self, Determined, Items, Literal};
+use crate::library::params::{self, Determined, Items, Keyed, Literal};
 use crate::library::{Call, Stop, errors, records};
 use crate::store::{Atom, Feature, Record, Value};
 
@@ -67,7 +67,7 @@ builtins! {
         let pairs: Vec<_> = record.entries().map(|(feature, field)| (feature.to_value(call), field)).collect();
         Ok(errors::pair_list(call, &pairs))
     }
-    fn "Record.make"(call, label: Literal, features: Items) -> Value {
+    fn "Record.make"(call, label: Literal, features: Keyed) -> Value {
         let entry = |feature| Ok((params::part(call, feature, 2)?, call.variable()));
         let entries: Vec<_> = features.0.into_iter().map(entry).collect::<Result<_, Fault>>()?;
         distinct(call, label.0, &entries)
@@ -82,14 +82,14 @@ builtins! {
     fn "Record.adjoinAt"(call, record: Record, feature: Feature, field: Value) -> Value {
         Ok(adjoin(call, record.label(), record, &[(feature, field)]))
     }
-    fn "Record.adjoinList"(call, record: Record, pairs: Items) -> Value {
+    fn "Record.adjoinList"(call, record: Record, pairs: Keyed) -> Value {
         let changes = properties(call, &pairs.0, 2)?;
         Ok(adjoin(call, record.label(), record, &changes))
     }
     fn "Record.subtract"(call, record: Record, removed: Feature) -> Value {
         Ok(without(call, record, |feature| feature == removed))
     }
-    fn "Record.subtractList"(call, record: Record, features: Items) -> Value {
+    fn "Record.subtractList"(call, record: Record, features: Keyed) -> Value {
         let removed = features.0.into_iter().map(|feature| params::part(call, feature, 2));
         let removed: FxHashSet<Feature> = removed.collect::<Result<_, _>>()?;
         Ok(without(call, record, |feature| removed.contains(&feature)))
@@ -117,7 +117,7 @@ builtins! {
     #[applies]
     fn "List.is"(call, value: Determined) -> bool { Spine::new(value.0).ends_in_nil(call) }
     fn "List.toTuple"(call, label: Literal, fields: Items) -> Value { Ok(call.tuple(label.0, &fields.0)) }
-    fn "List.toRecord"(call, label: Literal, pairs: Items) -> Value {
+    fn "List.toRecord"(call, label: Literal, pairs: Keyed) -> Value {
         let entries = properties(call, &pairs.0, 2)?;
         distinct(call, label.0, &entries)
     }

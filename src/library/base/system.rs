@@ -43,6 +43,8 @@ builtins! {
     fn "System.showError"(call, text: Message) { write(call, Stream::Error, text.0, "\n") }
     fn "System.printError"(call, text: Message) { write(call, Stream::Error, text.0, "") }
     fn "System.eq"(_, left: Value, right: Value) -> bool { Ok(left == right) }
+    // Only a computation space is not the top level.
+    fn "System.onToplevel"(_) -> bool { Ok(true) }
     fn "System.gcDo"(call) {
         call.shared().request_major_collection();
         Ok(())
@@ -52,6 +54,7 @@ builtins! {
     fn "Browser.close"(call) { close(call) }
     fn "Browser.object"(call, message: Record) { obey(call, message) }
     fn "Inspector.inspect"(call, value: Value) { browse(call, value) }
+    fn "Inspector.inspectN"(call, _pane: Value, value: Value) { browse(call, value) }
     fn "Inspector.close"(call) { close(call) }
     fn "Inspector.object"(call, message: Record) { obey(call, message) }
     // Every option concerns the window.

@@ -7,7 +7,8 @@ use super::Builtin;
 use super::table::TABLE;
 use crate::store::Value;
 use modules::{ALIASES, MODULES};
-use unsupported::UNSUPPORTED;
+pub use unsupported::STANDARD_LIBRARY;
+use unsupported::{UNSUPPORTED, UNSUPPORTED_FIELDS};
 
 /// A record of [built-ins](builtins_of), [constants](constants_of), and the exports of an Oz part.
 pub struct Module {
@@ -34,6 +35,7 @@ impl Module {
     }
 }
 
+#[cfg(all(test, not(feature = "loom")))]
 pub fn modules() -> &'static [Module] {
     MODULES
 }
@@ -81,4 +83,10 @@ pub fn arity(module_name: &str, field: &str) -> Option<usize> {
 /// The missing feature that a name of Mozart's library belongs to.
 pub fn unsupported(name: &str) -> Option<&'static str> {
     UNSUPPORTED.iter().find(|(_, names)| names.contains(&name)).map(|(feature, _)| *feature)
+}
+
+/// The missing feature that a field of one of Mozart's modules belongs to.
+pub fn unsupported_field(module: &str, field: &str) -> Option<&'static str> {
+    let has_field = |fields: &str| fields.split_ascii_whitespace().any(|missing| missing == field);
+    UNSUPPORTED_FIELDS.iter().find(|entry| entry.1 == module && has_field(entry.2)).map(|entry| entry.0)
 }

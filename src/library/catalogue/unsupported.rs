@@ -1,5 +1,14 @@
 //! The names of Mozart's library that ozflow does not provide.
 
+/// The modules that Mozart ships beside its base and system modules, such as `x-oz://system/adt/Queue.ozf`.
+pub const STANDARD_LIBRARY: &str = "Mozart's add-on libraries";
+
+const FINALIZATION: &str = "finalization";
+const NETWORKING: &str = "networking";
+const PROCESSES: &str = "starting and signalling processes";
+const REFLECTION: &str = "reflection";
+const WINDOWS: &str = "graphical user interfaces";
+
 /// Each missing feature, with the modules and top-level names that belong to it.
 pub const UNSUPPORTED: &[(&str, &[&str])] = &[
     ("finite domain constraints", &["FD", "Schedule"]),
@@ -10,21 +19,50 @@ pub const UNSUPPORTED: &[(&str, &[&str])] = &[
         &["Search", "SearchOne", "SearchAll", "SearchBest", "Space", "IsSpace", "Combinator"],
     ),
     ("the search tree explorer", &["Explorer", "ExploreOne", "ExploreAll", "ExploreBest"]),
-    ("graphical user interfaces", &["Tk", "TkTools", "QTk", "Tix"]),
+    (WINDOWS, &["Tk", "TkTools", "QTk", "Tix"]),
     ("pickling", &["Pickle", "Load", "Save"]),
     (
         "distributed programming",
         &["Connection", "Remote", "Fault", "Discovery", "DP", "DPInit", "DPStatistics", "VirtualSite"],
     ),
     ("access to the compiler", &["Compiler", "Macro", "Gump", "GumpScanner", "GumpParser", "Narrator"]),
-    ("weak references", &["WeakDictionary", "NewWeakDictionary", "IsWeakDictionary", "Finalize"]),
-    ("bit arrays and bit strings", &["BitArray", "IsBitArray", "BitString", "IsBitString"]),
+    (FINALIZATION, &["Finalize"]),
     ("foreign pointers", &["ForeignPointer", "IsForeignPointer"]),
     ("URL resolution", &["URL", "Resolve", "DefaultURL"]),
     ("error formatters", &["Error", "ErrorFormatters", "ErrorListener", "Listener"]),
-    ("reflection on functors and objects", &["Functor", "ObjectSupport", "Type"]),
+    (REFLECTION, &["ObjectSupport", "Type"]),
     (
         "Mozart's development tools",
         &["Ozcar", "Panel", "Profiler", "Debug", "Emacs", "OPI", "OPIEnv", "EvalDialog", "CompilerPanel"],
+    ),
+];
+
+/// Each missing feature, with a module that exists and its fields that do not, apart by white space.
+pub const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
+    (PROCESSES, "OS", "exec kill pipe signal system wait"),
+    (PROCESSES, "Open", "pipe"),
+    (
+        NETWORKING,
+        "OS",
+        "accept acceptNonblocking acceptSelect bind connect connectNonblocking getHostByName getServByName
+         getSockName listen receiveFrom receiveFromAnon send sendTo shutDown socket",
+    ),
+    (NETWORKING, "Open", "socket"),
+    (NETWORKING, "Application", "getCgiArgs"),
+    ("file descriptors", "OS", "close deSelect fileDesc lSeek open read readSelect write writeSelect"),
+    ("facts about the host and its users", "OS", "getpwnam uName"),
+    (WINDOWS, "Application", "getGuiArgs"),
+    (WINDOWS, "Browser", "class"),
+    (WINDOWS, "Inspector", "class new"),
+    (FINALIZATION, "System", "postmortem"),
+    (REFLECTION, "System", "nbSusps printName"),
+    (REFLECTION, "Functor", "getId new"),
+    (STANDARD_LIBRARY, "Open", "html"),
+    (STANDARD_LIBRARY, "Time", "getMonotonicTime getReferenceTime"),
+    (
+        STANDARD_LIBRARY,
+        "String",
+        "capitalize center expandtabs join ljust lower lstrip make replace replaceAtMost rjust rstrip split
+         splitAtMost strip upper",
     ),
 ];

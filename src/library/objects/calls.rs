@@ -53,7 +53,7 @@ fn count_present(call: &Call, message: Value, features: Value) -> Result<(usize,
 
 builtins! {
     fn "Object.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Instance)) }
-    fn "Object.instantiate"(call, class: Class) -> Value { Ok(Instance::new(call, class).value()) }
+    fn "Kernel.newObject"(call, class: Class) -> Value { Ok(Instance::new(call, class).value()) }
 
     #[applies]
     fn "Kernel.callStatic"(call, class: Class, this: Value, message: Value) {

@@ -1,4 +1,4 @@
-% Linking from a running program. Relative names start at the working directory.
+% Linking from a running program. Relative names start at the working directory, or else at the program.
 functor
 export link:LinkAll apply:ApplyAll Manager
 define

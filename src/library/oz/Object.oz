@@ -4,7 +4,7 @@ export new:Make base:BaseObject
 define
    % No other thread sees the object before its first method has ended.
    fun {Make Blueprint Message}
-      Instance = {Object.instantiate Blueprint}
+      Instance = {Kernel.newObject Blueprint}
    in
       {Instance Message}
       Instance

@@ -1,6 +1,6 @@
 % Files as objects. Each holds the descriptors that the built-ins know its file by.
 functor
-export File Text Socket Pipe
+export File Text
 define
    Reader = {NewName}
    Writer = {NewName}
@@ -16,8 +16,8 @@ define
          In = (Reader := closed)
          Out = (Writer := closed)
       in
-         if {IsInt In} then {Open.close In} end
-         if {IsInt Out} then {Open.close Out} end
+         if {IsInt In} then {Kernel.closeFile In} end
+         if {IsInt Out} then {Kernel.closeFile Out} end
       end
 
       meth !Descriptor(Side Message $)
@@ -35,8 +35,8 @@ define
          if {IsInt @Reader} then raise {Exception.system open(alreadyInitialized self Message)} end end
          Opened = case Path#Url
                   of unit#unit then raise {Exception.system open(nameOrUrl self Message)} end
-                  [] _#unit then {Open.open Path Flags Mode}
-                  [] unit#_ then {Open.openUrl Url Flags Mode}
+                  [] _#unit then {Kernel.openFile Path Flags Mode}
+                  [] unit#_ then {Kernel.openUrl Url Flags Mode}
                   else raise {Exception.system open(nameOrUrl self Message)} end
                   end
       in
@@ -44,36 +44,28 @@ define
       end
 
       meth read(list:Chars tail:Tail<=nil size:Size<=1024 len:Count<=_)=Message
-         Chars#Count = {Open.read (Descriptors,Descriptor(Reader Message $)) Size Tail}
+         Chars#Count = {Kernel.readText (Descriptors,Descriptor(Reader Message $)) Size Tail}
       end
 
       meth write(vs:Content len:Count<=_)=Message
-         Count = {Open.write (Descriptors,Descriptor(Writer Message $)) Content}
+         Count = {Kernel.writeText (Descriptors,Descriptor(Writer Message $)) Content}
       end
 
       meth seek(whence:Whence<=set offset:Offset<=0)=Message
-         _ = {Open.seek (Descriptors,Descriptor(Reader Message $)) Whence Offset}
+         _ = {Kernel.seek (Descriptors,Descriptor(Reader Message $)) Whence Offset}
       end
 
       meth tell(offset:Offset)=Message
-         Offset = {Open.seek (Descriptors,Descriptor(Reader Message $)) current 0}
+         Offset = {Kernel.seek (Descriptors,Descriptor(Reader Message $)) current 0}
       end
    end
 
    class Text from Descriptors
-      meth getC($)=Message {Open.getC (Descriptors,Descriptor(Reader Message $))} end
-      meth getS($)=Message {Open.getS (Descriptors,Descriptor(Reader Message $))} end
-      meth atEnd($)=Message {Open.atEnd (Descriptors,Descriptor(Reader Message $))} end
-      meth unGetC=Message {Open.unGetC (Descriptors,Descriptor(Reader Message $))} end
-      meth putC(Code)=Message _ = {Open.write (Descriptors,Descriptor(Writer Message $)) [Code]} end
-      meth putS(Line)=Message _ = {Open.write (Descriptors,Descriptor(Writer Message $)) Line#"\n"} end
+      meth getC($)=Message {Kernel.readCharacter (Descriptors,Descriptor(Reader Message $))} end
+      meth getS($)=Message {Kernel.readLine (Descriptors,Descriptor(Reader Message $))} end
+      meth atEnd($)=Message {Kernel.isAtEnd (Descriptors,Descriptor(Reader Message $))} end
+      meth unGetC=Message {Kernel.unreadCharacter (Descriptors,Descriptor(Reader Message $))} end
+      meth putC(Code)=Message _ = {Kernel.writeText (Descriptors,Descriptor(Writer Message $)) [Code]} end
+      meth putS(Line)=Message _ = {Kernel.writeText (Descriptors,Descriptor(Writer Message $)) Line#"\n"} end
    end
-
-   fun {Missing Feature Title}
-      class $ from Descriptors
-         meth otherwise(_) {Exception.raiseError kernel(unsupported Feature Title)} end
-      end
-   end
-   Socket = {Missing networking 'Open.socket'}
-   Pipe = {Missing 'starting and signalling processes' 'Open.pipe'}
 end

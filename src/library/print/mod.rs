@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::lists::Stretch;
 use crate::diagnostic::printable;
 use crate::store::{Atom, Feature, Record, Value};
-pub use scalar::{write_atom, write_number};
+pub use scalar::write_number;
 
 /// Stands for what a limit has cut.
 const CUT: &str = ",,,";
@@ -29,8 +29,6 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub const NONE: Self = Self::new(usize::MAX, usize::MAX);
-
     pub const fn new(depth: usize, width: usize) -> Self {
         Self { depth, elements: width, fields: width, bytes: usize::MAX }
     }

@@ -15,6 +15,7 @@ mod operators;
 pub(super) mod port;
 mod table;
 mod turn;
+pub(super) mod weak;
 
 pub use array::bounds as array_bounds;
 pub(super) use chunk::is_chunk;

@@ -17,6 +17,8 @@ fn functor_body(functor: Value) -> Option<Value> {
 }
 
 builtins! {
+    fn "Functor.is"(_, value: Determined) -> bool { Ok(functor_body(value.0).is_some()) }
+
     fn "Kernel.newFunctor"(call, imports: Value, exports: Value, body: Procedure) -> Value {
         let fields = [(atom!("import"), imports), (atom!("export"), exports), (atom!("apply"), body.0)];
         let fields = errors::named(call, atom!("functor"), &fields);

@@ -1,9 +1,11 @@
 //! Finding and compiling the module that an import names.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::{local_path, unsupported};
+use super::local_path;
 use crate::library::builtin::builtins;
+use crate::library::errors::unsupported;
 use crate::library::params::part;
 use crate::library::text::Text;
 use crate::library::{Call, LoadError, Stop, catalogue, errors};
@@ -27,16 +29,24 @@ fn system_name(url: &str) -> Option<&str> {
     url.strip_prefix(SYSTEM_SCHEME)?.rsplit('/').next()?.split('.').next()
 }
 
-/// The source that stands for `path`, as named in the file `base` or else in the working directory.
+/// The source that stands for `path`, as named in the file `base`. Without one, the path starts at the
+/// working directory or, if nothing is there, at the program's folder.
 fn source_path(call: &Call, path: &str, base: &str) -> PathBuf {
-    let mut path = match Path::new(base).parent() {
-        Some(folder) => folder.join(path),
-        None => call.services.world.path(path),
-    };
+    let beside = |file: &Path| Some(source_of(file.parent()?.join(path)));
+    let path = beside(Path::new(base)).unwrap_or_else(|| {
+        let here = source_of(call.services.world.path(path));
+        let beside_program = call.services.sources.program_path().and_then(beside);
+        beside_program.filter(|there| !here.is_file() && there.is_file()).unwrap_or(here)
+    });
+    path.canonicalize().or_else(|_| std::path::absolute(&path)).unwrap_or(path)
+}
+
+/// `x.oz` for `x.ozf`, and for an `x` that is no file.
+fn source_of(mut path: PathBuf) -> PathBuf {
     if path.extension().map_or_else(|| !path.is_file(), |extension| extension == "ozf") {
         path.set_extension("oz");
     }
-    path.canonicalize().or_else(|_| std::path::absolute(&path)).unwrap_or(path)
+    path
 }
 
 /// `file(Key)`, where the key is the path.
@@ -74,13 +84,15 @@ builtins! {
         let url = place.text();
         match (system_name(url).map(catalogue::unsupported), local_path(url)) {
             (Some(Some(feature)), _) => return unsupported(call, feature, url),
+            (Some(None), _) => return unsupported(call, catalogue::STANDARD_LIBRARY, url),
             (None, None) => return unsupported(call, "networking", url),
-            _ => {}
+            (None, Some(_)) => {}
         }
         let loader = call.services.loader.upgrade().ok_or(Stop::Yield)?;
         loader.file(call.worker, Path::new(url)).map_err(|error| {
             let reason = match error {
-                LoadError::Unreadable(_) => atom!("notFound"),
+                LoadError::Unreadable(error) if error.kind() == ErrorKind::NotFound => atom!("notFound"),
+                LoadError::Unreadable(_) => atom!("unreadable"),
                 LoadError::Refused => atom!("refused"),
             };
             let cause = call.tuple(atom!("module"), &[reason, atom!("load"), Value::atom(place)]);

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use super::builtin::Fault;
 use super::{Call, Services, Stop, errors};
-use crate::store::{Atom, Feature, Root, Value, atom};
+use crate::store::{Feature, Root, Value, atom};
 use crate::sync::plain::{Mutex, OnceLock};
 
 /// What would belong to the process, kept for each runtime so that no two observe each other.
@@ -64,12 +64,6 @@ fn or_raise<T>(call: &mut Call, operation: &str, result: io::Result<T>) -> Resul
         let cause = call.tuple(atom!("os"), &fields);
         Stop::Raise(errors::system(call, cause)).into()
     })
-}
-
-/// Raises `kernel(unsupported Feature Name)`.
-fn unsupported<T>(call: &mut Call, feature: &str, name: &str) -> Result<T, Fault> {
-    let [feature, name] = [feature, name].map(|text| Value::atom(Atom::new(text)));
-    errors::raise_kernel(call, &[atom!("unsupported"), feature, name])
 }
 
 /// The path that a URL names, unless it is of another scheme than `file`.

@@ -6,10 +6,11 @@ use std::io::SeekFrom;
 use dashu_int::IBig;
 
 use super::channel::{Channel, STDERR, STDIN, STDOUT, Until};
-use super::{local_path, or_raise, unsupported};
+use super::{local_path, or_raise};
 use crate::library::Call;
 use crate::library::builtin::{Fault, builtins};
 use crate::library::console::Stream;
+use crate::library::errors::unsupported;
 use crate::library::params::{Determined, Items, part};
 use crate::library::text::Text;
 use crate::store::{Atom, Record, Value, atom};
@@ -69,7 +70,7 @@ fn list_of(call: &mut Call, text: &str, tail: Value) -> Value {
 }
 
 builtins! {
-    fn "Open.open"(call, path: Text, flags: Items, mode: Record<'_>) -> i64 {
+    fn "Kernel.openFile"(call, path: Text, flags: Items, mode: Record<'_>) -> i64 {
         match path.0.as_str() {
             "stdin" => Ok(STDIN),
             "stdout" => Ok(STDOUT),
@@ -77,17 +78,17 @@ builtins! {
             path => open(call, path, &flags.0, mode),
         }
     }
-    fn "Open.openUrl"(call, url: Text, flags: Items, mode: Record<'_>) -> i64 {
+    fn "Kernel.openUrl"(call, url: Text, flags: Items, mode: Record<'_>) -> i64 {
         match local_path(&url.0) {
             Some(path) => open(call, path, &flags.0, mode),
             None => unsupported(call, "networking", &url.0),
         }
     }
-    fn "Open.close"(call, descriptor: i64) {
+    fn "Kernel.closeFile"(call, descriptor: i64) {
         call.services.world.channels.close(descriptor);
         Ok(())
     }
-    fn "Open.read"(call, descriptor: i64, size: Determined, tail: Value) -> Value {
+    fn "Kernel.readText"(call, descriptor: i64, size: Determined, tail: Value) -> Value {
         let most = if size.0 == atom!("all") { usize::MAX } else { part(call, size.0, 2)? };
         let channel = channel(call, "read", descriptor)?;
         // Someone may be typing, so standard input gives what it has.
@@ -96,19 +97,23 @@ builtins! {
         let fields = [list_of(call, &text, tail), Value::small(text.chars().count() as i64)];
         Ok(call.tuple(atom!("#"), &fields))
     }
-    fn "Open.getC"(call, descriptor: i64) -> Value {
-        let text = channel(call, "read", descriptor)?.read(call, Until::Bytes(1), |buffer| buffer.take(1, 1))?;
+    fn "Kernel.readCharacter"(call, descriptor: i64) -> Value {
+        let channel = channel(call, "read", descriptor)?;
+        let text = channel.read(call, Until::Bytes(1), |buffer| buffer.take(1, 1))?;
         Ok(text.chars().next().map_or(Value::FALSE, |character| Value::small(u32::from(character).into())))
     }
-    fn "Open.getS"(call, descriptor: i64) -> Value {
-        let line = channel(call, "read", descriptor)?.read(call, Until::LineFeed, |buffer| buffer.take_line())?;
+    fn "Kernel.readLine"(call, descriptor: i64) -> Value {
+        let channel = channel(call, "read", descriptor)?;
+        let line = channel.read(call, Until::LineFeed, |buffer| buffer.take_line())?;
         Ok(if line.is_empty() { Value::FALSE } else { call.string(line.strip_suffix('\n').unwrap_or(&line)) })
     }
-    fn "Open.atEnd"(call, descriptor: i64) -> bool {
+    fn "Kernel.isAtEnd"(call, descriptor: i64) -> bool {
         channel(call, "read", descriptor)?.read(call, Until::Bytes(1), |buffer| buffer.is_at_end())
     }
-    fn "Open.unGetC"(call, descriptor: i64) { channel(call, "read", descriptor).map(|channel| channel.step_back()) }
-    fn "Open.write"(call, descriptor: i64, text: Text) -> usize {
+    fn "Kernel.unreadCharacter"(call, descriptor: i64) {
+        channel(call, "read", descriptor).map(|channel| channel.step_back())
+    }
+    fn "Kernel.writeText"(call, descriptor: i64, text: Text) -> usize {
         match descriptor {
             STDOUT => call.services.console.write(call.worker, Stream::Out, text.0.as_bytes()),
             STDERR => call.services.console.write(call.worker, Stream::Error, text.0.as_bytes()),
@@ -116,7 +121,7 @@ builtins! {
         }
         Ok(text.0.chars().count())
     }
-    fn "Open.seek"(call, descriptor: i64, whence: Atom, offset: i64) -> IBig {
+    fn "Kernel.seek"(call, descriptor: i64, whence: Atom, offset: i64) -> IBig {
         let target = match whence.text() {
             "set" => SeekFrom::Start(offset.try_into().map_err(|_| Fault::Type(3, "Nat"))?),
             "current" => SeekFrom::Current(offset),

@@ -1,18 +1,14 @@
-//! Random numbers and environment variables of the module `OS`, and the parts of it that are missing.
+//! Random numbers and the environment, in the module `OS`.
 
 use dashu_int::IBig;
 use fastrand::Rng;
 
-use super::unsupported;
 use crate::library::Call;
 use crate::library::builtin::builtins;
 use crate::library::text::Text;
 use crate::store::Value;
 
 const RAND_MAX: i64 = i32::MAX as i64;
-
-const PROCESSES: &str = "starting and signalling processes";
-const NETWORKING: &str = "networking";
 
 /// A generator that the program has not seeded. It repeats only in a seeded run.
 fn arbitrary_generator(call: &Call) -> Rng {
@@ -51,18 +47,10 @@ builtins! {
         call.services.world.variables.lock().insert(name.0, text.0);
         Ok(())
     }
-
-    fn "OS.system"(call, _command: Value) -> Value { unsupported(call, PROCESSES, "OS.system") }
-    fn "OS.pipe"(call, _command: Value, _words: Value, _process: Value) -> Value {
-        unsupported(call, PROCESSES, "OS.pipe")
+    fn "OS.getPID"(_) -> i64 { Ok(std::process::id().into()) }
+    fn "OS.tmpnam"(call) -> String {
+        // Not the program's generator: two runs with one seed must not share a file.
+        let name = format!("ozflow-{:016x}", Rng::new().u64(..));
+        Ok(call.services.world.path(std::env::temp_dir()).join(name).to_string_lossy().into_owned())
     }
-    fn "OS.exec"(call, _command: Value, _words: Value, _is_tied: Value) -> Value {
-        unsupported(call, PROCESSES, "OS.exec")
-    }
-    fn "OS.kill"(call, _process: Value, _signal: Value) -> Value { unsupported(call, PROCESSES, "OS.kill") }
-    fn "OS.wait"(call, _process: Value) -> Value { unsupported(call, PROCESSES, "OS.wait") }
-    fn "OS.socket"(call, _domain: Value, _kind: Value, _protocol: Value) -> Value {
-        unsupported(call, NETWORKING, "OS.socket")
-    }
-    fn "OS.getHostByName"(call, _name: Value) -> Value { unsupported(call, NETWORKING, "OS.getHostByName") }
 }

@@ -1,6 +1,7 @@
 //! The module `Property`. A group such as `print` is the record of the standard properties `print.*`.
 
 use std::env::consts::{ARCH, OS};
+use std::path::Path;
 use std::time::Duration;
 
 use crate::library::builtin::{Fault, builtins};
@@ -19,6 +20,9 @@ const STANDARD: &[(&str, Reading)] = &[
         let words: Vec<Value> = call.services.arguments.iter().map(|word| text(word)).collect();
         call.list(words)
     }),
+    ("application.url", |call| {
+        text(&call.services.sources.program_path().map(Path::to_string_lossy).unwrap_or_default())
+    }),
     ("errors.depth", |_| UNLIMITED),
     ("errors.width", |_| UNLIMITED),
     ("limits.int.max", |_| Value::small(Value::MAX_SMALL)),
@@ -31,6 +35,7 @@ const STANDARD: &[(&str, Reading)] = &[
     ("print.width", |_| UNLIMITED),
     ("priorities.high", |_| Value::small(10)),
     ("priorities.medium", |_| Value::small(10)),
+    ("threads.created", |call| Value::small(call.worker.scheduler().counts().threads as i64)),
     ("time.gc", |call| milliseconds(collecting_time(call))),
     ("time.run", |call| milliseconds(call.worker.scheduler().now().saturating_sub(collecting_time(call)))),
     ("time.system", |_| Value::small(0)),
@@ -77,7 +82,9 @@ fn get(call: &mut Call, key: Feature) -> Option<Value> {
 fn put(call: &mut Call, settings: &[(Feature, Value)]) -> Result<(), Fault> {
     let limit = |call: &mut Call, name| {
         let setting = settings.iter().find(|(key, _)| key.word() == name);
-        setting.map(|(_, value)| part::<usize>(call, *value, 2)).transpose()
+        let limit = setting.map(|(_, value)| part::<i64>(call, *value, 2)).transpose();
+        // A negative limit is none.
+        limit.map(|limit| limit.map(|limit| usize::try_from(limit).unwrap_or(usize::MAX)))
     };
     let (width, depth) = (limit(call, atom!("print.width"))?, limit(call, atom!("print.depth"))?);
     let mut properties = call.services.world.properties.lock();
@@ -87,13 +94,19 @@ fn put(call: &mut Call, settings: &[(Feature, Value)]) -> Result<(), Fault> {
     Ok(())
 }
 
+fn refuse(call: &mut Call, key: Feature) -> Result<Value, Fault> {
+    let name = key.word().as_atom().map_or("", Atom::text);
+    if matches!(name.split('.').next(), Some("gc" | "memory" | "threads")) {
+        return errors::unsupported(call, "the statistics of Mozart's engine", name);
+    }
+    let key = key.to_value(call);
+    let cause = call.tuple(atom!("kernel"), &[atom!("getProperty"), key]);
+    Err(Stop::Raise(errors::system(call, cause)).into())
+}
+
 builtins! {
     fn "Property.get"(call, key: Feature) -> Value {
-        get(call, key).ok_or_else(|| {
-            let key = key.to_value(call);
-            let cause = call.tuple(atom!("kernel"), &[atom!("getProperty"), key]);
-            Stop::Raise(errors::system(call, cause)).into()
-        })
+        get(call, key).map_or_else(|| refuse(call, key), Ok)
     }
     fn "Property.condGet"(call, key: Feature, default: Value) -> Value { Ok(get(call, key).unwrap_or(default)) }
     fn "Property.put"(call, key: Feature, value: Value) {

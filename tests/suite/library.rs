@@ -1,0 +1,129 @@
+//! The library from outside: its names, the programs in `tests/library`, and what it lacks.
+
+use std::fmt::Write as _;
+
+use crate::support::{Case, Finished, ozflow, ozflow_in, project};
+
+fn check(name: &str, configurations: &[&[&str]]) {
+    let case = Case::read(project().join("tests/library").join(name));
+    for options in configurations {
+        case.check(options).unwrap_or_else(|difference| panic!("with {options:?}: {difference}"));
+    }
+}
+
+const ON_CORES: &[&[&str]] = &[&["--workers", "4"], &["--workers", "4", "--nursery", "1K"]];
+
+/// `names.tsv` lists fields of Mozart 1.4's modules, with each one's arity and top-level name.
+#[test]
+fn mozarts_names_exist_with_their_arities() {
+    let (mut program, mut expected) = (String::new(), String::new());
+    program += "declare fun {Describe X} if {IsProcedure X} then {ProcedureArity X} else '-' end end\n";
+    for line in include_str!("../library/names.tsv").lines().skip(1) {
+        let [name, arity, alias] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        // These two are objects in Mozart, and here procedures that take the same messages.
+        let arity = if matches!(name, "Browser.object" | "Inspector.object") { "1" } else { arity };
+        let alias = if alias == "-" { name } else { alias };
+        let module = name.split('.').next().unwrap();
+        writeln!(program, "{{System.showInfo '{module} '#{{Describe {name}}}#' '#({name} == {alias})}}")
+            .unwrap();
+        writeln!(expected, "{module} {arity} true").unwrap();
+    }
+    assert_eq!(ozflow(&["run"], &program), Finished { status: 0, stdout: expected, stderr: String::new() });
+}
+
+#[test]
+fn functions_wait_for_each_part_of_their_arguments() {
+    check("calls.oz", &[&["--workers", "4"], &["--seed", "1", "--nursery", "1K"]]);
+}
+
+#[test]
+fn built_ins_do_not_start_again_on_a_growing_list() {
+    check("growing.oz", &[&["--workers", "1"]]);
+}
+
+#[test]
+fn the_lesser_modules_work() {
+    check("extras.oz", &[&[]]);
+}
+
+#[test]
+fn odd_forms_are_legal() {
+    check("forms.oz", &[&[]]);
+}
+
+#[test]
+fn each_operation_on_state_is_atomic() {
+    check("atomic.oz", ON_CORES);
+}
+
+#[test]
+fn races_corrupt_nothing() {
+    check("racy.oz", ON_CORES);
+}
+
+/// Each server holds 80 KB, so a thousand do not fit.
+const SERVERS: &str = "declare Kept = {NewCell nil}
+    for _ in 1..1000 do Stream Server = {NewPort Stream} State = {NewArray 1 10000 0} Answer in
+        thread for Reply in Stream do Reply = State.1 end end
+        {Send Server Answer} {Wait Answer}
+        KEEP
+    end";
+
+#[test]
+fn a_port_object_is_collected_when_nobody_can_reach_it() {
+    let status = |keep| ozflow(&["run", "--max-memory", "16M"], &SERVERS.replace("KEEP", keep)).status;
+    assert_eq!(status("skip"), 0);
+    assert_eq!(status("Kept := Server|@Kept"), 4);
+}
+
+#[test]
+fn explore_finds_a_lost_update_and_none_under_a_lock() {
+    let program = "declare C = {NewCell 0} L = {NewLock} fun {Add} thread STEP unit end end
+        A = {Add} B = {Add} {Wait A} {Wait B} {Show total(@C)}";
+    let explore = |step| ozflow(&["explore", "--runs", "200"], &program.replace("STEP", step)).stdout;
+    let (racy, locked) = (explore("C := @C + 1"), explore("lock L then C := @C + 1 end"));
+    assert!(racy.contains("total(1)") && racy.contains("total(2)"), "{racy}");
+    assert!(!locked.contains("total(1)") && locked.contains("total(2)"), "{locked}");
+}
+
+#[test]
+fn each_unsupported_feature_is_named() {
+    for (program, status, feature) in [
+        ("{Show {FD.int 1#9}}", 2, "finite domain constraints"),
+        ("declare X in X :: 1#9", 2, "constraints"),
+        ("declare X in X + 1 =: 2", 2, "constraints"),
+        ("{Show {FS.var.decl}}", 2, "finite set constraints"),
+        ("choice skip [] fail end", 2, "computation spaces"),
+        ("dis skip then skip [] fail end", 2, "computation spaces"),
+        ("{Show {SearchAll fun {$} 1 end}}", 2, "search"),
+        ("functor import Space define _ = {Space.new _} end", 2, "computation spaces"),
+        ("{Tk.send bell}", 2, "graphical user interfaces"),
+        ("functor import Q at 'x-oz://system/wp/QTk.ozf' define _ = {Q.build td} end", 2, "graphical"),
+        ("declare [Q] = {Module.link ['x-oz://system/wp/QTk.ozf']} _ = {Q.build td}", 1, "graphical"),
+        ("{Pickle.save 1 file}", 2, "pickling"),
+        ("{Show {Connection.offer 1}}", 2, "distributed programming"),
+        ("{Show {OS.system true}}", 1, "processes"),
+        ("functor import OS(system:Run) define _ = {Run true} end", 1, "processes"),
+        ("class C from Open.socket end", 1, "networking"),
+        ("{Show {Property.get 'gc.size'}}", 1, "statistics"),
+        ("declare [Q] = {Module.link ['x-oz://system/adt/Queue.ozf']} _ = {Q.new}", 1, "add-on libraries"),
+    ] {
+        let finished = ozflow(&["run"], program);
+        let says = |words| finished.stderr.contains(words);
+        let is_named = (says("unsupported") || says("does not support")) && says(feature);
+        assert!(is_named && finished.status == status, "{program}: {finished:?}");
+    }
+}
+
+#[test]
+fn a_link_looks_in_the_working_directory_and_then_beside_the_program() {
+    let scratch = tempfile::tempdir().unwrap();
+    let write = |path: &str, text: &str| std::fs::write(scratch.path().join(path), text).unwrap();
+    std::fs::create_dir(scratch.path().join("app")).unwrap();
+    write("app/main.oz", "declare [Part] = {Module.link ['part.ozf']} {Show Part.place}");
+    write("app/part.oz", "functor export Place define Place = beside end");
+    let run = || ozflow_in(scratch.path(), &["run", "app/main.oz"], b"").stdout;
+    assert_eq!(run(), "beside\n");
+    write("part.oz", "local Place = here in functor export Place end end");
+    assert_eq!(run(), "here\n");
+}
