@@ -26,6 +26,7 @@ pub use builtin::Builtin;
 pub use call::{Call, Stop};
 pub use operators::primitive;
 pub use services::{LoadError, Loader, Services};
+pub use state::item_slot;
 pub use system::thread::is_termination;
 pub use table::{builtin_count, builtin_of, procedure_arity};
 

@@ -16,6 +16,7 @@ pub struct RunQueue {
     promoted: usize,
     /// How many more are taken from the front however long the queue is.
     turns_in_order: usize,
+    length_at_slice_start: usize,
     shared: Deque<Task>,
     may_have_shared: bool,
 }
@@ -35,6 +36,7 @@ impl RunQueue {
             waiting: VecDeque::new(),
             promoted: 0,
             turns_in_order: 0,
+            length_at_slice_start: 0,
             shared: Deque::new_fifo(),
             may_have_shared: false,
         }
@@ -72,8 +74,20 @@ impl RunQueue {
         }
     }
 
+    /// Puts a thread last in line. Where the newest runs first, that is under the threads that it has made
+    /// runnable, so that they run while they are young, and still behind the `older` ones.
+    pub fn push_preempted(&mut self, task: Task, older: usize) {
+        let place = older.max(self.promoted).max(ORDERED_LENGTH).min(self.waiting.len());
+        self.waiting.insert(place, task);
+    }
+
+    pub fn length_at_slice_start(&self) -> usize {
+        self.length_at_slice_start
+    }
+
     pub fn end_slice(&mut self) {
         self.waiting.extend(self.next.take());
+        self.length_at_slice_start = self.waiting.len();
         self.turns_in_order = TURNS_PER_SLICE;
     }
 

@@ -102,7 +102,7 @@ impl Value {
     }
 
     #[inline(always)]
-    pub(super) fn cons_fields<'a>(self) -> Option<&'a [Self]> {
+    pub fn cons_fields<'a>(self) -> Option<&'a [Self]> {
         // SAFETY: a list cell is two immutable values.
         self.is_cons().then(|| unsafe { std::slice::from_raw_parts(self.cons_address().cast(), 2) })
     }
@@ -231,6 +231,28 @@ impl Object {
     pub fn swap(self, heap: &mut Mutator, index: usize, value: Value) -> Value {
         // AcqRel: a `get` and a `set` in one.
         let old = Value::from_bits(self.slot(index).swap(value.bits(), Ordering::AcqRel));
+        heap.record_write(self.0, self.slot_address(index), old, value);
+        old
+    }
+
+    /// A [swap](Object::swap) for a slot that several cores may hammer. The loser of a race stands back,
+    /// so that the winner gets a long run with the cache line to itself.
+    #[inline(always)]
+    pub fn swap_politely(self, heap: &mut Mutator, index: usize, value: Value) -> Value {
+        let slot = self.slot(index);
+        // Relaxed: only a guess. The exchange is AcqRel, as in `swap`.
+        let exchange = || {
+            slot.compare_exchange(
+                slot.load(Ordering::Relaxed),
+                value.bits(),
+                Ordering::AcqRel,
+                Ordering::Relaxed,
+            )
+        };
+        let old = Value::from_bits(exchange().unwrap_or_else(|_| {
+            sync::stand_back();
+            slot.swap(value.bits(), Ordering::AcqRel)
+        }));
         heap.record_write(self.0, self.slot_address(index), old, value);
         old
     }

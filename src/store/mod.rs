@@ -32,7 +32,7 @@ pub use hole::Hole;
 pub use layout::{CONS_WORDS, FLOAT_WORDS, Kind, OPEN_CONS_WORDS, Object, VARIABLE_WORDS};
 pub use memory::{Collections, Heap, HeapOptions, Mutator, Root};
 pub use record::Record;
-pub use shape::Shape;
+pub use shape::{Hint, Shape};
 pub use task::{Reason, Task};
 pub use unify::UnifyError;
 pub use value::Value;

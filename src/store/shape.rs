@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Atom, Feature, Value};
-use crate::sync::plain::{DashMap, LazyLock, OnceLock};
+use crate::sync::plain::{AtomicU32, DashMap, LazyLock, OnceLock, Ordering};
 
 #[derive(Debug)]
 pub struct Shape {
@@ -17,6 +17,16 @@ pub struct Shape {
     features: Vec<Feature>,
     /// Built at the first search of a wide record.
     positions: OnceLock<FxHashMap<Feature, usize>>,
+}
+
+/// An inline cache: the index at which a feature was found, and above it how often that has changed.
+/// Relaxed everywhere: a guess is checked before it is used.
+#[derive(Default)]
+pub struct Hint(AtomicU32);
+
+impl Hint {
+    /// Code that meets many shapes stops writing, so that cores do not fight over its cache line.
+    const MAX_CHANGES: u32 = 16;
 }
 
 /// Up to this width, comparing every feature is faster than hashing one.
@@ -87,10 +97,24 @@ impl Shape {
         self.features.get(index).copied().unwrap_or(Feature::position(index))
     }
 
-    /// Whether a record that is no tuple has `feature` at `index`: the test of an inline cache.
+    /// [`Shape::index_of`], trying the hint first.
     #[inline(always)]
-    pub fn has_at(&self, index: usize, feature: Feature) -> bool {
-        self.features.get(index) == Some(&feature)
+    pub fn find(&self, feature: Feature, hint: &Hint) -> Option<usize> {
+        let guess = hint.0.load(Ordering::Relaxed) as u16 as usize;
+        match self.features.get(guess) {
+            Some(found) if *found == feature => Some(guess),
+            _ if self.is_tuple() => self.index_of(feature),
+            _ => self.search(feature, hint),
+        }
+    }
+
+    #[inline(never)]
+    fn search(&self, feature: Feature, hint: &Hint) -> Option<usize> {
+        let (index, changes) = (self.index_of(feature)?, hint.0.load(Ordering::Relaxed) >> u16::BITS);
+        if changes < Hint::MAX_CHANGES {
+            hint.0.store((changes + 1) << u16::BITS | u32::from(index as u16), Ordering::Relaxed);
+        }
+        Some(index)
     }
 
     #[inline]

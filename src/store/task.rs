@@ -70,12 +70,17 @@ impl Task {
         [first, second, third]: [Value; 3],
         rest: impl ExactSizeIterator<Item = Value>,
     ) -> Self {
-        Self(heap.object_from(Kind::Task, reason as u16, [Value::TAKEN, identity, first, second, third], rest))
+        Self(heap.object_from(
+            Kind::Task,
+            reason as u16,
+            [Value::TAKEN, identity, first, second, third],
+            rest,
+        ))
     }
 
     #[inline(always)]
     pub fn reason(self) -> Reason {
-        REASONS[usize::from(self.0.detail())]
+        REASONS[usize::from(self.0.detail()).min(REASONS.len() - 1)]
     }
 
     /// Which thread this is, in the scheduler's terms.

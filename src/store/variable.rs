@@ -139,7 +139,7 @@ impl Mutator {
     }
 
     /// Binds the variable unless its state has changed since it was seen.
-    #[inline]
+    #[inline(always)]
     pub(super) fn try_bind(&mut self, variable: Variable, value: Value) -> bool {
         if !self.change(variable.value, variable.state, value) {
             return false;
@@ -152,13 +152,13 @@ impl Mutator {
     }
 
     /// Binds a variable to a determined value even if it is read-only. One that is bound stays so.
-    #[inline]
+    #[inline(always)]
     pub fn fulfil(&mut self, variable: Value, value: Value) {
         self.force(variable, value);
         self.settle_waiters();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn force(&mut self, variable: Value, value: Value) {
         while variable.unbound().is_ok_and(|variable| !self.try_bind(variable, value)) {}
     }
@@ -180,7 +180,7 @@ impl Mutator {
 
     /// Pushes `waiter` on the list of this very variable, making it needed if `needs` says so.
     /// Returns false, with nothing changed, if the variable is bound or `is_over` for it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn join(
         &mut self,
         variable: Value,

@@ -78,7 +78,7 @@ impl Variable {
 
 impl Mutator {
     /// Parks a task on the one variable that can wake it, or wakes it if that has happened already.
-    #[inline]
+    #[inline(always)]
     pub fn park(&mut self, task: Task, variable: Value) {
         if !self.join_for(task.reason(), variable, task.0) {
             self.wake(task);
@@ -133,8 +133,17 @@ impl Mutator {
     }
 
     /// Wakes a list that was taken from a variable, which now resolves to `content`.
-    #[inline]
-    pub(super) fn take_waiters(&mut self, mut list: Value, content: Value) {
+    #[inline(always)]
+    pub(super) fn take_waiters(&mut self, list: Value, content: Value) {
+        match list.as_object(Kind::Task) {
+            Some(only) if only.get(NEXT) == Value::NONE => self.wake(Task(only)),
+            _ if list == Value::NONE => {}
+            _ => self.take_each_waiter(list, content),
+        }
+    }
+
+    #[inline(never)]
+    fn take_each_waiter(&mut self, mut list: Value, content: Value) {
         let first_woken = self.woken.len();
         while let Some(waiter) = list.as_any_object() {
             list = waiter.get(NEXT);

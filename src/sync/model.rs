@@ -34,6 +34,8 @@ pub unsafe fn word_at<'a>(address: *mut u64) -> &'a AtomicU64 {
     unsafe { &*shadow }
 }
 
+pub fn stand_back() {}
+
 /// One look: spinning adds no interleavings, so the models always take the sleeping path after it.
 pub fn spin_until(mut done: impl FnMut() -> bool) -> bool {
     done()

@@ -27,6 +27,16 @@ pub unsafe fn word_at<'a>(address: *mut u64) -> &'a AtomicU64 {
     unsafe { AtomicU64::from_ptr(address) }
 }
 
+/// Stays away from a contended word for as long as hundreds of uncontended operations take.
+#[cold]
+pub fn stand_back() {
+    const PAUSE: std::time::Duration = std::time::Duration::from_micros(16);
+    let start = std::time::Instant::now();
+    while start.elapsed() < PAUSE {
+        std::hint::spin_loop();
+    }
+}
+
 /// Polls `done` for a few microseconds, which is cheaper than sleeping when the wait is short.
 pub fn spin_until(mut done: impl FnMut() -> bool) -> bool {
     /// With a yield in each round, about the time that a sleep and a wake-up would take.

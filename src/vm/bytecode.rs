@@ -26,8 +26,7 @@ use super::run::Handler;
 use crate::diagnostic::Span;
 use crate::kernel::Primitive;
 use crate::library::Builtin;
-use crate::store::{Feature, Shape, Value};
-use crate::sync::plain::AtomicU32;
+use crate::store::{Feature, Hint, Shape, Value};
 
 /// A slot of the frame. While compiling, a virtual register.
 pub type Reg = u32;
@@ -149,7 +148,7 @@ pub struct Captures {
 /// test goes on if it holds and jumps to `otherwise` if not.
 #[rustfmt::skip]
 pub enum Op {
-    /// Opens every routine, and does nothing. A thread that is preempted at a call rests here.
+    /// Opens every routine, and does nothing. A thread that has not run yet rests here.
     Enter { frame_size: u32, details: Box<Details> },
     Move { dst: Reg, a: Reg },
     Move2 { dst: Reg, a: Reg, second_dst: Reg, b: Reg },
@@ -164,18 +163,23 @@ pub enum Op {
     Divide { dst: Reg, a: Reg, b: Reg },
     Div { dst: Reg, a: Reg, b: Reg },
     Mod { dst: Reg, a: Reg, b: Reg },
-    AddSmall { dst: Reg, a: Reg, value: Value },
+    /// `is_swapped` says that the program has the constant first.
+    AddSmall { is_swapped: bool, dst: Reg, a: Reg, value: Value },
     SubtractSmall { dst: Reg, a: Reg, value: Value },
-    MultiplySmall { dst: Reg, a: Reg, value: Value },
+    MultiplySmall { is_swapped: bool, dst: Reg, a: Reg, value: Value },
     DivSmall { dst: Reg, a: Reg, divisor: Divisor },
     ModSmall { dst: Reg, a: Reg, divisor: Divisor },
     Compare { op: Primitive, dst: Reg, a: Reg, b: Reg },
-    /// `hint` is an inline cache: the index at which the feature was found last.
-    Select { dst: Reg, a: Reg, feature: Feature, hint: AtomicU32 },
+    Select { dst: Reg, a: Reg, feature: Feature, hint: Hint },
+    /// `a.b`
+    Index { dst: Reg, a: Reg, b: Reg },
+    /// `a.b := item`
+    PutIndex { a: Reg, b: Reg, item: Reg },
+    WaitNeeded { a: Reg },
     Access { dst: Reg, a: Reg },
     Assign { a: Reg, b: Reg },
-    GetAttribute { dst: Reg, a: Reg, name: Feature, hint: AtomicU32 },
-    SetAttribute { a: Reg, b: Reg, name: Feature, hint: AtomicU32 },
+    GetAttribute { dst: Reg, a: Reg, name: Feature, hint: Hint },
+    SetAttribute { a: Reg, b: Reg, name: Feature, hint: Hint },
     /// Any other operator.
     Primitive { op: Primitive, count: u8, dst: Reg, arguments: [Reg; 3] },
     Builtin { dst: Reg, call: Box<BuiltinCall> },
@@ -225,13 +229,13 @@ pub enum Op {
     Switch { a: Reg, targets: Box<FxHashMap<Value, Target>>, otherwise: Target },
 
     /// `hint` caches the method, should `a` be an object.
-    Call { a: Reg, count: u32, callee: Callee, hint: AtomicU32 },
+    Call { a: Reg, count: u32, callee: Callee, hint: Hint },
     /// Calls a closure that captures nothing and is known to fit.
     CallKnown { closure: Value, callee: Callee },
     CallSelf { callee: Callee },
     /// Follows each of the three, and is read by the return instead of being run.
     Resume { dst: Reg, offset: u32 },
-    TailCall { a: Reg, count: u32, hint: AtomicU32 },
+    TailCall { a: Reg, count: u32, hint: Hint },
     TailCallKnown { closure: Value },
     TailCallSelf,
     Return,

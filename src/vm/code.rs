@@ -8,12 +8,14 @@
 use std::hint::unreachable_unchecked;
 use std::ptr::NonNull;
 
-use super::bytecode::{Details, FIRST_REGISTER, Instruction, Lifetime, Op, RESULT, Reg, STRIDE, Site, Target, WIDE};
+use super::bytecode::{
+    Details, FIRST_REGISTER, Instruction, Lifetime, Op, RESULT, Reg, STRIDE, Site, Target, WIDE,
+};
 use super::compile::assemble;
 use super::run::{Handler, pause, underflow};
 use crate::scheduler::Place;
-use crate::store::{Kind, Value};
-use crate::sync::plain::{AtomicU32, DashMap};
+use crate::store::{Hint, Kind, Value};
+use crate::sync::plain::DashMap;
 
 #[derive(Default)]
 pub struct Code {
@@ -33,10 +35,10 @@ impl Code {
             let ops = vec![
                 Op::Return,
                 Op::Apply { count },
-                Op::TailCall { a: callee, count, hint: AtomicU32::new(0) },
+                Op::TailCall { a: callee, count, hint: Hint::default() },
                 Op::Return,
             ];
-            let lifetime = |register| Lifetime { register, instructions: 0..2, name: None };
+            let lifetime = |register| Lifetime { register, instructions: 0..ops.len() as u32, name: None };
             let lifetimes = (FIRST_REGISTER..=callee + 1).map(lifetime).collect();
             let details = Details { name: None, sites: vec![Site::default(); ops.len()], lifetimes };
             self.add(assemble(ops, callee + 2, details))

@@ -5,8 +5,7 @@
 
 use super::class::{Class, Sort};
 use crate::library::state::new_lock;
-use crate::store::{Feature, Kind, Mutator, Object, Shape, Value};
-use crate::sync::plain::{AtomicU32, Ordering};
+use crate::store::{Feature, Hint, Kind, Mutator, Object, Value, atom};
 
 #[derive(Clone, Copy)]
 pub struct Instance(Object);
@@ -18,32 +17,33 @@ const FIRST_MEMBER: usize = 3;
 
 /// The object and the slot that hold an attribute. The arguments are resolved.
 #[inline(always)]
-pub fn attribute_slot(object: Value, name: Feature, hint: &AtomicU32) -> Option<(Object, usize)> {
+pub fn attribute_slot(object: Value, name: Feature, hint: &Hint) -> Option<(Object, usize)> {
     let object = object.as_object(Kind::Instance)?;
     let (shape, _) = object.get(ATTRIBUTES).as_boxed_record()?;
-    Some((object, FIRST_MEMBER + guided_index(shape, name, hint)?))
+    Some((object, FIRST_MEMBER + shape.find(name, hint)?))
 }
 
 /// The method that the message's label names, or nothing if it takes [`dispatch`](super::dispatch) to
 /// say what happens. The arguments are resolved.
 #[inline(always)]
-pub fn cached_method(object: Value, message: Value, hint: &AtomicU32) -> Option<Value> {
-    let (shape, methods) = object.as_object(Kind::Instance)?.get(METHODS).as_boxed_record()?;
+pub fn cached_method(object: Value, message: Value, hint: &Hint) -> Option<Value> {
+    method_in(object.as_object(Kind::Instance)?.get(METHODS), message, hint)
+}
+
+/// The same for `{Procedure Class Self Message}`, if that is what `Class,Message` is translated into.
+#[inline(always)]
+pub fn cached_static_method(procedure: Value, class: Value, message: Value, hint: &Hint) -> Option<Value> {
+    let methods = Class::of(class)?.members(Sort::Method);
+    let is_static_call = procedure.as_object(Kind::Builtin)?.get(1) == atom!("Kernel.callStatic");
+    method_in(methods, message, hint).filter(|_| is_static_call)
+}
+
+#[inline(always)]
+fn method_in(methods: Value, message: Value, hint: &Hint) -> Option<Value> {
+    let (shape, methods) = methods.as_boxed_record()?;
     let label = message.as_boxed_record().map_or(message, |(shape, _)| shape.label());
     // An integer finds nothing, since every method is named by a literal.
-    methods.get(guided_index(shape, Feature::from_word(label)?, hint)?).copied()
-}
-
-/// Relaxed: a hint is checked before it is used, so a stale one only costs a search.
-#[inline(always)]
-fn guided_index(shape: &Shape, name: Feature, hint: &AtomicU32) -> Option<usize> {
-    let guess = hint.load(Ordering::Relaxed) as usize;
-    if shape.has_at(guess, name) { Some(guess) } else { search(shape, name, hint) }
-}
-
-#[inline(never)]
-fn search(shape: &Shape, name: Feature, hint: &AtomicU32) -> Option<usize> {
-    shape.index_of(name).inspect(|index| hint.store(*index as u32, Ordering::Relaxed))
+    methods.get(shape.find(Feature::from_word(label)?, hint)?).copied()
 }
 
 fn fields<'a>(members: Value) -> &'a [Value] {

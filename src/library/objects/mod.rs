@@ -7,4 +7,4 @@ mod instance;
 
 pub use calls::dispatch;
 pub use class::{Class, Sort};
-pub use instance::{Instance, attribute_slot, cached_method};
+pub use instance::{Instance, attribute_slot, cached_method, cached_static_method};

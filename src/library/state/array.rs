@@ -53,6 +53,13 @@ impl Array {
     }
 }
 
+/// The object and the slot that hold `Array.Index`, for an engine to inline. Both are resolved.
+#[inline(always)]
+pub fn item_slot(array: Value, index: Value) -> Option<(Object, usize)> {
+    let array = Array::of(array)?;
+    Some((array.0, array.slot(index)?))
+}
+
 builtins! {
     fn "Array.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Array)) }
     fn "Array.new"(call, low: i64, high: i64, item: Value) -> Value {

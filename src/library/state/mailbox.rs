@@ -14,10 +14,10 @@ pub fn new(heap: &mut Mutator) -> (Object, Value) {
     (heap.object(Kind::Port, &[stream]), stream)
 }
 
-#[inline]
+#[inline(always)]
 pub fn send(heap: &mut Mutator, port: Object, message: Value) {
     let end = heap.read_only_variable();
     let cell = heap.cons(message, end);
-    let place = port.swap(heap, END, end);
+    let place = port.swap_politely(heap, END, end);
     heap.fulfil(place, cell);
 }

@@ -18,6 +18,7 @@ mod turn;
 pub(super) mod weak;
 
 pub use array::bounds as array_bounds;
+pub use array::item_slot;
 pub(super) use chunk::is_chunk;
 pub use operators::{primitive, select};
 pub(super) use turn::new_lock;

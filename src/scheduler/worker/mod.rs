@@ -26,12 +26,15 @@ pub struct Worker {
     /// What [`Worker::brake_producers`] has overspent.
     pub(super) wasted_steps: usize,
     scheduler: Arc<Scheduler>,
-    supervisor: Arc<dyn Supervisor>,
+    /// The outer count is this worker's own, so that cloning writes to no shared cache line.
+    supervisor: Arc<Arc<dyn Supervisor>>,
     index: usize,
     /// The fuel that the current tick began with.
     tick_fuel: u32,
     steps: u64,
     slice_left: u32,
+    /// Whether the running thread has waited for something since its last full time slice.
+    was_woken: bool,
     has_switched: bool,
     has_worked: bool,
     has_left: bool,
@@ -53,9 +56,11 @@ struct Seeded {
 const TICK_FUEL: u32 = 1024;
 /// Nursery bytes for each unit of a tick's fuel, so that a tiny nursery is not overshot.
 const NURSERY_PER_FUEL: usize = 256;
-/// A time slice in units that a tick spends by priority: 320, 32 or 3 ticks. At medium priority, what a
+/// A time slice in units that a tick spends by priority: 80, 8 or 1 ticks. At medium priority, what a
 /// producer makes in one slice is still in the cache when its consumer's turn comes.
-const SLICE: u32 = 320;
+const SLICE: u32 = 6400;
+/// A thread that was woken runs this many times as long, so that a consumer catches up with its producers.
+const WOKEN_FAVOUR: u32 = 8;
 /// How far a virtual clock moves for each step, so that a timer fires beside a busy thread.
 const VIRTUAL_STEP: Duration = Duration::from_micros(1);
 
@@ -78,11 +83,12 @@ impl Worker {
             queue,
             wasted_steps: 0,
             scheduler,
-            supervisor,
+            supervisor: Arc::new(supervisor),
             index,
             tick_fuel: 1,
             steps: 0,
             slice_left: SLICE,
+            was_woken: false,
             has_switched: false,
             has_worked: false,
             has_left: false,
@@ -167,11 +173,12 @@ impl Worker {
         self.refuel();
         self.take_woken();
         self.share();
+        let favour = if self.was_woken { WOKEN_FAVOUR } else { 1 };
         let cost = match Identity::of(self.current).priority() {
             _ if self.seeded.is_some() => SLICE,
-            Priority::High => 1,
-            Priority::Medium => 10,
-            Priority::Low => 100,
+            Priority::High => 80 / favour,
+            Priority::Medium => 800 / favour,
+            Priority::Low => 8000 / favour,
         };
         self.slice_left = self.slice_left.saturating_sub(cost);
         if self.slice_left == 0 && self.queue.is_empty() {
@@ -213,13 +220,14 @@ impl Worker {
 
     #[inline(always)]
     pub(super) fn take_woken(&mut self) {
-        for task in self.heap.woken.drain(..) {
-            self.queue.push_woken(task);
+        for task in &self.heap.woken {
+            self.queue.push_woken(*task);
         }
+        self.heap.woken.clear();
     }
 
     fn end_slice(&mut self) {
-        self.slice_left = SLICE;
+        (self.slice_left, self.was_woken) = (SLICE, false);
         while let Some(job) = self.scheduler.pool.take_job() {
             self.has_worked = true;
             job(self);

@@ -9,6 +9,7 @@ impl Worker {
     #[inline(always)]
     pub(super) fn run(&mut self, engine: &mut dyn Engine, task: Task) {
         (self.current, self.has_worked) = (task.identity(), true);
+        self.was_woken |= task.reason() != Reason::Ready;
         let outcome = match Handle::of(self.current).map(|handle| handle.start_running(&mut self.heap)) {
             None | Some(Request::None) => engine.run(self, task, None),
             Some(Request::Raise(exception)) => engine.run(self, task, Some(exception)),
@@ -30,7 +31,7 @@ impl Worker {
             (Outcome::Failed(failure), _) => self.end_thread(Some(*failure)),
         }
         self.take_woken();
-        self.has_switched = true;
+        (self.has_switched, self.was_woken) = (true, false);
         // A switch costs fuel too, so that threads that never call anything still reach a tick.
         self.fuel -= 1;
         if self.fuel == 0 {
@@ -47,8 +48,9 @@ impl Worker {
         }
         self.take_woken();
         if self.slice_left == 0 && !self.scheduler.pool.is_closed() {
+            let older = self.queue.length_at_slice_start();
             self.end_slice();
-            self.queue.push(task);
+            self.queue.push_preempted(task, older);
         } else {
             self.queue.push_next(task);
         }

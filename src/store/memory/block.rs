@@ -2,7 +2,9 @@
 //! tells its generation.
 #![allow(unsafe_code)]
 
-use std::alloc::{self, Layout};
+use std::alloc::{Layout, handle_alloc_error};
+
+use memmap2::MmapMut;
 
 use crate::store::Value;
 
@@ -11,8 +13,8 @@ pub const BLOCK_BYTES: usize = 128 << 10;
 /// The space's word has a cache line to itself, because every write barrier reads it.
 const PREFIX_WORDS: usize = 8;
 const BLOCK_WORDS: usize = BLOCK_BYTES / 8 - PREFIX_WORDS;
-/// A larger object gets a block of its own size, so that at most an eighth of a block is wasted.
-pub const LARGE_WORDS: usize = BLOCK_WORDS / 8;
+/// A larger object gets a block of its own size, so that at most a third of a block is wasted.
+pub const LARGE_WORDS: usize = BLOCK_WORDS / 3;
 /// Blocks come from the system in runs of the size of a huge page.
 const ARENA_BYTES: usize = 2 << 20;
 
@@ -70,29 +72,27 @@ impl Region {
     }
 }
 
-/// Memory from the system allocator.
+/// Aligned memory, straight from the system. What aligning leaves over is never touched, and costs nothing.
 struct Allocation {
     address: usize,
-    layout: Layout,
+    bytes: usize,
+    _map: MmapMut,
 }
 
 impl Allocation {
-    fn new(bytes: usize, alignment: usize) -> Self {
-        let layout = Layout::from_size_align(bytes, alignment).expect("an object's size fits its header");
-        // SAFETY: the size is not zero.
-        let address = unsafe { alloc::alloc(layout) };
-        if address.is_null() {
-            alloc::handle_alloc_error(layout);
+    fn new(bytes: usize, alignment: usize, wants_huge_pages: bool) -> Self {
+        let Ok(mut map) = MmapMut::map_anon(bytes + alignment) else {
+            handle_alloc_error(Layout::from_size_align(bytes, alignment).unwrap_or(Layout::new::<u64>()))
+        };
+        let start = map.as_mut_ptr() as usize;
+        let address = start.next_multiple_of(alignment);
+        assert!((address + bytes) >> 48 == 0, "ozflow needs addresses of at most 48 bits");
+        if wants_huge_pages {
+            // Only advice: it saves most of the page faults of a growing heap.
+            #[cfg(target_os = "linux")]
+            map.advise_range(memmap2::Advice::HugePage, address - start, bytes).ok();
         }
-        assert!((address as usize + bytes) >> 48 == 0, "ozflow needs addresses of at most 48 bits");
-        Self { address: address as usize, layout }
-    }
-}
-
-impl Drop for Allocation {
-    fn drop(&mut self) {
-        // SAFETY: allocated with this layout, and freed only here.
-        unsafe { alloc::dealloc(self.address as *mut u8, self.layout) }
+        Self { address, bytes, _map: map }
     }
 }
 
@@ -104,7 +104,7 @@ pub struct Block {
 
 impl Block {
     pub fn bytes(&self) -> usize {
-        self.own.as_ref().map_or(BLOCK_BYTES, |own| own.layout.size())
+        self.own.as_ref().map_or(BLOCK_BYTES, |own| own.bytes)
     }
 
     pub fn region(&self) -> Region {
@@ -129,7 +129,7 @@ impl BlockPool {
     /// A block with room for an object of this many words.
     pub fn take(&mut self, words: usize, space: Space) -> Block {
         let mut block = if words > LARGE_WORDS {
-            let own = Allocation::new((PREFIX_WORDS + words) * 8, BLOCK_BYTES);
+            let own = Allocation::new((PREFIX_WORDS + words) * 8, BLOCK_BYTES, words * 8 > 4 * ARENA_BYTES);
             Block { address: own.address, own: Some(own) }
         } else {
             Block { address: self.free.pop().unwrap_or_else(|| self.grow()), own: None }
@@ -141,10 +141,13 @@ impl BlockPool {
         block
     }
 
+    /// Arenas grow with the heap, so that a large one is not many mappings. A small program gets no huge
+    /// page, which would take longer to clear than the program runs.
     fn grow(&mut self) -> usize {
-        let arena = Allocation::new(ARENA_BYTES, ARENA_BYTES);
+        let bytes = ARENA_BYTES * (1 + self.arenas.len() / 8);
+        let arena = Allocation::new(bytes, ARENA_BYTES, !self.arenas.is_empty());
         let first = arena.address;
-        self.free.extend((1..ARENA_BYTES / BLOCK_BYTES).rev().map(|index| first + index * BLOCK_BYTES));
+        self.free.extend((1..bytes / BLOCK_BYTES).rev().map(|index| first + index * BLOCK_BYTES));
         self.arenas.push(arena);
         first
     }

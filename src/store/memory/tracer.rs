@@ -4,6 +4,8 @@
 //! copy that counts. A lone tracer stores instead. Tracers read only condemned objects, which nothing
 //! else changes, and their own copies, so every atomic here is relaxed; blocks change hands under a lock.
 //!
+//! A finished list cell needs no such race: it never changes, so a second copy is as good as the first.
+//!
 //! A bound variable is not copied: whoever points at it gets its value, so a finished stream is a list.
 #![allow(unsafe_code)]
 
@@ -11,7 +13,7 @@ use super::Heap;
 use super::block::{LARGE_WORDS, Region, Space};
 use crate::store::value::{Header, Unbound};
 use crate::store::waiters::{NEXT, TICKET};
-use crate::store::{Kind, Shape, Task, Value};
+use crate::store::{CONS_WORDS, Kind, Shape, Task, Value};
 use crate::sync::Backoff;
 use crate::sync::plain::{AtomicBool, AtomicU64, AtomicUsize, Mutex, Ordering::Relaxed};
 
@@ -134,7 +136,7 @@ impl<'a> Tracer<'a> {
                 return moved;
             }
             if value.is_cons() {
-                return self.copy(value, first, 2);
+                return self.copy_list(value, first);
             } else if value.is_variable() {
                 if Unbound::of(first).is_some() {
                     return self.copy(value, first, 1);
@@ -152,6 +154,44 @@ impl<'a> Tracer<'a> {
             }
         }
         value
+    }
+
+    /// Copies a cell, and the cells after it for as long as that is simple. Following a list here is
+    /// several times faster than finding each cell by scanning, and leaves its cells side by side.
+    #[inline(never)]
+    fn copy_list(&mut self, mut cell: Value, mut head: Value) -> Value {
+        let mut tail = self.read(cell, 1);
+        if self.free.bytes() < 8 * CONS_WORDS || tail == Value::NONE {
+            return self.copy(cell, head, CONS_WORDS);
+        }
+        let mut free = self.free;
+        let first = Value::cons_at(free.start as *mut u64);
+        while let Some(to) = free.take(CONS_WORDS) {
+            // SAFETY: a condemned cell's first word.
+            unsafe { word(cell.address()) }.store(Value::forward(Value::cons_at(to)).bits(), Relaxed);
+            let next = self.next_cell(tail).filter(|_| free.bytes() >= 8 * CONS_WORDS);
+            let link = if next.is_some() { Value::cons_at(free.start as *mut u64) } else { tail };
+            // SAFETY: the two words are new.
+            unsafe { to.cast::<[Value; 2]>().write([head, link]) };
+            let Some(next) = next else { break };
+            (cell, head, tail) = next;
+        }
+        self.copied_words += (free.start - self.free.start) / 8;
+        self.free = free;
+        first
+    }
+
+    /// The cell that a tail leads to, with its head and tail, if it is still to be copied and has no hole.
+    #[inline(always)]
+    fn next_cell(&self, mut cell: Value) -> Option<(Value, Value, Value)> {
+        if cell.is_variable() && cell.points_at_young() {
+            cell = self.read(cell, 0);
+        }
+        if !(cell.is_cons() && cell.points_at_young()) {
+            return None;
+        }
+        let (head, tail) = (self.read(cell, 0), self.read(cell, 1));
+        (head.as_forward().is_none() && tail != Value::NONE).then_some((cell, head, tail))
     }
 
     /// A waiter whose ticket is claimed would stay for ever on a variable that is never bound.

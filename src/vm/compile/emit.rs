@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 use super::liveness::Segments;
 use super::registers::Slots;
 use super::{Draft, Step};
-use crate::vm::bytecode::{Details, FIRST_REGISTER, Instruction, Lifetime, Op, Reg, STRIDE, Site, Target, WIDE};
+use crate::vm::bytecode::{
+    Details, FIRST_REGISTER, Instruction, Lifetime, Op, Reg, STRIDE, Site, Target, WIDE,
+};
 use crate::vm::run::{Handler, LONGEST_RUN, handler_of, pause};
 
 /// What a slow call adds after the arguments: the callee and the call's address.
@@ -75,7 +77,9 @@ pub fn assemble(mut ops: Vec<Op>, frame_size: u32, details: Details) -> Box<[Ins
     ops[0] = Op::Enter { frame_size, details: Box::new(details) };
     let handlers = handlers(&mut ops);
     let parts = (0..).zip(ops).zip(live).zip(handlers);
-    parts.map(|(((index, op), live), handler)| Instruction { handler, op, live, offset: index * STRIDE }).collect()
+    parts
+        .map(|(((index, op), live), handler)| Instruction { handler, op, live, offset: index * STRIDE })
+        .collect()
 }
 
 /// Each instruction's own, with enough pauses that no path has more than [`LONGEST_RUN`] in a row.

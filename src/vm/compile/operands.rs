@@ -25,7 +25,7 @@ impl Op {
             If { a, .. } | IfLessSmall { a, .. } | IfLessEqualSmall { a, .. } | IfGreaterSmall { a, .. }
             | IfGreaterEqualSmall { a, .. } | IfIs { a, .. } | IfIsNot { a, .. } | IfSmall { a, .. }
             | IfFloat { a, .. } | IfPrivate { a, .. } | Switch { a, .. } | Call { a, .. } | TailCall { a, .. } | ReturnConstant { a, .. }
-            | ReturnResultOf { a } | Raise { a, .. } | NoMatch { a } => roles!(Read a),
+            | ReturnResultOf { a } | Raise { a, .. } | NoMatch { a } | WaitNeeded { a } => roles!(Read a),
             Move { dst, a } | Expose { dst, a } | AddSmall { dst, a, .. } | SubtractSmall { dst, a, .. }
             | MultiplySmall { dst, a, .. } | DivSmall { dst, a, .. } | ModSmall { dst, a, .. }
             | Select { dst, a, .. } | Access { dst, a } | GetAttribute { dst, a, .. } => roles!(Read a, Write dst),
@@ -34,12 +34,13 @@ impl Op {
             | IfEqual { a, b, .. } | IfNotEqual { a, b, .. } | ReturnValue { a, b } => roles!(Read a, Read b),
             Add { dst, a, b } | Subtract { dst, a, b } | Multiply { dst, a, b } | Divide { dst, a, b }
             | Div { dst, a, b } | Mod { dst, a, b } | Compare { dst, a, b, .. } | Cons { dst, a, b }
-            | BindRecord { tail: dst, a, b, .. } => {
+            | Index { dst, a, b } | BindRecord { tail: dst, a, b, .. } => {
                 roles!(Read a, Read b, Write dst);
             }
             Move2 { dst, a, second_dst: tail, b } | BindCons { a, b, dst, tail, .. } => {
                 roles!(Read a, Read b, Write dst, Write tail);
             }
+            PutIndex { a, b, item } => roles!(Read a, Read b, Read item),
             MatchCons { a, head, tail, .. } => roles!(Read a, Write head, Write tail),
             Primitive { count, dst, arguments, .. } => { all(&mut arguments[..usize::from(*count)], Read); roles!(Write dst); }
             Builtin { dst, call } => { all(&mut call.arguments, Read); roles!(Write dst); }
@@ -106,7 +107,7 @@ impl Op {
             self,
             Select { .. } | Access { .. } | Assign { .. } | GetAttribute { .. } | SetAttribute { .. } | Primitive { .. }
                 | Builtin { .. } | Bind { .. } | BindCons { .. } | BindRecord { .. } | ReturnValue { .. }
-                | ReturnConstant { .. } | Raise { .. }
+                | ReturnConstant { .. } | Index { .. } | PutIndex { .. } | WaitNeeded { .. } | Raise { .. }
         )
     }
 }

@@ -92,12 +92,6 @@ impl Core {
             _ => return Err(Stop::Raise(errors::not_a_procedure(call, callee, &arguments))),
         };
         self.redirect(call, cursor, callee, &arguments, site);
-        // Built-ins can apply each other for ever, and must not keep the worker from its ticks.
-        if call.worker.fuel > 1 {
-            call.worker.fuel -= 1;
-        } else if !call.worker.tick() {
-            return Err(Stop::Yield);
-        }
         Ok(())
     }
 }
@@ -111,9 +105,6 @@ fn run_builtin(
 ) -> Result<Option<(Value, Arguments)>, Stop> {
     let (inputs, output) = arguments.split_at(builtin.inputs);
     let result = (builtin.run)(call, inputs);
-    if call.worker.needs_tick() {
-        call.worker.fuel = 1;
-    }
     match (result, output) {
         (Err(Stop::Apply(list)), _) => {
             let cells = std::iter::successors(list.as_cons(), |(_, rest)| rest.resolve().as_cons());

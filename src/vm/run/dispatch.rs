@@ -131,9 +131,15 @@ handler! {
 handler! {
     /// For operands that are not the usual ones. Often they are, behind variables that have been bound.
     #[cold]
-    fn unusual(step, a: Reg, b: Reg) {
+    fn unusual_pair(step, a: Reg, b: Reg) {
         let (at, before) = (step.at, [step.get(a), step.get(b)]);
-        if before == [step.frame.resolve(a), step.frame.resolve(b)] { step.hand_to(slow) } else { step.go_to(at) }
+        match [step.frame.resolve(a), step.frame.resolve(b)] {
+            after if after != before => step.go_to(at),
+            [unbound, other] | [other, unbound] if unbound.is_variable() && other.is_determined() => {
+                step.stop(Stop::Wait(unbound))
+            }
+            _ => step.hand_to(slow),
+        }
     }
 }
 
@@ -196,25 +202,33 @@ impl<'s, 'c> Step<'s, 'c> {
         if holds { self.next() } else { self.jump(otherwise) }
     }
 
-    /// Spends fuel, and goes on after the current instruction unless it is gone.
+    /// Goes on after the current instruction, with a tick first if this was the last of the fuel.
     #[inline(always)]
     pub fn spend_fuel(mut self) {
+        self.at = self.at.next();
         self.call.worker.fuel -= 1;
-        if self.call.worker.fuel == 0 { self.leave(Exit::Tick) } else { self.next() }
+        let at = self.at;
+        if self.call.worker.fuel == 0 { self.leave(Exit::Tick) } else { self.go_to(at) }
     }
 
     /// After the library has run: it may have allocated a lot, or run into a brake.
     #[inline(always)]
-    pub fn note_work(&mut self) {
-        if self.call.worker.needs_tick() {
-            self.call.worker.fuel = 1;
+    pub fn next_after_work(mut self) {
+        if !self.call.worker.needs_tick() {
+            return self.next();
         }
+        self.at = self.at.next();
+        self.leave(Exit::Tick);
     }
 
     /// For one or two operands that are not the usual ones.
     #[inline(always)]
     pub fn unusual<const COUNT: usize>(self, operands: [Reg; COUNT]) {
-        unusual(self.at, self.frame, self.context, operands[0], operands[COUNT - 1]);
+        match operands[..] {
+            [a] if self.get(a).is_variable() => self.determine(a),
+            [a, b] => unusual_pair(self.at, self.frame, self.context, a, b),
+            _ => self.hand_to(slow),
+        }
     }
 
     /// Runs the instruction again once the operand is determined, or raises if it has failed.

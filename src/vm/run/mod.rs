@@ -12,6 +12,8 @@ pub use dispatch::{Handler, LONGEST_RUN, pause, underflow};
 pub use handlers::handler_of;
 pub use inspect::activations;
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use super::bytecode::RESULT;
 use super::code::{Address, Code};
 use crate::backend::reason_for;
@@ -32,7 +34,6 @@ struct Core {
     stack: Stack,
     stubs: apply::Stubs,
     trace: unwind::Trace,
-    arguments: handlers::Arguments,
 }
 
 /// Where the running thread is.
@@ -42,15 +43,15 @@ struct Cursor {
     frame: Frame,
 }
 
-/// Why the handlers left off. The cursor is at the instruction concerned.
+/// Why the handlers left off. The cursor is at an instruction that has yet to run.
 #[derive(Clone, Copy)]
 enum Exit {
     Stop(Stop),
     /// The instruction's operands are not the usual ones.
     Slow,
-    /// The fuel is gone. The instruction has had its effect, and repeating it has none.
+    /// The worker must tick.
     Tick,
-    /// The instruction has yet to run.
+    /// The native stack had to unwind.
     Pause,
     /// It needs this many words in the worker's block.
     NoHeap(usize),
@@ -62,12 +63,7 @@ enum Exit {
 
 impl Interpreter {
     pub fn new(code: Arc<Code>, services: Arc<Services>) -> Self {
-        let core = Core {
-            stack: Stack::new(),
-            stubs: apply::Stubs::new(code),
-            trace: unwind::Trace::new(),
-            arguments: handlers::Arguments::default(),
-        };
+        let core = Core { stack: Stack::new(), stubs: apply::Stubs::new(code), trace: unwind::Trace::new() };
         Self { services, core }
     }
 }
@@ -76,69 +72,91 @@ impl Engine for Interpreter {
     fn run(&mut self, worker: &mut Worker, task: Task, injected: Option<Value>) -> Outcome {
         let Self { services, core } = self;
         let mut call = Call { worker, services };
-        let mut cursor = match task.reason() {
+        let cursor = match task.reason() {
             Reason::Start => core.start(&mut call, task.state()),
             _ => core.stack.load(task.state()).into(),
         };
-        if let Some(exception) = injected {
-            match core.unwind(cursor, exception) {
-                Ok(handler) => cursor = handler,
-                Err(failure) => return Outcome::Failed(failure),
-            }
+        let mut context = Context { call, core, exit: Exit::Pause, cursor };
+        match injected {
+            Some(exception) => context.exit = Exit::Stop(Stop::Raise(exception)),
+            None => cursor.at.handler()(cursor.at, cursor.frame, &mut context),
         }
-        let mut context = Context { call, core, exit: Exit::Tick, cursor };
         loop {
-            let is_paused = matches!(context.exit, Exit::Pause);
-            let handler = if is_paused { handler_of(cursor.at.op()) } else { cursor.at.handler() };
-            handler(cursor.at, cursor.frame, &mut context);
-            cursor = context.cursor;
-            let Context { call, core, exit, .. } = &mut context;
-            let stop = match *exit {
-                Exit::Stop(stop) => stop,
-                Exit::Slow => match core.step_slowly(call, &mut cursor) {
-                    Ok(()) => continue,
-                    Err(stop) => stop,
-                },
-                Exit::Tick if call.worker.tick() => {
-                    cursor.at = cursor.at.next();
-                    continue;
-                }
-                Exit::Tick => return core.stop(call, cursor, Reason::Ready, Value::NONE),
-                Exit::Pause => continue,
-                Exit::NoHeap(words) => {
-                    call.take_block(words);
-                    continue;
-                }
-                Exit::NoStack(slots) => {
-                    cursor.frame = core.stack.make_room(call, cursor.frame, slots);
-                    continue;
-                }
-                Exit::Underflow => {
-                    let result = cursor.frame.get(RESULT);
-                    let Some((at, frame)) = core.stack.load_below() else { return Outcome::Ended };
-                    frame.set(at.resumption().0, result);
-                    cursor = Cursor { at: at.next(), frame };
-                    continue;
-                }
-            };
-            if let Stop::Raise(exception) = stop {
-                match core.unwind(cursor, exception) {
-                    Ok(handler) => cursor = handler,
-                    Err(failure) => return Outcome::Failed(failure),
-                }
-            } else {
-                let (reason, variable) = reason_for(call.worker, stop);
-                return core.stop(call, cursor, reason, variable);
+            // The two usual ends of a turn come first, and everything else is out of line.
+            match context.exit {
+                Exit::Stop(stop @ (Stop::Wait(_) | Stop::WaitNeeded(_))) => return context.stop(stop),
+                Exit::Underflow if context.core.stack.is_exhausted() => return Outcome::Ended,
+                _ => {}
+            }
+            match context.recover() {
+                Continue(handler) => handler(context.cursor.at, context.cursor.frame, &mut context),
+                Break(outcome) => return outcome,
             }
         }
     }
 }
 
-impl Core {
+impl Context<'_> {
+    /// Deals with the exit, and gives the handler to go on with at the cursor.
+    #[inline(never)]
+    fn recover(&mut self) -> ControlFlow<Outcome, Handler> {
+        let Self { call, core, cursor, .. } = self;
+        match self.exit {
+            Exit::Stop(stop) => self.raise_or_stop(stop)?,
+            Exit::Slow => match core.step_slowly(call, cursor) {
+                // Built-ins can apply each other for ever, and must not keep the worker from its ticks.
+                Ok(()) => self.spend_fuel()?,
+                Err(stop) => self.raise_or_stop(stop)?,
+            },
+            Exit::Tick => self.tick()?,
+            Exit::Pause => return Continue(handler_of(cursor.at.op())),
+            Exit::NoHeap(words) => {
+                if call.worker.needs_tick() {
+                    self.tick()?;
+                }
+                self.call.take_block(words);
+            }
+            Exit::NoStack(slots) => cursor.frame = core.stack.make_room(call, cursor.frame, slots),
+            Exit::Underflow => {
+                let result = cursor.frame.get(RESULT);
+                let Some((at, frame)) = core.stack.load_below() else { return Break(Outcome::Ended) };
+                frame.set(at.resumption().0, result);
+                *cursor = Cursor { at: at.next(), frame };
+                self.spend_fuel()?;
+            }
+        }
+        Continue(self.cursor.at.handler())
+    }
+
     #[inline(always)]
-    fn stop(&mut self, call: &mut Call, cursor: Cursor, reason: Reason, variable: Value) -> Outcome {
-        let identity = call.worker.current();
-        Outcome::Stopped(self.stack.save(call, cursor.at, cursor.frame, reason, identity), variable)
+    fn spend_fuel(&mut self) -> ControlFlow<Outcome> {
+        self.call.worker.fuel -= 1;
+        if self.call.worker.fuel == 0 || self.call.worker.needs_tick() { self.tick() } else { Continue(()) }
+    }
+
+    fn tick(&mut self) -> ControlFlow<Outcome> {
+        if self.call.worker.tick() { Continue(()) } else { Break(self.save(Reason::Ready, Value::NONE)) }
+    }
+
+    fn raise_or_stop(&mut self, stop: Stop) -> ControlFlow<Outcome> {
+        let Stop::Raise(exception) = stop else { return Break(self.stop(stop)) };
+        match self.core.unwind(self.cursor, exception) {
+            Ok(handler) => self.cursor = handler,
+            Err(failure) => return Break(Outcome::Failed(failure)),
+        }
+        Continue(())
+    }
+
+    #[inline(always)]
+    fn stop(&mut self, stop: Stop) -> Outcome {
+        let (reason, variable) = reason_for(self.call.worker, stop);
+        self.save(reason, variable)
+    }
+
+    #[inline(always)]
+    fn save(&mut self, reason: Reason, variable: Value) -> Outcome {
+        let (Cursor { at, frame }, identity) = (self.cursor, self.call.worker.current());
+        Outcome::Stopped(self.core.stack.save(&mut self.call, at, frame, reason, identity), variable)
     }
 }
 

@@ -36,8 +36,9 @@ impl Core {
                 frame.set(dst, records::build(call, get(parts[0]), &pairs)?);
             }
             Op::Match { a, ref matcher, otherwise } => {
-                let features = self.arguments.take(frame, &matcher.features);
-                match records::matches(call, get(a), get(matcher.label), features, matcher.open)? {
+                let features: smallvec::SmallVec<[Value; 8]> =
+                    matcher.features.iter().copied().map(get).collect();
+                match records::matches(call, get(a), get(matcher.label), &features, matcher.open)? {
                     Some(values) => {
                         matcher.fields.iter().zip(values).for_each(|(dst, value)| frame.set(*dst, value))
                     }
@@ -55,9 +56,6 @@ impl Core {
             }
         }
         cursor.at = at.jump(distance);
-        if call.worker.needs_tick() {
-            call.worker.fuel = 1;
-        }
         Ok(())
     }
 }
@@ -74,13 +72,17 @@ fn as_operator(op: &Op, get: impl Fn(Reg) -> Value) -> (Primitive, smallvec::Sma
         Op::Divide { dst, a, b } => two(Divide, a, get(b), Store(dst)),
         Op::Div { dst, a, b } => two(Div, a, get(b), Store(dst)),
         Op::Mod { dst, a, b } => two(Mod, a, get(b), Store(dst)),
-        Op::AddSmall { dst, a, value } => two(Add, a, value, Store(dst)),
+        Op::AddSmall { is_swapped: true, dst, a, value } => (Add, smallvec::smallvec![value, get(a)], Store(dst)),
+        Op::MultiplySmall { is_swapped: true, dst, a, value } => (Multiply, smallvec::smallvec![value, get(a)], Store(dst)),
+        Op::AddSmall { dst, a, value, .. } => two(Add, a, value, Store(dst)),
         Op::SubtractSmall { dst, a, value } => two(Subtract, a, value, Store(dst)),
-        Op::MultiplySmall { dst, a, value } => two(Multiply, a, value, Store(dst)),
+        Op::MultiplySmall { dst, a, value, .. } => two(Multiply, a, value, Store(dst)),
         Op::DivSmall { dst, a, divisor } => two(Div, a, Value::small(divisor.value.into()), Store(dst)),
         Op::ModSmall { dst, a, divisor } => two(Mod, a, Value::small(divisor.value.into()), Store(dst)),
         Op::Compare { op, dst, a, b } => two(op, a, get(b), Store(dst)),
         Op::Select { dst, a, feature, .. } => two(Select, a, feature.word(), Store(dst)),
+        Op::Index { dst, a, b } => two(Select, a, get(b), Store(dst)),
+        Op::PutIndex { a, b, item } => (PutField, smallvec::smallvec![get(a), get(b), get(item)], Drop),
         Op::Access { dst, a } => (Access, smallvec::smallvec![get(a)], Store(dst)),
         Op::Assign { a, b } => two(Assign, a, get(b), Drop),
         Op::GetAttribute { dst, a, name, .. } => two(AccessAttribute, a, name.word(), Store(dst)),

@@ -198,6 +198,12 @@ impl Stack {
         (address, frame)
     }
 
+    /// Whether the thread has no saved frame left.
+    #[inline(always)]
+    pub fn is_exhausted(&self) -> bool {
+        self.below == Value::NONE
+    }
+
     /// Brings back the newest saved frame, if the thread has any left.
     #[inline(always)]
     pub fn load_below(&mut self) -> Option<(Address, Frame)> {

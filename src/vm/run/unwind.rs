@@ -40,7 +40,8 @@ impl Core {
             });
         }
         loop {
-            if let Some(handler) = cursor.at.site().handler.map(|index| cursor.at.entry().jump(index * STRIDE))
+            if let Some(handler) =
+                cursor.at.site().handler.map(|index| cursor.at.entry().jump(index * STRIDE))
                 && let Op::Catch { dst } = handler.op()
             {
                 cursor.frame.set(*dst, exception);

@@ -3,8 +3,7 @@
 use super::{Lowering, Source, State, Then};
 use crate::kernel::Operand;
 use crate::library::{self, Builtin};
-use crate::store::{Kind, Value};
-use crate::sync::plain::AtomicU32;
+use crate::store::{Hint, Kind, Value};
 use crate::vm::bytecode::{BuiltinCall, Callee, FIRST_REGISTER, Op, RESULT, Reg, TAKES_NONE};
 use crate::vm::code::Address;
 use crate::vm::compile::Step;
@@ -58,7 +57,7 @@ impl<'k> Lowering<'_, '_, 'k> {
             arguments.extend(captures);
         }
 
-        let (count, hint) = (args.len() as u32, AtomicU32::new(0));
+        let (count, hint) = (args.len() as u32, Hint::default());
         // A unit keeps its frame too, so that a message can name the top-level call that led to it.
         if is_last_call && self.once == 0 && !self.enters_library(destination) {
             let op = match destination {

@@ -2,8 +2,7 @@
 
 use super::{Lowering, Source, State, Then};
 use crate::kernel::{Operand, Primitive, Var};
-use crate::store::{Feature, Value};
-use crate::sync::plain::AtomicU32;
+use crate::store::{Feature, Hint, Value};
 use crate::vm::bytecode::{Divisor, Op, Reg, Target};
 
 impl Source {
@@ -60,6 +59,14 @@ impl<'k> Lowering<'_, '_, 'k> {
     }
 
     fn instruction_for(&mut self, op: Primitive, dst: Reg, sources: &[Source]) -> Op {
+        if let (Primitive::Add | Primitive::Multiply, &[first, Source::Register(a)]) = (op, sources)
+            && let Some(value) = first.small()
+        {
+            return match op {
+                Primitive::Add => Op::AddSmall { is_swapped: true, dst, a, value },
+                _ => Op::MultiplySmall { is_swapped: true, dst, a, value },
+            };
+        }
         let mut arguments = [0; 3];
         if let Some(first) = sources.first() {
             arguments[0] = self.load(*first);
@@ -70,7 +77,7 @@ impl<'k> Lowering<'_, '_, 'k> {
         for (argument, source) in arguments.iter_mut().zip(sources).skip(1) {
             *argument = self.load(*source);
         }
-        let [a, b, _] = arguments;
+        let [a, b, item] = arguments;
         match op {
             Primitive::Add => Op::Add { dst, a, b },
             Primitive::Subtract => Op::Subtract { dst, a, b },
@@ -78,6 +85,9 @@ impl<'k> Lowering<'_, '_, 'k> {
             Primitive::Divide => Op::Divide { dst, a, b },
             Primitive::Div => Op::Div { dst, a, b },
             Primitive::Mod => Op::Mod { dst, a, b },
+            Primitive::Select => Op::Index { dst, a, b },
+            Primitive::PutField => Op::PutIndex { a, b, item },
+            Primitive::WaitNeeded => Op::WaitNeeded { a },
             Primitive::Access => Op::Access { dst, a },
             Primitive::Assign => Op::Assign { a, b },
             _ if is_comparison(op) => Op::Compare { op, dst, a, b },
@@ -88,12 +98,12 @@ impl<'k> Lowering<'_, '_, 'k> {
     /// The instruction that holds the second operand itself, if there is one.
     fn with_constant(&mut self, op: Primitive, dst: Reg, a: Reg, sources: &[Source]) -> Option<Op> {
         let second = *sources.get(1)?;
-        let hint = AtomicU32::new(0);
+        let hint = Hint::default();
         let attribute = || second.feature().filter(|name| name.word().is_literal());
         Some(match op {
-            Primitive::Add => Op::AddSmall { dst, a, value: second.small()? },
+            Primitive::Add => Op::AddSmall { is_swapped: false, dst, a, value: second.small()? },
             Primitive::Subtract => Op::SubtractSmall { dst, a, value: second.small()? },
-            Primitive::Multiply => Op::MultiplySmall { dst, a, value: second.small()? },
+            Primitive::Multiply => Op::MultiplySmall { is_swapped: false, dst, a, value: second.small()? },
             Primitive::Div => Op::DivSmall { dst, a, divisor: Divisor::new(second.small()?)? },
             Primitive::Mod => Op::ModSmall { dst, a, divisor: Divisor::new(second.small()?)? },
             Primitive::Select => Op::Select { dst, a, feature: second.feature()?, hint },

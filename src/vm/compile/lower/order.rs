@@ -46,6 +46,10 @@ fn is_call(statement: &Stmt) -> bool {
     matches!(statement.kind, StmtKind::Call { .. })
 }
 
+fn is_simple(statement: &Stmt) -> bool {
+    matches!(statement.kind, StmtKind::Call { .. } | StmtKind::Primitive { .. })
+}
+
 fn parts_of<'k>(statements: &[&'k Stmt]) -> Counts<'k> {
     Counts::of(|visit| statements.iter().for_each(|statement| mentions::in_statement(statement, visit)))
 }
@@ -68,9 +72,10 @@ impl<'k> Lowering<'_, '_, 'k> {
         let arithmetic = self.arithmetic_for(structures, rest);
         let (private, guard) = self.private_start(structures, rest, then);
         let early = private.max(arithmetic.statements);
-        // A closing tail call is written twice too, which saves the jump to it.
-        let closes = matches!((&rest[early..], then), ([last], Then::Return) if early > 0 && is_call(last));
-        let rest = &rest[..early + usize::from(closes)];
+        // What leads up to a closing tail call is written twice too, so that the result stays private.
+        let closing = &rest[early..];
+        let closes = early > 0 && matches!(then, Then::Return) && closing.len() <= MAX_REORDERED;
+        let rest = if closes && closing.iter().all(|last| is_simple(last)) { rest } else { &rest[..early] };
         let taken = count + rest.len();
         let then = if taken == statements.len() { then } else { Then::GoOn };
 
@@ -103,7 +108,12 @@ impl<'k> Lowering<'_, '_, 'k> {
 
     /// How many of `rest` may come before `structures` if nobody else sees these, and the register of the
     /// result if that depends on it. A last call stays last, so that it still reuses the frame.
-    fn private_start(&self, structures: &[&'k Stmt], rest: &[&'k Stmt], then: Then<'k>) -> (usize, Option<Reg>) {
+    fn private_start(
+        &self,
+        structures: &[&'k Stmt],
+        rest: &[&'k Stmt],
+        then: Then<'k>,
+    ) -> (usize, Option<Reg>) {
         let mut guard = None;
         let targets: Vec<&Var> = structures.iter().filter_map(|structure| target_of(structure)).collect();
         for (structure, target) in structures.iter().zip(&targets) {
@@ -117,15 +127,20 @@ impl<'k> Lowering<'_, '_, 'k> {
         let parts = parts_of(structures);
         let keeps_last = matches!(then, Then::Return) && rest.last().is_some_and(|last| is_call(last));
         let mut useful = 0;
-        for (index, statement) in rest[..rest.len() - usize::from(keeps_last)].iter().take(MAX_REORDERED).enumerate() {
-            if !matches!(statement.kind, StmtKind::Call { .. } | StmtKind::Primitive { .. }) {
+        for (index, statement) in
+            rest[..rest.len() - usize::from(keeps_last)].iter().take(MAX_REORDERED).enumerate()
+        {
+            if !is_simple(statement) {
                 break;
             }
             let mentioned = parts_of(&[statement]).variables;
             if mentioned.iter().any(|variable| targets.contains(variable)) {
                 break;
             }
-            if mentioned.iter().any(|variable| parts.get(variable) > 0 && self.state(variable) == State::Fresh) {
+            if mentioned
+                .iter()
+                .any(|variable| parts.get(variable) > 0 && self.state(variable) == State::Fresh)
+            {
                 useful = index + 1;
             }
         }

@@ -53,7 +53,8 @@ impl<'k> Lowering<'_, '_, 'k> {
                 true => self.load(Source::Constant(Value::NONE)),
                 false => self.register(&fields[index].1),
             };
-            let fields = Box::new(Fields { shape, registers: order.into_iter().map(&mut register).collect() });
+            let fields =
+                Box::new(Fields { shape, registers: order.into_iter().map(&mut register).collect() });
             let b = self.define(|dst| Op::Record { dst, fields });
             let tail = self.define(|tail| Op::BindRecord { is_last_use: true, field, a, b, tail });
             self.set_register(target, b);
@@ -92,7 +93,11 @@ impl<'k> Lowering<'_, '_, 'k> {
             let is_last_use = self.pending() == Some(target);
             let cell = self.define(|dst| Op::BindCons { is_last_use, a, b, dst, tail });
             self.set_register(target, cell);
-            if is_last_use { self.set_result(rest, tail) } else { self.set_register(rest, tail) }
+            if is_last_use {
+                self.set_result(rest, tail)
+            } else {
+                self.set_register(rest, tail)
+            }
             return self.conclude(then);
         }
         let tail = self.source(tail);

@@ -82,7 +82,9 @@ handler! {
             _ => unreachable!("only instructions that bind come here"),
         };
         let outcome = bind(&mut step.call, frame, frame.get(a), value);
-        step.note_work();
+        if step.call.has_gate() {
+            step.call.worker.fuel = 1;
+        }
         match (outcome, op) {
             (Err(stop), _) => step.stop(stop),
             (Ok(()), Op::Bind { .. }) => step.next(),

@@ -2,8 +2,7 @@
 
 use super::exposed;
 use crate::library::objects;
-use crate::store::{Kind, Mutator, Object, Value};
-use crate::sync::plain::AtomicU32;
+use crate::store::{Hint, Kind, Mutator, Object, Value};
 use crate::vm::bytecode::{CLOSURE_CAPTURES, Callee, FIRST_REGISTER, Op, RESULT, Reg, TAKES_NONE};
 use crate::vm::code::Address;
 use crate::vm::run::Exit;
@@ -59,10 +58,10 @@ handler! {
                 add_captures(frame, closure, count);
             });
         }
-        if let Some(method) = step.method(procedure, count, callee, hint) {
+        if let Some((method, this, message)) = step.method(procedure, count, callee, hint) {
             return step.enter(entry_of(method), callee, |_, frame| {
-                frame.set(FIRST_REGISTER + 1, frame.get(FIRST_REGISTER));
-                frame.set(FIRST_REGISTER, procedure);
+                frame.set(FIRST_REGISTER, this);
+                frame.set(FIRST_REGISTER + 1, message);
                 add_captures(frame, method, 2);
             });
         }
@@ -96,23 +95,38 @@ impl Step<'_, '_> {
     /// `is_private` is about the last argument.
     #[inline(always)]
     fn call_closure(self, a: Reg, count: u32, is_private: bool, callee: Option<Callee>) {
-        let closure = fitting_closure(self.get(a), count).filter(|closure| takes_none(*closure) || !is_private);
+        let closure =
+            fitting_closure(self.get(a), count).filter(|closure| takes_none(*closure) || !is_private);
         let closure = usually!(closure, self.hand_to(call_anything));
         self.enter(entry_of(closure), callee, |_, frame| add_captures(frame, closure, count));
     }
 
-    /// The method, if this is a call of an object that has one for the message.
+    /// The method with its `self` and its message, if this is a call of one that needs no help.
     #[inline(always)]
-    fn method(&self, object: Value, count: u32, callee: Option<Callee>, hint: &AtomicU32) -> Option<Object> {
-        let offset = match callee {
-            _ if count != 1 => return None,
-            // The message is the result, and its slot is not written yet.
-            Some(Callee { none: FIRST_REGISTER, .. }) => return None,
-            Some(Callee { offset, .. }) => offset,
-            None => 0,
+    fn method(
+        &self,
+        procedure: Value,
+        count: u32,
+        callee: Option<Callee>,
+        hint: &Hint,
+    ) -> Option<(Object, Value, Value)> {
+        let first = match callee {
+            Some(Callee { offset, none: RESULT }) => offset + FIRST_REGISTER,
+            // The last argument is the result, and its slot is not written yet.
+            Some(_) => return None,
+            None => FIRST_REGISTER,
         };
-        let message = self.frame.resolve(offset + FIRST_REGISTER);
-        fitting_closure(objects::cached_method(object, message, hint)?.resolve(), 2)
+        let argument = |index: u32| self.get(first + index).resolve();
+        let (this, message) = match count {
+            1 => (procedure, argument(0)),
+            3 => (argument(1), argument(2)),
+            _ => return None,
+        };
+        let method = match count {
+            1 => objects::cached_method(this, message, hint),
+            _ => objects::cached_static_method(procedure, argument(0), message, hint),
+        };
+        Some((fitting_closure(method?.resolve(), 2)?, this, message))
     }
 
     #[inline(always)]

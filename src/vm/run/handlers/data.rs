@@ -1,11 +1,13 @@
 //! Moving, building and reading values, starting threads, and running the library's operations.
 
+use smallvec::SmallVec;
+
 use super::reserve;
 use crate::library::{self, Call, Stop, objects};
 use crate::scheduler::Identity;
-use crate::store::{CONS_WORDS, Feature, Kind, Reason, Task, VARIABLE_WORDS, Value};
-use crate::sync::plain::{AtomicU32, Ordering};
+use crate::store::{CONS_WORDS, Feature, Hint, Kind, Reason, Shape, Task, VARIABLE_WORDS, Value};
 use crate::vm::bytecode::{CLOSURE_CAPTURES, Captures, Op, Reg};
+use crate::vm::run::Exit;
 use crate::vm::run::dispatch::{Context, Step, handlers, usually};
 use crate::vm::run::stack::{Frame, first_task};
 
@@ -55,6 +57,16 @@ handlers! { |step|
         let field = usually!(select(step.get(a), feature, hint), step.unusual([a]));
         step.put(dst, field)
     },
+    Index { dst, a, b } => {
+        let item = usually!(index(step.get(a), step.get(b)), step.unusual([a, b]));
+        step.put(dst, item)
+    },
+    PutIndex { a, b, item } => {
+        let (array, slot) = usually!(library::item_slot(step.get(a), step.get(b)), step.unusual([a, b]));
+        let value = step.get(item);
+        array.set(&mut step.call, slot, value);
+        step.next()
+    },
     Access { dst, a } => {
         let cell = usually!(step.get(a).as_object(Kind::Cell), step.unusual([a]));
         step.put(dst, cell.get(0))
@@ -77,12 +89,16 @@ handlers! { |step|
     },
 
     Primitive { op, count, dst, ref arguments } => {
-        step.in_library(dst, &arguments[..usize::from(count)], move |call, values| {
+        step.in_library(dst, &arguments[..usize::from(count)], move |call: &mut Call, values: &[Value]| {
             library::primitive(call, op, values)
         })
     },
     Builtin { dst, call: ref site } => step.in_library(dst, &site.arguments, site.builtin.run),
 
+    WaitNeeded { a } => match step.get(a).unbound() {
+        Ok(variable) if !variable.is_needed() => step.stop(Stop::WaitNeeded(variable.value())),
+        _ => step.next(),
+    },
     Spawn { origin, ref captures } => {
         let task = step.new_thread(Reason::Ready, origin, captures);
         step.call.worker.spawn(task);
@@ -97,20 +113,15 @@ handlers! { |step|
 
 impl Step<'_, '_> {
     #[inline(always)]
-    fn in_library(
-        mut self,
-        dst: Reg,
-        arguments: &[Reg],
-        operation: impl FnOnce(&mut Call, &[Value]) -> Result<Value, Stop>,
-    ) {
-        // Not on the native stack, where lending them out would keep the next call from being a jump.
-        let (frame, Context { call, core, .. }) = (self.frame, &mut *self);
-        let outcome = operation(call, core.arguments.take(frame, arguments));
-        self.note_work();
-        match outcome {
-            Ok(value) => self.put(dst, value),
-            Err(stop) => self.stop(stop),
+    fn in_library(mut self, dst: Reg, arguments: &[Reg], operation: impl Operation) {
+        let frame = self.frame;
+        let result = run_operation(&mut self, frame, arguments, operation);
+        if result == Value::TAKEN {
+            let exit = self.exit;
+            return self.leave(exit);
         }
+        frame.set(dst, result);
+        self.next_after_work();
     }
 
     #[inline(always)]
@@ -120,30 +131,43 @@ impl Step<'_, '_> {
     }
 }
 
-/// Room for the values of some registers, side by side.
-#[derive(Default)]
-pub struct Arguments(Vec<Value>);
+trait Operation: FnOnce(&mut Call, &[Value]) -> Result<Value, Stop> {}
 
-impl Arguments {
-    #[inline(always)]
-    pub fn take(&mut self, frame: Frame, registers: &[Reg]) -> &[Value] {
-        self.0.clear();
-        self.0.extend(registers.iter().map(|register| frame.get(*register)));
-        &self.0
-    }
+impl<T: FnOnce(&mut Call, &[Value]) -> Result<Value, Stop>> Operation for T {}
+
+/// Gives `TAKEN` for a stop, and leaves that in the context. A handler that lent out parts of its own
+/// native frame, for the arguments or a wide result, could not end in a jump.
+#[inline(never)]
+fn run_operation(context: &mut Context, frame: Frame, registers: &[Reg], operation: impl Operation) -> Value {
+    let (call, get) = (&mut context.call, |register: Reg| frame.get(register));
+    let outcome = match *registers {
+        [a] => operation(call, &[get(a)]),
+        [a, b] => operation(call, &[get(a), get(b)]),
+        [a, b, c] => operation(call, &[get(a), get(b), get(c)]),
+        _ => operation(call, &registers.iter().copied().map(get).collect::<SmallVec<[Value; 8]>>()),
+    };
+    outcome.unwrap_or_else(|stop| {
+        context.exit = Exit::Stop(stop);
+        Value::TAKEN
+    })
 }
 
 #[inline(always)]
-fn select(subject: Value, feature: Feature, hint: &AtomicU32) -> Option<Value> {
-    let record = subject.as_record()?;
-    let shape = record.shape()?;
-    // Relaxed: any guess is harmless, because it is checked.
-    let mut index = hint.load(Ordering::Relaxed) as usize;
-    if !shape.has_at(index, feature) {
-        index = shape.index_of(feature)?;
-        if !shape.is_tuple() {
-            hint.store(index as u32, Ordering::Relaxed);
-        }
+fn fields_of<'a>(record: Value) -> Option<(&'static Shape, &'a [Value])> {
+    record.as_boxed_record().or_else(|| Some((Shape::cons(), record.cons_fields()?)))
+}
+
+#[inline(always)]
+fn select(subject: Value, feature: Feature, hint: &Hint) -> Option<Value> {
+    let (shape, fields) = fields_of(subject)?;
+    fields.get(shape.find(feature, hint)?).copied()
+}
+
+#[inline(always)]
+fn index(subject: Value, key: Value) -> Option<Value> {
+    if let Some((array, slot)) = library::item_slot(subject, key) {
+        return Some(array.get(slot));
     }
-    record.fields().get(index).copied()
+    let (_, fields) = fields_of(subject).filter(|(shape, _)| shape.is_tuple())?;
+    fields.get((key.as_small()? - 1) as usize).copied()
 }

@@ -3,12 +3,11 @@
 
 mod arithmetic;
 mod binding;
+mod branches;
 mod calls;
 mod data;
-mod branches;
 
 pub(super) use binding::{bind, exposed};
-pub(super) use data::Arguments;
 
 use super::dispatch::{self, Handler};
 use crate::vm::bytecode::Op;
