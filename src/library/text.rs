@@ -23,6 +23,9 @@ pub struct Message(pub String);
 /// bytes, and else in UTF-8.
 pub struct Bytes(pub Vec<u8>);
 
+/// A virtual string in UTF-8, but for its byte strings, which stay as they are.
+pub struct Utf8(pub Vec<u8>);
+
 macro_rules! text_params {
     ($($type:ty, $expected:literal, |$call:ident, $value:ident| $read:expr;)*) => {$(
         impl Param for $type {
@@ -40,7 +43,8 @@ text_params! {
     Chars, "String", |call, value| Reader::new(Style::STRICT).chars(call, value);
     Text, "VirtualString", |call, value| flatten(call, value, Style::STRICT);
     Message, "VirtualString", |call, value| flatten(call, value, Style { shows_values: true, ..Style::STRICT });
-    Bytes, "VirtualString", |call, value| encode(call, value);
+    Bytes, "VirtualString", |call, value| encode(call, value, true);
+    Utf8, "VirtualString", |call, value| encode(call, value, false);
 }
 
 #[derive(Clone, Copy)]
@@ -71,10 +75,12 @@ pub fn flatten(call: &mut Call, value: Value, style: Style) -> Result<Option<Str
     Ok(is_text.then_some(text))
 }
 
-fn encode(call: &mut Call, value: Value) -> Result<Option<Vec<u8>>, Fault> {
+fn encode(call: &mut Call, value: Value, tries_latin_1: bool) -> Result<Option<Vec<u8>>, Fault> {
     let mut bytes = Vec::new();
     let is_text = Reader::new(Style::STRICT).pieces(call, value, &mut |piece| match piece {
-        Piece::Text(text) if text.chars().all(|character| u8::try_from(character).is_ok()) => {
+        Piece::Text(text)
+            if tries_latin_1 && text.chars().all(|character| u8::try_from(character).is_ok()) =>
+        {
             bytes.extend(text.chars().map(|character| character as u8));
         }
         Piece::Text(text) => bytes.extend(text.as_bytes()),

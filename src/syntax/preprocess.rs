@@ -112,7 +112,9 @@ impl<'s> TokenStream<'s> {
         }
         let parent = self.sources.get(span.file);
         let folder = parent.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-        let candidates = [folder.join(name), folder.join(format!("{name}.oz"))];
+        let with_extension = format!("{name}.oz");
+        let candidates =
+            [folder.join(name), folder.join(&with_extension), name.into(), with_extension.into()];
         let Some(path) = candidates.iter().find(|path| path.is_file()) else {
             return Err(refuse(format!("there is no file `{}`", candidates[0].display()))
                 .note("The name is looked up from the folder of the file that inserts it."));

@@ -30,3 +30,12 @@ Greeter = {New class $ meth init skip end meth greet(Who) {Show hello(Who)} end 
 {Show {OS.tmpnam} \= {OS.tmpnam}}
 {Property.put 'print.width' 2} {Show [1 2 3]}
 {Property.put 'print.width' ~1} {Show [1 2 3]}
+
+declare
+proc {Save Flags Content} File = {New Open.file init(name:data flags:write|create|truncate|Flags)} in
+   {File write(vs:Content)} {File close}
+end
+fun {Fetch Flags} {{New Open.file init(name:data flags:read|Flags)} read(list:$ size:all)} end
+{Save [binary] [0 195 169 255]} {Show {Fetch [binary]}#{Fetch nil}}
+{Save nil [233]#{ByteString.make [233]}} {Show {Fetch [binary]}}
+{Show {List.toRecord r [a#1 a#2]}}

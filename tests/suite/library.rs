@@ -116,7 +116,7 @@ fn each_unsupported_feature_is_named() {
 }
 
 #[test]
-fn a_link_looks_in_the_working_directory_and_then_beside_the_program() {
+fn other_files_are_found_in_the_working_directory_and_beside_the_program() {
     let scratch = tempfile::tempdir().unwrap();
     let write = |path: &str, text: &str| std::fs::write(scratch.path().join(path), text).unwrap();
     std::fs::create_dir(scratch.path().join("app")).unwrap();
@@ -126,4 +126,39 @@ fn a_link_looks_in_the_working_directory_and_then_beside_the_program() {
     assert_eq!(run(), "beside\n");
     write("part.oz", "local Place = here in functor export Place end end");
     assert_eq!(run(), "here\n");
+
+    write("app/main.oz", "\\insert app/text\n");
+    write("app/text.oz", "{Show inserted}");
+    assert_eq!(run(), "inserted\n");
+
+    write("built.ozf", "");
+    let compiled = ozflow_in(scratch.path(), &["run", "-"], b"{Wait {Module.link ['built.ozf']}.1}");
+    assert!(compiled.stderr.contains("compiled functors"), "{compiled:?}");
+}
+
+/// An `oz` block is a program, and the `text` block after it is what it prints. A block whose first line
+/// is a comment with a file's name is saved under that name for the programs that follow.
+#[test]
+fn the_examples_of_the_language_tour_print_what_it_says() {
+    let scratch = tempfile::tempdir().unwrap();
+    let tour = include_str!("../../docs/language.md");
+    let mut blocks = tour.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
+    let mut programs = 0;
+    while let Some((language, program)) = blocks.next() {
+        assert_eq!(language, "oz", "{program}");
+        let first_line = program.lines().next().unwrap();
+        if let Some(name) = first_line.strip_prefix("% ").filter(|name| name.ends_with(".oz")) {
+            std::fs::write(scratch.path().join(name), program).unwrap();
+            continue;
+        }
+        let Some(("text", output)) = blocks.next() else { panic!("no output follows:\n{program}") };
+        let finished = ozflow_in(scratch.path(), &["run", "--timeout", "60", "-"], program.as_bytes());
+        assert_eq!(
+            finished,
+            Finished { status: 0, stdout: output.into(), stderr: String::new() },
+            "{program}"
+        );
+        programs += 1;
+    }
+    assert!(programs > 10);
 }

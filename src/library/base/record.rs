@@ -119,6 +119,6 @@ builtins! {
     fn "List.toTuple"(call, label: Literal, fields: Items) -> Value { Ok(call.tuple(label.0, &fields.0)) }
     fn "List.toRecord"(call, label: Literal, pairs: Keyed) -> Value {
         let entries = properties(call, &pairs.0, 2)?;
-        distinct(call, label.0, &entries)
+        Ok(call.record_from(label.0, entries))
     }
 }

@@ -1,6 +1,7 @@
 //! Bytes that were read ahead, and how they become characters.
 //!
-//! Text is UTF-8. A byte that is no part of a valid sequence stands for its Latin-1 character.
+//! Text is UTF-8. A byte that is no part of a valid sequence stands for its Latin-1 character. In a
+//! binary file, every byte does.
 
 #[derive(Default)]
 pub struct Buffer {
@@ -11,10 +12,15 @@ pub struct Buffer {
     previous: usize,
     /// Whether the source has no more bytes.
     pub is_complete: bool,
+    pub is_binary: bool,
 }
 
 /// Each method that takes text returns nothing, and takes none, while it needs more bytes.
 impl Buffer {
+    pub fn new(is_binary: bool) -> Self {
+        Self { is_binary, ..Self::default() }
+    }
+
     pub fn unread(&self) -> &[u8] {
         &self.bytes[self.start..]
     }
@@ -72,10 +78,10 @@ impl Buffer {
     /// The character and its length in bytes.
     fn character_at(&self, start: usize) -> Option<(char, usize)> {
         let first = *self.bytes.get(start)?;
-        let length = (first.leading_ones() as usize).clamp(1, 4);
+        let length = if self.is_binary { 1 } else { (first.leading_ones() as usize).clamp(1, 4) };
         match std::str::from_utf8(&self.bytes[start..self.bytes.len().min(start + length)]) {
             Ok(text) => text.chars().next().map(|character| (character, length)),
-            Err(error) if error.error_len().is_none() && !self.is_complete => None,
+            Err(error) if error.error_len().is_none() && !self.is_complete && !self.is_binary => None,
             Err(_) => Some((char::from(first), 1)),
         }
     }

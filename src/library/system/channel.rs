@@ -35,13 +35,13 @@ impl Default for Channels {
 
 impl Channels {
     pub fn set_input(&self, input: Box<dyn Read + Send>) {
-        self.0.lock().0.insert(STDIN, Channel::new(Device::Input(Mutex::new(input))));
+        self.0.lock().0.insert(STDIN, Channel::new(Device::Input(Mutex::new(input)), false));
     }
 
-    pub fn add(&self, file: File) -> i64 {
+    pub fn add(&self, file: File, is_binary: bool) -> i64 {
         let (open, latest) = &mut *self.0.lock();
         *latest += 1;
-        open.insert(*latest, Channel::new(Device::File(file)));
+        open.insert(*latest, Channel::new(Device::File(file), is_binary));
         *latest
     }
 
@@ -80,12 +80,17 @@ pub struct Channel {
 }
 
 impl Channel {
-    fn new(device: Device) -> Arc<Self> {
-        Arc::new(Self { device, fill: Mutex::default(), buffer: Mutex::default(), error: Mutex::default() })
+    fn new(device: Device, is_binary: bool) -> Arc<Self> {
+        let buffer = Mutex::new(Buffer::new(is_binary));
+        Arc::new(Self { device, fill: Mutex::default(), buffer, error: Mutex::default() })
     }
 
     pub fn is_file(&self) -> bool {
         matches!(self.device, Device::File(_))
+    }
+
+    pub fn is_binary(&self) -> bool {
+        self.buffer.lock().is_binary
     }
 
     /// What `take` gets from the buffer, once that holds enough.
@@ -147,8 +152,8 @@ impl Channel {
         self.buffer.lock().step_back();
     }
 
-    pub fn write(&self, call: &mut Call, text: &str) -> Result<(), Fault> {
-        self.at_read_position(call, "write", |mut file| file.write_all(text.as_bytes()))
+    pub fn write(&self, call: &mut Call, bytes: &[u8]) -> Result<(), Fault> {
+        self.at_read_position(call, "write", |mut file| file.write_all(bytes))
     }
 
     /// Returns the new position, in bytes.
@@ -172,7 +177,7 @@ impl Channel {
         let ahead = buffer.unread().len() as i64;
         // A pipe or a terminal cannot take bytes back, and has no position that they would shift.
         if ahead == 0 || (&*file).seek(SeekFrom::Current(-ahead)).is_ok() {
-            *buffer = Buffer::default();
+            *buffer = Buffer::new(buffer.is_binary);
         }
         or_raise(call, operation, action(file))
     }

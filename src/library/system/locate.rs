@@ -88,6 +88,9 @@ builtins! {
             (None, None) => return unsupported(call, "networking", url),
             (None, Some(_)) => {}
         }
+        if !Path::new(url).exists() && Path::new(url).with_extension("ozf").is_file() {
+            return unsupported(call, "compiled functors without their source", url);
+        }
         let loader = call.services.loader.upgrade().ok_or(Stop::Yield)?;
         loader.file(call.worker, Path::new(url)).map_err(|error| {
             let reason = match error {

@@ -12,7 +12,7 @@ use crate::library::builtin::{Fault, builtins};
 use crate::library::console::Stream;
 use crate::library::errors::unsupported;
 use crate::library::params::{Determined, Items, part};
-use crate::library::text::Text;
+use crate::library::text::{Bytes, Text, Utf8};
 use crate::store::{Atom, Record, Value, atom};
 use crate::sync::plain::Arc;
 
@@ -50,7 +50,7 @@ fn open(call: &mut Call, path: &str, flags: &[Value], mode: Record) -> Result<i6
     if !flags.iter().all(|flag| FLAGS.contains(flag)) {
         return Err(Fault::Type(2, "Flags"));
     }
-    let [read, write, append, create, truncate, exclude, ..] = FLAGS.map(|flag| flags.contains(&flag));
+    let [read, write, append, create, truncate, exclude, _, binary] = FLAGS.map(|flag| flags.contains(&flag));
     let mut options = OpenOptions::new();
     options.read(read || !(write || append)).write(write || create || truncate).append(append);
     options.create(create).create_new(create && exclude).truncate(truncate && !append);
@@ -62,11 +62,26 @@ fn open(call: &mut Call, path: &str, flags: &[Value], mode: Record) -> Result<i6
     let file = options.open(call.services.world.path(path));
     let file =
         file.and_then(|file| if truncate && append { file.set_len(0).map(|()| file) } else { Ok(file) });
-    Ok(call.services.world.channels.add(or_raise(call, "open", file)?))
+    Ok(call.services.world.channels.add(or_raise(call, "open", file)?, binary))
 }
 
 fn list_of(call: &mut Call, text: &str, tail: Value) -> Value {
     call.list_onto(text.chars().map(|character| Value::small(u32::from(character).into())), tail)
+}
+
+fn characters_in(bytes: &[u8]) -> usize {
+    bytes.utf8_chunks().map(|chunk| chunk.valid().chars().count() + chunk.invalid().len()).sum()
+}
+
+/// Returns how many elements a read would give for what was written.
+fn write_to_file(call: &mut Call, descriptor: i64, text: Value) -> Result<usize, Fault> {
+    let channel = channel(call, "write", descriptor)?;
+    if channel.is_binary() {
+        let Bytes(bytes) = part(call, text, 2)?;
+        return channel.write(call, &bytes).map(|()| bytes.len());
+    }
+    let Utf8(bytes) = part(call, text, 2)?;
+    channel.write(call, &bytes).map(|()| characters_in(&bytes))
 }
 
 builtins! {
@@ -113,13 +128,16 @@ builtins! {
     fn "Kernel.unreadCharacter"(call, descriptor: i64) {
         channel(call, "read", descriptor).map(|channel| channel.step_back())
     }
-    fn "Kernel.writeText"(call, descriptor: i64, text: Text) -> usize {
-        match descriptor {
-            STDOUT => call.services.console.write(call.worker, Stream::Out, text.0.as_bytes()),
-            STDERR => call.services.console.write(call.worker, Stream::Error, text.0.as_bytes()),
-            _ => channel(call, "write", descriptor)?.write(call, &text.0)?,
-        }
-        Ok(text.0.chars().count())
+    #[applies]
+    fn "Kernel.writeText"(call, descriptor: i64, text: Value) -> usize {
+        let stream = match descriptor {
+            STDOUT => Stream::Out,
+            STDERR => Stream::Error,
+            _ => return write_to_file(call, descriptor, text),
+        };
+        let Utf8(bytes) = part(call, text, 2)?;
+        call.services.console.write(call.worker, stream, &bytes);
+        Ok(characters_in(&bytes))
     }
     fn "Kernel.seek"(call, descriptor: i64, whence: Atom, offset: i64) -> IBig {
         let target = match whence.text() {
