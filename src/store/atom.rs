@@ -33,6 +33,7 @@ impl Atom {
         if let Some(atom) = TABLE.atoms.get(text) {
             return *atom;
         }
+        super::interned::note_entry(text.len());
         let text: &'static str = String::from(text).leak();
         *TABLE.atoms.entry(text).or_insert_with(|| Self(TABLE.texts.push(text) as u32))
     }

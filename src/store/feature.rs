@@ -32,7 +32,10 @@ impl Feature {
     #[cold]
     fn of_big(value: Value) -> Option<Self> {
         let number = value.as_int()?;
-        let index = *BIG.indices.entry(number.clone()).or_insert_with(|| BIG.numbers.push(number));
+        let index = *BIG.indices.entry(number.clone()).or_insert_with(|| {
+            super::interned::note_entry(2 * size_of_val(number.as_sign_words().1));
+            BIG.numbers.push(number)
+        });
         Some(Self(Value::big_feature(index)))
     }
 

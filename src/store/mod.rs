@@ -11,6 +11,7 @@ mod atom;
 mod equal;
 mod feature;
 mod hole;
+mod interned;
 mod layout;
 mod memory;
 #[cfg(all(test, feature = "loom"))]

@@ -70,6 +70,7 @@ impl Shape {
         if let Some(entry) = SHAPES.get(&self) {
             return entry.key();
         }
+        super::interned::note_entry(size_of::<Self>() + size_of_val(&*self.features));
         SHAPES.entry(Box::leak(Box::new(self))).or_default().key()
     }
 
@@ -125,7 +126,10 @@ impl Shape {
         } else if self.width <= SCAN_WIDTH {
             self.features.iter().position(|own| *own == feature)
         } else {
-            let positions = self.positions.get_or_init(|| self.features.iter().copied().zip(0..).collect());
+            let positions = self.positions.get_or_init(|| {
+                super::interned::note_entry(4 * size_of_val(&*self.features));
+                self.features.iter().copied().zip(0..).collect()
+            });
             positions.get(&feature).copied()
         }
     }

@@ -124,6 +124,9 @@ impl Heap {
     /// New memory in `space` with room for an object of `words`.
     pub(super) fn take_region(&self, words: usize, space: Space) -> Region {
         let mut state = self.state.lock();
+        let interned_bytes = crate::store::interned::take_bytes();
+        state.policy.interned_bytes += interned_bytes;
+        state.young_bytes += interned_bytes;
         let block = state.pool.take(words, space);
         let mut region = block.region();
         match space {

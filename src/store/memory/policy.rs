@@ -15,6 +15,8 @@ pub(super) struct Policy {
     /// What the last minor collection copied, fading so that one is tried again now and then.
     minor_bytes: usize,
     insists: bool,
+    /// What this heap's workers have added to the tables of atoms and shapes, which never shrink.
+    pub interned_bytes: usize,
 }
 
 /// Nurseries' worth of promotion that are always allowed, so that a small heap is not copied too often.
@@ -31,13 +33,19 @@ impl Policy {
         self.insists
             || self.live_bytes < self.minor_bytes
             || self.old_bytes > 2 * self.live_bytes + SLACK_NURSERIES * options.nursery_bytes
-            || self.old_bytes + young_bytes > options.limit_bytes
+            || self.old_bytes + self.interned_bytes + young_bytes > options.limit_bytes
     }
 
     pub fn record(&mut self, major: bool, copied_bytes: usize) {
         if major {
             let minor_bytes = self.minor_bytes - self.minor_bytes.div_ceil(FADE_DIVISOR);
-            *self = Self { live_bytes: copied_bytes, old_bytes: copied_bytes, minor_bytes, insists: false };
+            *self = Self {
+                live_bytes: copied_bytes,
+                old_bytes: copied_bytes,
+                minor_bytes,
+                insists: false,
+                ..*self
+            };
         } else {
             self.old_bytes += copied_bytes;
             self.minor_bytes = copied_bytes;
@@ -46,6 +54,6 @@ impl Policy {
 
     /// With less than an eighth free, the program would do little but collect.
     pub fn is_exhausted(&self, options: HeapOptions) -> bool {
-        self.live_bytes > options.limit_bytes / 8 * 7
+        self.live_bytes + self.interned_bytes > options.limit_bytes / 8 * 7
     }
 }
