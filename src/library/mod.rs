@@ -13,6 +13,7 @@ pub mod lists;
 pub mod objects;
 mod operators;
 mod params;
+mod patience;
 pub mod print;
 pub mod records;
 mod services;

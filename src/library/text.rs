@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::builtin::Fault;
 use super::lists::{Follow, Spine, Unfinished};
 use super::params::{Param, as_char};
+use super::patience::SLOW_BITS;
 use super::print::{self, Limits};
 use super::{Call, Stop};
 use crate::scheduler::Halt;
@@ -100,6 +101,16 @@ pub fn printed(call: &Call, value: Value, limits: Limits) -> Result<String, Stop
     let scheduler = call.worker.scheduler();
     print::text_while(value, Limits { bytes, ..limits }, &|| scheduler.halted().is_none())
         .map_err(|_| call.halt(Halt::Memory))
+}
+
+/// The text of a number with this minus sign.
+pub fn of_number(call: &mut Call, value: Value, minus: &str) -> Result<String, Stop> {
+    if let Some(number) = print::huge_integer(value) {
+        return Ok(call.compute(SLOW_BITS, move || number.to_string())?.replace('-', minus));
+    }
+    let mut text = String::new();
+    print::write_number(&mut text, value, minus);
+    Ok(text)
 }
 
 /// The list of a text's characters, which is sixteen times its size.
@@ -209,11 +220,12 @@ impl<'a> Reader<'a> {
             emit(Piece::Bytes(bytes));
             return Ok(Some(bytes.len()));
         }
-        let mut number = String::new();
         let text: Cow<str> = match part.as_atom() {
             Some(Atom::NIL | Atom::PAIR) => "".into(),
             Some(atom) => atom.text().into(),
-            None if print::write_number(&mut number, part, self.style.minus) => number.into(),
+            None if part.is_int() || part.as_float().is_some() => {
+                of_number(call, part, self.style.minus)?.into()
+            }
             None => match self.chars(call, part)? {
                 Some(text) => text.into(),
                 None if self.style.shows_values && !self.path.is_empty() => {

@@ -7,5 +7,6 @@ mod examples;
 mod exceptions;
 mod input_output;
 mod library;
+mod limits;
 mod printing;
 mod support;

@@ -5,7 +5,8 @@ use dashu_int::ops::{Abs, BitTest, UnsignedAbs};
 
 use crate::library::builtin::{Fault, builtins};
 use crate::library::params::Determined;
-use crate::library::{Call, Stop, errors, print, text};
+use crate::library::patience::SLOW_BITS;
+use crate::library::{Call, Stop, errors, text};
 use crate::store::Value;
 
 enum Operands {
@@ -27,7 +28,7 @@ fn operands(left: Value, right: Value) -> Result<Operands, Fault> {
 }
 
 /// Computing a product takes scratch space beside the result and its copy in the heap.
-const WORKING_COPIES: usize = 4;
+const WORKING_COPIES: usize = 12;
 
 fn reserve_bits(call: &Call, bits: usize) -> Result<(), Stop> {
     call.reserve((bits / 64).saturating_mul(WORKING_COPIES))
@@ -54,7 +55,8 @@ pub fn multiply(call: &mut Call, left: Value, right: Value) -> Result<Value, Fau
         Operands::Small(left, right) => call.big(&IBig::from(i128::from(left) * i128::from(right))),
         Operands::Big(left, right) => {
             reserve_bits(call, left.bit_len() + right.bit_len())?;
-            call.big(&(left * right))
+            let product = call.compute(left.bit_len().min(right.bit_len()), || left * right)?;
+            call.big(&product)
         }
         Operands::Floats(left, right) => call.float(left * right),
     })
@@ -68,14 +70,20 @@ pub fn divide(call: &mut Call, left: Value, right: Value) -> Result<Value, Fault
 pub fn quotient(call: &mut Call, dividend: Value, divisor: Value) -> Result<Value, Fault> {
     match integer_operands(dividend, divisor)? {
         (_, divisor) if divisor.is_zero() => Err(Stop::Raise(errors::div_by_zero(call, dividend)).into()),
-        (dividend, divisor) => Ok(call.big(&(dividend / divisor))),
+        (dividend, divisor) => {
+            let result = call.compute(divisor.bit_len(), || dividend / divisor)?;
+            Ok(call.big(&result))
+        }
     }
 }
 
 pub fn remainder(call: &mut Call, dividend: Value, divisor: Value) -> Result<Value, Fault> {
     match integer_operands(dividend, divisor)? {
         (_, divisor) if divisor.is_zero() => Err(Stop::Raise(errors::mod_by_zero(call, dividend)).into()),
-        (dividend, divisor) => Ok(call.big(&(dividend % divisor))),
+        (dividend, divisor) => {
+            let result = call.compute(divisor.bit_len(), || dividend % divisor)?;
+            Ok(call.big(&result))
+        }
     }
 }
 
@@ -91,9 +99,6 @@ pub fn negate(call: &mut Call, number: Value) -> Result<Value, Fault> {
     })
 }
 
-/// A larger power takes longer than a worker may keep a collection or a time limit waiting.
-const SLOW_POWER_BITS: usize = 1 << 20;
-
 fn power(call: &mut Call, base: IBig, exponent: IBig) -> Result<Value, Fault> {
     if exponent < IBig::ZERO {
         return Err(Fault::Type(2, "Nat"));
@@ -106,7 +111,9 @@ fn power(call: &mut Call, base: IBig, exponent: IBig) -> Result<Value, Fault> {
     };
     let bits = magnitude.bit_len().saturating_mul(exponent);
     reserve_bits(call, bits)?;
-    if bits > SLOW_POWER_BITS
+    // A seeded run would do the work on the spot, out of a time limit's reach.
+    if bits > SLOW_BITS
+        && call.worker.scheduler().options.seed.is_none()
         && let Some(wait) = call.services.builtin("Kernel.awaitResult")
     {
         let base = base.clone();
@@ -114,13 +121,13 @@ fn power(call: &mut Call, base: IBig, exponent: IBig) -> Result<Value, Fault> {
             return Err(call.apply(wait, &[result]).into());
         }
     }
-    Ok(call.big(&base.pow(exponent)))
+    let power = call.compute(bits, move || base.pow(exponent))?;
+    Ok(call.big(&power))
 }
 
 /// A number as the string that Oz reads it from.
 pub fn digits(call: &mut Call, number: Value) -> Result<Value, Fault> {
-    let mut digits = String::new();
-    print::write_number(&mut digits, number, "~");
+    let digits = text::of_number(call, number, "~")?;
     text::string(call, &digits)
 }
 

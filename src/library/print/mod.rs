@@ -6,12 +6,15 @@
 
 mod scalar;
 
+use dashu_int::IBig;
+use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 
 use super::lists::Stretch;
+use super::patience;
 use crate::diagnostic::printable;
 use crate::store::{Atom, Feature, Record, Value};
-pub use scalar::write_number;
+pub use scalar::{huge_integer, write_number};
 
 /// Stands for what a limit has cut.
 const CUT: &str = ",,,";
@@ -47,6 +50,8 @@ pub fn brief(value: Value) -> String {
 pub fn text_while(value: Value, limits: Limits, go_on: &dyn Fn() -> bool) -> Result<String, String> {
     let mut printer = Printer {
         limits,
+        go_on,
+        is_abandoned: false,
         text: String::new(),
         open: Vec::new(),
         nodes: Vec::new(),
@@ -54,10 +59,10 @@ pub fn text_while(value: Value, limits: Limits, go_on: &dyn Fn() -> bool) -> Res
         references: Vec::new(),
     };
     printer.value(value, Context::Free);
-    while printer.text.len() <= limits.bytes && !printer.open.is_empty() && go_on() {
+    while !printer.is_abandoned && printer.text.len() <= limits.bytes && !printer.open.is_empty() && go_on() {
         printer.step();
     }
-    let is_whole = printer.open.is_empty() && printer.text.len() <= limits.bytes;
+    let is_whole = !printer.is_abandoned && printer.open.is_empty() && printer.text.len() <= limits.bytes;
     let mut text = printer.labelled();
     if is_whole {
         return Ok(text);
@@ -103,8 +108,11 @@ struct Node {
     is_bare_operand: bool,
 }
 
-struct Printer {
+struct Printer<'a> {
     limits: Limits,
+    go_on: &'a dyn Fn() -> bool,
+    /// Whether the text ends before an integer that was too long to write.
+    is_abandoned: bool,
     text: String,
     open: Vec<Open>,
     /// In the order of their starts.
@@ -114,10 +122,13 @@ struct Printer {
     references: Vec<(usize, usize)>,
 }
 
-impl Printer {
+impl Printer<'_> {
     /// Prints a simple value, or opens a compound one.
     fn value(&mut self, value: Value, context: Context) {
         let value = value.resolve();
+        if let Some(number) = huge_integer(value) {
+            return self.huge_integer(number);
+        }
         let Some(record) = value.as_record().filter(|record| record.width() > 0) else {
             return scalar::write(&mut self.text, value);
         };
@@ -151,6 +162,19 @@ impl Printer {
         };
         self.text.push_str(opener);
         self.open.push(Open { value, form, next: 0, closer, node, references_before: self.references.len() });
+    }
+
+    #[cold]
+    fn huge_integer(&mut self, number: IBig) {
+        // A digit holds less than four bits.
+        let may_fit = number.bit_len() / 4 <= self.limits.bytes;
+        match may_fit.then(|| patience::wait_while(self.go_on, move || number.to_string())).flatten() {
+            Some(digits) => self.text.push_str(&digits.replace('-', "~")),
+            None => {
+                self.text.push_str("<Int>");
+                self.is_abandoned = true;
+            }
+        }
     }
 
     fn form(&self, value: Value, record: Record<'static>) -> Form {

@@ -2,7 +2,11 @@
 
 use std::fmt::{Display, Write};
 
+use dashu_int::IBig;
+use dashu_int::ops::BitTest;
+
 use crate::library::objects::{Class, Instance};
+use crate::library::patience::SLOW_BITS;
 use crate::library::procedure_arity;
 use crate::store::{Feature, Kind, Value};
 use crate::syntax::is_keyword;
@@ -88,6 +92,11 @@ pub fn write_atom(text: &mut String, atom: &str) {
         }
     }
     text.push('\'');
+}
+
+/// The integer, if working out its digits takes long.
+pub fn huge_integer(value: Value) -> Option<IBig> {
+    value.is(Kind::BigInt).then(|| value.as_int())?.filter(|number| number.bit_len() >= SLOW_BITS)
 }
 
 /// Writes a number with this minus sign. Returns false for any other value.
