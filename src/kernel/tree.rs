@@ -210,7 +210,8 @@ pub enum Primitive {
     ExchangeAttribute,
     /// `{WaitNeeded X}`, which opens the thread of a lazy function.
     WaitNeeded,
-    /// Raises `kernel(noElse File Line)`: the missing `else` of an `if` expression. No arguments.
+    /// Raises `kernel(noElse File Line)`: the missing `else` of an `if` expression. No arguments,
+    /// except in the strict form of a `case`, where the one argument is the value that nothing matched.
     NoElse,
 }
 

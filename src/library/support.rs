@@ -31,6 +31,9 @@ impl Call<'_> {
 builtins! {
     fn "Kernel.tell"(call, left: Value, right: Value) { Ok(call.tell(left, right)?) }
     fn "Kernel.noElse"(call) { errors::raise_kernel(call, &[atom!("noElse"), atom!(""), Value::small(0)]) }
+    fn "Kernel.noMatch"(call, subject: Value) {
+        errors::raise_kernel(call, &[atom!("noElse"), atom!(""), Value::small(0), subject])
+    }
     fn "Kernel.unifyOpen"(call, subject: Determined, label: Literal, pairs: Items) {
         let mut wanted = Vec::new();
         for pair in pairs.0 {

@@ -167,7 +167,7 @@ impl Thread<'_, '_> {
     fn operator(&mut self, op: Primitive, operands: &[Value], result: Option<Value>, pair: Pair) -> Applied {
         if op == Primitive::NoElse {
             let span = self.code.statement(pair.statement).span;
-            return Err(Stop::Raise(errors::no_else(&mut self.call, span, None)));
+            return Err(Stop::Raise(errors::no_else(&mut self.call, span, operands.first().copied())));
         }
         let value = library::primitive(&mut self.call, op, operands)?;
         self.deliver(result, value, pair)

@@ -5,6 +5,7 @@ mod conformance;
 mod engines;
 mod examples;
 mod exceptions;
+mod generated;
 mod input_output;
 mod library;
 mod limits;

@@ -1,7 +1,8 @@
 //! Lays out statements, one to a line.
 //!
 //! What has no operator outside a class is written as a call: `{Kernel.getAttribute Self X ?V}`,
-//! `{Kernel.putAttribute Self X V}`, `{Kernel.exchangeAttribute Self X V ?Old}` and `{Kernel.noElse}`.
+//! `{Kernel.putAttribute Self X V}`, `{Kernel.exchangeAttribute Self X V ?Old}`, `{Kernel.noElse}` and
+//! `{Kernel.noMatch X}`.
 
 use std::ops::Range;
 
@@ -263,6 +264,7 @@ impl Writer {
         let mut parts = self.operands(args);
         let result = result.map(|var| self.names.get(var).to_owned());
         let value = match notation(op) {
+            _ if op == Primitive::NoElse && !args.is_empty() => return call("Kernel.noMatch", parts),
             Notation::Call(callee) => {
                 parts.extend(result);
                 return call(callee, parts);

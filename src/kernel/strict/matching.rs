@@ -37,7 +37,7 @@ impl Reducer {
         prelude: &mut Prelude,
         span: Span,
     ) -> Block {
-        let mut rest = otherwise.map_or_else(|| no_match(subject, clauses, span), |block| self.block(block));
+        let mut rest = otherwise.map_or_else(|| no_match(subject, span), |block| self.block(block));
         let mut depth = 0;
         for clause in clauses.iter().rev() {
             let mut steps = Vec::new();
@@ -207,7 +207,6 @@ impl Exits {
 fn is_tiny(block: &[Stmt]) -> bool {
     match block {
         [] => true,
-        _ if unmatched_subject(block).is_some() => true,
         [Stmt { kind: StmtKind::Call { args, .. }, .. }] => args.len() <= 4,
         [Stmt { kind: StmtKind::Record { .. } | StmtKind::List { .. }, .. }] => false,
         [only] => is_simple(&only.kind),
@@ -215,25 +214,15 @@ fn is_tiny(block: &[Stmt]) -> bool {
     }
 }
 
-/// The subject, if the block is the `case` that [`no_match`] makes.
+/// The subject, if the block is what [`no_match`] makes.
 fn unmatched_subject(block: &[Stmt]) -> Option<&Operand> {
-    let [Stmt { kind: StmtKind::Case { subject, clauses, otherwise: None }, .. }] = block else {
-        return None;
-    };
-    let [Clause { pattern: Pattern::Equal(_), body, .. }] = &clauses[..] else { return None };
-    matches!(&body[..], [Stmt { kind: StmtKind::Primitive { op: Primitive::NoElse, .. }, .. }])
-        .then_some(subject)
+    match block {
+        [Stmt { kind: StmtKind::Primitive { op: Primitive::NoElse, args, .. }, .. }] => args.first(),
+        _ => None,
+    }
 }
 
 /// Raises the error of a `case` that no clause matches.
-///
-/// Only a `case` without `else` puts the value into that error, so this is one that raises either way.
-/// It would wait for an unbound subject, and is left out if no clause has done so.
-fn no_match(subject: &Operand, clauses: &[Clause], span: Span) -> Block {
-    let raise = vec![StmtKind::Primitive { op: Primitive::NoElse, args: Vec::new(), result: None }.at(span)];
-    if clauses.iter().all(|clause| matches!(clause.pattern, Pattern::Any | Pattern::Capture(_))) {
-        return raise;
-    }
-    let clauses = vec![Clause::plain(Pattern::Equal(Operand::atom("noMatch")), raise)];
-    vec![StmtKind::Case { subject: subject.clone(), clauses, otherwise: None }.at(span)]
+fn no_match(subject: &Operand, span: Span) -> Block {
+    vec![StmtKind::Primitive { op: Primitive::NoElse, args: vec![subject.clone()], result: None }.at(span)]
 }

@@ -1,0 +1,131 @@
+//! Generated programs must give the same output and ending on the machine and on the fast engine.
+//!
+//! `OZFLOW_PROGRAMS` says how many to run, and `OZFLOW_FIRST_SEED` where to start.
+
+mod expression;
+mod generator;
+mod pattern;
+mod statement;
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use ozflow::{Builder, Engine, ErrorKind, Runtime};
+
+use generator::program;
+
+/// Untyped calls and cyclic lists let a few programs run for ever. They are left out.
+const MAX_MACHINE_STEPS: u64 = 50_000;
+const MAX_REPORTED: usize = 5;
+
+#[derive(Clone, Default)]
+struct Output(Arc<Mutex<Vec<u8>>>);
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[derive(Debug, PartialEq)]
+struct Outcome {
+    ending: Option<ErrorKind>,
+    output: String,
+}
+
+fn builder() -> Builder {
+    Runtime::builder().workers(1).max_memory(256 << 20).timeout(Duration::from_secs(60)).stderr(io::sink())
+}
+
+fn run(builder: Builder, program: &str) -> Outcome {
+    let output = Output::default();
+    let result = builder.stdout(output.clone()).build().unwrap().run(program);
+    let output = String::from_utf8(output.0.lock().unwrap().clone()).unwrap();
+    // The fast engine may do the sum in `X = f(A+1)` first, which shows in the details of a failure.
+    let output = without(&output, "info:[eq(", &['\n']);
+    Outcome { ending: result.err().map(|error| error.kind()), output }
+}
+
+/// The text without what lies between each `start` and the next `end`.
+fn without(text: &str, start: &str, end: &[char]) -> String {
+    let mut parts = text.split(start);
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |text, part| text + start + part.trim_start_matches(|next| !end.contains(&next)))
+}
+
+/// The kernel form has its own line numbers, and names every procedure after its variable.
+fn without_places(outcome: &Outcome) -> Outcome {
+    let text = outcome.output.replace("noElse '' ", "noElse '<text>' ");
+    let output = without(&without(&text, "'<text>' ", &[' ', ')']), "<P/", &['>']);
+    Outcome { ending: outcome.ending, output }
+}
+
+fn compare(who: &str, found: &Outcome, wanted: &Outcome) -> Result<(), String> {
+    let lines = |outcome: &Outcome| -> Vec<String> {
+        outcome
+            .output
+            .lines()
+            .map(String::from)
+            .chain([format!("(ends with {:?})", outcome.ending)])
+            .collect()
+    };
+    match lines(found).into_iter().zip(lines(wanted)).find(|(found, wanted)| found != wanted) {
+        Some((found, wanted)) => Err(format!("{who} gives\n  {found}\nwhere the machine gives\n  {wanted}")),
+        None => Ok(()),
+    }
+}
+
+/// What the program did, or how the engines differ on it.
+fn check(program: &str) -> Result<Outcome, String> {
+    let wanted = run(builder().engine(Engine::Machine).max_steps(MAX_MACHINE_STEPS), program);
+    match wanted.ending {
+        None | Some(ErrorKind::Uncaught | ErrorKind::Deadlock) => {}
+        Some(ErrorKind::StepLimit) => return Ok(wanted),
+        Some(ErrorKind::Refused) => return Err(builder().kernel(program).unwrap_err().to_string()),
+        Some(other) => return Err(format!("the machine ends with {other:?}")),
+    }
+    compare("one worker", &run(builder(), program), &wanted)?;
+    compare("four workers", &run(builder().workers(4), program), &wanted)?;
+    compare("four workers with a tiny nursery", &run(builder().workers(4).nursery(256), program), &wanted)?;
+    let kernel = run(builder(), &builder().kernel(program).unwrap());
+    compare("the kernel form", &without_places(&kernel), &without_places(&wanted))?;
+    Ok(wanted)
+}
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
+}
+
+#[test]
+fn both_engines_agree() {
+    let (first, count) = (setting("OZFLOW_FIRST_SEED", 0), setting("OZFLOW_PROGRAMS", 100));
+    let (mut endings, mut lines, mut failures) = (BTreeMap::<String, u64>::new(), 0, Vec::new());
+    for seed in first..first + count {
+        let program = program(seed);
+        match check(&program) {
+            Ok(Outcome { ending, output }) => {
+                *endings.entry(ending.map_or("Ended".into(), |kind| format!("{kind:?}"))).or_default() += 1;
+                lines += output.lines().count();
+            }
+            Err(difference) => {
+                let program = if failures.len() < MAX_REPORTED { &program } else { "" };
+                eprintln!("seed {seed}: {difference}\n{program}");
+                failures.push(seed);
+            }
+        }
+    }
+    eprintln!("{count} programs wrote {lines} lines; their endings: {endings:?}");
+    assert!(failures.is_empty(), "the engines differ on these seeds: {failures:?}");
+    if count >= 100 {
+        // Agreement is worth little on programs that stop at once, or all in one way.
+        let share = |ending: &str| endings.get(ending).map_or(0, |programs| programs * 100 / count);
+        assert!(share("Ended") >= 30 && share("Uncaught") >= 2 && share("Deadlock") >= 2);
+        assert!(share("StepLimit") <= 5 && lines as u64 >= 3 * count);
+    }
+}
