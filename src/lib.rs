@@ -19,4 +19,6 @@ mod sync;
 mod syntax;
 mod vm;
 
-pub use runtime::{Builder, Engine, Error, ErrorKind, Findings, Interrupter, Runtime, Source, Stats};
+pub use runtime::{
+    Builder, Engine, Error, ErrorKind, Findings, Interrupter, Runtime, Source, Stats, TraceFormat,
+};

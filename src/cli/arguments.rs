@@ -58,6 +58,8 @@ pub enum Command {
     Explore(Explore),
     /// Print a program in the kernel language
     Kernel(super::kernel::Kernel),
+    /// Run a program on the abstract machine, and show each step
+    Trace(super::trace::Trace),
     /// Print the script that makes a shell complete ozflow's commands
     #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions {

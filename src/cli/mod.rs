@@ -6,6 +6,7 @@ mod explore;
 mod kernel;
 mod run;
 mod terminal;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -15,6 +16,7 @@ pub fn main() -> ExitCode {
     let result = match arguments::parse() {
         Command::Run(options) => run::run(options),
         Command::Kernel(options) => kernel::kernel(options),
+        Command::Trace(options) => trace::trace(options),
         Command::Explore(options) => explore::explore(options),
         Command::Check(options) => check::check(options),
         Command::Completions { shell } => {

@@ -10,6 +10,7 @@
 //! | [`rules`] | one function for each rule |
 //! | [`calls`] | calls of built-ins and objects |
 //! | [`thread`] | the step |
+//! | [`watch`] | what a trace shows of the steps |
 
 mod calls;
 mod code;
@@ -17,6 +18,7 @@ mod load;
 mod rules;
 mod state;
 mod thread;
+pub mod watch;
 
 use crate::backend::{Activation, Backend};
 use crate::kernel::{self, Origin, Procedure, Var};
@@ -26,23 +28,35 @@ use crate::store::{Mutator, Task, Value};
 use crate::sync::plain::{Arc, Mutex};
 use code::{Code, StatementId};
 use state::{Closure, Stack};
-use thread::{MAX_CALLS, Thread};
+use thread::Thread;
+use watch::{Tracer, Watch};
+
+/// A report on a thread at rest looks at no more of its calls.
+const MAX_CALLS: usize = 64;
 
 pub struct Machine {
     runner: Runner,
     constants: Mutex<Mutator>,
+    watch: Option<Arc<Watch>>,
+    /// The first engine is that of a trace's one worker. Later ones only load library modules.
+    tracer: Mutex<Option<Tracer>>,
 }
 
 impl Machine {
     /// `constants` is a permanent mutator of the runtime's heap.
-    pub fn new(services: Arc<Services>, constants: Mutator) -> Self {
-        Self { runner: Runner { code: Arc::new(Code::new()), services }, constants: Mutex::new(constants) }
+    pub fn new(services: Arc<Services>, constants: Mutator, watch: Option<Arc<Watch>>) -> Self {
+        let runner = Runner { code: Arc::new(Code::new()), services };
+        let tracer = Mutex::new(watch.clone().map(|watch| Tracer::new(runner.clone(), watch)));
+        Self { runner, constants: Mutex::new(constants), watch, tracer }
     }
 }
 
 impl Backend for Machine {
     fn engine(&self) -> Box<dyn Engine + Send> {
-        Box::new(self.runner.clone())
+        match self.tracer.lock().take() {
+            Some(tracer) => Box::new(tracer),
+            None => Box::new(self.runner.clone()),
+        }
     }
 
     fn closure(
@@ -53,11 +67,16 @@ impl Backend for Machine {
         _once: u32,
     ) -> Value {
         let Runner { code, services } = &self.runner;
-        let procedure = kernel::strict_procedure(procedure);
-        let is_library = services.sources.get(procedure.span.file).is_library;
+        let traced = self.watch.as_ref().and_then(|watch| watch.listing.get().map(Arc::as_ref));
+        let listing = traced.filter(|listing| listing.shows(procedure));
+        let procedure =
+            if listing.is_some() { procedure.clone() } else { kernel::strict_procedure(procedure) };
+        // A trace has no listing of an imported functor, and passes over it too.
+        let is_library = traced
+            .map_or_else(|| services.sources.get(procedure.span.file).is_library, |_| listing.is_none());
         let (constants, scheduler) = (&mut *self.constants.lock(), worker.scheduler());
         let statement =
-            load::Loader { code, constants, scheduler, listing: None, is_library }.top_level(&procedure);
+            load::Loader { code, constants, scheduler, listing, is_library }.top_level(&procedure);
         let variable = |identifier| global(identifier).unwrap_or_else(|| worker.heap.variable());
         let external: Vec<Value> = procedure.free.iter().map(variable).collect();
         Closure::make(&mut worker.heap, code, statement, &external)

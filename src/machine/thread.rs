@@ -7,17 +7,15 @@ use crate::library::{Builtin, Call, Stop};
 use crate::scheduler::{Failure, Outcome};
 use crate::store::{Reason, Task, Value};
 
-/// A report lists no more calls than this.
-pub const MAX_CALLS: usize = 64;
-
 /// It lives for one turn, between two safepoints, so it may hold values.
 pub struct Thread<'a, 'w> {
     pub call: Call<'w>,
     pub code: &'a Code,
     pub stack: Stack,
-    /// The threads that it has started in this turn.
+    /// What it has done since a trace last looked.
     pub started: Vec<Task>,
     pub last_builtin: Option<&'static Builtin>,
+    pub last_exception: Option<Value>,
     /// The latest exception, and the stack that it was first raised on.
     raised: Option<(Value, Stack)>,
 }
@@ -25,9 +23,20 @@ pub struct Thread<'a, 'w> {
 impl<'a, 'w> Thread<'a, 'w> {
     pub fn new(call: Call<'w>, code: &'a Code, task: Task) -> Self {
         let stack = Stack::of_task(task).unwrap_or(Stack::EMPTY);
-        let mut thread = Self { call, code, stack, started: Vec::new(), last_builtin: None, raised: None };
+        let mut thread = Self {
+            call,
+            code,
+            stack,
+            started: Vec::new(),
+            last_builtin: None,
+            last_exception: None,
+            raised: None,
+        };
         if stack == Stack::EMPTY {
-            thread.continue_with(task.state().into(), Pair::new(StatementId::START, Environment::EMPTY)).ok();
+            // The lower pair only lets a report name the last call of a unit.
+            let start = Pair::new(StatementId::START, Environment::EMPTY);
+            thread.stack = stack.push(&mut thread.call, Pair { progress: Progress::Returns, ..start });
+            thread.continue_with(task.state().into(), start).ok();
         }
         thread
     }
@@ -43,7 +52,7 @@ impl<'a, 'w> Thread<'a, 'w> {
             Progress::Returns => Ok(()),
         };
         match applied {
-            Ok(()) if self.stack == Stack::EMPTY => Err(Outcome::Ended),
+            Ok(()) if self.is_over() => Err(Outcome::Ended),
             Ok(()) => Ok(()),
             Err(Stop::Raise(exception)) => self.throw(exception, before),
             Err(stop) => {
@@ -53,17 +62,25 @@ impl<'a, 'w> Thread<'a, 'w> {
         }
     }
 
+    fn is_over(&self) -> bool {
+        self.stack
+            .top()
+            .is_none_or(|top| top.statement == StatementId::START && top.progress == Progress::Returns)
+    }
+
     /// Raises an exception that arose when the stack was `origin`.
     pub fn throw(&mut self, exception: Value, origin: Stack) -> Result<(), Outcome> {
         let form = origin.top().map(|pair| &self.code.statement(pair.statement).form);
         let is_again = matches!(form, Some(Form::Raise { again: true, .. }));
         let earlier = self.raised.filter(|(earlier, _)| is_again && *earlier == exception);
         let (_, origin) = *self.raised.insert(earlier.unwrap_or((exception, origin)));
+        self.last_exception = Some(exception);
         if self.raise(exception) {
             return Ok(());
         }
         self.stack = Stack::EMPTY;
-        let trace = origin.calls().filter_map(|(call, _)| self.code.place(call)).take(MAX_CALLS).collect();
+        let trace =
+            origin.calls().filter_map(|(call, _)| self.code.place(call)).take(Failure::MAX_TRACE).collect();
         Err(Outcome::Failed(Box::new(Failure { exception, trace })))
     }
 

@@ -29,7 +29,7 @@ use crate::sync::plain::Mutex;
 pub struct Builder {
     workers: Option<usize>,
     seed: Option<u64>,
-    max_steps: Option<u64>,
+    pub(super) max_steps: Option<u64>,
     max_memory: Option<usize>,
     nursery: Option<usize>,
     pub(super) settings: Settings,
@@ -40,6 +40,7 @@ pub struct Builder {
 #[derive(Default)]
 pub(super) struct Settings {
     pub engine: super::Engine,
+    pub watch: Option<std::sync::Arc<crate::machine::watch::Watch>>,
     pub timeout: Option<Duration>,
     pub keep_going: bool,
     pub functional: bool,

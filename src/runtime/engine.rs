@@ -42,6 +42,6 @@ impl Builder {
 pub(super) fn backend(settings: &Settings, services: Arc<Services>, constants: Mutator) -> Box<dyn Backend> {
     match settings.engine {
         Engine::Fast => Box::new(Vm::new(services, constants)),
-        Engine::Machine => Box::new(Machine::new(services, constants)),
+        Engine::Machine => Box::new(Machine::new(services, constants, settings.watch.clone())),
     }
 }

@@ -11,6 +11,7 @@ mod report;
 mod source;
 mod stats;
 mod supervisor;
+mod trace;
 mod units;
 
 use std::thread::JoinHandle;
@@ -22,6 +23,7 @@ pub use engine::Engine;
 pub use error::{Error, ErrorKind};
 pub use source::Source;
 pub use stats::Stats;
+pub use trace::TraceFormat;
 
 use crate::diagnostic::Diagnostic;
 use crate::kernel::{Options, Translator};
@@ -86,7 +88,7 @@ impl Runtime {
             return Err(core.error(ErrorKind::Refused, translation.diagnostics));
         }
         core.report(&translation.diagnostics);
-        core.feed(translation.units, &[]);
+        core.feed(core.list_for_trace(translation.units)?, &[]);
         if !core.wait_until_settled(deadline) {
             core.scheduler.halt(Halt::Timeout);
         }

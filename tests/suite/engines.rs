@@ -49,7 +49,7 @@ fn the_kernel_form_of_every_case_gives_the_same_result() {
 
 #[test]
 fn every_command_can_insist_on_the_functional_subset() {
-    for command in [&["run"][..], &["run", "--engine", "machine"], &["kernel"]] {
+    for command in [&["run"][..], &["run", "--engine", "machine"], &["kernel"], &["trace"]] {
         let functional = [command, &["--functional"]].concat();
         assert_eq!(ozflow(&functional, "fun {Twice X} 2 * X end {Show {Twice 4}}").status, 0);
         assert_eq!(ozflow(command, "local X in X = 1 end").status, 0);

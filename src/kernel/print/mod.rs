@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::names::Names;
-use self::writer::Writer;
+use self::writer::{INDENT, MAX_INDENTED_LEVELS, Writer};
 use super::tree::{Procedure, Stmt, Unit, Var};
 
 /// The text of a program, and where each variable and statement went in it.
@@ -20,7 +20,7 @@ pub struct Listing {
     /// By the address of the statement.
     ranges: FxHashMap<usize, Range<usize>>,
     /// Keeps those addresses in use.
-    _bodies: Vec<Arc<Procedure>>,
+    bodies: Vec<Arc<Procedure>>,
 }
 
 impl Listing {
@@ -31,7 +31,7 @@ impl Listing {
             writer.unit(unit, index == 0);
         }
         let Writer { text, names, ranges, .. } = writer;
-        Self { text, names, ranges, _bodies: units.iter().map(|unit| unit.body.clone()).collect() }
+        Self { text, names, ranges, bodies: units.iter().map(|unit| unit.body.clone()).collect() }
     }
 
     pub fn text(&self) -> &str {
@@ -43,25 +43,45 @@ impl Listing {
         self.names.get(var)
     }
 
+    /// What the text calls the variables that it declares.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.all()
+    }
+
+    /// Whether this is the body of one of the printed units.
+    pub fn shows(&self, body: &Arc<Procedure>) -> bool {
+        self.bodies.iter().any(|own| Arc::ptr_eq(own, body))
+    }
+
     /// The bytes of the text that show a statement, which must be borrowed from the printed units.
     pub fn range(&self, stmt: &Stmt) -> Option<Range<usize>> {
         self.ranges.get(&address(stmt)).cloned()
     }
 
-    /// A statement of the printed units on one line, cut with ` ...` after about `width` characters.
-    pub fn line(&self, stmt: &Stmt, width: usize) -> Option<String> {
-        let mut is_indentation = false;
-        let mut characters = self.text[self.range(stmt)?].chars().filter_map(|character| {
-            let was_indentation = is_indentation;
-            is_indentation = character == '\n' || (was_indentation && character == ' ');
-            if is_indentation { (!was_indentation).then_some(' ') } else { Some(character) }
-        });
-        let mut line: String = characters.by_ref().take(width).collect();
-        if characters.next().is_some() {
-            line.truncate(line.rfind(' ').unwrap_or(line.len()));
-            line.push_str(" ...");
+    /// A part of the text on one line of about `width` characters. To fit, `...` stands for what is nested
+    /// deepest, and then for the end.
+    pub fn line(&self, range: Range<usize>, width: usize) -> String {
+        let margin = range.start - self.text[..range.start].rfind('\n').map_or(0, |at| at + 1);
+        let mut line = String::new();
+        for levels in [MAX_INDENTED_LEVELS, 2, 1, 0] {
+            line.clear();
+            for part in self.text[range.clone()].lines() {
+                let is_nested = part.len() - part.trim_start().len() > margin + levels * INDENT.len();
+                if !(is_nested && line.ends_with("...")) {
+                    line.extend((!line.is_empty()).then_some(' '));
+                    line.extend(if is_nested { "..." } else { part.trim_start() }.chars().take(width + 2));
+                }
+                if line.chars().count() > width {
+                    break;
+                }
+            }
+            if line.chars().count() <= width {
+                return line;
+            }
         }
-        Some(line)
+        let kept: String = line.chars().take(width).collect();
+        let kept = kept.rsplit_once(' ').map_or(&*kept, |(words, _)| words);
+        format!("{} ...", kept.trim_end_matches(" ..."))
     }
 }
 

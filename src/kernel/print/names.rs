@@ -44,6 +44,10 @@ impl Names {
         self.chosen.get(&var.id).unwrap_or(&var.name)
     }
 
+    pub fn all(&self) -> impl Iterator<Item = &str> {
+        self.chosen.values().map(|name| &**name)
+    }
+
     pub fn declare(&mut self, var: &Var) {
         let before = self.numbers.get(&var.name).copied().unwrap_or(0);
         let mut number = before;

@@ -12,10 +12,10 @@ use super::names::Names;
 use super::{address, literal};
 use crate::kernel::tree::*;
 
-const INDENT: &str = "   ";
+pub(super) const INDENT: &str = "   ";
 
 /// Deeper nesting is not indented further, or a long `elseif` chain would print in quadratic size.
-const MAX_INDENTED_LEVELS: usize = 40;
+pub(super) const MAX_INDENTED_LEVELS: usize = 40;
 
 /// A list of declared variables goes on to a new line after this many bytes.
 const LINE_WIDTH: usize = 96;
