@@ -11,3 +11,4 @@ mod library;
 mod limits;
 mod printing;
 mod support;
+mod trace;

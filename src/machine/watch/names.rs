@@ -111,7 +111,7 @@ impl Names {
                     identifiers.filter(|(identifier, _)| identifier.origin != Origin::Library)
                 {
                     let name = listing.name(identifier);
-                    mapping.entries.push((name.into(), self.variable(heap, *word, name)));
+                    mapping.entries.push((name.into(), self.variable(heap, *word, &identifier.name)));
                 }
                 let excess = mapping.entries.len().saturating_sub(MAX_IDENTIFIERS);
                 mapping.is_cut |= mapping.entries.drain(..excess).len() > 0;

@@ -29,6 +29,25 @@ const MAX_OUTPUT_SHOWN = 5000;
 const MAX_EVENTS_SHOWN = 8;
 const MAX_WAITERS_SHOWN = 6;
 
+/** What each rule does, for steps that have no event to tell. @type {Record<string, string>} */
+const MEANINGS = {
+  start: "A new stack holds the statement and the global environment.",
+  skip: "Nothing happens.",
+  sequence: "Push the rest, then the first statement.",
+  local: "Make new unbound variables, and push the body with the identifiers mapped to them.",
+  bind: "Unify the two variables.",
+  value: "Make the value, and unify the variable with it.",
+  procedure: "Pair the code with its contextual environment, and bind the variable to that.",
+  if: "Push the branch that the condition chooses.",
+  case: "If the pattern matches, push its branch with its identifiers naming the fields; if not, the other.",
+  call: "Push the body with its contextual environment plus the parameters.",
+  "method call": "Find the method, and push its body.",
+  "library call": "The library does its part in one step.",
+  operator: "Apply the operator, and unify the result.",
+  try: "Push the catch marker, then the body.",
+  catch: "Nothing was raised, so the marker is dropped.",
+};
+
 /** @param {string} tag @param {string} className @param {...(Node | string)} children @returns {HTMLElement} */
 function element(tag, className, ...children) {
   const node = document.createElement(tag);
@@ -209,6 +228,7 @@ function show(wanted) {
   byId("statement").textContent = trace.statements[statement].text;
   const tags = events.slice(0, MAX_EVENTS_SHOWN).map(({ event, text }) => element("span", `tag ${event}`, text));
   if (time === last) tags.unshift(element("span", `tag ${trace.ending.kind}`, trace.ending.message));
+  if (tags.length === 0) tags.push(element("span", "meaning", MEANINGS[rule] ?? ""));
   byId("events").replaceChildren(...tags);
   for (const id of ["first", "back"]) byId(id).toggleAttribute("disabled", time === 0);
   for (const id of ["forward", "last"]) byId(id).toggleAttribute("disabled", time === last);

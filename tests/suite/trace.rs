@@ -1,0 +1,153 @@
+//! `ozflow trace`. The page has tests of its own, in `tests/browser`.
+
+use serde_json::{Value as Json, json};
+
+use crate::conformance::cases;
+use crate::support::{ozflow, ozflow_in};
+
+macro_rules! snapshots {
+    ($($name:ident: $status:literal, $program:literal;)*) => {$(
+        #[test]
+        fn $name() {
+            let finished = ozflow(&["trace"], $program);
+            assert_eq!(finished.status, $status, "{}", finished.stderr);
+            insta::assert_snapshot!(stringify!($name), format!("{}\n\n{}", $program, finished.stdout), "");
+        }
+    )*};
+}
+
+snapshots! {
+    an_empty_contextual_environment: 0,
+        "local Max C in proc {Max X Y Z} if X >= Y then Z=X else Z=Y end end {Max 3 5 C} end";
+    an_external_reference: 0,
+        "local LB Y C in Y=5 proc {LB X Z} if X >= Y then Z=X else Z=Y end end {LB 3 C} end";
+    lexical_scoping: 0, "local X P in X=1 proc {P} {Show X} end local X in X=2 {P} end end";
+    a_raise_through_nested_calls: 0,
+        "local P Q in proc {Q X} raise X end {Show X} end proc {P X} {Q X} {Show X} end
+         try {P oops} catch E then {Show E} end end";
+    an_uncaught_exception: 1, "local X in X=oops raise X end {Show X} end";
+    a_binding_wakes_a_thread: 0, "local X in thread X=f(X) end case X of f(Y) then skip end end";
+    a_suspension_for_ever: 3, "local X in if X then skip else skip end end";
+    an_endless_loop: 4, "local Loop in proc {Loop X} local Y in {Loop Y} end end {Loop Loop} end";
+}
+
+fn lines(options: &[&str], program: &str) -> Vec<Json> {
+    let finished = ozflow(&[&["trace", "--json"], options].concat(), program);
+    finished.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+fn ending(program: &str) -> Json {
+    lines(&["--max-steps", "300"], program).pop().unwrap()["ending"].take()
+}
+
+fn output(lines: &[Json]) -> String {
+    lines.iter().map(|line| line["output"].as_str().unwrap()).collect()
+}
+
+#[test]
+fn json_gives_each_step_and_the_ending() {
+    let lines = lines(&[], "local X in {Wait X} end");
+    let waits = json!({"until": "bound", "variables": ["x"]});
+    let stack = json!([{"statement": "{Wait X}", "environment": {"X": "x"}}]);
+    let step = json!({
+        "step": 2, "thread": 1, "rule": "suspend", "statement": "{Wait X}", "line": 1,
+        "threads": [{"thread": 1, "state": "parked", "waits": waits, "stack": stack, "depth": 1}],
+        "store": [{"variable": "x", "value": null, "changed": false, "waiters": [1]}],
+        "events": [{"event": "park", "thread": 1, "waits": waits}],
+        "output": "", "cut": false,
+    });
+    let message = "suspended after 2 steps: thread 1 waits for x";
+    assert_eq!(
+        lines[2..],
+        [step, json!({"ending": "suspended", "message": message, "steps": 2, "output": ""})]
+    );
+}
+
+#[test]
+fn the_limit_is_exact_and_1000_by_default() {
+    let end = |options: &[&str], program| {
+        lines(options, program).pop().map(|end| json!([end["ending"], end["steps"]]))
+    };
+    assert_eq!(end(&[], "proc {Up N} {Up N+1} end {Up 0}"), Some(json!(["max-steps", 1000])));
+    assert_eq!(end(&["--max-steps", "2"], "local X in X=1 end"), Some(json!(["terminated", 2])));
+    assert_eq!(end(&["--max-steps", "1"], "local X in X=1 end"), Some(json!(["max-steps", 1])));
+}
+
+#[test]
+fn only_what_cannot_end_is_called_endless() {
+    let endless = [
+        "proc {L} {Show again} {L} end {L}",
+        "proc {L X Y} {L Y X} end {L 1 2.0}",
+        "proc {L} {L} end thread {L} end {L}",
+        "C = {NewCell true} proc {L} C := {Not @C} {L} end {L}",
+        "proc {L} {L} end {Delay 5} {L}",
+    ];
+    endless.iter().for_each(|program| assert_eq!(ending(program), "endless", "{program}"));
+    let others = [
+        ("proc {L} {L} {Show never} end {L}", "max-steps"),
+        ("C = {NewCell 0} proc {L} C := @C+1 if @C < 9 then {L} end end {L}", "terminated"),
+        ("proc {L} {L} end thread raise stop end end {L}", "uncaught"),
+        ("proc {L} {L} end thread {Delay 9000} raise stop end end {L}", "max-steps"),
+        ("A = {Alarm 9000} proc {L} if {IsDet A} then skip else {L} end end {L}", "max-steps"),
+        ("proc {L} if {OS.rand} mod 7 > 0 then {L} end end {L} {L} {L}", "terminated"),
+    ];
+    others.iter().for_each(|(program, wanted)| assert_eq!(ending(program), *wanted, "{program}"));
+}
+
+#[test]
+fn a_library_call_is_one_step_and_what_it_calls_back_is_shown() {
+    let lines = lines(&[], "{Show {Map {Reverse [1 2]} fun {$ X} X*X end}}");
+    let steps = |rule: &str| lines.iter().filter(|line| line["rule"] == rule).count();
+    assert_eq!((steps("library call"), steps("operator"), &*output(&lines)), (3, 2, "[4 1]\n"));
+}
+
+#[test]
+fn names_last_through_a_collection() {
+    let lines = lines(&[], "local X Y in X = f(Y) {System.gcDo} {Delay 1} Y = 1 {Show X} end");
+    let store = lines[lines.len() - 2]["store"].as_array().unwrap();
+    let bindings: Vec<Json> = store.iter().map(|item| json!([item["variable"], item["value"]])).collect();
+    assert_eq!(bindings, [json!(["x", "f(y)"]), json!(["y", "1"])]);
+}
+
+#[test]
+fn control_codes_stay_text() {
+    for options in [&["trace"][..], &["trace", "--json"]] {
+        let text = ozflow(options, "{System.showInfo [27 155 8238]} raise '\\033[2J' end").stdout;
+        assert!(text.contains("2J") && !text.contains(['\x1b', '\u{9b}', '\u{202e}']), "{text}");
+    }
+}
+
+#[test]
+fn a_page_replaces_neither_its_program_nor_an_earlier_page_in_vain() {
+    let folder = tempfile::tempdir().unwrap();
+    let status = |out, program: &str| {
+        std::fs::write(folder.path().join("p.oz"), program).unwrap();
+        ozflow_in(folder.path(), &["trace", "--html", out, "p.oz"], b"").status
+    };
+    let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!(
+        (status("p.html", "skip"), status("p.html", "local in"), status("no/p.html", "skip")),
+        (0, 2, 2)
+    );
+    assert!(read("p.html").starts_with("<!doctype html>"));
+    assert_eq!((status("./p.oz", "skip"), &*read("p.oz")), (2, "skip"));
+}
+
+#[test]
+fn a_trace_prints_what_the_program_prints() {
+    let is_plain =
+        |case: &crate::support::Case| case.flags.is_empty() && case.arguments.is_empty() && case.status == 0;
+    for case in cases().into_iter().filter(is_plain).step_by(7) {
+        let folder = tempfile::tempdir().unwrap();
+        let words = ["trace", "--json", "--max-steps", "150", case.path.to_str().unwrap()];
+        let finished = ozflow_in(folder.path(), &words, &case.input);
+        let mut lines: Vec<Json> =
+            finished.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+        if finished.status == 0 {
+            assert_eq!(output(&lines), case.stdout, "{}", case.path.display());
+        } else {
+            assert_eq!(lines.pop().unwrap()["ending"], "max-steps", "{}", case.path.display());
+            assert!(case.stdout.starts_with(&output(&lines)), "{}", case.path.display());
+        }
+    }
+}
