@@ -41,7 +41,9 @@ impl Thread<'_, '_> {
                 self.operator(*op, &environment.get_all(operands), result.as_ref().map(get), pair)
             }
             Form::Try { body, marker } => self.sequence(*body, *marker, environment),
-            Form::Raise { exception, .. } => Err(Stop::Raise(self.call.determined(get(exception))?)),
+            Form::Raise { exception, .. } => {
+                self.call.determined(get(exception)).and(Err(Stop::Raise(get(exception))))
+            }
             Form::Thread { body, origin } => self.thread(*body, *origin, environment),
         }
     }

@@ -69,13 +69,14 @@ impl<'a, 'w> Thread<'a, 'w> {
     }
 
     /// Raises an exception that arose when the stack was `origin`.
-    pub fn throw(&mut self, exception: Value, origin: Stack) -> Result<(), Outcome> {
+    pub fn throw(&mut self, variable: Value, origin: Stack) -> Result<(), Outcome> {
+        let exception = variable.resolve();
         let form = origin.top().map(|pair| &self.code.statement(pair.statement).form);
         let is_again = matches!(form, Some(Form::Raise { again: true, .. }));
         let earlier = self.raised.filter(|(earlier, _)| is_again && *earlier == exception);
         let (_, origin) = *self.raised.insert(earlier.unwrap_or((exception, origin)));
         self.last_exception = Some(exception);
-        if self.raise(exception) {
+        if self.raise(variable) {
             return Ok(());
         }
         self.stack = Stack::EMPTY;

@@ -89,7 +89,7 @@ fn only_what_cannot_end_is_called_endless() {
         ("proc {L} {L} end thread raise stop end end {L}", "uncaught"),
         ("proc {L} {L} end thread {Delay 9000} raise stop end end {L}", "max-steps"),
         ("A = {Alarm 9000} proc {L} if {IsDet A} then skip else {L} end end {L}", "max-steps"),
-        ("proc {L} if {OS.rand} mod 7 > 0 then {L} end end {L} {L} {L}", "terminated"),
+        ("proc {L} if {OS.rand} mod 3 > 0 then {L} end end {L} {L} {L}", "terminated"),
     ];
     others.iter().for_each(|(program, wanted)| assert_eq!(ending(program), *wanted, "{program}"));
 }

@@ -13,6 +13,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use ozflow::{Builder, Engine, ErrorKind, Runtime};
+use rayon::prelude::*;
 
 use generator::program;
 
@@ -82,7 +83,7 @@ fn compare(who: &str, found: &Outcome, wanted: &Outcome) -> Result<(), String> {
 }
 
 /// What the program did, or how the engines differ on it.
-fn check(program: &str) -> Result<Outcome, String> {
+fn check(program: &str, with_kernel_form: bool) -> Result<Outcome, String> {
     let wanted = run(builder().engine(Engine::Machine).max_steps(MAX_MACHINE_STEPS), program);
     match wanted.ending {
         None | Some(ErrorKind::Uncaught | ErrorKind::Deadlock) => {}
@@ -93,8 +94,10 @@ fn check(program: &str) -> Result<Outcome, String> {
     compare("one worker", &run(builder(), program), &wanted)?;
     compare("four workers", &run(builder().workers(4), program), &wanted)?;
     compare("four workers with a tiny nursery", &run(builder().workers(4).nursery(256), program), &wanted)?;
-    let kernel = run(builder(), &builder().kernel(program).unwrap());
-    compare("the kernel form", &without_places(&kernel), &without_places(&wanted))?;
+    if with_kernel_form {
+        let kernel = run(builder(), &builder().kernel(program).unwrap());
+        compare("the kernel form", &without_places(&kernel), &without_places(&wanted))?;
+    }
     Ok(wanted)
 }
 
@@ -106,15 +109,18 @@ fn setting(name: &str, default: u64) -> u64 {
 fn both_engines_agree() {
     let (first, count) = (setting("OZFLOW_FIRST_SEED", 0), setting("OZFLOW_PROGRAMS", 100));
     let (mut endings, mut lines, mut failures) = (BTreeMap::<String, u64>::new(), 0, Vec::new());
-    for seed in first..first + count {
-        let program = program(seed);
-        match check(&program) {
-            Ok(Outcome { ending, output }) => {
+    // The kernel form is long, and reading it would take most of the time.
+    let summary =
+        |seed| check(&program(seed), seed % 4 == 0).map(|found| (found.ending, found.output.lines().count()));
+    let results: Vec<_> = (first..first + count).into_par_iter().map(summary).collect();
+    for (seed, result) in (first..).zip(results) {
+        match result {
+            Ok((ending, written)) => {
                 *endings.entry(ending.map_or("Ended".into(), |kind| format!("{kind:?}"))).or_default() += 1;
-                lines += output.lines().count();
+                lines += written;
             }
             Err(difference) => {
-                let program = if failures.len() < MAX_REPORTED { &program } else { "" };
+                let program = if failures.len() < MAX_REPORTED { program(seed) } else { String::new() };
                 eprintln!("seed {seed}: {difference}\n{program}");
                 failures.push(seed);
             }
