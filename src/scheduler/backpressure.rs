@@ -1,29 +1,27 @@
 //! Keeps an eager producer from running away from its consumer.
 //!
-//! At each collection a worker looks at the list cells that its runnable threads point at. A cell is a
-//! lagging cursor if it is older than the last collection, no thread pointed at it then, and its list
-//! is long and still open: some thread is moving along a stream, more than a nursery behind its end.
+//! When a thread is preempted, the worker looks at the list cells that it has come to point at during
+//! its turn. If such a list is long and still open, the thread is far behind on a stream.
 //!
-//! That end gets a brake. Whoever extends the stream there parks on the brake's gate, which opens when
-//! the consumer has caught up and needs the end. The producer has become lazy for a moment, and no
+//! That stream's end gets a brake. Whoever extends the stream there parks on the brake's gate, which opens
+//! when the consumer has caught up and needs the end. The producer has become lazy for a moment, and no
 //! result can depend on that. A gate also opens after a time and when nothing else can run, so a wrong
 //! guess costs a bounded delay.
 
 use std::time::Duration;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::Worker;
+use super::{Identity, Worker};
 use crate::store::{Kind, Root, Task, Value, Variable};
 use crate::sync::plain::{AtomicBool, Mutex, Ordering};
 
 #[derive(Default)]
-pub(super) struct Brakes {
-    gates: Mutex<Vec<Gate>>,
+pub(super) struct Gates {
+    shut: Mutex<Vec<Gate>>,
     /// Relaxed: a hint for skipping the lock, and a worker always sees the gates that it made.
-    has_gates: AtomicBool,
-    /// The cells that runnable threads pointed at after the last collection, if anyone looked.
-    cursors: Mutex<Option<FxHashSet<Value>>>,
+    are_shut: AtomicBool,
 }
 
 struct Gate {
@@ -31,96 +29,88 @@ struct Gate {
     deadline: Duration,
 }
 
-/// Looking further would cost more than it finds: consumers that are behind are always runnable, and
-/// keep their cursor in a recent call.
-const TASKS_EXAMINED: usize = 64;
-const FRAMES_EXAMINED: usize = 4;
-const SLOTS_EXAMINED: usize = 32;
-/// A shorter backlog is no threat to memory.
-const MIN_BACKLOG: usize = 4096;
-/// How long a gate stays shut for each waiting element. Behind a consumer that is ten times slower than
-/// this, the backlog settles at ten nurseries.
-const HOLD_PER_ELEMENT: Duration = Duration::from_micros(2);
-/// Walking lists that turn out to be closed may take one step for this many bytes allocated.
-const BYTES_PER_WASTED_STEP: usize = 512;
+/// For each place where threads start, the worker's step count before which they are not looked at again.
+pub(super) type Respites = FxHashMap<u32, u64>;
 
-impl Brakes {
-    pub fn forget_cursors(&self) {
-        *self.cursors.lock() = None;
-    }
-}
+/// Looking further would cost more than it finds: a consumer keeps its cursor in a recent call.
+const FRAMES_EXAMINED: usize = 16;
+const SLOTS_EXAMINED: usize = 32;
+const CURSORS_EXAMINED: usize = 16;
+/// A shorter backlog fits the cache, and a collection copies it quickly.
+const MIN_BACKLOG: usize = 12 << 10;
+/// How long a gate stays shut for each waiting element. Behind a consumer that is ten times slower than
+/// this, the backlog settles at ten times what the producer makes between two looks.
+const HOLD_PER_ELEMENT: Duration = Duration::from_micros(2);
+/// The steps that must pass for each cell that was walked, if that found a stream and if not. The second
+/// keeps the cost for programs that work on long finished lists to a few percent.
+const RESPITE_ON_STREAMS: usize = 1;
+const RESPITE_OTHERWISE: usize = 16;
 
 impl Worker {
+    /// After a turn that took a thread from `before` to `after`, and left it runnable or at a `gate`.
+    /// Returns whether the thread must wait at that gate, which it need not if it is the consumer too.
+    pub(super) fn brake_producers(&mut self, before: Task, after: Task, gate: Option<Value>) -> bool {
+        let origin = Identity::of(after.identity()).origin();
+        let is_due = self.respites.get(&origin).is_none_or(|end| *end <= self.steps());
+        if gate.is_none() && !(is_due && self.has_company()) {
+            return false;
+        }
+        let earlier: SmallVec<[Value; CURSORS_EXAMINED]> = cursors_of(before).collect();
+        let (mut respite, mut must_wait) = (0, gate.is_some());
+        for cursor in cursors_of(after).filter(|cursor| !earlier.contains(cursor)) {
+            let (length, end) = open_end(cursor);
+            let is_own = |end: &Variable| {
+                values_of(after).any(|value| value == end.value()) || gate.is_some() && end.gate() == gate
+            };
+            match end {
+                Some(end) if !is_own(&end) => {
+                    respite += length * RESPITE_ON_STREAMS;
+                    // A thread that is held stands still, so its own producer must wait too.
+                    if (length >= MIN_BACKLOG || gate.is_some()) && !end.has_waiters() {
+                        self.brake(end, length.max(MIN_BACKLOG));
+                    }
+                }
+                _ => {
+                    respite += length * RESPITE_OTHERWISE;
+                    must_wait &= end.is_none_or(|end| end.gate() != gate);
+                }
+            }
+        }
+        if respite > 0 {
+            self.respites.insert(origin, self.steps() + respite as u64);
+        }
+        if let Some(gate) = gate.filter(|_| !must_wait) {
+            self.heap.fulfil(gate, Value::UNIT);
+        }
+        must_wait
+    }
+
     /// A lone thread has no producer to wait for.
     fn has_company(&self) -> bool {
         let scheduler = self.scheduler();
-        self.queue.tasks().nth(1).is_some()
+        !self.queue.is_empty()
             || scheduler.pool.hungry_workers() + 1 < scheduler.options.workers
-            || scheduler.brakes.has_gates.load(Ordering::Relaxed)
-    }
-
-    fn cursors(&self) -> Vec<Value> {
-        self.queue.tasks().take(TASKS_EXAMINED).flat_map(cursors_of).collect()
-    }
-
-    /// After a collection.
-    pub(super) fn note_cursors(&mut self) {
-        let cursors = self.cursors();
-        self.scheduler().brakes.cursors.lock().get_or_insert_default().extend(cursors);
-    }
-
-    /// Before a collection.
-    pub(super) fn brake_producers(&mut self) {
-        if !self.has_company() {
-            return;
-        }
-        let scheduler = self.scheduler().clone();
-        let mut cursors = self.cursors();
-        match &*scheduler.brakes.cursors.lock() {
-            Some(earlier) => cursors.retain(|cursor| !earlier.contains(cursor)),
-            None => return,
-        }
-        // A thread that is held stands still, but its own producer must wait too.
-        for gate in scheduler.brakes.gates.lock().iter() {
-            let held = gate.variable.get(&self.heap).unbound().into_iter().flat_map(Variable::parked_tasks);
-            cursors.extend(held.take(TASKS_EXAMINED).flat_map(cursors_of));
-        }
-        let heap_options = scheduler.heap.options();
-        self.wasted_steps =
-            self.wasted_steps.saturating_sub(heap_options.nursery_bytes / BYTES_PER_WASTED_STEP);
-        for cursor in cursors.into_iter().filter(|cursor| !cursor.is_young()) {
-            if self.wasted_steps > 0 {
-                return;
-            }
-            match open_end(cursor) {
-                (length, Some(end)) if length >= MIN_BACKLOG => self.brake(end, length),
-                (length, _) if length >= MIN_BACKLOG => self.wasted_steps += length,
-                _ => {}
-            }
-        }
+            || scheduler.gates.are_shut.load(Ordering::Relaxed)
     }
 
     fn brake(&mut self, end: Variable, backlog: usize) {
-        if end.has_waiters() {
-            return;
-        }
         let gate = self.heap.variable();
         self.heap.brake(end.value(), gate);
         let scheduler = self.scheduler();
         let deadline = scheduler.now() + HOLD_PER_ELEMENT * u32::try_from(backlog).unwrap_or(u32::MAX);
-        let mut gates = scheduler.brakes.gates.lock();
+        let mut gates = scheduler.gates.shut.lock();
         gates.push(Gate { variable: self.heap.root(gate), deadline });
-        scheduler.brakes.has_gates.store(true, Ordering::Relaxed);
+        scheduler.gates.are_shut.store(true, Ordering::Relaxed);
     }
 
     /// Opens the gates whose time is up, or `all`.
     pub(super) fn open_gates(&mut self, all: bool) {
-        if !self.scheduler().brakes.has_gates.load(Ordering::Relaxed) {
+        if !self.scheduler().gates.are_shut.load(Ordering::Relaxed) {
             return;
         }
         let scheduler = self.scheduler().clone();
         let now = scheduler.now();
-        let mut gates = scheduler.brakes.gates.lock();
+        let mut gates = scheduler.gates.shut.lock();
         gates.retain(|gate| {
             let variable = gate.variable.get(&self.heap);
             if all || gate.deadline <= now {
@@ -128,31 +118,36 @@ impl Worker {
             }
             variable.resolve().is_variable()
         });
-        scheduler.brakes.has_gates.store(!gates.is_empty(), Ordering::Relaxed);
+        scheduler.gates.are_shut.store(!gates.is_empty(), Ordering::Relaxed);
     }
 }
 
-fn cursors_of(task: Task) -> impl Iterator<Item = Value> {
+/// What the thread's recent calls hold.
+fn values_of(task: Task) -> impl Iterator<Item = Value> {
     let below = |slots: &&[Value]| slots.iter().find_map(|slot| slot.as_object(Kind::Frame));
     std::iter::successors(Some(task.state()), move |slots| Some(below(slots)?.constant_slots(0)))
         .take(FRAMES_EXAMINED)
         .flat_map(|slots| slots.iter().take(SLOTS_EXAMINED))
         .map(|slot| slot.resolve())
-        .filter(|value| value.is_cons() && !value.is_permanent())
+}
+
+fn cursors_of(task: Task) -> impl Iterator<Item = Value> {
+    values_of(task).filter(|value| value.is_cons() && !value.is_permanent()).take(CURSORS_EXAMINED)
 }
 
 /// The length of a list, and its end if that is unbound. Brent's method stops at a cycle.
 fn open_end(mut list: Value) -> (usize, Option<Variable>) {
     let (mut length, mut milestone) = (0_usize, list);
     while let Some((_, tail)) = list.as_cons() {
-        list = tail.resolve();
         length += 1;
-        if list == milestone {
-            return (length, None);
-        }
+        list = match tail.unbound() {
+            Ok(end) => return (length, Some(end)),
+            Err(rest) if rest == milestone => break,
+            Err(rest) => rest,
+        };
         if length.is_power_of_two() {
             milestone = list;
         }
     }
-    (length, list.unbound().ok())
+    (length, None)
 }

@@ -12,8 +12,6 @@ impl Worker {
         // Before the rendezvous others may still steal, and what they take is theirs to trace.
         self.take_woken();
         self.queue.reclaim();
-        self.brake_producers();
-        self.take_woken();
         let mut abandoned = FxHashMap::<Abandoned, u64>::default();
         let (heap, queue) = (&mut self.heap, &mut self.queue);
         scheduler.pool.stop_the_world(
@@ -30,13 +28,9 @@ impl Worker {
                     },
                 );
             },
-            || {
-                // SAFETY: all have met again. Between threads a worker holds values only in its queue.
-                unsafe { scheduler.heap.finish_collection() };
-                scheduler.brakes.forget_cursors();
-            },
+            // SAFETY: all have met again. Between threads a worker holds values only in its queue.
+            || unsafe { scheduler.heap.finish_collection() },
         );
-        self.note_cursors();
         for (group, count) in abandoned {
             *scheduler.abandoned.lock().entry(group).or_default() += count;
         }

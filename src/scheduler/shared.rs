@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::backpressure::Brakes;
+use super::backpressure::Gates;
 use super::clock::Clock;
 use super::pool::Pool;
 use super::queue::RunQueue;
@@ -64,7 +64,7 @@ pub struct Scheduler {
     pub heap: Arc<Heap>,
     pub(super) pool: Pool<Job>,
     pub(super) stealers: Vec<Stealer<Task>>,
-    pub(super) brakes: Brakes,
+    pub(super) gates: Gates,
     pub(super) counts: Mutex<Counts>,
     pub(super) abandoned: Mutex<FxHashMap<Abandoned, u64>>,
     /// Waiting for their workers to start.
@@ -84,7 +84,7 @@ impl Scheduler {
             heap,
             pool: Pool::new(options.workers, Clock::new(options.seed.is_some())),
             stealers: queues.iter().map(RunQueue::stealer).collect(),
-            brakes: Brakes::default(),
+            gates: Gates::default(),
             counts: Mutex::default(),
             abandoned: Mutex::default(),
             queues: Mutex::new(queues),

@@ -306,6 +306,7 @@ impl Mutator {
     #[inline(always)]
     pub fn open_cons(&mut self, head: Value) -> (Value, Value) {
         let address = self.allocate(OPEN_CONS_WORDS);
+        self.prefetch();
         let tail = Value::variable_at(address.wrapping_add(2));
         // SAFETY: the three words are new.
         unsafe {
@@ -318,6 +319,7 @@ impl Mutator {
     #[inline(always)]
     pub(super) fn variable_in(&mut self, state: Unbound) -> Value {
         let address = self.allocate(VARIABLE_WORDS);
+        self.prefetch();
         // SAFETY: the word is new.
         unsafe { sync::init_word(address, state.word().bits()) };
         Value::variable_at(address)

@@ -160,7 +160,9 @@ impl Mutator {
 
     #[inline(always)]
     pub(super) fn force(&mut self, variable: Value, value: Value) {
-        while variable.unbound().is_ok_and(|variable| !self.try_bind(variable, value)) {}
+        while let Ok(unbound) = variable.unbound()
+            && !self.try_bind(unbound, value)
+        {}
     }
 
     pub fn make_needed(&mut self, variable: Value) {

@@ -71,6 +71,11 @@ impl Variable {
         views.find(|link| link.get(VIEW) == self.value()).map(|link| link.get(SOURCE))
     }
 
+    /// The gate of this variable's brake.
+    pub fn gate(self) -> Option<Value> {
+        self.each_waiter().find(|waiter| waiter.value().is(Kind::BrakeWaiter)).map(|brake| brake.get(GATE))
+    }
+
     pub fn has_waiters(self) -> bool {
         self.waiters() != Value::NONE
     }
@@ -198,9 +203,13 @@ impl Mutator {
         }
     }
 
+    /// Another core may be extending the stream, so this chases its end for a while.
     fn move_brake(&mut self, brake: Object, tail: Value) {
+        const LONGEST_CHASE: usize = 4096;
         let gate = brake.get(GATE).resolve();
-        if gate.is_variable() && !self.join(tail.resolve(), brake, false, Variable::is_needed) {
+        let tails = std::iter::successors(Some(tail), |tail| Some(tail.resolve().as_cons()?.1));
+        let mut joins = |tail: Value| self.join(tail.resolve(), brake, false, Variable::is_needed);
+        if gate.is_variable() && !tails.take(LONGEST_CHASE).any(&mut joins) {
             self.force(gate, Value::UNIT);
         }
     }

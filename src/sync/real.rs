@@ -30,7 +30,7 @@ pub unsafe fn word_at<'a>(address: *mut u64) -> &'a AtomicU64 {
 /// Stays away from a contended word for as long as hundreds of uncontended operations take.
 #[cold]
 pub fn stand_back() {
-    const PAUSE: std::time::Duration = std::time::Duration::from_micros(16);
+    const PAUSE: std::time::Duration = std::time::Duration::from_micros(32);
     let start = std::time::Instant::now();
     while start.elapsed() < PAUSE {
         std::hint::spin_loop();

@@ -31,7 +31,7 @@ pub fn cached_method(object: Value, message: Value, hint: &Hint) -> Option<Value
 }
 
 /// The same for `{Procedure Class Self Message}`, if that is what `Class,Message` is translated into.
-#[inline(always)]
+#[inline(never)]
 pub fn cached_static_method(procedure: Value, class: Value, message: Value, hint: &Hint) -> Option<Value> {
     let methods = Class::of(class)?.members(Sort::Method);
     let is_static_call = procedure.as_object(Kind::Builtin)?.get(1) == atom!("Kernel.callStatic");

@@ -9,6 +9,7 @@ mod turn;
 
 use std::time::Duration;
 
+use super::backpressure::Respites;
 use super::queue::RunQueue;
 use super::{Counts, Halt, Handle, Identity, Priority, Scheduler, Supervisor};
 use crate::store::{Mutator, Reason, Task, Value};
@@ -23,8 +24,7 @@ pub struct Worker {
     /// The identity word of the running thread.
     current: Value,
     pub(super) queue: RunQueue,
-    /// What [`Worker::brake_producers`] has overspent.
-    pub(super) wasted_steps: usize,
+    pub(super) respites: Respites,
     scheduler: Arc<Scheduler>,
     /// The outer count is this worker's own, so that cloning writes to no shared cache line.
     supervisor: Arc<Arc<dyn Supervisor>>,
@@ -58,9 +58,9 @@ const TICK_FUEL: u32 = 1024;
 const NURSERY_PER_FUEL: usize = 256;
 /// A time slice in units that a tick spends by priority: 80, 8 or 1 ticks. At medium priority, what a
 /// producer makes in one slice is still in the cache when its consumer's turn comes.
-const SLICE: u32 = 6400;
+const SLICE: u32 = 320;
 /// A thread that was woken runs this many times as long, so that a consumer catches up with its producers.
-const WOKEN_FAVOUR: u32 = 8;
+const WOKEN_FAVOUR: u32 = 4;
 /// How far a virtual clock moves for each step, so that a timer fires beside a busy thread.
 const VIRTUAL_STEP: Duration = Duration::from_micros(1);
 
@@ -81,7 +81,7 @@ impl Worker {
             awaited: Vec::new(),
             current: Identity::new(0).word(),
             queue,
-            wasted_steps: 0,
+            respites: Respites::default(),
             scheduler,
             supervisor: Arc::new(supervisor),
             index,
@@ -101,6 +101,11 @@ impl Worker {
     #[inline(always)]
     pub fn scheduler(&self) -> &Arc<Scheduler> {
         &self.scheduler
+    }
+
+    /// The fuel that this worker has spent, as of its last tick.
+    pub(super) fn steps(&self) -> u64 {
+        self.steps
     }
 
     /// The identity word for a task of the running thread.
@@ -176,9 +181,9 @@ impl Worker {
         let favour = if self.was_woken { WOKEN_FAVOUR } else { 1 };
         let cost = match Identity::of(self.current).priority() {
             _ if self.seeded.is_some() => SLICE,
-            Priority::High => 80 / favour,
-            Priority::Medium => 800 / favour,
-            Priority::Low => 8000 / favour,
+            Priority::High => 4 / favour,
+            Priority::Medium => 40 / favour,
+            Priority::Low => SLICE / favour,
         };
         self.slice_left = self.slice_left.saturating_sub(cost);
         if self.slice_left == 0 && self.queue.is_empty() {

@@ -9,7 +9,7 @@ impl Worker {
     #[inline(always)]
     pub(super) fn run(&mut self, engine: &mut dyn Engine, task: Task) {
         (self.current, self.has_worked) = (task.identity(), true);
-        self.was_woken |= task.reason() != Reason::Ready;
+        self.was_woken |= matches!(task.reason(), Reason::Value | Reason::Message);
         let outcome = match Handle::of(self.current).map(|handle| handle.start_running(&mut self.heap)) {
             None | Some(Request::None) => engine.run(self, task, None),
             Some(Request::Raise(exception)) => engine.run(self, task, Some(exception)),
@@ -22,11 +22,13 @@ impl Worker {
             (Outcome::Stopped(task, variable), _) if task.reason() != Reason::Ready => {
                 self.park(task, variable)
             }
-            (Outcome::Stopped(task, _), Some(gate)) => {
-                let task = task.with_reason(&mut self.heap, Reason::Outside);
-                self.park(task, gate);
+            (Outcome::Stopped(after, _), gate) => {
+                let (true, Some(gate)) = (self.brake_producers(task, after, gate), gate) else {
+                    return self.requeue(after);
+                };
+                let after = after.with_reason(&mut self.heap, Reason::Outside);
+                self.park(after, gate);
             }
-            (Outcome::Stopped(task, _), None) => return self.requeue(task),
             (Outcome::Ended, _) => self.end_thread(None),
             (Outcome::Failed(failure), _) => self.end_thread(Some(*failure)),
         }

@@ -48,6 +48,15 @@ pub fn position(pointer: Value) -> (u64, usize) {
     (unsafe { ((pointer.bits() as usize - offset) as *const u64).add(1).read() }, offset)
 }
 
+#[inline(always)]
+pub fn prefetch_for_writing(_address: usize) {
+    // SAFETY: a prefetch is only a hint, and may name any address.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::asm!("prefetchw [{}]", in(reg) _address, options(nostack, preserves_flags, nomem));
+    }
+}
+
 /// A run of words, as addresses.
 #[derive(Clone, Copy, Default, Debug)]
 pub struct Region {

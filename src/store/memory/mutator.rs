@@ -66,6 +66,14 @@ impl Mutator {
         self.free.start + words * 8 <= self.free.end
     }
 
+    /// Asks for the memory that is allocated next. An atomic operation waits for all earlier stores, so
+    /// code that binds as it allocates would otherwise pay in full for every cache miss.
+    #[inline(always)]
+    pub(in crate::store) fn prefetch(&self) {
+        const AHEAD_BYTES: usize = 512;
+        super::block::prefetch_for_writing(self.free.start + AHEAD_BYTES);
+    }
+
     /// Goes on in a block that has this much free.
     pub fn take_block(&mut self, words: usize) {
         self.free = self.heap.take_region(words, self.space);
