@@ -58,7 +58,7 @@ impl Worker {
         let earlier: SmallVec<[Value; CURSORS_EXAMINED]> = cursors_of(before).collect();
         let (mut respite, mut must_wait) = (0, gate.is_some());
         for cursor in cursors_of(after).filter(|cursor| !earlier.contains(cursor)) {
-            let (length, end) = open_end(cursor);
+            let (length, end) = cursor.open_end();
             let is_own = |end: &Variable| {
                 values_of(after).any(|value| value == end.value()) || gate.is_some() && end.gate() == gate
             };
@@ -133,21 +133,4 @@ fn values_of(task: Task) -> impl Iterator<Item = Value> {
 
 fn cursors_of(task: Task) -> impl Iterator<Item = Value> {
     values_of(task).filter(|value| value.is_cons() && !value.is_permanent()).take(CURSORS_EXAMINED)
-}
-
-/// The length of a list, and its end if that is unbound. Brent's method stops at a cycle.
-fn open_end(mut list: Value) -> (usize, Option<Variable>) {
-    let (mut length, mut milestone) = (0_usize, list);
-    while let Some((_, tail)) = list.as_cons() {
-        length += 1;
-        list = match tail.unbound() {
-            Ok(end) => return (length, Some(end)),
-            Err(rest) if rest == milestone => break,
-            Err(rest) => rest,
-        };
-        if length.is_power_of_two() {
-            milestone = list;
-        }
-    }
-    (length, None)
 }

@@ -203,14 +203,17 @@ impl Mutator {
         }
     }
 
-    /// Another core may be extending the stream, so this chases its end for a while.
-    fn move_brake(&mut self, brake: Object, tail: Value) {
-        const LONGEST_CHASE: usize = 4096;
+    /// Chases the stream's end. A core that is extending it stops at the next collection, if not before.
+    fn move_brake(&mut self, brake: Object, mut tail: Value) {
         let gate = brake.get(GATE).resolve();
-        let tails = std::iter::successors(Some(tail), |tail| Some(tail.resolve().as_cons()?.1));
-        let mut joins = |tail: Value| self.join(tail.resolve(), brake, false, Variable::is_needed);
-        if gate.is_variable() && !tails.take(LONGEST_CHASE).any(&mut joins) {
-            self.force(gate, Value::UNIT);
+        while gate.is_variable() {
+            tail = match tail.open_end() {
+                (_, Some(end)) if !end.is_needed() => end.value(),
+                _ => return self.force(gate, Value::UNIT),
+            };
+            if self.join(tail, brake, false, Variable::is_needed) {
+                return;
+            }
         }
     }
 }
