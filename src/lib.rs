@@ -9,6 +9,7 @@
 
 mod backend;
 mod diagnostic;
+pub mod editing;
 mod kernel;
 mod library;
 mod machine;
@@ -19,6 +20,7 @@ mod sync;
 mod syntax;
 mod vm;
 
+pub use runtime::{BigInt, Entry, Handle, List, Progress, Record, Sender, Stream, Value, Variable, Wait};
 pub use runtime::{
     Builder, Engine, Error, ErrorKind, Findings, Interrupter, Runtime, Source, Stats, TraceFormat,
 };

@@ -9,6 +9,7 @@ mod call;
 pub mod catalogue;
 mod console;
 pub mod errors;
+mod host;
 pub mod lists;
 pub mod objects;
 mod operators;
@@ -25,10 +26,12 @@ mod text;
 
 pub use builtin::Builtin;
 pub use call::{Call, Stop};
+pub use console::Viewer;
+pub use host::Host;
 pub use operators::primitive;
 pub use services::{LoadError, Loader, Services};
 pub use state::item_slot;
-pub use system::thread::is_termination;
+pub use system::thread::{is_termination, termination};
 pub use table::{builtin_count, builtin_of, procedure_arity};
 
 #[cfg(all(test, not(feature = "loom")))]

@@ -31,6 +31,7 @@ pub struct Services {
     pub loader: Weak<dyn Loader>,
     /// What follows `--` on the command line.
     pub arguments: Vec<String>,
+    pub host: Option<Weak<dyn super::Host>>,
     pub(super) console: Console,
     pub(super) world: World,
     /// By their index in the table.
@@ -51,6 +52,7 @@ impl Services {
             sources,
             loader,
             arguments,
+            host: None,
             console: Console::new(stdout, stderr),
             world: World::default(),
             builtins: (0..builtin_count()).map(|_| OnceLock::new()).collect(),
@@ -66,6 +68,11 @@ impl Services {
             let arity = builtin.arity() as u16;
             self.permanent.lock().object_with(Kind::Builtin, arity, slots.len(), |slot| slots[slot]).value()
         }))
+    }
+
+    /// Shows the browser's unwritten lines to the viewer. See [`Console::set_viewer`].
+    pub fn set_viewer(&self, viewer: super::Viewer, max_waiting: usize) {
+        self.console.set_viewer(viewer, max_waiting);
     }
 
     /// A time slice is over, or the worker is about to sleep.

@@ -1,6 +1,6 @@
 //! The one table of all built-ins.
 
-use super::{Builtin, base, lists, objects, state, support, system};
+use super::{Builtin, base, host, lists, objects, state, support, system};
 use crate::store::{Kind, Value};
 
 /// One entry for each file that declares built-ins.
@@ -16,6 +16,7 @@ const FILES: &[&[Builtin]] = &[
     base::string::BUILTINS,
     base::system::BUILTINS,
     base::value::BUILTINS,
+    host::BUILTINS,
     lists::BUILTINS,
     objects::calls::BUILTINS,
     objects::definition::BUILTINS,

@@ -5,7 +5,8 @@ use std::num::NonZero;
 use std::time::Duration;
 
 use super::supervisor::Core;
-use super::{Error, Runtime, front};
+use super::{Error, Names, Runtime};
+use crate::library::Viewer;
 use crate::scheduler::{Options, Scheduler};
 use crate::store::{Heap, HeapOptions};
 use crate::sync::plain::Mutex;
@@ -46,12 +47,14 @@ pub(super) struct Settings {
     pub functional: bool,
     pub show_suspended: bool,
     pub colour: bool,
+    pub is_interactive: bool,
 }
 
 /// What the library acts on.
 #[derive(Default)]
 pub(super) struct Connections {
     pub arguments: Vec<String>,
+    pub viewer: Option<Viewer>,
     pub stdin: Option<Box<dyn Read + Send>>,
     pub stdout: Option<Box<dyn Write + Send>>,
     pub stderr: Option<Box<dyn Write + Send>>,
@@ -127,7 +130,7 @@ impl Builder {
         self
     }
 
-    /// Ends [`Runtime::run`] with [`ErrorKind::Timeout`](super::ErrorKind) after this much real time.
+    /// Ends [`Runtime::run`] or [`Runtime::finish`] with [`ErrorKind::Timeout`](super::ErrorKind) after this much real time.
     ///
     /// ```
     /// let runtime = ozflow::Runtime::builder().timeout(std::time::Duration::from_millis(10)).build()?;
@@ -232,6 +235,39 @@ impl Builder {
         self
     }
 
+    /// Makes `Browse` live. Whenever they change, and at most about 25 times a second while they grow, the
+    /// viewer gets the browsed lines that are not written yet, and the number of older ones that it is spared.
+    ///
+    /// A finished line leaves the view and goes to standard output. Unlike without a viewer, only a few
+    /// finished lines wait behind an unfinished one. The viewer runs on a worker, so it should be quick.
+    ///
+    /// ```
+    /// let (sender, views) = std::sync::mpsc::channel();
+    /// let viewer = move |lines: &[String], _| _ = sender.send(lines.to_vec());
+    /// let runtime = ozflow::Runtime::builder().live_browser(viewer).build()?;
+    /// runtime.feed("{Browse 1|_}")?;
+    /// assert_eq!(views.recv().unwrap(), ["1|_"]);
+    /// # Ok::<(), ozflow::Error>(())
+    /// ```
+    pub fn live_browser(mut self, viewer: impl FnMut(&[String], usize) + Send + 'static) -> Self {
+        self.connections.viewer = Some(Box::new(viewer));
+        self
+    }
+
+    /// Sets the runtime up for a prompt. An [entry](Runtime::feed) shows the value of its final expression,
+    /// an exception ends only its thread as with [`keep_going`](Self::keep_going), and a finished line of the
+    /// [live browser](Self::live_browser) waits for no other.
+    ///
+    /// ```
+    /// // Prints 42.
+    /// ozflow::Runtime::builder().interactive(true).build()?.feed("6 * 7")?.wait()?;
+    /// # Ok::<(), ozflow::Error>(())
+    /// ```
+    pub fn interactive(mut self, is_interactive: bool) -> Self {
+        self.settings.is_interactive = is_interactive;
+        self
+    }
+
     /// Starts the workers. Fails only if the system cannot.
     ///
     /// ```
@@ -256,7 +292,8 @@ impl Builder {
         let core = Core::new(Scheduler::new(options, heap), self.settings, self.connections);
         let workers = core.scheduler.start(core.clone(), || core.backend.engine());
         let workers = workers.map_err(|error| Error::io("the workers could not be started", &error))?;
-        Ok(Runtime { core, translator: Mutex::new(front::translator()), workers: Mutex::new(workers) })
+        core.lifetime.begin(workers);
+        Ok(Runtime { core, names: Mutex::new(Names::new()) })
     }
 }
 

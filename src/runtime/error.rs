@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Value;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::sync::plain::Arc;
 
@@ -17,6 +18,7 @@ pub struct Error {
     kind: ErrorKind,
     pub(super) diagnostics: Vec<Diagnostic>,
     pub(super) sources: Arc<Sources>,
+    exception: Option<Value>,
 }
 
 /// What kind of [`Error`] it is.
@@ -33,7 +35,7 @@ pub enum ErrorKind {
     Refused,
     /// A thread raised an exception that nothing caught.
     Uncaught,
-    /// A unit's thread is suspended, and nothing can wake it.
+    /// A unit's thread is suspended, or the host waits, and nothing can end that.
     Deadlock,
     /// The program called `Application.exit` with this status, which is not 0.
     Exit(i32),
@@ -49,21 +51,32 @@ pub enum ErrorKind {
     Stopped,
     /// A file could not be read, or an OS thread could not be started.
     Io,
+    /// A value is not of the type that was asked for, or belongs to another runtime.
+    Conversion,
     /// A bug in ozflow.
     Internal,
 }
 
 impl Error {
     pub(super) fn new(kind: ErrorKind, diagnostics: Vec<Diagnostic>, sources: Arc<Sources>) -> Self {
-        Self { kind, diagnostics, sources }
+        Self { kind, diagnostics, sources, exception: None }
+    }
+
+    /// An error that points at no source.
+    pub(super) fn plain(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self::new(kind, vec![Diagnostic::error(message)], Arc::new(Sources::new()))
+    }
+
+    pub(super) fn stopped() -> Self {
+        Self::plain(ErrorKind::Stopped, "the runtime has stopped")
+    }
+
+    pub(super) fn with_exception(self, exception: Option<Value>) -> Self {
+        Self { exception, ..self }
     }
 
     pub(super) fn io(what: &str, cause: &std::io::Error) -> Self {
-        Self::new(
-            ErrorKind::Io,
-            vec![Diagnostic::error(format!("{what}: {cause}"))],
-            Arc::new(Sources::new()),
-        )
+        Self::plain(ErrorKind::Io, format!("{what}: {cause}"))
     }
 
     /// What kind of error it is.
@@ -75,6 +88,17 @@ impl Error {
     /// ```
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// What was raised, if the error is an exception that has not been written to standard error instead.
+    ///
+    /// ```
+    /// let error = ozflow::Runtime::builder().build()?.run("raise late(3) end").unwrap_err();
+    /// assert_eq!(error.exception(), Some(&ozflow::Value::tuple("late", [3])));
+    /// # Ok::<(), ozflow::Error>(())
+    /// ```
+    pub fn exception(&self) -> Option<&Value> {
+        self.exception.as_ref()
     }
 
     /// The report with its source lines, coloured with ANSI escapes if asked. It is empty if there is

@@ -1,20 +1,20 @@
 //! What a runtime shares with its workers, and what it does when they call.
 
-use std::time::Instant;
-
 use super::builder::{Connections, Settings};
+use super::host::Host;
+use super::lifetime::Lifetime;
 use super::linker::Modules;
-use super::units::Units;
-use super::{Error, ErrorKind, error, report};
+use super::units::{Running, Units};
+use super::{Error, ErrorKind, Value, error};
 use crate::backend::Backend;
 use crate::diagnostic::{Diagnostic, Sources};
-use crate::kernel::{Unit, Var};
 use crate::library::{self, Loader, Services};
 use crate::scheduler::{Failure, Halt, Identity, Place, Scheduler, Supervisor, Worker};
 use crate::store::{Mutator, Task};
-use crate::sync::plain::{Arc, Condvar, Mutex, Weak};
+use crate::sync::plain::{Arc, Mutex, Weak};
 
 pub(super) struct Core {
+    pub this: Weak<Self>,
     pub scheduler: Arc<Scheduler>,
     pub services: Arc<Services>,
     pub backend: Box<dyn Backend>,
@@ -22,23 +22,26 @@ pub(super) struct Core {
     pub modules: Modules,
     pub units: Mutex<Units>,
     pub progress: Mutex<Progress>,
-    changed: Condvar,
+    pub host: Host,
+    pub lifetime: Lifetime,
 }
 
-/// What the host waits for, and what it needs to say how the program ended.
+/// What it takes to say how the program ended.
 #[derive(Default)]
 pub(super) struct Progress {
-    /// Every unit has started, and the runtime is quiescent; or it has halted.
-    is_settled: bool,
+    pub was_refused: bool,
     pub has_failed: bool,
     /// The exception that stopped the program.
     pub fatal: Option<Diagnostic>,
+    pub fatal_exception: Option<Value>,
     /// The calls of each thread that a halt cut short.
     pub cut_short: Vec<Vec<Place>>,
 }
 
 /// A report names this many of the threads that were runnable on each worker.
 const MAX_CUT_SHORT: usize = 16;
+/// So many finished lines of a live browser keep their order, and still fit a small window.
+const MAX_WAITING_LINES: usize = 12;
 
 impl Core {
     pub fn new(scheduler: Arc<Scheduler>, settings: Settings, mut connections: Connections) -> Arc<Self> {
@@ -46,7 +49,7 @@ impl Core {
             let heap = &scheduler.heap;
             let loader: Weak<dyn Loader> = core.clone();
             let (stdout, stderr) = connections.take_outputs();
-            let services = Services::new(
+            let mut services = Services::new(
                 heap.clone(),
                 Arc::new(Sources::new()),
                 loader,
@@ -57,8 +60,14 @@ impl Core {
             if let Some(input) = connections.stdin {
                 services.set_input(input);
             }
+            services.host = Some(core.clone());
+            if let Some(viewer) = connections.viewer {
+                services.set_viewer(viewer, if settings.is_interactive { 0 } else { MAX_WAITING_LINES });
+            }
             let services = Arc::new(services);
             Self {
+                this: core.clone(),
+                host: Host::new(&scheduler, &services.sources),
                 backend: super::engine::backend(
                     &settings,
                     services.clone(),
@@ -70,7 +79,7 @@ impl Core {
                 settings,
                 units: Mutex::default(),
                 progress: Mutex::default(),
-                changed: Condvar::new(),
+                lifetime: Lifetime::default(),
             }
         })
     }
@@ -86,58 +95,51 @@ impl Core {
         }
     }
 
-    /// Queues units to run in turn. The `retained` globals outlive them.
-    pub fn feed(self: &Arc<Self>, units: Vec<Unit>, retained: &[Var]) {
-        // Under both locks, so that a worker that reports quiescence meanwhile sees the new units.
-        let mut queue = self.units.lock();
-        queue.extend(units, retained);
-        self.progress.lock().is_settled = false;
-        drop(queue);
-        let core = self.clone();
-        self.scheduler.post(move |worker| _ = core.start_next_unit(worker, false));
+    pub fn report_error(&self, error: &Error) {
+        self.services.report(&error.report(self.settings.colour));
     }
 
-    /// Returns false if the deadline comes first.
-    pub fn wait_until_settled(&self, deadline: Option<Instant>) -> bool {
-        let mut progress = self.progress.lock();
-        while !progress.is_settled && self.scheduler.halted().is_none() {
-            match deadline {
-                Some(deadline) if self.changed.wait_until(&mut progress, deadline).timed_out() => {
-                    return false;
-                }
-                Some(_) => {}
-                None => self.changed.wait(&mut progress),
-            }
+    /// Deals with an exception that has ended a thread.
+    fn fail(&self, error: Error, running: Option<&Running>) {
+        let goes_on = self.settings.keep_going || self.settings.is_interactive;
+        if goes_on {
+            self.progress.lock().has_failed = true;
+            self.report_error(&error);
         }
-        true
-    }
-
-    fn settle(&self) {
-        self.progress.lock().is_settled = true;
-        self.changed.notify_all();
-    }
-
-    fn fail(&self, identity: Identity, failure: &Failure) {
-        let diagnostic = report::uncaught(self, identity, failure);
-        self.progress.lock().has_failed = true;
-        if self.settings.keep_going {
-            self.report(&[diagnostic]);
-        } else {
-            self.progress.lock().fatal.get_or_insert(diagnostic);
-            self.scheduler.halt(Halt::Uncaught);
+        match running.and_then(|running| running.activity.as_ref()) {
+            Some(activity) => activity.fail(self, error, goes_on),
+            None if goes_on => {}
+            None => {
+                let mut progress = self.progress.lock();
+                if !std::mem::replace(&mut progress.has_failed, true) {
+                    (progress.fatal_exception, progress.fatal) =
+                        (error.exception().cloned(), error.diagnostics.into_iter().next());
+                }
+                drop(progress);
+                self.scheduler.halt(Halt::Uncaught);
+            }
         }
     }
 }
 
 impl Supervisor for Core {
     fn thread_ended(&self, worker: &mut Worker, identity: Identity, failure: Option<Failure>) {
-        if let Some(failure) = failure.filter(|failure| !library::is_termination(failure.exception)) {
-            self.fail(identity, &failure);
+        let failure = failure.filter(|failure| !library::is_termination(failure.exception));
+        let error = failure.map(|failure| self.uncaught(&mut worker.heap, identity, &failure));
+        if !identity.is_unit() {
+            return error.into_iter().for_each(|error| self.fail(error, None));
         }
-        if identity.is_unit() {
-            self.units.lock().end(identity);
-            self.start_next_unit(worker, false);
+        // The failure first, so that no other worker starts the next unit of a program that it stops.
+        let (running, has_failed) = (self.units.lock().running(identity), error.is_some());
+        error.into_iter().for_each(|error| self.fail(error, running.as_ref()));
+        self.units.lock().end(identity);
+        // The result of a call that failed stays unbound.
+        if let Some(Running { activity: Some(activity), is_call, .. }) = running
+            && !(is_call && has_failed)
+        {
+            activity.end_threads(&mut worker.heap, 1);
         }
+        self.start_units(worker, false);
     }
 
     fn pause(&self, worker: &mut Worker) {
@@ -145,11 +147,8 @@ impl Supervisor for Core {
     }
 
     fn idle(&self, worker: &mut Worker, quiescent: bool) {
-        if !self.start_next_unit(worker, true) && quiescent {
-            let units = self.units.lock();
-            if units.have_all_started() {
-                self.settle();
-            }
+        if !self.start_units(worker, true) {
+            self.come_to_rest(worker, quiescent);
         }
     }
 
@@ -157,6 +156,6 @@ impl Supervisor for Core {
         let calls =
             |task: &Task| self.backend.activations(*task).into_iter().map(|call| call.place).collect();
         self.progress.lock().cut_short.extend(runnable.iter().take(MAX_CUT_SHORT).map(calls));
-        self.settle();
+        self.fail_all_operations();
     }
 }

@@ -69,6 +69,11 @@ impl Handle {
         }
     }
 
+    /// The thread, while it is parked.
+    pub fn parked_task(self) -> Option<Task> {
+        Ticket::of(self.0.get(STATUS))?.task()
+    }
+
     pub fn is_suspended(self) -> bool {
         self.0.get(SUSPENSION) != Value::NONE
     }

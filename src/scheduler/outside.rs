@@ -12,6 +12,10 @@ use crate::sync::plain::{Arc, Weak};
 pub struct Hold(Weak<Scheduler>);
 
 impl Scheduler {
+    pub fn has_timers(&self) -> bool {
+        self.pool.has_timers()
+    }
+
     pub fn hold(self: &Arc<Self>) -> Hold {
         self.pool.hold();
         Hold(Arc::downgrade(self))

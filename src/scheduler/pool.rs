@@ -113,6 +113,10 @@ impl<J> Pool<J> {
         self.has_jobs_or_timers.store(true, Ordering::Relaxed);
     }
 
+    pub fn has_timers(&self) -> bool {
+        !self.state.lock().timers.is_empty()
+    }
+
     /// A job that was posted, or whose time has come.
     pub fn take_job(&self) -> Option<J> {
         if !self.has_jobs_or_timers.load(Ordering::Relaxed) {

@@ -37,18 +37,30 @@ pub fn is_incomplete(text: &str) -> bool {
 }
 
 /// What a token is, for the purpose of colouring it.
+///
+/// ```
+/// assert_eq!(ozflow::editing::highlight("42")[0].1, ozflow::editing::TokenClass::Number);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum TokenClass {
+    /// Such as `if` and `true`.
     Keyword,
+    /// Such as `Xs`.
     Variable,
+    /// With or without quotes.
     Atom,
+    /// An integer or a float.
     Number,
     /// A string or a character.
     String,
+    /// Of either kind.
     Comment,
+    /// Such as `\insert`.
     Directive,
     /// An operator, a bracket or other punctuation.
     Symbol,
+    /// What is no token of Oz.
     Invalid,
 }
 

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod conformance;
+mod embedding;
 mod engines;
 mod examples;
 mod exceptions;

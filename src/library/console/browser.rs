@@ -18,6 +18,8 @@ pub struct Browser {
     swept: usize,
     /// Steps that sweeping has taken beyond its allowance.
     debt: usize,
+    /// How many lines have been written.
+    written: u64,
 }
 
 enum Entry {
@@ -25,6 +27,7 @@ enum Entry {
     Pending { value: Root, place: Root, limits: Limits },
 }
 
+const VIEW_BYTES: usize = 16 << 10;
 /// The steps that one pause may spend on average: a few microseconds.
 const SWEEP_STEPS: usize = 128;
 
@@ -91,8 +94,9 @@ impl Browser {
         steps
     }
 
-    fn write_first(&mut self, heap: &Mutator, output: &mut Vec<u8>) {
-        let Some(entry) = self.entries.pop_front() else { return };
+    fn write(&mut self, heap: &Mutator, index: usize, output: &mut Vec<u8>) {
+        let Some(entry) = self.entries.remove(index) else { return };
+        self.written += 1;
         self.line_bytes -= entry.line_bytes();
         self.swept = self.swept.saturating_sub(1);
         output.extend(entry.into_line(heap).as_bytes());
@@ -106,14 +110,67 @@ impl Browser {
             if matches!(self.entries[0], Entry::Pending { .. }) {
                 return;
             }
-            self.write_first(heap, output);
+            self.write(heap, 0, output);
         }
     }
 
     pub fn write_all(&mut self, heap: &Mutator, output: &mut Vec<u8>) {
         while !self.is_empty() {
-            self.write_first(heap, output);
+            self.write(heap, 0, output);
         }
+    }
+
+    /// Writes the finished lines among the `newest` entries, but for the last `kept` of those lines. Older
+    /// entries are written if a sweep has found them finished.
+    pub fn write_out_of_turn(
+        &mut self,
+        heap: &mut Mutator,
+        kept: usize,
+        newest: usize,
+        output: &mut Vec<u8>,
+    ) {
+        let first = self.entries.len().saturating_sub(newest);
+        (first..self.entries.len()).for_each(|index| _ = self.update(heap, index, false));
+        let from = if newest > 1 { 0 } else { first };
+        let is_finished = |index: &usize| matches!(self.entries[*index], Entry::Line(_));
+        let finished: Vec<usize> = (from..self.entries.len()).filter(is_finished).collect();
+        for (gone, index) in finished[..finished.len().saturating_sub(kept)].iter().enumerate() {
+            self.write(heap, index - gone, output);
+        }
+    }
+
+    /// How many lines have been added, and how many written.
+    pub fn counts(&self) -> (u64, u64) {
+        (self.written + self.entries.len() as u64, self.written)
+    }
+
+    /// The newest lines as they stand, cut to what a window can hold, and the number of older ones.
+    pub fn newest(&self, heap: &Mutator, count: usize) -> (Vec<String>, usize) {
+        let older = self.entries.len().saturating_sub(count);
+        let line = |entry: &Entry| match entry {
+            Entry::Line(line) => line.chars().take(VIEW_BYTES).collect(),
+            Entry::Pending { value, limits, .. } => {
+                print::text(value.get(heap), Limits { bytes: VIEW_BYTES, ..*limits })
+            }
+        };
+        (self.entries.range(older..).map(line).collect(), older)
+    }
+
+    /// The unbound variables in the newest lines, unless there are more than `most`.
+    pub fn variables(&self, heap: &Mutator, count: usize, most: usize) -> Option<Vec<Value>> {
+        let mut variables = Vec::new();
+        for entry in self.entries.iter().rev().take(count) {
+            if let Entry::Pending { place, limits, .. } = entry {
+                let (mut survey, before) = (Survey::new(place.get(heap), limits.elements), variables.len());
+                variables
+                    .extend(std::iter::from_fn(|| Some(survey.next_variable()?.0)).take(most + 1 - before));
+                // Without one it is finished, and the next look will write it.
+                if variables.len() == before || variables.len() > most {
+                    return None;
+                }
+            }
+        }
+        Some(variables)
     }
 
     /// Updates the next few entries, so that none keeps an endless stream alive.

@@ -1,6 +1,7 @@
 //! The program's two output streams. Standard output is buffered until the next pause.
 
 mod browser;
+mod live;
 mod survey;
 
 use std::io::{self, Write};
@@ -10,6 +11,8 @@ use crate::scheduler::{Halt, Worker};
 use crate::store::{Mutator, Value};
 use crate::sync::plain::{AtomicBool, AtomicUsize, Mutex, Ordering};
 use browser::Browser;
+use live::Live;
+pub use live::Viewer;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Stream {
@@ -39,9 +42,16 @@ struct Streams {
     stderr: Box<dyn Write + Send>,
     buffer: Vec<u8>,
     browser: Browser,
+    live: Option<Live>,
 }
 
 impl Streams {
+    fn refresh(&mut self, worker: &mut Worker) {
+        if let Some(live) = &mut self.live {
+            live.refresh(worker, &mut self.browser, &mut self.buffer);
+        }
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         if self.buffer.is_empty() {
             return Ok(());
@@ -63,11 +73,23 @@ impl Streams {
 impl Console {
     pub fn new(stdout: Box<dyn Write + Send>, stderr: Box<dyn Write + Send>) -> Self {
         Self {
-            streams: Mutex::new(Streams { stdout, stderr, buffer: Vec::new(), browser: Browser::default() }),
+            streams: Mutex::new(Streams {
+                stdout,
+                stderr,
+                buffer: Vec::new(),
+                browser: Browser::default(),
+                live: None,
+            }),
             is_active: AtomicBool::new(false),
             depth: AtomicUsize::new(UNSET),
             width: AtomicUsize::new(UNSET),
         }
+    }
+
+    /// Shows the browser's unwritten lines to the viewer whenever they change. If more than `max_waiting`
+    /// finished lines wait for an unfinished one, the oldest are written out of turn.
+    pub fn set_viewer(&self, viewer: Viewer, max_waiting: usize) {
+        self.streams.lock().live = Some(Live::new(viewer, max_waiting));
     }
 
     pub fn set_depth(&self, depth: usize) {
@@ -84,16 +106,19 @@ impl Console {
     }
 
     /// Uses the streams unless the program has halted, and halts it if they fail or hold too much.
-    fn using(&self, worker: &mut Worker, action: impl FnOnce(&mut Streams, &mut Mutator) -> io::Result<()>) {
+    fn using(&self, worker: &mut Worker, action: impl FnOnce(&mut Streams, &mut Worker) -> io::Result<()>) {
         let streams = &mut *self.streams.lock();
         if worker.scheduler().halted().is_some() {
             return;
         }
-        let mut result = action(streams, &mut worker.heap);
+        let mut result = action(streams, worker);
         if streams.buffer.len() >= BUFFER_BYTES {
+            streams.refresh(worker);
             result = result.and(streams.flush());
         }
-        self.is_active.store(!streams.buffer.is_empty() || !streams.browser.is_empty(), Ordering::Relaxed);
+        let is_shown = streams.live.as_ref().is_some_and(|live| !live.is_empty());
+        self.is_active
+            .store(!streams.buffer.is_empty() || !streams.browser.is_empty() || is_shown, Ordering::Relaxed);
         if result.is_err() {
             worker.scheduler().halt(Halt::OutputClosed);
         } else if streams.browser.bytes() > worker.heap.shared().options().limit_bytes {
@@ -103,11 +128,15 @@ impl Console {
 
     /// Writes the bytes in one piece, after the browsed lines that are ready.
     pub fn write(&self, worker: &mut Worker, stream: Stream, bytes: &[u8]) {
-        self.using(worker, |streams, heap| {
+        self.using(worker, |streams, worker| {
+            let heap = &mut worker.heap;
             streams.browser.write_ready(heap, &mut streams.buffer);
             match stream {
                 Stream::Out => streams.buffer.write_all(bytes),
-                Stream::Error => streams.write_error(bytes),
+                Stream::Error => {
+                    streams.refresh(worker);
+                    streams.write_error(bytes)
+                }
             }
         });
     }
@@ -117,8 +146,12 @@ impl Console {
         if limits.elements == UNSET {
             limits.elements = BROWSER_WIDTH;
         }
-        self.using(worker, |streams, heap| {
+        self.using(worker, |streams, worker| {
+            let heap = &mut worker.heap;
             streams.browser.add(heap, value, limits);
+            if streams.live.as_ref().is_some_and(|live| live.max_waiting == 0) {
+                streams.browser.write_out_of_turn(heap, 0, 1, &mut streams.buffer);
+            }
             streams.browser.write_ready(heap, &mut streams.buffer);
             Ok(())
         });
@@ -126,7 +159,8 @@ impl Console {
 
     /// Writes all browsed values as they stand, and stops following them.
     pub fn close_browser(&self, worker: &mut Worker) {
-        self.using(worker, |streams, heap| {
+        self.using(worker, |streams, worker| {
+            let heap = &mut worker.heap;
             streams.browser.write_all(heap, &mut streams.buffer);
             Ok(())
         });
@@ -135,9 +169,11 @@ impl Console {
     #[inline]
     pub fn pause(&self, worker: &mut Worker) {
         if self.is_active.load(Ordering::Relaxed) {
-            self.using(worker, |streams, heap| {
+            self.using(worker, |streams, worker| {
+                let heap = &mut worker.heap;
                 streams.browser.write_ready(heap, &mut streams.buffer);
                 streams.browser.sweep(heap);
+                streams.refresh(worker);
                 streams.flush()
             });
         }
@@ -146,6 +182,7 @@ impl Console {
     pub fn finish(&self, heap: &Mutator) {
         let streams = &mut *self.streams.lock();
         streams.browser.write_all(heap, &mut streams.buffer);
+        streams.live.iter_mut().for_each(|live| _ = live.show(Default::default()));
         // The program's ending is decided already.
         streams.flush().ok();
     }

@@ -55,7 +55,7 @@ impl Survey {
         })
     }
 
-    fn next_variable(&mut self) -> Option<(Value, usize)> {
+    pub fn next_variable(&mut self) -> Option<(Value, usize)> {
         loop {
             let (part, count) = self.next_part()?;
             let part = part.resolve();

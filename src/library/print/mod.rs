@@ -14,7 +14,7 @@ use super::lists::Stretch;
 use super::patience;
 use crate::diagnostic::printable;
 use crate::store::{Atom, Feature, Record, Value};
-pub use scalar::{huge_integer, write_number};
+pub use scalar::{huge_integer, write_atom, write_float, write_number};
 
 /// Stands for what a limit has cut.
 const CUT: &str = ",,,";

@@ -119,7 +119,7 @@ pub fn write_number(text: &mut String, value: Value, minus: &str) -> bool {
 }
 
 /// The fewest digits that read back as the same number, always with a point.
-fn write_float(text: &mut String, number: f64) {
+pub fn write_float(text: &mut String, number: f64) {
     if number.is_nan() {
         text.push_str("nan");
     } else if number.is_infinite() || number == 0.0 || (1e-4..1e10).contains(&number.abs()) {

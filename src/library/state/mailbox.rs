@@ -21,3 +21,8 @@ pub fn send(heap: &mut Mutator, port: Object, message: Value) {
     let place = port.swap_politely(heap, END, end);
     heap.fulfil(place, cell);
 }
+
+/// The variable that the next message will bind.
+pub fn port_end(port: Object) -> Value {
+    port.get(END)
+}

@@ -20,5 +20,6 @@ pub(super) mod weak;
 pub use array::bounds as array_bounds;
 pub use array::item_slot;
 pub(super) use chunk::is_chunk;
+pub use mailbox::{port_end, send};
 pub use operators::{primitive, select};
 pub(super) use turn::new_lock;

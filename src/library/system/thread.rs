@@ -16,6 +16,12 @@ params! {
     };
 }
 
+/// What `Thread.terminate` raises.
+pub fn termination(heap: &mut crate::store::Mutator) -> Value {
+    let cause = heap.tuple(atom!("kernel"), &[atom!("terminate")]);
+    errors::system(heap, cause)
+}
+
 /// Whether this is what `Thread.terminate` raises. A thread may die of it silently.
 pub fn is_termination(exception: Value) -> bool {
     let first_field = |value: Value, label| {
@@ -104,8 +110,7 @@ builtins! {
     }
     #[applies]
     fn "Thread.terminate"(call, thread: Handle) {
-        let cause = call.tuple(atom!("kernel"), &[atom!("terminate")]);
-        let exception = errors::system(call, cause);
+        let exception = termination(call);
         inject(call, thread, exception).map(drop)
     }
     #[applies]

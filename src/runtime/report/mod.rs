@@ -6,6 +6,7 @@ mod mentions;
 mod suspension;
 
 pub(super) use exception::uncaught;
+pub(super) use suspension::{host_deadlock, suspended, wait_of};
 
 use super::supervisor::Core;
 use super::{Error, ErrorKind};

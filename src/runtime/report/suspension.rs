@@ -67,6 +67,8 @@ impl Group {
             Some(span) if self.is_unit => format!("the unit at line {}", sources.line(span)),
             Some(span) if self.count == 1 => format!("the thread started at line {}", sources.line(span)),
             Some(span) => format!("{} started at line {}", threads(self.count), sources.line(span)),
+            None if self.is_unit && self.count == 1 => "the host's call".into(),
+            None if self.is_unit => format!("{} for the host's calls", threads(self.count)),
             None => format!("{} of the library", threads(self.count)),
         }
     }
@@ -80,6 +82,7 @@ impl Group {
         match self.reason {
             Reason::Need if self.names.is_empty() => format!("{verb} until the result is needed"),
             Reason::Need => format!("{verb} until {} is needed", self.what()),
+            Reason::Outside => format!("{verb} for a timer, a read or the host"),
             _ => format!("{verb} for {}", self.what()),
         }
     }
@@ -104,7 +107,8 @@ impl Group {
 /// The units first, then in the order of the source.
 fn groups(core: &Core, parked: &[Task]) -> Vec<Group> {
     let mut alike = FxHashMap::<_, (Task, u64)>::default();
-    for &task in parked {
+    // A thread that waits on the host's behalf is none of the program's.
+    for &task in parked.iter().filter(|task| Identity::of(task.identity()).origin() != core.host.origin) {
         let key = (Identity::of(task.identity()).origin(), task.reason(), task.state()[0]);
         // The newest is near the front of its variable's waiter list.
         alike.entry(key).and_modify(|group| *group = (task, group.1 + 1)).or_insert((task, 1));
@@ -207,6 +211,28 @@ pub(super) fn deadlock(core: &Core, heap: &Mutator) -> Diagnostic {
         }
     }
     notes.into_iter().fold(diagnostic, Diagnostic::note)
+}
+
+pub(in crate::runtime) fn host_deadlock(core: &Core, heap: &Mutator) -> Diagnostic {
+    let title = "deadlock: the host waits for a value, and no thread can run".into();
+    Diagnostic { title, ..deadlock(core, heap) }
+}
+
+/// Every thread that is parked now, for a runtime that goes on.
+pub(in crate::runtime) fn suspended(core: &Core, heap: &Mutator) -> Option<Diagnostic> {
+    let groups = groups(core, &heap.parked_tasks());
+    let count = groups.iter().map(|group| group.count).reduce(|a, b| a + b)?;
+    let title = format!("{} {} waiting", threads(count), if count == 1 { "is" } else { "are" });
+    Some(
+        groups
+            .iter()
+            .fold(Diagnostic::new(Severity::Note, title), |report, group| group.add_to(core, report)),
+    )
+}
+
+/// Such as "waits for `X`".
+pub(in crate::runtime) fn wait_of(core: &Core, task: Task) -> String {
+    Group::of(core, task, 1).waits()
 }
 
 fn describe_circle(core: &Core, circle: &[Task]) -> String {

@@ -1,0 +1,52 @@
+//! The Rust interface, used as a host program uses it.
+
+mod entries;
+mod functions;
+mod lifetime;
+mod streams;
+mod values;
+mod variables;
+
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex};
+
+use ozflow::{Builder, Runtime, Value};
+
+/// With a small nursery, so that values move while the host holds them.
+fn builder() -> Builder {
+    Runtime::builder().workers(2).nursery(16 << 10)
+}
+
+fn runtime() -> Runtime {
+    builder().build().unwrap()
+}
+
+fn evaluate(runtime: &Runtime, text: &str) -> Value {
+    runtime.feed(text).unwrap().wait().unwrap()
+}
+
+#[derive(Clone, Default)]
+struct Captured(Arc<Mutex<Vec<u8>>>);
+
+impl Captured {
+    fn text(&self) -> String {
+        String::from_utf8(self.0.lock().unwrap().clone()).unwrap()
+    }
+}
+
+impl Write for Captured {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+// The examples are compiled in, so that they are tested however the tests are built. Each has its test.
+#[expect(dead_code, reason = "its `main` reads the command line")]
+#[path = "../../../examples/embed_stream.rs"]
+mod embed_stream;
+#[path = "../../../examples/late_binding.rs"]
+mod late_binding;
