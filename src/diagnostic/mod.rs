@@ -9,5 +9,5 @@ mod span;
 pub use decode::decode;
 pub use message::{Diagnostic, Label, Severity};
 pub use render::printable;
-pub use sources::{Location, SourceFile, SourceKind, Sources};
+pub use sources::{SourceFile, SourceKind, Sources};
 pub use span::{FileId, Span};

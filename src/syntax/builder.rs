@@ -50,6 +50,10 @@ impl<'s> Builder<'s> {
     /// tree ever exists, not even to be dropped.
     pub fn phrase(&mut self, kind: PhraseKind, span: Span) -> Phrase {
         let height = tallest_child(&kind) + 1;
+        self.of_height(kind, span, height)
+    }
+
+    fn of_height(&mut self, kind: PhraseKind, span: Span, height: u32) -> Phrase {
         if height <= MAX_NESTING {
             return Phrase { kind, span, height };
         }
@@ -68,10 +72,24 @@ impl<'s> Builder<'s> {
         self.phrase(PhraseKind::Unary(op, Box::new(operand)), span)
     }
 
-    pub fn binary(&mut self, left: Phrase, (op, sign): (BinaryOp, Lexeme), right: Phrase) -> Phrase {
+    pub fn binary(&mut self, left: Phrase, op: BinaryOp, right: Phrase) -> Phrase {
         let span = left.span.to(right.span);
         let (left, right) = (Box::new(left), Box::new(right));
-        self.phrase(PhraseKind::Binary { op, op_span: sign.span, left, right }, span)
+        self.phrase(PhraseKind::Binary { op, left, right }, span)
+    }
+
+    /// Lengthens the fold on the left if there is one that fits, so that a long sum is not deep.
+    pub fn fold(&mut self, left: Phrase, op: BinaryOp, right: Phrase) -> Phrase {
+        let span = left.span.to(right.span);
+        let fits = |other: BinaryOp| other == op || !other.is_conditional() && !op.is_conditional();
+        match left.kind {
+            PhraseKind::Fold { first, mut rest } if fits(rest[0].0) => {
+                let height = left.height.max(right.height + 1);
+                rest.push((op, right));
+                self.of_height(PhraseKind::Fold { first, rest }, span, height)
+            }
+            _ => self.phrase(PhraseKind::Fold { first: Box::new(left), rest: vec![(op, right)] }, span),
+        }
     }
 
     pub fn cons(&mut self, mut items: Vec<Phrase>) -> Phrase {

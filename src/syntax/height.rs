@@ -13,6 +13,7 @@ pub fn tallest_child(kind: &PhraseKind) -> u32 {
         Cons { items, tail: other } | Call { callee: other, args: items } => tallest(items).max(other.height),
         Unary(_, operand) => operand.height,
         Binary { left, right, .. } => left.height.max(right.height),
+        Fold { first, rest } => first.height.max(tallest(rest.iter().map(|(_, operand)| operand))),
         Parenthesized(inner) | Local(inner) | Raise(inner) | Thread(inner) => body(inner),
         Procedure(it) => it.name.height.max(tallest(&it.params)).max(body(&it.body)),
         Conditional { arms, otherwise } => most(arms, arm).max(most(otherwise.as_deref(), body)),

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
 use super::explain::MAX_MISTAKES;
 use super::lexer::Lexer;
 use super::token::{Lexeme, Token};
@@ -23,13 +25,22 @@ struct Condition {
     in_else: bool,
 }
 
-/// The tokens that the parser sees. A clone is a bookmark to read again from.
-#[derive(Clone)]
+/// A place in a [`TokenStream`] to read again from.
+pub struct Bookmark<'s> {
+    files: Vec<(FileId, Lexer<'s>)>,
+    changes: usize,
+    conditions: Vec<Condition>,
+    inserts: usize,
+}
+
+/// The tokens that the parser sees.
 pub struct TokenStream<'s> {
     sources: &'s Sources,
     /// The file being read, after those that inserted it.
     files: Vec<(FileId, Lexer<'s>)>,
-    defined: Vec<&'s str>,
+    defined: FxHashSet<&'s str>,
+    /// The names that were defined or undefined, in order, for going back to a bookmark.
+    changes: Vec<&'s str>,
     conditions: Vec<Condition>,
     inserts: usize,
     /// See [`Lexer::end_quotes_with_line`].
@@ -43,7 +54,8 @@ impl<'s> TokenStream<'s> {
         let mut stream = Self {
             sources,
             files: Vec::new(),
-            defined: Vec::new(),
+            defined: FxHashSet::default(),
+            changes: Vec::new(),
             conditions: Vec::new(),
             inserts: 0,
             quotes_end_with_line: false,
@@ -51,6 +63,22 @@ impl<'s> TokenStream<'s> {
         };
         stream.enter(file);
         stream
+    }
+
+    pub fn bookmark(&self) -> Bookmark<'s> {
+        let (files, conditions) = (self.files.clone(), self.conditions.clone());
+        Bookmark { files, changes: self.changes.len(), conditions, inserts: self.inserts }
+    }
+
+    pub fn go_back(&mut self, Bookmark { files, changes, conditions, inserts }: Bookmark<'s>) {
+        (self.files, self.conditions, self.inserts) = (files, conditions, inserts);
+        self.changes.split_off(changes).into_iter().for_each(|name| self.toggle(name));
+    }
+
+    fn toggle(&mut self, name: &'s str) {
+        if !self.defined.remove(name) {
+            self.defined.insert(name);
+        }
     }
 
     fn enter(&mut self, file: FileId) {
@@ -86,8 +114,10 @@ impl<'s> TokenStream<'s> {
             "endif" => _ = self.conditions.pop().ok_or_else(unmatched)?,
             _ if !self.is_kept() || IGNORED.contains(&name) => return Ok(()),
             "define" | "undef" => {
-                self.defined.retain(|&other| other != argument);
-                self.defined.extend((name == "define").then_some(argument));
+                if self.defined.contains(argument) != (name == "define") {
+                    self.toggle(argument);
+                    self.changes.push(argument);
+                }
             }
             "insert" if argument.is_empty() => {}
             "insert" => self.insert(argument.trim_matches(['\'', '"']), span)?,

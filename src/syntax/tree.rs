@@ -79,9 +79,14 @@ pub enum PhraseKind {
     /// `A.I := V` is an `Assign` whose left side is a `Select`; in `(A.I) := V` it is `Parenthesized`.
     Binary {
         op: BinaryOp,
-        op_span: Span,
         left: Box<Phrase>,
         right: Box<Phrase>,
+    },
+    /// `A + B * C - D` or `A andthen B andthen C`: one operator or more, applied from left to right. They
+    /// are all arithmetic, or all the same one of `andthen` and `orelse`.
+    Fold {
+        first: Box<Phrase>,
+        rest: Vec<(BinaryOp, Phrase)>,
     },
     /// `{P A B}`
     Call {
@@ -322,4 +327,11 @@ pub struct Export {
     /// An atom or an integer.
     pub feature: Option<Phrase>,
     pub variable: Name,
+}
+
+impl BinaryOp {
+    /// Whether the right operand is evaluated only if the left one does not decide.
+    pub fn is_conditional(self) -> bool {
+        matches!(self, Self::AndThen | Self::OrElse)
+    }
 }

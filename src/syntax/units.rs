@@ -46,7 +46,6 @@ enum Piece {
     },
 }
 
-#[derive(Clone)]
 struct Reader<'s> {
     sources: &'s Sources,
     stream: TokenStream<'s>,
@@ -71,7 +70,7 @@ impl Reader<'_> {
 }
 
 fn next_piece(sources: &Sources, reader: &mut Reader) -> Option<Piece> {
-    let bookmark = reader.clone();
+    let (bookmark, declare) = (reader.stream.bookmark(), reader.declare);
     let (mut lexemes, mut errors) = reader.read(usize::MAX);
     if lexemes.is_empty() && errors.is_empty() {
         return None;
@@ -83,7 +82,8 @@ fn next_piece(sources: &Sources, reader: &mut Reader) -> Option<Piece> {
         Err(stuck) => Some(stuck.at),
     };
     if let Some(quote) = runaway_quote(sources, &lexemes, stuck_at) {
-        *reader = bookmark;
+        reader.stream.go_back(bookmark);
+        reader.declare = declare;
         (lexemes, errors) = reader.read(quote);
     }
     Some(Piece::Broken { lexemes, errors })

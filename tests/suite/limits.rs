@@ -90,3 +90,56 @@ fn deep_values_unify_compare_print_and_are_collected() {
     assert_eq!(finished.stdout, format!("true\n{}a{}\n", "f(".repeat(100_000), " 1)".repeat(100_000)));
     assert!(finished.stderr.contains("failed unification") && finished.stderr.len() < 2_000);
 }
+
+/// Each is longer than source may be deep.
+#[test]
+fn long_is_not_deep() {
+    const COUNT: usize = 3_000;
+    let row =
+        |piece: fn(usize) -> String, separator| (1..=COUNT).map(piece).collect::<Vec<_>>().join(separator);
+    let bodies = [
+        format!("{{Length [{}]}}", row(|index| format!("f(X {index})"), " ")),
+        format!("{{Length {}|nil}}", row(|_| "X".into(), "|")),
+        format!("{{Width {}}}", row(|_| "X".into(), "#")),
+        row(|_| "X div X".into(), " + "),
+        format!("{} andthen X", row(|index| format!("X >= {index}"), " andthen ")),
+        format!("{} orelse X", row(|index| format!("X < {index}"), " orelse ")),
+        format!("if {} end", row(|index| format!("X == {index} then {index}"), " elseif ")),
+        format!("case f(X) of {} end", row(|index| format!("f({index}) then {index}"), " [] ")),
+        format!("C = {{NewCell 0}} in {} @C", row(|_| "C := @C + 1".into(), " ")),
+        format!("Y0 = X - X {} in Y{COUNT}", row(|index| format!("Y{index} = Y{} + 1", index - 1), " ")),
+    ];
+    for body in bodies {
+        let finished = ozflow(&["run"], &format!("declare fun {{F X}} {body} end {{Show {{F {COUNT}}}}}"));
+        assert_eq!((finished.stdout, finished.stderr), (format!("{COUNT}\n"), String::new()), "{body:.40}");
+    }
+}
+
+#[test]
+fn a_long_row_of_conditions_stops_at_the_one_that_decides() {
+    for decisive in [1, 31, 32, 33, 64, 65, 70] {
+        let row: Vec<String> = (1..=70).map(|index| format!("{{Holds {index}}}")).collect();
+        let program = format!(
+            "declare C = {{NewCell 0}} fun {{Holds N}} C := N N \\= {decisive} end {{Show ({})#@C}}",
+            row.join(" andthen ")
+        );
+        assert_eq!(ozflow(&["run"], &program).stdout, format!("false#{decisive}\n"));
+    }
+}
+
+#[test]
+fn source_beyond_a_limit_is_refused() {
+    let names = |count: usize| (0..count).map(|index| format!("A{index} ")).collect::<String>();
+    let cases = [
+        (format!("{{Show {}1{}}}", "(".repeat(3_000), ")".repeat(3_000)), "nested too deeply"),
+        (format!("proc {{P {}}} skip end", names(32_767)), "too many arguments"),
+        (format!("local P in {{P {}}} end", "1 ".repeat(32_767)), "too many arguments"),
+    ];
+    for (program, title) in cases {
+        let Finished { status, stderr, .. } = ozflow(&["run"], &program);
+        assert!(status == 2 && stderr.contains(title) && stderr.len() < 1_000, "{stderr}");
+    }
+    let widest =
+        format!("proc {{P {}}} {{Show A32765}} end {{P {} last}}", names(32_766), "1 ".repeat(32_765));
+    assert_eq!(ozflow(&["run"], &widest).stdout, "last\n");
+}

@@ -7,9 +7,12 @@ use std::slice;
 use super::context::{Context, Goal};
 use super::mistakes;
 use super::shape::nesting_markers;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::kernel::tree::{Operand, StmtKind, Var};
 use crate::syntax::tree::Phrase;
+
+/// A closure has 15 bits for its arity.
+const MAX_ARITY: usize = 32_766;
 
 impl Context<'_> {
     pub fn call(&mut self, callee: &Phrase, args: &[Phrase], goal: Goal<'_>, span: Span) {
@@ -18,7 +21,19 @@ impl Context<'_> {
         let result = goal.target().filter(|_| !is_marked);
         self.check_call(callee, args, result.is_some(), span);
         operands.extend(result.map(Operand::from));
+        self.check_arity(operands.len(), span);
         self.emit(StmtKind::Call { callee: procedure, args: operands }, span);
+    }
+
+    /// For a head or a call, with its result counted.
+    pub fn check_arity(&mut self, arity: usize, span: Span) {
+        if arity > MAX_ARITY {
+            self.report(
+                Diagnostic::error("too many arguments")
+                    .label(span, format!("there are {arity} here, and a procedure takes at most {MAX_ARITY}"))
+                    .hint("Pass them in a list or a record."),
+            );
+        }
     }
 
     pub fn static_call(&mut self, class: &Phrase, message: &Phrase, goal: Goal<'_>, span: Span) {

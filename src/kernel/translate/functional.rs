@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::context::Context;
 use super::declaration::named_value;
-use super::shape::{bare, defined_name, equation, variable_name, visit_pattern};
+use super::shape::{bare, defined_name, equation, operands, variable_name, visit_pattern};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::kernel::tree::Var;
 use crate::syntax::tree::{Arm, BinaryOp, Body, Clause, Phrase, PhraseKind, UnaryOp, Unit};
@@ -71,7 +71,10 @@ impl Checker {
             visit_pattern(pattern, &mut |part| {
                 if matches!(
                     part.kind,
-                    PhraseKind::Escaped(_) | PhraseKind::Call { .. } | PhraseKind::Unary(..)
+                    PhraseKind::Escaped(_)
+                        | PhraseKind::Call { .. }
+                        | PhraseKind::Unary(..)
+                        | PhraseKind::Fold { .. }
                 ) || matches!(&part.kind, PhraseKind::Binary { op, .. } if *op != BinaryOp::Unify)
                 {
                     self.refuse(part.span, "this unifies with a value that exists already");
@@ -165,7 +168,7 @@ impl Checker {
                 self.expressions(items.iter().chain([&**other]));
             }
             PhraseKind::Unary(_, operand) => self.expression(operand),
-            PhraseKind::Binary { left, right, .. } => self.expressions([&**left, &**right]),
+            PhraseKind::Binary { .. } | PhraseKind::Fold { .. } => self.expressions(operands(phrase)),
             PhraseKind::Parenthesized(body) | PhraseKind::Local(body) => self.body(body),
             PhraseKind::Procedure(procedure) => self.body(&procedure.body),
             PhraseKind::Conditional { arms, otherwise } => {

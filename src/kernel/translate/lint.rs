@@ -5,7 +5,7 @@
 
 use super::context::Context;
 use super::mistakes::capitalized;
-use super::shape::{bare, constant, equation, variable_name, words};
+use super::shape::{bare, constant, equation, operands, variable_name, words};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::kernel::tree::{Constant, Var};
 use crate::syntax::tree::{BinaryOp, Body, Phrase, PhraseKind};
@@ -117,13 +117,8 @@ impl Context<'_> {
     /// Looks at `Var = Phrase`, or at a definition of `Var`.
     pub fn check_binding(&mut self, var: &Var, phrase: &Phrase, span: Span) {
         let name = &var.name;
-        if let PhraseKind::Binary {
-            op: BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply,
-            left,
-            right,
-            ..
-        } = &bare(phrase).kind
-            && [left, right].into_iter().any(|operand| variable_name(operand) == Some(name))
+        if matches!(&bare(phrase).kind, PhraseKind::Fold { rest, .. } if !rest[0].0.is_conditional())
+            && operands(bare(phrase)).into_iter().any(|operand| variable_name(operand) == Some(name))
         {
             return self.report(
                 Diagnostic::warning(format!("`{name}` is computed from itself"))
@@ -174,11 +169,12 @@ impl Context<'_> {
         }
     }
 
-    pub fn check_arithmetic(&mut self, op: BinaryOp, left: &Phrase, right: &Phrase, span: Span) {
+    /// `left` is absent where it is the result of an earlier operator.
+    pub fn check_arithmetic(&mut self, op: BinaryOp, left: Option<&Phrase>, right: &Phrase, span: Span) {
         if matches!(op, BinaryOp::Equal | BinaryOp::NotEqual | BinaryOp::Select) {
             return;
         }
-        let operands = [self.known_constant(left), self.known_constant(right)];
+        let operands = [left.and_then(|left| self.known_constant(left)), self.known_constant(right)];
         let has_int = operands.iter().any(|operand| matches!(operand, Some(Constant::Int(_))));
         let has_float = operands.iter().any(|operand| matches!(operand, Some(Constant::Float(_))));
         let (title, hint) = match op {

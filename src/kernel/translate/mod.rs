@@ -15,6 +15,7 @@ mod lint;
 mod loop_features;
 mod loops;
 mod mistakes;
+mod operators;
 mod pattern;
 mod phrase;
 mod procedure;

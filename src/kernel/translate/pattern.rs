@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::context::{Context, Goal};
 use super::mistakes;
-use super::shape::{bare, constant};
+use super::shape::{bare, constant, operands};
 use super::structure::characters;
 use crate::kernel::tree::{Clause, Guard, Operand, Pattern, Var};
 use crate::syntax::tree::{self as syntax, BinaryOp, Body, Phrase, PhraseKind};
@@ -81,11 +81,9 @@ impl Context<'_> {
             _ => {
                 self.report(mistakes::not_a_pattern(phrase.span));
                 // Declaring what it mentions keeps the clause's body free of further errors.
-                if let PhraseKind::Binary { left, right, .. } = &phrase.kind {
-                    let reported = self.diagnostics.len();
-                    self.subpatterns([&**left, &**right], captures);
-                    self.diagnostics.truncate(reported);
-                }
+                let reported = self.diagnostics.len();
+                self.subpatterns(operands(phrase), captures);
+                self.diagnostics.truncate(reported);
                 Pattern::Any
             }
         }

@@ -2,7 +2,8 @@
 
 use super::context::{Context, Goal};
 use super::mistakes;
-use super::shape::{bare, constant, defined_name, has_open_record, variable_name};
+use super::operators::MAX_NESTED_CONDITIONS;
+use super::shape::{bare, constant, defined_name, has_open_record, operands, variable_name};
 use crate::diagnostic::Span;
 use crate::kernel::tree::{Operand, Primitive, StmtKind, Var};
 use crate::syntax::tree::{BinaryOp, Phrase, PhraseKind, UnaryOp};
@@ -31,7 +32,7 @@ impl Context<'_> {
             }
             PhraseKind::Procedure(procedure) => {
                 let target = self.definition_target(phrase, goal);
-                self.chain(procedure.params.len(), span, |this| this.procedure(procedure, &target, span));
+                self.procedure(procedure, &target, span);
             }
             PhraseKind::Class(class) => {
                 let target = self.definition_target(phrase, goal);
@@ -83,22 +84,19 @@ impl Context<'_> {
                 };
                 self.primitive(op, args, Some(target), span);
             }
-            PhraseKind::Binary { op, left, right, .. } => match operator(*op) {
-                Some(primitive) => {
-                    self.check_arithmetic(*op, left, right, span);
-                    let args = vec![self.operand(left), self.operand(right)];
-                    self.primitive(primitive, args, Some(target), span);
-                }
-                None => {
-                    let goal = if is_visible { Goal::Visible(target) } else { Goal::Hidden(target) };
-                    let condition = self.condition(left);
-                    let is_orelse = *op == BinaryOp::OrElse;
-                    let decided = vec![StmtKind::Unify(target.into(), Operand::bool(is_orelse)).at(span)];
-                    let rest = self.block(right.span, |this| this.phrase(right, goal));
-                    let (then, otherwise) = if is_orelse { (decided, rest) } else { (rest, decided) };
-                    self.emit(StmtKind::If { condition, then, otherwise }, left.span);
-                }
-            },
+            PhraseKind::Binary { op, left, right } => {
+                self.check_arithmetic(*op, Some(left), right, span);
+                let left = self.operand(left);
+                self.apply(*op, left, right, target, span);
+            }
+            PhraseKind::Fold { rest, .. } if rest[0].0.is_conditional() => {
+                let goal = if is_visible { Goal::Visible(target) } else { Goal::Hidden(target) };
+                let (op, operands) = (rest[0].0, operands(phrase));
+                self.chain(rest.len().min(MAX_NESTED_CONDITIONS), span, |this| {
+                    this.conditions(op, &operands, target, goal)
+                });
+            }
+            PhraseKind::Fold { first, rest } => self.arithmetic(first, rest, target),
             _ => self.structure(phrase, target, is_visible),
         }
     }
@@ -241,29 +239,4 @@ impl Context<'_> {
         args.push(self.operand(value));
         self.primitive(if goal.target().is_some() { exchange } else { assign }, args, goal.target(), span);
     }
-}
-
-/// The primitive for an operator that evaluates both operands and has no other effect.
-fn operator(op: BinaryOp) -> Option<Primitive> {
-    Some(match op {
-        BinaryOp::Equal => Primitive::Equal,
-        BinaryOp::NotEqual => Primitive::NotEqual,
-        BinaryOp::Less => Primitive::Less,
-        BinaryOp::LessEqual => Primitive::LessEqual,
-        BinaryOp::Greater => Primitive::Greater,
-        BinaryOp::GreaterEqual => Primitive::GreaterEqual,
-        BinaryOp::Add => Primitive::Add,
-        BinaryOp::Subtract => Primitive::Subtract,
-        BinaryOp::Multiply => Primitive::Multiply,
-        BinaryOp::Divide => Primitive::Divide,
-        BinaryOp::Div => Primitive::Div,
-        BinaryOp::Mod => Primitive::Mod,
-        BinaryOp::Select => Primitive::Select,
-        BinaryOp::AndThen
-        | BinaryOp::OrElse
-        | BinaryOp::Unify
-        | BinaryOp::Assign
-        | BinaryOp::AssignAttribute
-        | BinaryOp::StaticCall => return None,
-    })
 }

@@ -21,11 +21,15 @@ impl Context<'_> {
     pub fn procedure(&mut self, source: &syntax::Procedure, target: &Var, span: Span) {
         let (params, body) = self.branch(|this| {
             let head = this.head(source);
+            this.check_arity(head.params.len(), source.head_span);
             let lazy_result = this.lazy_result(source, head.result.as_ref());
             let enclosing =
                 Enclosing { head: source.head_span, result: head.result.clone(), is_method: false };
             let fill = |this: &mut Self| {
-                this.match_head(&head.patterns, &source.body, Goal::of(head.result.as_ref()))
+                let goal = Goal::of(head.result.as_ref());
+                this.chain(head.patterns.len(), span, |this| {
+                    this.match_head(&head.patterns, &source.body, goal)
+                })
             };
             let (_, body, ()) = this.collect(|this| {
                 this.within(enclosing, |this| match lazy_result {

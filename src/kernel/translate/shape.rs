@@ -106,3 +106,14 @@ pub(super) fn has_open_record(phrase: &Phrase) -> bool {
 pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
+
+/// The operands of infix operators other than `|` and `#`. Any other phrase has none.
+pub(super) fn operands(phrase: &Phrase) -> Vec<&Phrase> {
+    match &phrase.kind {
+        PhraseKind::Binary { left, right, .. } => vec![left, right],
+        PhraseKind::Fold { first, rest } => {
+            [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand)).collect()
+        }
+        _ => Vec::new(),
+    }
+}

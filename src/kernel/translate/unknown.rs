@@ -13,6 +13,8 @@ use crate::syntax::tree::{Parsed, Phrase, PhraseKind};
 
 /// Looking for a near name reads every name in scope, so only this many searches are made in a unit.
 const MAX_SEARCHES: usize = 20;
+/// And each reads only this many, since a file may have any number of units.
+const MAX_CANDIDATES: usize = 5_000;
 
 /// What the rest of the file says about names.
 #[derive(Default)]
@@ -143,7 +145,8 @@ impl Context<'_> {
             return None;
         }
         let library = (self.translator.environment.names)();
-        let own = self.scope.names().chain(self.translator.globals.keys().map(|name| &**name));
+        let own =
+            self.scope.names().chain(self.translator.globals.keys().map(|name| &**name)).take(MAX_CANDIDATES);
         let candidates = own.map(|name| (false, name)).chain(library.iter().map(|name| (true, *name)));
         let (wanted, allowed) = (name.to_lowercase(), name.len() / 3);
         candidates

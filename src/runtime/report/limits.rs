@@ -25,11 +25,12 @@ pub(super) fn report(core: &Core, kind: ErrorKind, running: &[Vec<Place>], heap:
         ErrorKind::StepLimit => "the program was still running at the step limit".into(),
         _ => "interrupted".into(),
     });
-    let recursion = running.iter().find_map(|calls| recursive_call(core, calls));
-    if let Some(span) = recursion {
-        diagnostic = diagnostic.label(span, "this call is inside itself many times over");
+    let (recursive, others): (Vec<_>, Vec<_>) =
+        running.iter().partition(|calls| recursive_call(core, calls).is_some());
+    for place in recursive.iter().filter_map(|calls| recursive_call(core, calls)) {
+        diagnostic = point_at(diagnostic, place, "a thread was deep in a recursion");
     }
-    for calls in running {
+    for calls in others {
         let mut own = calls.iter().filter(|place| core.is_in_program(place.span));
         let Some(place) = own.next() else { continue };
         diagnostic = point_at(diagnostic, place, "a thread was running");
@@ -39,7 +40,7 @@ pub(super) fn report(core: &Core, kind: ErrorKind, running: &[Vec<Place>], heap:
         }
     }
     if kind == ErrorKind::MemoryLimit {
-        return diagnostic.hint(match recursion {
+        return diagnostic.hint(match recursive.first() {
             Some(_) => "Check that the recursion reaches its base case. If it does, raise `--max-memory`.",
             None => {
                 "Look for a huge value, threads that multiply, or an endless stream whose start is\n\
@@ -58,9 +59,9 @@ pub(super) fn report(core: &Core, kind: ErrorKind, running: &[Vec<Place>], heap:
     diagnostic
 }
 
-fn recursive_call(core: &Core, calls: &[Place]) -> Option<Span> {
-    let spans = calls.iter().map(|place| place.span).filter(|span| core.is_in_program(*span));
-    spans.clone().find(|span| spans.clone().filter(|other| other == span).count() >= RECURSIVE_CALLS)
+fn recursive_call<'a>(core: &Core, calls: &'a [Place]) -> Option<&'a Place> {
+    let repeats = |place: &&Place| calls.iter().filter(|other| other == place).count() >= RECURSIVE_CALLS;
+    core.first_in_program(calls.iter().filter(repeats))
 }
 
 fn has_room_for(diagnostic: &Diagnostic, span: Span) -> bool {

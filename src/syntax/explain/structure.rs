@@ -197,8 +197,6 @@ pub fn repeated_section(keyword: &str, first: Span, second: Span) -> Diagnostic 
 pub fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error("this phrase is nested too deeply")
         .label(span, format!("more than {MAX_NESTING} levels"))
-        .note(
-            "Each bracket, block and operator is a level. Lists, `|`, `#` and sequences may have any length.",
-        )
+        .note("Each bracket and block is a level. Lists, sums and sequences may have any length.")
         .hint("Give some of its parts names of their own.")
 }

@@ -13,6 +13,9 @@ fn outline(phrase: &Phrase) -> String {
         PhraseKind::String(text) => format!("{text:?}"),
         PhraseKind::Unary(op, operand) => format!("{op:?}({})", outline(operand)),
         PhraseKind::Binary { op, left, right, .. } => format!("{op:?}({} {})", outline(left), outline(right)),
+        PhraseKind::Fold { first, rest } => {
+            rest.iter().fold(outline(first), |left, (op, right)| format!("{op:?}({left} {})", outline(right)))
+        }
         PhraseKind::Cons { items, tail } => format!("Cons({} {})", outlines(items), outline(tail)),
         PhraseKind::Tuple(items) => format!("Tuple({})", outlines(items)),
         PhraseKind::List(items) => format!("[{}]", outlines(items)),
@@ -91,6 +94,8 @@ fn long_is_not_deep() {
         ("[", "1 ", "]"),
         ("", "1|", "nil"),
         ("", "1#", "1"),
+        ("", "1+2*3-", "1"),
+        ("", "A andthen ", "B"),
         ("thread ", "{P} ", "end"),
         ("case X of a then 1 ", "[] b then 2 ", "end"),
         ("if A then 1 ", "elseif B then 2 elsecase C of c then 3 ", "end"),
@@ -103,9 +108,7 @@ fn long_is_not_deep() {
 #[test]
 fn deep_nesting_is_refused_once() {
     let count = 10 * MAX_NESTING as usize;
-    for (before, after) in
-        [("(", ")"), ("1+", ""), ("a.", ""), ("X=", ""), ("~ ", ""), ("class meth m ", " end end")]
-    {
+    for (before, after) in [("(", ")"), ("a.", ""), ("X=", ""), ("~ ", ""), ("class meth m ", " end end")] {
         let messages = errors(units(&[&before.repeat(count), "x", &after.repeat(count)].concat()));
         assert_eq!(messages.matches("nested too deeply").count(), 1, "{before}");
     }
