@@ -67,6 +67,20 @@ fn habits_from_other_languages() {
 }
 
 #[test]
+fn habits_that_parse_as_something_else() {
+    insta::assert_snapshot!(messages(&[
+        "{Show -1}",
+        "{Show [1 -2]}",
+        "declare fun {Add X Y} X + Y end\nproc {P N} {Show {Add N -1}} end",
+        "{Show true && false}",
+        "declare L = [1 2] {Show L[1]}",
+        "for i in 1..3 do {Show i} end",
+        "{Show 2 ^ 3}",
+    ]));
+    assert_eq!(translate("proc {P N} {Show N -1} {Show 3 - 1} {Show 3-1} end").messages(), "");
+}
+
+#[test]
 fn several_errors_without_cascades() {
     insta::assert_snapshot!(messages(&[
         "declare\nfun {F X} Y + Y end\nproc {G} 1 end\ndeclare\n{Show {F 1}} {G}",

@@ -93,7 +93,9 @@ fn conformance_cases_translate_without_messages_and_print_as_valid_oz() {
         let file = sources.add(path.display().to_string(), Some(path), text, SourceKind::Program);
         let translated =
             Translated::parsed(&syntax::parse(&sources, file), sources, OPEN_LIBRARY, Options::default());
-        assert_eq!(translated.messages(), "");
+        // One case shows that `[5 -2]` has one element.
+        let is_expected = |message: &Diagnostic| message.title.ends_with("it is not a sign");
+        assert!(translated.diagnostics.iter().all(is_expected), "{}", translated.messages());
         assert_sound(translated);
     }
 }

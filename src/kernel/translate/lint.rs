@@ -247,7 +247,7 @@ impl Context<'_> {
             let message =
                 Diagnostic::warning(format!("`{name}` is called with the wrong number of arguments"))
                     .label(span, format!("expected {}, found {}", count(expected), args.len()));
-            match self.missing_braces(args, expected) {
+            match self.missing_braces(args, expected).or_else(|| self.miscounting_habit(args, expected)) {
                 Some(hint) => message.hint(hint),
                 None if definition.is_none() && !takes_result && args.len() + 1 == arity => message.hint(
                     "If its last argument is a result, use the call's value, or ignore it with `_ = ...`.",

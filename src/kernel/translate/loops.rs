@@ -57,7 +57,10 @@ impl Context<'_> {
         let (iterations, first): (Vec<_>, Vec<_>) = heads
             .iter()
             .filter_map(|head| match head {
-                LoopHead::Iterator { pattern, generator } => Some(self.iteration(pattern, generator)),
+                LoopHead::Iterator { pattern, generator } => {
+                    self.check_loop_variable(pattern);
+                    Some(self.iteration(pattern, generator))
+                }
                 LoopHead::Feature { .. } => None,
             })
             .unzip();

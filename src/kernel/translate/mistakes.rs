@@ -20,6 +20,7 @@ pub(super) fn unsupported_syntax(syntax: &str, span: Span) -> Diagnostic {
     let message = unsupported(syntax, if is_keyword { "computation spaces" } else { "constraints" }, span);
     match syntax {
         "not" => message.hint("To negate a boolean, write `{Not B}`."),
+        "^" => message.hint("A power is written `{Pow X Y}`."),
         "or" => message.hint("To join two tests, write `A orelse B`."),
         _ => message,
     }

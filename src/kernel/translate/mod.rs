@@ -11,6 +11,7 @@ mod control;
 mod declaration;
 mod functional;
 mod functor;
+mod habits;
 mod lint;
 mod loop_features;
 mod loops;

@@ -21,6 +21,9 @@ impl Context<'_> {
     }
 
     pub fn arithmetic(&mut self, first: &Phrase, rest: &[(BinaryOp, Phrase)], target: &Var) {
+        if let (BinaryOp::Subtract, right) = &rest[0] {
+            self.check_subtraction(first, right);
+        }
         let mut left = self.operand(first);
         for (index, (op, right)) in rest.iter().enumerate() {
             let span = first.span.to(right.span);

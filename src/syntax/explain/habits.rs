@@ -16,6 +16,31 @@ pub fn slash_comment(scene: &Scene) -> Option<Finding> {
     })
 }
 
+/// Constructs that Oz does not have.
+pub fn construct(scene: &Scene) -> Option<Finding> {
+    let at = scene.at;
+    scene.current()?;
+    let start = scene.line(at).first;
+    let (title, index, hint) = match scene.text(at) {
+        "#" if scene.starts_line(at) && scene.expects_phrase() => {
+            ("`#` does not start a comment", at, "A comment starts with `%`.")
+        }
+        "do" if scene.text(start) == "while" => {
+            ("Oz has no `while` loop", start, "Write `for while:Test do ... end`, or a recursive procedure.")
+        }
+        ".." if scene.opener() == Some(Token::OpenBracket) => (
+            "a range is not a list",
+            at,
+            "Write `for I in 1..9 do` without brackets, or make the list with `{List.number 1 9 1}`.",
+        ),
+        "then" if scene.text(start) == "|" && scene.opener() == Some(Token::Case) => {
+            ("`|` does not separate clauses", start, "Write `[]` before each clause but the first.")
+        }
+        _ => return None,
+    };
+    Some(Diagnostic::error(title).label(scene.span(index), "").hint(hint).into())
+}
+
 pub fn operator(scene: &Scene) -> Option<Finding> {
     let text = scene.text(scene.at);
     if text == "-" && scene.expects_phrase() {

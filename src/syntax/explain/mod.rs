@@ -23,8 +23,9 @@ use scene::Scene;
 pub const MAX_MISTAKES: usize = 8;
 
 /// The most certain first.
-const RULES: [fn(&Scene) -> Option<Finding>; 13] = [
+const RULES: [fn(&Scene) -> Option<Finding>; 14] = [
     habits::slash_comment,
+    habits::construct,
     structure::prose,
     characters::bad_token,
     habits::operator,

@@ -98,6 +98,9 @@ fn kernel(kind: &str, fields: &[Value], scene: Scene) -> Option<Cause> {
         ("noElse", &[_, _, subject]) => {
             let hint = match subject {
                 Value::NIL => "Add a clause for the empty list, `[] nil then ...`, or an `else`.",
+                _ if subject.is_cons() && scene.has_bar_in_brackets() => {
+                    "`[H|T]` is a list of one list. For a head and a tail, write `H|T` without brackets."
+                }
                 _ => "Add a clause for such a value, or an `else`.",
             };
             Cause::new("no pattern matches", format!("nothing here matches {}", described(subject)))

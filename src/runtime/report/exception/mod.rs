@@ -62,6 +62,12 @@ impl Scene<'_> {
             && !self.phrase.starts_with("if")
     }
 
+    /// Whether the phrase has a pattern like Prolog's `[H|T]`.
+    fn has_bar_in_brackets(&self) -> bool {
+        let mut insides = self.phrase.split('[').skip(1).filter_map(|rest| Some(rest.split_once(']')?.0));
+        insides.any(|inside| inside.contains('|'))
+    }
+
     /// The library's name that the phrase calls, if it is a call of one such as `Map` or `List.map`.
     fn callee(&self) -> Option<&str> {
         let inside = self.phrase.strip_prefix('{')?.trim_start();

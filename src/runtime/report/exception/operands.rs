@@ -44,7 +44,10 @@ pub(super) fn explain(
             args.iter().take(8).copied().map(quoted).collect::<Vec<_>>().join(", ")
         )),
     };
-    Some(cause.note(others).hint_if(advice(field, args, expected, culprit)))
+    let is_meant_as_sign =
+        operation == "-" && position == 1 && scene.phrase.contains(" -") && !scene.phrase.contains("- ");
+    let sign = is_meant_as_sign.then_some("This `-` subtracts. The minus sign of Oz is `~`, as in `~1`.");
+    Some(cause.note(others).hint_if(sign.or_else(|| advice(field, args, expected, culprit))))
 }
 
 fn noun(expected: &str) -> String {
