@@ -21,10 +21,12 @@ impl Generator {
 
     /// An expression that is only passed on, so that it may well be unbound.
     pub fn part(&mut self, of: Type) -> String {
-        if self.sequential_chance(2) {
+        if self.sequential_chance(1) {
             return "_".into();
         }
-        let unbound = self.chance(25).then(|| self.variable(true, |other| of == other || of == Data));
+        let unbound = self
+            .chance(if of == Data { 30 } else { 12 })
+            .then(|| self.variable(true, |other| of == other || of == Data));
         unbound.flatten().map_or_else(|| self.expression(of), |variable| variable.name)
     }
 
@@ -58,12 +60,16 @@ impl Generator {
 
     /// The value of another thread, which must not fail.
     pub fn guarded(&mut self, of: Type) -> String {
-        format!("try {} catch _ then {} end", self.deferred(60, |this| this.value(of)), self.constant(of))
+        format!("try {} catch _ then {} end", self.deferred(30, |this| this.value(of)), self.constant(of))
     }
 
-    fn leaf(&mut self, of: Type) -> String {
+    pub fn leaf(&mut self, of: Type) -> String {
         let variable = self.chance(75).then(|| self.variable(false, |other| of == other || of == Data));
-        variable.flatten().map_or_else(|| self.constant(of), |variable| variable.name)
+        match variable.flatten() {
+            Some(variable) => variable.name,
+            None if self.chance(40) => format!("{{Same {}}}", self.constant(of)),
+            None => self.constant(of),
+        }
     }
 
     pub fn constant(&mut self, of: Type) -> String {
@@ -166,7 +172,7 @@ impl Generator {
     /// A function or a procedure. `name` is `$` for an anonymous one.
     pub fn definition(&mut self, name: &str, of: Type) -> String {
         let Function(parameters, &result) = of else { unreachable!() };
-        self.deferred(15, |this| {
+        self.deferred(4, |this| {
             let names: Vec<String> = parameters.iter().map(|of| this.fresh(*of)).collect();
             let head = format!("{name} {}", names.join(" "));
             match this.random.u32(..10) {

@@ -54,6 +54,9 @@ pub struct Generator {
     names: u32,
 }
 
+/// Hides a constant from the compiler.
+const SAME: &str = "fun {Same X} X end\n";
+
 const SEQUENTIAL_PRELUDE: &str = "fun {Note X} {Show X} X end\n";
 
 /// `Settled` waits for the top of a value and copies it.
@@ -78,7 +81,8 @@ pub fn program(seed: u64) -> String {
 
 impl Generator {
     fn program(mut self) -> String {
-        let mut text = String::from(if self.is_concurrent { CONCURRENT_PRELUDE } else { SEQUENTIAL_PRELUDE });
+        let mut text =
+            SAME.to_owned() + if self.is_concurrent { CONCURRENT_PRELUDE } else { SEQUENTIAL_PRELUDE };
         // What an earlier unit defines is a constant to the compiler. Such a unit cannot suspend.
         for _ in 0..self.random.u32(..3) {
             let (name, of) = (self.name(), self.pick(&FUNCTIONS));
@@ -180,11 +184,18 @@ impl Generator {
         }
     }
 
-    /// Shows the newest variables.
+    /// Shows the newest variables, and what the functions among them give.
     pub fn show(&mut self) -> String {
         let shown = self.scope.iter().rev().filter(|variable| variable.is_bound || !self.is_concurrent);
-        let names: Vec<&str> = shown.take(self.random.usize(1..5)).map(|variable| &*variable.name).collect();
-        let statements: Vec<String> = names.into_iter().map(|name| self.show_value(name)).collect();
-        if statements.is_empty() { "skip".into() } else { statements.join(" ") }
+        let shown: Vec<Variable> = shown.take(self.random.usize(1..5)).cloned().collect();
+        let mut statements = vec!["skip".to_owned()];
+        for Variable { mut name, mut of, is_bound } in shown {
+            while let (Type::Function(parameters, result), true) = (of, is_bound) {
+                let arguments: Vec<String> = parameters.iter().map(|of| self.leaf(*of)).collect();
+                (name, of) = (format!("{{{name} {}}}", arguments.join(" ")), *result);
+            }
+            statements.push(self.show_value(&name));
+        }
+        statements.join(" ")
     }
 }

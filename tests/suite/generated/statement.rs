@@ -19,7 +19,7 @@ impl Generator {
             if self.chance(25) {
                 statements.push(self.nested(|this| this.statement(prints)));
             }
-            if self.chance(2) {
+            if self.chance(1) {
                 continue;
             }
             let Variable { name, of, .. } = self.scope[index].clone();
