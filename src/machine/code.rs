@@ -50,7 +50,7 @@ pub enum Form {
     Bind(Term, Term),
     /// `X = l(f1:X1 .. fn:Xn)`
     Record { target: Term, label: Term, fields: Box<[(Term, Term)]> },
-    /// `X = c1|..|cn|Tail`, for a long row of constants.
+    /// `X = c1|..|cn|Tail`, for a string or a long row of constants.
     List { target: Term, items: Box<[Term]>, tail: Term },
     /// `X = proc {$ Y1 .. Yn} S end`, with what its external references are where it is written.
     Procedure { target: Term, definition: Definition, external: Box<[Term]> },

@@ -95,7 +95,7 @@ impl Thread<'_, '_> {
         self.bind(target, record)
     }
 
-    /// `X = "a long text"`
+    /// `X = "a string"`
     fn list(&mut self, target: Value, items: Vec<Value>, tail: Value) -> Applied {
         let list = self.call.list_onto(items, tail);
         self.bind(target, list)

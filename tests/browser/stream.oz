@@ -1,4 +1,4 @@
-% A producer and a consumer share a stream.
+% Two threads share a stream.
 declare
 fun {Count N Limit}
    if N > Limit then nil

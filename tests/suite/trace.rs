@@ -151,3 +151,18 @@ fn a_trace_prints_what_the_program_prints() {
         }
     }
 }
+
+#[test]
+fn each_command_in_the_manual_shows_its_rule() {
+    let rows = include_str!("../../docs/semantics.md").lines().filter_map(|row| row.split_once(" - <<< '"));
+    let mut count = 0;
+    for (start, program) in rows {
+        let program = program.trim_end_matches("'` |").replace("\\|", "|");
+        let (rule, command) = (start[2..].split(" |").next().unwrap(), start.rsplit(' ').next().unwrap());
+        let finished = ozflow(&[command], &program);
+        assert_eq!((finished.status, &*finished.stderr), (0, ""), "{program}");
+        assert!(command == "kernel" || finished.stdout.contains(&format!("[{rule}]")), "{rule}: {program}");
+        count += 1;
+    }
+    assert!(count > 30);
+}

@@ -3,7 +3,7 @@
 //! Afterwards:
 //! - a constant is a label, a feature, a pattern or the right side of `X = ..`, and nothing else;
 //! - a `Case` has one clause and no guard, and its pattern is a constant or a record of captures;
-//! - a `List` remains only for a long row of constants.
+//! - a `List` remains only for a string, or a long row of constants.
 //!
 //! The result is linear in the size of the input.
 
@@ -15,7 +15,7 @@ use super::build::{Variables, local, numbered};
 use super::tree::*;
 use crate::diagnostic::Span;
 
-/// Up to this length a list of constants is spelled out. Longer text would bury the program around it.
+/// Up to this length a list of constants is spelled out. A longer one would bury the program around it.
 const MAX_SPELLED_OUT: usize = 32;
 
 /// The strict form of the units of one program.
@@ -96,12 +96,7 @@ impl Reducer {
                     .map(|(feature, value)| (feature.clone(), self.name(value, &mut prelude, span)));
                 StmtKind::Record { target: target.clone(), label: label.clone(), fields: fields.collect() }
             }
-            StmtKind::List { items, .. }
-                if items.len() > MAX_SPELLED_OUT
-                    && items.iter().all(|item| matches!(item, Operand::Const(_))) =>
-            {
-                stmt.kind.clone()
-            }
+            StmtKind::List { items, .. } if stays_whole(items, span) => stmt.kind.clone(),
             StmtKind::List { target, items, tail } => return self.list(target, items, tail, span),
             StmtKind::Proc { target, procedure } => {
                 StmtKind::Proc { target: target.clone(), procedure: self.procedure(procedure) }
@@ -172,6 +167,12 @@ impl Reducer {
         }
         prelude.before(cells, span)
     }
+}
+
+/// Only a string takes less than two characters of source for each item.
+fn stays_whole(items: &[Operand], span: Span) -> bool {
+    let is_string = span.range().len() <= 2 * items.len();
+    (is_string || items.len() > MAX_SPELLED_OUT) && items.iter().all(|item| matches!(item, Operand::Const(_)))
 }
 
 /// Whether a statement has no statements inside it.
