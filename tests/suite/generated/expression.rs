@@ -204,7 +204,7 @@ impl Generator {
         let others: Vec<String> = parameters[1..].iter().map(|of| self.expression(*of)).collect();
         let call = format!("{{{function} {less} {}}}", others.join(" "));
         let step = match (result, self.random.u32(..6)) {
-            (Int, 0..2) => format!("{} + {call}", self.expression(Int)),
+            (Int, 0 | 1) => format!("{} + {call}", self.expression(Int)),
             (List, 0..3) => format!("{}|{call}", self.part(Int)),
             (_, 3) => {
                 format!("if {} then {call} else {} end", self.expression(Bool), self.expression(result))

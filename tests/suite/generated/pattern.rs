@@ -66,7 +66,7 @@ impl Generator {
                 .variable(false, |other| other == of)
                 .map_or("_".into(), |other| format!("!{}", other.name)),
             3 if !captures.is_empty() => captures[0].0.clone(),
-            3..9 => {
+            3..=8 => {
                 captures.push((self.name(), of));
                 captures[captures.len() - 1].0.clone()
             }
