@@ -114,6 +114,8 @@ impl Worker {
         gates.retain(|gate| {
             let variable = gate.variable.get(&self.heap);
             if all || gate.deadline <= now {
+                // The consumer may be slow, and its producer must not run free for a whole respite.
+                self.respites.clear();
                 self.heap.fulfil(variable, Value::UNIT);
             }
             variable.resolve().is_variable()

@@ -20,7 +20,10 @@ impl Worker {
             // SAFETY: once for each worker that was counted, between the two meetings.
             || unsafe {
                 heap.collect(
-                    |major, moved| queue.update(major, moved),
+                    |major, moved| {
+                        scheduler.heap.count_list(queue.private_len());
+                        queue.update(major, moved);
+                    },
                     |task| {
                         let origin = Identity::of(task.identity()).origin();
                         let group = Abandoned { origin, reason: task.reason(), place: task.state()[0] };

@@ -50,7 +50,7 @@ impl RunQueue {
         self.private_len() == 0 && (!self.may_have_shared || self.shared.is_empty())
     }
 
-    fn private_len(&self) -> usize {
+    pub fn private_len(&self) -> usize {
         self.waiting.len() + usize::from(self.next.is_some())
     }
 
@@ -74,19 +74,14 @@ impl RunQueue {
         }
     }
 
-    /// Puts a thread last in line. Where the newest runs first, that is under the threads that it has made
-    /// runnable, so that they run while they are young, and still behind the `older` ones.
-    pub fn push_preempted(&mut self, task: Task, older: usize) {
-        let place = older.max(self.promoted).max(ORDERED_LENGTH).min(self.waiting.len());
-        self.waiting.insert(place, task);
-    }
-
-    pub fn length_at_slice_start(&self) -> usize {
-        self.length_at_slice_start
-    }
-
-    pub fn end_slice(&mut self) {
-        self.waiting.extend(self.next.take());
+    /// Puts the thread that would have run next last in line, and behind it the `preempted` one. Where
+    /// the newest runs first, that is under the threads that this slice has made runnable, so that those
+    /// run while they are young.
+    pub fn end_slice(&mut self, preempted: Option<Task>) {
+        let place = self.length_at_slice_start.max(self.promoted).max(ORDERED_LENGTH).min(self.waiting.len());
+        for task in preempted.into_iter().chain(self.next.take()) {
+            self.waiting.insert(place, task);
+        }
         self.length_at_slice_start = self.waiting.len();
         self.turns_in_order = TURNS_PER_SLICE;
     }
@@ -108,7 +103,7 @@ impl RunQueue {
 
     /// For seeded runs, which share nothing.
     pub fn pop_at_random(&mut self, random: &mut fastrand::Rng) -> Option<Task> {
-        self.end_slice();
+        self.waiting.extend(self.next.take());
         if self.waiting.is_empty() {
             return None;
         }

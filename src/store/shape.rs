@@ -15,7 +15,9 @@ pub struct Shape {
     width: usize,
     /// In arity order. Empty for a tuple, whose features follow from its width.
     features: Vec<Feature>,
-    /// Built at the first search of a wide record.
+    /// Relaxed: it only decides when hashing starts to pay.
+    searches: AtomicU32,
+    /// Built for a wide record that is searched often.
     positions: OnceLock<FxHashMap<Feature, usize>>,
 }
 
@@ -32,13 +34,16 @@ impl Hint {
 /// Up to this width, comparing every feature is faster than hashing one.
 const SCAN_WIDTH: usize = 16;
 
+/// A record that grows field by field has each shape only briefly, and a table for each would be a waste.
+const UNHASHED_SEARCHES: u32 = 64;
+
 static CONS: Shape = Shape::new(Value::atom(Atom::CONS), 2, Vec::new());
 
 static SHAPES: LazyLock<DashMap<&'static Shape, (), FxBuildHasher>> = LazyLock::new(DashMap::default);
 
 impl Shape {
     const fn new(label: Value, width: usize, features: Vec<Feature>) -> Self {
-        Self { label, width, features, positions: OnceLock::new() }
+        Self { label, width, features, searches: AtomicU32::new(0), positions: OnceLock::new() }
     }
 
     pub fn tuple(label: Value, width: usize) -> &'static Self {
@@ -125,6 +130,10 @@ impl Shape {
             (index < self.width).then_some(index)
         } else if self.width <= SCAN_WIDTH {
             self.features.iter().position(|own| *own == feature)
+        } else if self.positions.get().is_none()
+            && self.searches.fetch_add(1, Ordering::Relaxed) < UNHASHED_SEARCHES
+        {
+            self.features.binary_search(&feature).ok()
         } else {
             let positions = self.positions.get_or_init(|| {
                 super::interned::note_entry(4 * size_of_val(&*self.features));

@@ -78,6 +78,13 @@ impl Mutator {
     }
 
     fn unify_structures(&mut self, left: Value, right: Value) -> Result<(), UnifyError> {
+        // Most often one side is a flat pattern, as in `A#B = {F}`, and no walk has to be set up.
+        if let (Some(a), Some(b)) = (left.as_record(), right.as_record())
+            && a.has_shape_of(b)
+            && a.fields().iter().zip(b.fields()).all(|(a, b)| a.bind_fresh(*b) || b.bind_fresh(*a))
+        {
+            return Ok(());
+        }
         let mut pairs = Pairs::new(left, right);
         while let Some((left, right)) = pairs.pop() {
             if let Some((left, right)) = self.unify_variables(left, right)? {

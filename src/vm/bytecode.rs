@@ -124,7 +124,7 @@ pub struct Fields {
     pub registers: Box<[Reg]>,
 }
 
-/// A record pattern that is open, or whose label or features are computed.
+/// A record pattern whose label or features are computed.
 pub struct Matcher {
     pub label: Reg,
     pub features: Box<[Reg]>,
@@ -224,6 +224,9 @@ pub enum Op {
     IfPrivate { a: Reg, otherwise: Target },
     MatchCons { a: Reg, head: Reg, tail: Reg, otherwise: Target },
     MatchRecord { a: Reg, fields: Box<Fields>, otherwise: Target },
+    /// These two match an open pattern. The second follows the first, so its subject is a record.
+    IfLabel { a: Reg, value: Value, otherwise: Target },
+    MatchField { a: Reg, dst: Reg, field: Box<(Feature, Hint)>, otherwise: Target },
     Match { a: Reg, matcher: Box<Matcher>, otherwise: Target },
     /// Jumps by [`switch_key`].
     Switch { a: Reg, targets: Box<FxHashMap<Value, Target>>, otherwise: Target },

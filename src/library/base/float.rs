@@ -11,8 +11,12 @@ builtins! {
     fn "Float.is"(_, value: Determined) -> bool { Ok(value.0.as_float().is_some()) }
     fn "Float./"(_, dividend: f64, divisor: f64) -> f64 { Ok(dividend / divisor) }
     fn "Float.mod"(_, dividend: f64, divisor: f64) -> f64 { Ok(dividend % divisor) }
-    fn "Float.toInt"(_, x: f64) -> IBig {
-        IBig::try_from(x.round_ties_even()).map_err(|_| Fault::Type(1, "Finite Float"))
+    fn "Float.toInt"(call, x: f64) -> Value {
+        let whole = x.round_ties_even();
+        if whole.abs() < Value::MAX_SMALL as f64 {
+            return Ok(Value::small(whole as i64));
+        }
+        Ok(call.big(&IBig::try_from(whole).map_err(|_| Fault::Type(1, "Finite Float"))?))
     }
     fn "Float.toString"(call, x: Determined) -> Value {
         if x.0.as_float().is_some() { number::digits(call, x.0) } else { Err(Fault::Type(1, "Float")) }

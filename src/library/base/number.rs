@@ -159,7 +159,10 @@ builtins! {
     fn "Int.isNat"(_, number: IBig) -> bool { Ok(number >= IBig::ZERO) }
     fn "Int.isOdd"(_, number: IBig) -> bool { Ok(number.bit(0)) }
     fn "Int.isEven"(_, number: IBig) -> bool { Ok(!number.bit(0)) }
-    fn "Int.toFloat"(_, number: IBig) -> f64 { Ok(number.to_f64().value()) }
+    fn "Int.toFloat"(_, number: Determined) -> f64 {
+        let of_big = || Some(number.0.as_int()?.to_f64().value());
+        number.0.as_small().map(|small| small as f64).or_else(of_big).ok_or(Fault::Type(1, "Int"))
+    }
     fn "Int.toString"(call, number: Determined) -> Value {
         if number.0.is_int() { digits(call, number.0) } else { Err(Fault::Type(1, "Int")) }
     }

@@ -43,7 +43,7 @@ impl Worker {
     /// With an empty queue: runs jobs, steals, or sleeps.
     fn find_work(&mut self) {
         self.current = Identity::new(0).word();
-        self.end_slice();
+        self.end_slice(None);
         if !self.queue.is_empty() {
             return;
         }

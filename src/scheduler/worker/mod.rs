@@ -35,7 +35,8 @@ pub struct Worker {
     slice_left: u32,
     /// Whether the running thread has waited for something since its last full time slice.
     was_woken: bool,
-    has_switched: bool,
+    /// Since the last tick.
+    switches: u32,
     has_worked: bool,
     has_left: bool,
     is_uninterruptible: bool,
@@ -61,6 +62,10 @@ const NURSERY_PER_FUEL: usize = 256;
 const SLICE: u32 = 320;
 /// A thread that was woken runs this many times as long, so that a consumer catches up with its producers.
 const WOKEN_FAVOUR: u32 = 4;
+/// Turns of fewer steps than this take about as long as a few cache misses.
+const SHORT_TURN: u32 = 16;
+/// More threads than this with such turns are likely to be several groups, which may as well part.
+const CHATTY_GROUP: usize = 64;
 /// How far a virtual clock moves for each step, so that a timer fires beside a busy thread.
 const VIRTUAL_STEP: Duration = Duration::from_micros(1);
 
@@ -89,7 +94,7 @@ impl Worker {
             steps: 0,
             slice_left: SLICE,
             was_woken: false,
-            has_switched: false,
+            switches: 0,
             has_worked: false,
             has_left: false,
             is_uninterruptible: false,
@@ -187,7 +192,7 @@ impl Worker {
         };
         self.slice_left = self.slice_left.saturating_sub(cost);
         if self.slice_left == 0 && self.queue.is_empty() {
-            self.end_slice();
+            self.end_slice(None);
             if !self.queue.is_empty() {
                 self.give_up_slice();
             }
@@ -215,9 +220,14 @@ impl Worker {
     }
 
     /// After a switch within this tick, one waiting thread is kept: it is probably the partner of a
-    /// thread in lockstep, which is about to park, and would only be slower on another core.
+    /// thread in lockstep, which is about to park, and would only be slower on another core. So would a
+    /// whole group of threads whose turns are shorter than moving their data takes.
     fn share(&mut self) {
-        let keep = usize::from(std::mem::take(&mut self.has_switched));
+        let keep = match std::mem::take(&mut self.switches) {
+            0 => 0,
+            switches if switches < TICK_FUEL / SHORT_TURN => 1,
+            _ => CHATTY_GROUP,
+        };
         if self.scheduler.pool.hungry_workers() > 0 && self.queue.share(keep) {
             self.scheduler.pool.offer();
         }
@@ -231,7 +241,7 @@ impl Worker {
         self.heap.woken.clear();
     }
 
-    fn end_slice(&mut self) {
+    fn end_slice(&mut self, preempted: Option<Task>) {
         (self.slice_left, self.was_woken) = (SLICE, false);
         while let Some(job) = self.scheduler.pool.take_job() {
             self.has_worked = true;
@@ -240,6 +250,6 @@ impl Worker {
         self.open_gates(false);
         self.supervisor.clone().pause(self);
         self.take_woken();
-        self.queue.end_slice();
+        self.queue.end_slice(preempted);
     }
 }

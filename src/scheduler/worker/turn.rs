@@ -33,13 +33,13 @@ impl Worker {
             (Outcome::Failed(failure), _) => self.end_thread(Some(*failure)),
         }
         self.take_woken();
-        (self.has_switched, self.was_woken) = (true, false);
+        (self.switches, self.was_woken) = (self.switches + 1, false);
         // A switch costs fuel too, so that threads that never call anything still reach a tick.
         self.fuel -= 1;
         if self.fuel == 0 {
             self.current = Identity::of(self.current).word();
             if !self.tick() && self.slice_left == 0 {
-                self.end_slice();
+                self.end_slice(None);
             }
         }
     }
@@ -50,9 +50,7 @@ impl Worker {
         }
         self.take_woken();
         if self.slice_left == 0 && !self.scheduler.pool.is_closed() {
-            let older = self.queue.length_at_slice_start();
-            self.end_slice();
-            self.queue.push_preempted(task, older);
+            self.end_slice(Some(task));
         } else {
             self.queue.push_next(task);
         }

@@ -7,12 +7,13 @@ use std::alloc::{Layout, handle_alloc_error};
 use memmap2::MmapMut;
 
 use crate::store::Value;
+use crate::sync::plain::{AtomicU64, Ordering::Relaxed};
 
 /// Large enough that taking one under a lock is rare, and small enough to share out among tracers.
 pub const BLOCK_BYTES: usize = 128 << 10;
 /// The space's word has a cache line to itself, because every write barrier reads it.
 const PREFIX_WORDS: usize = 8;
-const BLOCK_WORDS: usize = BLOCK_BYTES / 8 - PREFIX_WORDS;
+pub const BLOCK_WORDS: usize = BLOCK_BYTES / 8 - PREFIX_WORDS;
 /// A larger object gets a block of its own size, so that at most a third of a block is wasted.
 pub const LARGE_WORDS: usize = BLOCK_WORDS / 3;
 /// Blocks come from the system in runs of the size of a huge page.
@@ -33,10 +34,21 @@ impl Space {
     #[inline(always)]
     pub fn of(pointer: Value) -> Self {
         debug_assert!(pointer.is_pointer());
-        // SAFETY: every object starts within the first `BLOCK_BYTES` of an aligned block, whose first
-        // word is written only while nobody else uses the block.
-        unsafe { ((pointer.bits() as usize & !(BLOCK_BYTES - 1)) as *const Self).read() }
+        // SAFETY: the word only ever holds a space.
+        unsafe { std::mem::transmute(space_word(pointer.bits() as usize).load(Relaxed)) }
     }
+
+    /// Promotes an object that has a block to itself, in place. Returns false if another tracer did.
+    pub fn promote_alone(pointer: Value) -> bool {
+        space_word(pointer.bits() as usize).swap(Self::Old as u64, Relaxed) == Self::Young as u64
+    }
+}
+
+/// Relaxed everywhere: it changes only in a collection, or before the block is handed out under a lock.
+#[inline(always)]
+fn space_word<'a>(address: usize) -> &'a AtomicU64 {
+    // SAFETY: every object starts within the first `BLOCK_BYTES` of an aligned block.
+    unsafe { AtomicU64::from_ptr((address & !(BLOCK_BYTES - 1)) as *mut u64) }
 }
 
 /// A number for what a pointer value points at, which is distinct and stays until the next collection.
@@ -44,7 +56,7 @@ impl Space {
 pub fn position(pointer: Value) -> (u64, usize) {
     debug_assert!(pointer.is_pointer());
     let offset = pointer.bits() as usize & (BLOCK_BYTES - 1);
-    // SAFETY: as in `Space::of`, for the block's second word.
+    // SAFETY: as in `space_word`, for the block's second word.
     (unsafe { ((pointer.bits() as usize - offset) as *const u64).add(1).read() }, offset)
 }
 
@@ -121,8 +133,11 @@ impl Block {
     }
 
     pub fn set_space(&mut self, space: Space) {
-        // SAFETY: the block's first word belongs to its owner.
-        unsafe { (self.address as *mut Space).write(space) }
+        space_word(self.address).store(space as u64, Relaxed);
+    }
+
+    pub fn is_old(&self) -> bool {
+        space_word(self.address).load(Relaxed) == Space::Old as u64
     }
 }
 

@@ -24,6 +24,7 @@ impl Heap {
         let state = &mut *self.state.lock();
         state.stopped_at = Some(Instant::now());
         state.is_major = state.policy.wants_major(self.options, state.young_bytes);
+        state.policy.list_bytes = 0;
         state.condemned = take(&mut state.young);
         if state.is_major {
             state.old.iter_mut().for_each(|block| block.set_space(Space::Young));
@@ -42,10 +43,11 @@ impl Heap {
         let state = &mut *self.state.lock();
         // Reversed, so that the nursery is reused in the same order and prefetching carries on.
         for block in take(&mut state.condemned).into_iter().rev() {
-            state.pool.give_back(block);
+            if block.is_old() { state.old.push(block) } else { state.pool.give_back(block) }
         }
         let copied = take(&mut state.copied_bytes);
         state.policy.record(state.is_major, copied);
+        state.policy.list_bytes += state.old_parked.len() * size_of::<Task>();
         state.young_bytes = 0;
         state.epoch += 1;
         let pause = state.stopped_at.map(|start| start.elapsed()).unwrap_or_default();
@@ -55,6 +57,11 @@ impl Heap {
         collections.total_pause += pause;
         collections.longest_pause = collections.longest_pause.max(pause);
         self.wants_collection.store(false, Ordering::Relaxed);
+    }
+
+    /// During a collection: counts a list of tasks outside the heap towards the memory limit.
+    pub fn count_list(&self, length: usize) {
+        self.state.lock().policy.list_bytes += length * size_of::<Task>();
     }
 }
 

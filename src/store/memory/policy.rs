@@ -17,6 +17,8 @@ pub(super) struct Policy {
     insists: bool,
     /// What this heap's workers have added to the tables of atoms and shapes, which never shrink.
     pub interned_bytes: usize,
+    /// What the lists of runnable and parked threads took at the last collection.
+    pub list_bytes: usize,
 }
 
 /// Nurseries' worth of promotion that are always allowed, so that a small heap is not copied too often.
@@ -33,7 +35,7 @@ impl Policy {
         self.insists
             || self.live_bytes < self.minor_bytes
             || self.old_bytes > 2 * self.live_bytes + SLACK_NURSERIES * options.nursery_bytes
-            || self.old_bytes + self.interned_bytes + young_bytes > options.limit_bytes
+            || self.old_bytes + self.outside_bytes() + young_bytes > options.limit_bytes
     }
 
     pub fn record(&mut self, major: bool, copied_bytes: usize) {
@@ -52,8 +54,13 @@ impl Policy {
         }
     }
 
+    /// A list that grows is held twice for a moment.
+    fn outside_bytes(&self) -> usize {
+        self.interned_bytes + 2 * self.list_bytes
+    }
+
     /// With less than an eighth free, the program would do little but collect.
     pub fn is_exhausted(&self, options: HeapOptions) -> bool {
-        self.live_bytes + self.interned_bytes > options.limit_bytes / 8 * 7
+        self.live_bytes + self.outside_bytes() > options.limit_bytes / 8 * 7
     }
 }

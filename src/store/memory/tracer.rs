@@ -6,11 +6,13 @@
 //!
 //! A finished list cell needs no such race: it never changes, so a second copy is as good as the first.
 //!
+//! An object that is larger than a block has memory of its own, and stays where it is.
+//!
 //! A bound variable is not copied: whoever points at it gets its value, so a finished stream is a list.
 #![allow(unsafe_code)]
 
 use super::Heap;
-use super::block::{LARGE_WORDS, Region, Space};
+use super::block::{BLOCK_WORDS, LARGE_WORDS, Region, Space};
 use crate::store::value::{Header, Unbound};
 use crate::store::waiters::{NEXT, TICKET};
 use crate::store::{CONS_WORDS, Kind, Shape, Task, Value};
@@ -250,6 +252,14 @@ impl<'a> Tracer<'a> {
     #[cold]
     #[inline(never)]
     fn copy_to_new_block(&mut self, value: Value, first: Value, words: usize) -> Value {
+        if words > BLOCK_WORDS {
+            if Space::promote_alone(value) {
+                let start = value.address() as usize;
+                self.unscanned.push(Region { start, end: start + 8 * words });
+                self.copied_words += words;
+            }
+            return value;
+        }
         let region = self.heap.take_region(words, Space::Old);
         if words <= LARGE_WORDS {
             self.unscanned.push(Region { start: self.scanned, end: self.free.start });

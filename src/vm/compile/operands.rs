@@ -24,11 +24,12 @@ impl Op {
             Load { dst, .. } | NewVariable { dst } | Resume { dst, .. } | Catch { dst } => roles!(Write dst),
             If { a, .. } | IfLessSmall { a, .. } | IfLessEqualSmall { a, .. } | IfGreaterSmall { a, .. }
             | IfGreaterEqualSmall { a, .. } | IfIs { a, .. } | IfIsNot { a, .. } | IfSmall { a, .. }
-            | IfFloat { a, .. } | IfPrivate { a, .. } | Switch { a, .. } | Call { a, .. } | TailCall { a, .. } | ReturnConstant { a, .. }
+            | IfFloat { a, .. } | IfPrivate { a, .. } | IfLabel { a, .. }
+            | Switch { a, .. } | Call { a, .. } | TailCall { a, .. } | ReturnConstant { a, .. }
             | ReturnResultOf { a } | Raise { a, .. } | NoMatch { a } | WaitNeeded { a } => roles!(Read a),
             Move { dst, a } | Expose { dst, a } | AddSmall { dst, a, .. } | SubtractSmall { dst, a, .. }
             | MultiplySmall { dst, a, .. } | DivSmall { dst, a, .. } | ModSmall { dst, a, .. }
-            | Select { dst, a, .. } | Access { dst, a } | GetAttribute { dst, a, .. } => roles!(Read a, Write dst),
+            | MatchField { dst, a, .. } | Select { dst, a, .. } | Access { dst, a } | GetAttribute { dst, a, .. } => roles!(Read a, Write dst),
             Assign { a, b } | SetAttribute { a, b, .. } | SetCapture { a, b, .. } | Bind { a, b }
             | IfLess { a, b, .. } | IfLessEqual { a, b, .. } | IfGreater { a, b, .. } | IfGreaterEqual { a, b, .. }
             | IfEqual { a, b, .. } | IfNotEqual { a, b, .. } | ReturnValue { a, b } => roles!(Read a, Read b),
@@ -67,7 +68,7 @@ impl Op {
             | IfNotEqual { otherwise, .. } | IfLessSmall { otherwise, .. } | IfLessEqualSmall { otherwise, .. }
             | IfGreaterSmall { otherwise, .. } | IfGreaterEqualSmall { otherwise, .. } | IfIs { otherwise, .. }
             | IfIsNot { otherwise, .. } | IfSmall { otherwise, .. } | IfFloat { otherwise, .. }
-            | IfPrivate { otherwise, .. }
+            | IfPrivate { otherwise, .. } | IfLabel { otherwise, .. } | MatchField { otherwise, .. }
             | MatchCons { otherwise, .. } | MatchRecord { otherwise, .. } | Match { otherwise, .. } => visit(otherwise),
             Switch { targets, otherwise, .. } => targets.values_mut().chain([otherwise]).for_each(visit),
             _ => {}

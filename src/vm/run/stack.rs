@@ -64,10 +64,16 @@ impl Frame {
         value
     }
 
+    /// Where the arguments of a call are, before it is made.
+    #[inline(always)]
+    pub fn above(self, offset: u32) -> Self {
+        Self(self.0.wrapping_add(offset as usize))
+    }
+
     /// The frame of a call, whose arguments are in place.
     #[inline(always)]
     pub fn push(self, offset: u32, return_address: Address) -> Self {
-        let callee = Self(self.0.wrapping_add(offset as usize));
+        let callee = self.above(offset);
         callee.set(RESULT, Value::NONE);
         callee.set(RETURN_ADDRESS, return_address.word());
         callee

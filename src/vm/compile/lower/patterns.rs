@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Lowering, Source, State, Then};
 use crate::kernel::{Clause, Operand, Pattern, Primitive, Stmt, StmtKind};
-use crate::store::{Shape, Value};
+use crate::store::{Hint, Shape, Value};
 use crate::vm::bytecode::{Fields, Matcher, Op, Reg, Target, shape_key};
 use crate::vm::compile::mentions::{self, Counts};
 
@@ -191,8 +191,9 @@ impl<'k> Lowering<'_, '_, 'k> {
             }
             Pattern::Record { label, fields, open } => {
                 let parts: Box<[Reg]> = fields.iter().map(|_| self.new_register()).collect();
-                let instruction = self.record_test(a, label, fields, *open, &parts, otherwise);
-                self.emit(instruction);
+                for instruction in self.record_test(a, label, fields, *open, &parts, otherwise) {
+                    self.emit(instruction);
+                }
                 fields.iter().zip(parts).for_each(|((_, field), part)| self.pattern(field, part, otherwise));
             }
         }
@@ -207,21 +208,28 @@ impl<'k> Lowering<'_, '_, 'k> {
         open: bool,
         parts: &[Reg],
         otherwise: Target,
-    ) -> Op {
-        let Some((shape, order)) = self.shape_of(label, fields).filter(|_| !open) else {
+    ) -> Vec<Op> {
+        let Some((shape, order)) = self.shape_of(label, fields) else {
             let label = self.register(label);
             let features = self.registers(fields.iter().map(|(feature, _)| feature)).into();
-            return Op::Match {
-                a,
-                matcher: Box::new(Matcher { label, features, open, fields: parts.into() }),
-                otherwise,
-            };
+            let matcher = Box::new(Matcher { label, features, open, fields: parts.into() });
+            return vec![Op::Match { a, matcher, otherwise }];
         };
         let registers: Box<[Reg]> = order.into_iter().map(|index| parts[index]).collect();
-        match *registers {
+        if open {
+            let field = |(index, &dst): (usize, &Reg)| Op::MatchField {
+                a,
+                dst,
+                field: Box::new((shape.feature(index), Hint::default())),
+                otherwise,
+            };
+            let label = Op::IfLabel { a, value: shape.label(), otherwise };
+            return [label].into_iter().chain(registers.iter().enumerate().map(field)).collect();
+        }
+        vec![match *registers {
             [] => Op::IfIs { a, value: shape.label(), otherwise },
             [head, tail] if shape.is(Shape::cons()) => Op::MatchCons { a, head, tail, otherwise },
             _ => Op::MatchRecord { a, fields: Box::new(Fields { shape, registers }), otherwise },
-        }
+        }]
     }
 }

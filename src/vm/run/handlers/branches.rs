@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::arithmetic::{floats, same};
+use super::data::select;
 use crate::store::{Kind, Value};
 use crate::vm::bytecode::{Op, Reg, Target, switch_key};
 use crate::vm::run::dispatch::{Step, handlers, usually};
@@ -63,6 +64,14 @@ handlers! { |step|
         let values = usually!(subject.fields_if(fields.shape), step.mismatch(a, subject, otherwise));
         step.frame.scatter(fields.registers.iter().copied(), values);
         step.next()
+    },
+    IfLabel { a, value, otherwise } => match step.get(a) {
+        subject if subject.as_record().is_some_and(|record| record.label() == value) => step.next(),
+        subject => step.mismatch(a, subject, otherwise),
+    },
+    MatchField { a, dst, ref field, otherwise } => {
+        let found = usually!(select(step.get(a).resolve(), field.0, &field.1), step.jump(otherwise));
+        step.put(dst, found)
     },
     Switch { a, ref targets, otherwise } => match step.get(a) {
         subject if subject.is_determined() => {

@@ -1,12 +1,13 @@
 //! Calls and returns. Every call spends fuel.
 
+use super::data::run_operation;
 use super::exposed;
-use crate::library::objects;
+use crate::library::{Builtin, Stop, builtin_of, objects};
 use crate::store::{Hint, Kind, Mutator, Object, Value};
 use crate::vm::bytecode::{CLOSURE_CAPTURES, Callee, FIRST_REGISTER, Op, RESULT, Reg, TAKES_NONE};
 use crate::vm::code::Address;
 use crate::vm::run::Exit;
-use crate::vm::run::dispatch::{Step, handler, handlers, usually};
+use crate::vm::run::dispatch::{Context, Step, handler, handlers, usually};
 use crate::vm::run::stack::Frame;
 
 handlers! { |step|
@@ -65,11 +66,48 @@ handler! {
                 add_captures(frame, method, 2);
             });
         }
+        let (frame, offset) = (step.frame, callee.map_or(0, |callee| callee.offset));
+        let wants_result = match callee {
+            Some(callee) => callee.none != RESULT,
+            None => frame.get(FIRST_REGISTER + count - 1) == Value::NONE,
+        };
+        if wants_result && procedure.is(Kind::Builtin) {
+            match run_function(&mut step, frame.above(offset), procedure, count) {
+                Value::NONE => {}
+                Value::TAKEN => {
+                    let exit = step.exit;
+                    return step.leave(exit);
+                }
+                result if callee.is_none() => return step.return_with(result),
+                result => {
+                    step.at = step.at.next();
+                    frame.set(step.at.resumption().0, result);
+                    return step.next_after_work();
+                }
+            }
+        }
         let (site, stub) = (step.at, step.core.stubs.get(count));
         step.enter(stub, callee, |_, frame| {
             frame.set(FIRST_REGISTER + count, procedure);
             frame.set(FIRST_REGISTER + count + 1, site.word());
         })
+    }
+}
+
+/// Runs a built-in that was passed as a value, such as `Value.'<'`, on the first registers of `frame`.
+/// Gives its result, or `TAKEN` with what it raised in the context, or `NONE` if it takes a stub after all.
+#[inline(never)]
+fn run_function(context: &mut Context, frame: Frame, procedure: Value, count: u32) -> Value {
+    let is_plain =
+        |builtin: &Builtin| builtin.has_output && !builtin.applies && builtin.arity() == count as usize;
+    let Some((_, builtin)) = builtin_of(procedure).filter(|(_, builtin)| is_plain(builtin)) else {
+        return Value::NONE;
+    };
+    let first_registers = [0, 1, 2, 3].map(|index| FIRST_REGISTER + index);
+    let Some(registers) = first_registers.get(..builtin.inputs) else { return Value::NONE };
+    match run_operation(context, frame, registers, builtin.run) {
+        Value::TAKEN if !matches!(context.exit, Exit::Stop(Stop::Raise(_))) => Value::NONE,
+        result => result,
     }
 }
 

@@ -131,14 +131,19 @@ impl Step<'_, '_> {
     }
 }
 
-trait Operation: FnOnce(&mut Call, &[Value]) -> Result<Value, Stop> {}
+pub(super) trait Operation: FnOnce(&mut Call, &[Value]) -> Result<Value, Stop> {}
 
 impl<T: FnOnce(&mut Call, &[Value]) -> Result<Value, Stop>> Operation for T {}
 
 /// Gives `TAKEN` for a stop, and leaves that in the context. A handler that lent out parts of its own
 /// native frame, for the arguments or a wide result, could not end in a jump.
 #[inline(never)]
-fn run_operation(context: &mut Context, frame: Frame, registers: &[Reg], operation: impl Operation) -> Value {
+pub(super) fn run_operation(
+    context: &mut Context,
+    frame: Frame,
+    registers: &[Reg],
+    operation: impl Operation,
+) -> Value {
     let (call, get) = (&mut context.call, |register: Reg| frame.get(register));
     let outcome = match *registers {
         [a] => operation(call, &[get(a)]),
@@ -158,7 +163,7 @@ fn fields_of<'a>(record: Value) -> Option<(&'static Shape, &'a [Value])> {
 }
 
 #[inline(always)]
-fn select(subject: Value, feature: Feature, hint: &Hint) -> Option<Value> {
+pub(super) fn select(subject: Value, feature: Feature, hint: &Hint) -> Option<Value> {
     let (shape, fields) = fields_of(subject)?;
     fields.get(shape.find(feature, hint)?).copied()
 }
