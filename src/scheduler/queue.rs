@@ -16,7 +16,8 @@ pub struct RunQueue {
     promoted: usize,
     /// How many more are taken from the front however long the queue is.
     turns_in_order: usize,
-    length_at_slice_start: usize,
+    /// The fewest that have been waiting during this time slice. That many are older than it.
+    shortest: usize,
     shared: Deque<Task>,
     may_have_shared: bool,
 }
@@ -36,7 +37,7 @@ impl RunQueue {
             waiting: VecDeque::new(),
             promoted: 0,
             turns_in_order: 0,
-            length_at_slice_start: 0,
+            shortest: 0,
             shared: Deque::new_fifo(),
             may_have_shared: false,
         }
@@ -78,11 +79,14 @@ impl RunQueue {
     /// the newest runs first, that is under the threads that this slice has made runnable, so that those
     /// run while they are young.
     pub fn end_slice(&mut self, preempted: Option<Task>) {
-        let place = self.length_at_slice_start.max(self.promoted).max(ORDERED_LENGTH).min(self.waiting.len());
+        let length = self.waiting.len();
+        let place =
+            if length > ORDERED_LENGTH { self.shortest.clamp(ORDERED_LENGTH / 2, length) } else { length };
+        self.promoted = self.promoted.min(place);
         for task in preempted.into_iter().chain(self.next.take()) {
             self.waiting.insert(place, task);
         }
-        self.length_at_slice_start = self.waiting.len();
+        self.shortest = self.waiting.len();
         self.turns_in_order = TURNS_PER_SLICE;
     }
 
@@ -91,6 +95,7 @@ impl RunQueue {
         if let Some(task) = self.next.take() {
             return Some(task);
         }
+        self.shortest = self.shortest.min(self.waiting.len());
         if self.waiting.len() > ORDERED_LENGTH {
             if self.turns_in_order == 0 {
                 self.promoted = self.promoted.min(self.waiting.len() - 1);

@@ -37,7 +37,9 @@ pub struct Worker {
     was_woken: bool,
     /// Since the last tick.
     switches: u32,
+    /// Since it last slept.
     has_worked: bool,
+    owes_pause: bool,
     has_left: bool,
     is_uninterruptible: bool,
     seeded: Option<Seeded>,
@@ -96,6 +98,7 @@ impl Worker {
             was_woken: false,
             switches: 0,
             has_worked: false,
+            owes_pause: false,
             has_left: false,
             is_uninterruptible: false,
             seeded,
@@ -180,6 +183,7 @@ impl Worker {
             self.fuel = TICK_FUEL;
             return true;
         }
+        self.owes_pause = true;
         self.refuel();
         self.take_woken();
         self.share();
@@ -244,11 +248,14 @@ impl Worker {
     fn end_slice(&mut self, preempted: Option<Task>) {
         (self.slice_left, self.was_woken) = (SLICE, false);
         while let Some(job) = self.scheduler.pool.take_job() {
-            self.has_worked = true;
+            (self.has_worked, self.owes_pause) = (true, true);
             job(self);
         }
         self.open_gates(false);
-        self.supervisor.clone().pause(self);
+        // A pause may allocate, so idle workers that repeated it could keep each other collecting.
+        if std::mem::take(&mut self.owes_pause) {
+            self.supervisor.clone().pause(self);
+        }
         self.take_woken();
         self.queue.end_slice(preempted);
     }

@@ -8,7 +8,7 @@ use crate::store::{Reason, Task, Ticket, Value};
 impl Worker {
     #[inline(always)]
     pub(super) fn run(&mut self, engine: &mut dyn Engine, task: Task) {
-        (self.current, self.has_worked) = (task.identity(), true);
+        (self.current, self.has_worked, self.owes_pause) = (task.identity(), true, true);
         self.was_woken |= matches!(task.reason(), Reason::Value | Reason::Message);
         let outcome = match Handle::of(self.current).map(|handle| handle.start_running(&mut self.heap)) {
             None | Some(Request::None) => engine.run(self, task, None),
