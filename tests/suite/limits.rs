@@ -116,6 +116,28 @@ fn long_is_not_deep() {
 }
 
 #[test]
+fn many_variables_stay_alive_across_many_branches() {
+    let cells: String = (1..=300).map(|index| format!("C{index} = {{NewCell {index}}}\n")).collect();
+    let step = |index: usize| {
+        let other = 301 - index;
+        format!(
+            "try case @C{index} mod 3 of 0 then raise @C{other} end [] 1 then {{Add @C{index}}} else {{System.gcDo}} end
+             catch N then if N > 100 andthen @C{index} > 50 then {{Add N}} end end\n"
+        )
+    };
+    let steps: String = (1..=300).map(step).collect();
+    let program = format!(
+        "declare Sum = {{NewCell 0}} proc {{Add N}} Sum := @Sum + N end {cells} {steps} {{Show @Sum}}"
+    );
+    let added = |index: usize| match index % 3 {
+        0 if (51..=200).contains(&index) => 301 - index,
+        1 => index,
+        _ => 0,
+    };
+    assert_eq!(ozflow(&["run"], &program).stdout, format!("{}\n", (1..=300).map(added).sum::<usize>()));
+}
+
+#[test]
 fn a_long_row_of_conditions_stops_at_the_one_that_decides() {
     for decisive in [1, 31, 32, 33, 64, 65, 70] {
         let row: Vec<String> = (1..=70).map(|index| format!("{{Holds {index}}}")).collect();

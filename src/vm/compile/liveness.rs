@@ -4,8 +4,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
+use super::live_set::LiveSet;
 use super::operands::Role;
 use super::{Draft, Step};
 use crate::vm::bytecode::{Op, Reg};
@@ -15,10 +14,8 @@ pub type Segments = Vec<Vec<Range<u32>>>;
 
 pub fn analyse(draft: &mut Draft) -> Segments {
     let mut segments: Segments = vec![Vec::new(); draft.names.len()];
-    let mut live_at_label: Vec<Vec<Reg>> = vec![Vec::new(); draft.labels as usize];
-    // The live registers, each with the end of its open segment.
-    let mut live = FxHashMap::<Reg, u32>::default();
-    let (mut reads, mut writes) = (Vec::new(), Vec::new());
+    let mut live = LiveSet::new(draft.labels);
+    let (mut reads, mut writes, mut successors) = (Vec::new(), Vec::new(), Vec::new());
     for (index, item) in draft.items.iter_mut().enumerate().rev() {
         let write_position = 2 * index as u32 + 1;
         let mut may_raise = true;
@@ -26,7 +23,7 @@ pub fn analyse(draft: &mut Draft) -> Segments {
             reads.extend(arguments);
         }
         if let Step::Label(label) = item.step {
-            live_at_label[label as usize] = live.keys().copied().collect();
+            live.remember_at(label);
             continue;
         }
         if let Some(op) = item.step.op() {
@@ -34,10 +31,12 @@ pub fn analyse(draft: &mut Draft) -> Segments {
                 if role == Role::Read { &mut reads } else { &mut writes }.push(*register)
             });
             if !op.goes_on() {
-                live.drain()
-                    .for_each(|(register, end)| segments[register as usize].push(write_position + 1..end));
+                let label = if let Op::Jump { to } = *op { Some(to) } else { None };
+                for (register, end) in live.remove_for(label) {
+                    segments[register as usize].push(write_position + 1..end);
+                }
             }
-            if op.is_pure() && !writes.iter().any(|register| live.contains_key(register)) {
+            if op.is_pure() && !writes.iter().any(|register| live.contains(*register)) {
                 // A move to itself is not emitted.
                 *op = Op::Move { dst: Reg::MAX, a: Reg::MAX };
                 reads.clear();
@@ -46,24 +45,21 @@ pub fn analyse(draft: &mut Draft) -> Segments {
             if let Op::BindCons { is_last_use, dst: structure, .. }
             | Op::BindRecord { is_last_use, b: structure, .. } = op
             {
-                *is_last_use &= !live.contains_key(structure);
+                *is_last_use &= !live.contains(*structure);
             }
-            op.each_target(|label| reads.extend(&live_at_label[*label as usize]));
+            op.each_target(|label| successors.push(*label));
             // Every other path through a `try` ends at `EndTry`, which keeps the handler's needs alive.
             may_raise = !op.goes_on();
         }
-        if let Some(handler) = item.handler.filter(|_| may_raise) {
-            reads.extend(&live_at_label[handler as usize]);
-        }
+        successors.extend(item.handler.filter(|_| may_raise));
         for register in writes.drain(..) {
-            let end = live.remove(&register).unwrap_or(write_position + 1);
+            let end = live.remove(register).unwrap_or(write_position + 1);
             segments[register as usize].push(write_position..end);
         }
-        for register in reads.drain(..) {
-            live.entry(register).or_insert(write_position);
-        }
+        successors.drain(..).for_each(|label| live.needed_at(label, &mut reads));
+        reads.drain(..).for_each(|register| live.insert(register, write_position));
     }
-    for (register, end) in live {
+    for (register, end) in live.remove_for(None) {
         assert!(register < draft.parameters, "a register is read before it is written");
         segments[register as usize].push(0..end);
     }

@@ -10,6 +10,7 @@
 
 mod emit;
 mod jumps;
+mod live_set;
 mod liveness;
 mod lower;
 mod mentions;
