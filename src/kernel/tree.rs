@@ -102,7 +102,7 @@ pub enum StmtKind {
     Case { subject: Operand, clauses: Vec<Clause>, otherwise: Option<Block> },
     /// `{P A1 .. An}`
     Call { callee: Operand, args: Vec<Operand> },
-    /// An operator. `result` is there exactly when [`Primitive::has_result`] says so.
+    /// An operator. Those that only assign, wait or raise have no `result`.
     Primitive { op: Primitive, args: Vec<Operand>, result: Option<Var> },
     /// `try S1 catch X then S2 end`
     Try { body: Block, exception: Var, handler: Block },
@@ -213,15 +213,6 @@ pub enum Primitive {
     /// Raises `kernel(noElse File Line)`: the missing `else` of an `if` expression. No arguments,
     /// except in the strict form of a `case`, where the one argument is the value that nothing matched.
     NoElse,
-}
-
-impl Primitive {
-    pub fn has_result(self) -> bool {
-        !matches!(
-            self,
-            Self::Assign | Self::PutField | Self::AssignAttribute | Self::WaitNeeded | Self::NoElse
-        )
-    }
 }
 
 /// What one `declare` starts, or the text before the first. It runs in a thread of its own.

@@ -91,21 +91,9 @@ impl Translator {
         }
     }
 
-    /// The unit, unless it is refused, and its errors and warnings in source order.
-    pub fn translate_unit(
-        &mut self,
-        sources: &Sources,
-        unit: &syntax::Unit,
-        options: Options,
-    ) -> (Option<Unit>, Vec<Diagnostic>) {
-        Context::new(self, sources, options, &OtherUnits::default()).translate(unit)
-    }
-
-    /// Translates each unit of a file, and passes on the errors of those that did not parse.
+    /// Gives each unit of a file, unless it is refused, with its errors and warnings in source order.
     ///
-    /// Prefer this to a loop over [`Self::translate_unit`]: it can say that a name is declared only
-    /// later, and a unit that merely uses what a refused one declares is refused with a note
-    /// instead of more errors.
+    /// A unit that merely uses what a refused one declares is refused with a note instead of more errors.
     pub fn translate_file(
         &mut self,
         sources: &Sources,

@@ -5,7 +5,7 @@ use super::mistakes;
 use super::operators::MAX_NESTED_CONDITIONS;
 use super::shape::{bare, constant, defined_name, has_open_record, operands, variable_name};
 use crate::diagnostic::Span;
-use crate::kernel::tree::{Operand, Primitive, StmtKind, Var};
+use crate::kernel::tree::{Operand, Primitive, Var};
 use crate::syntax::tree::{BinaryOp, Phrase, PhraseKind, UnaryOp};
 
 impl Context<'_> {
