@@ -9,6 +9,7 @@ use clap_complete::Shell;
 
 const EXAMPLES: &str = "\
 Examples:
+  ozflow                              type entries at a prompt
   ozflow hello.oz                     run a file (short for `ozflow run hello.oz`)
   echo '{Show 6 * 7}' | ozflow -      run standard input
   ozflow run app.oz -- --size=3       pass arguments to Application.getArgs
@@ -43,7 +44,7 @@ Examples:
 #[command(name = "ozflow", version, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
@@ -51,6 +52,8 @@ pub enum Command {
     /// Run a program
     #[command(after_help = RUN_EXAMPLES)]
     Run(Run),
+    /// Type entries at a prompt, with a live browser (also plain `ozflow`)
+    Repl(super::repl::Repl),
     /// Report the mistakes in programs without running them
     Check(super::check::Check),
     /// Run a program under many schedules, and show each distinct outcome
@@ -161,7 +164,7 @@ pub fn parse() -> Command {
         let printable = words.iter().map(|word| word.to_string_lossy().replace(char::is_control, "\u{fffd}"));
         Arguments::try_parse_from(printable).err().unwrap_or(error).exit()
     });
-    parsed.command
+    parsed.command.unwrap_or_else(|| Command::Repl(Default::default()))
 }
 
 pub fn completions(shell: Shell) -> String {
@@ -175,7 +178,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
     duration.ok_or_else(|| "expected a number of seconds, such as 10 or 0.5".into())
 }
 
-fn size(text: &str) -> Result<usize, String> {
+pub fn size(text: &str) -> Result<usize, String> {
     let unit = text.trim_start_matches(|character: char| character.is_ascii_digit() || character == '.');
     let shift = match unit.trim().to_ascii_uppercase().as_str() {
         "" | "B" => Some(0),

@@ -4,7 +4,9 @@ mod arguments;
 mod check;
 mod explore;
 mod kernel;
+mod repl;
 mod run;
+mod screen;
 mod terminal;
 mod trace;
 
@@ -14,6 +16,7 @@ use arguments::Command;
 
 pub fn main() -> ExitCode {
     let result = match arguments::parse() {
+        Command::Repl(options) => repl::repl(options),
         Command::Run(options) => run::run(options),
         Command::Kernel(options) => kernel::kernel(options),
         Command::Trace(options) => trace::trace(options),

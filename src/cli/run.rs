@@ -26,6 +26,9 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
     if let Some(timeout) = options.timeout {
         builder = builder.timeout(timeout);
     }
+    if let Some(screen) = super::screen::Screen::open() {
+        builder = screen.connect(builder);
+    }
     let runtime = builder.build()?;
     stop_on_ctrl_c(&runtime);
     let status = runtime.run(source).map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS);

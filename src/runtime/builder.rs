@@ -255,7 +255,8 @@ impl Builder {
     }
 
     /// Sets the runtime up for a prompt. An [entry](Runtime::feed) shows the value of its final expression,
-    /// an exception ends only its thread as with [`keep_going`](Self::keep_going), and a finished line of the
+    /// an exception ends only its thread as with [`keep_going`](Self::keep_going), a full heap only
+    /// [stops the busy threads](Runtime::stop_busy_threads), and a finished line of the
     /// [live browser](Self::live_browser) waits for no other.
     ///
     /// ```

@@ -2,6 +2,7 @@
 
 mod builder;
 mod check;
+mod culling;
 mod engine;
 mod entry;
 mod error;

@@ -1,6 +1,7 @@
 //! What a runtime shares with its workers, and what it does when they call.
 
 use super::builder::{Connections, Settings};
+use super::culling::Culling;
 use super::host::Host;
 use super::lifetime::Lifetime;
 use super::linker::Modules;
@@ -23,6 +24,7 @@ pub(super) struct Core {
     pub units: Mutex<Units>,
     pub progress: Mutex<Progress>,
     pub host: Host,
+    pub culling: Mutex<Culling>,
     pub lifetime: Lifetime,
 }
 
@@ -79,6 +81,7 @@ impl Core {
                 settings,
                 units: Mutex::default(),
                 progress: Mutex::default(),
+                culling: Mutex::default(),
                 lifetime: Lifetime::default(),
             }
         })
@@ -147,9 +150,18 @@ impl Supervisor for Core {
     }
 
     fn idle(&self, worker: &mut Worker, quiescent: bool) {
+        self.end_culling();
         if !self.start_units(worker, true) {
             self.come_to_rest(worker, quiescent);
         }
+    }
+
+    fn cull(&self, worker: &mut Worker) {
+        self.cull_running_thread(worker);
+    }
+
+    fn survives_full_heap(&self) -> bool {
+        self.settings.is_interactive && self.survive_full_heap()
     }
 
     fn halted(&self, runnable: &[Task]) {

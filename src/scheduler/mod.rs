@@ -75,6 +75,14 @@ pub trait Supervisor: Send + Sync {
     /// No thread is running or runnable. If `quiescent`, no timer or [`Hold`] can change that.
     fn idle(&self, worker: &mut Worker, quiescent: bool);
 
+    /// The running thread is at a tick, while the scheduler [is culling](Scheduler::set_culling).
+    fn cull(&self, _worker: &mut Worker) {}
+
+    /// A collection has left the heap full. Says whether to go on instead of halting.
+    fn survives_full_heap(&self) -> bool {
+        false
+    }
+
     /// The scheduler has halted, and these threads of the worker could have run on.
     fn halted(&self, runnable: &[Task]);
 }

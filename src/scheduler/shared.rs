@@ -14,7 +14,7 @@ use super::{Engine, Job, Supervisor, Worker};
 use crate::diagnostic::Span;
 use crate::store::{Heap, Reason, Task, Value};
 use crate::sync::Stealer;
-use crate::sync::plain::{Arc, Mutex, OnceLock};
+use crate::sync::plain::{Arc, AtomicBool, Mutex, OnceLock, Ordering};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -71,6 +71,8 @@ pub struct Scheduler {
     queues: Mutex<Vec<RunQueue>>,
     origins: boxcar::Vec<Span>,
     halt: OnceLock<Halt>,
+    /// Relaxed: it guards nothing, and a worker that misses a change sees it at its next tick.
+    is_culling: AtomicBool,
 }
 
 /// Workers compile code, which recurses as deep as source nests. Only what is touched takes memory.
@@ -90,6 +92,7 @@ impl Scheduler {
             queues: Mutex::new(queues),
             origins: boxcar::Vec::new(),
             halt: OnceLock::new(),
+            is_culling: AtomicBool::new(false),
         })
     }
 
@@ -123,6 +126,15 @@ impl Scheduler {
 
     pub fn halted(&self) -> Option<Halt> {
         self.halt.get().copied()
+    }
+
+    /// Has the supervisor [told](Supervisor::cull) of each tick from now on, or no longer.
+    pub fn set_culling(&self, is_culling: bool) {
+        self.is_culling.store(is_culling, Ordering::Relaxed);
+    }
+
+    pub fn is_culling(&self) -> bool {
+        self.is_culling.load(Ordering::Relaxed)
     }
 
     /// The time since the start, which is virtual in a seeded run.

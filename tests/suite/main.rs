@@ -12,5 +12,6 @@ mod input_output;
 mod library;
 mod limits;
 mod printing;
+mod repl;
 mod support;
 mod trace;

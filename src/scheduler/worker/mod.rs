@@ -27,7 +27,7 @@ pub struct Worker {
     pub(super) respites: Respites,
     scheduler: Arc<Scheduler>,
     /// The outer count is this worker's own, so that cloning writes to no shared cache line.
-    supervisor: Arc<Arc<dyn Supervisor>>,
+    pub(super) supervisor: Arc<Arc<dyn Supervisor>>,
     index: usize,
     /// The fuel that the current tick began with.
     tick_fuel: u32,
@@ -185,6 +185,9 @@ impl Worker {
         }
         self.owes_pause = true;
         self.refuel();
+        if self.scheduler.is_culling() {
+            self.supervisor.clone().cull(self);
+        }
         self.take_woken();
         self.share();
         let favour = if self.was_woken { WOKEN_FAVOUR } else { 1 };

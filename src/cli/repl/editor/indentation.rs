@@ -1,0 +1,41 @@
+//! How far a line is indented: one step more than the line that opened the innermost open construct.
+
+use ozflow::editing::{TokenClass, highlight};
+
+const STEP: usize = 3;
+
+const OPENERS: [&str; 15] = [
+    "proc", "fun", "local", "if", "case", "class", "meth", "thread", "try", "raise", "lock", "for",
+    "functor", "(", "[",
+];
+/// A line that starts with one of these lines up with the start of its construct.
+const CLOSERS: [&str; 14] = [
+    "end", "else", "elseif", "elsecase", "of", "[]", "in", "then", "catch", "finally", "define", ")", "]",
+    "}",
+];
+
+pub fn starts_with_closer(line: &str) -> bool {
+    highlight(line).first().is_some_and(|(range, _)| CLOSERS.contains(&&line[range.clone()]))
+}
+
+/// For the line that starts at this byte. Nothing inside a string or a comment, where spaces are the user's.
+pub fn of_line(text: &str, start: usize) -> Option<usize> {
+    let mut open: Vec<usize> = Vec::new();
+    for (range, class) in highlight(text).into_iter().take_while(|(range, _)| range.start < start) {
+        let token = text.get(range.clone())?;
+        match class {
+            _ if range.end >= start => return None,
+            TokenClass::Keyword | TokenClass::Symbol if OPENERS.contains(&token) || token == "{" => {
+                open.push(range.start)
+            }
+            TokenClass::Keyword | TokenClass::Symbol if ["end", ")", "]", "}"].contains(&token) => {
+                _ = open.pop()
+            }
+            _ => {}
+        }
+    }
+    let Some(&opener) = open.last() else { return Some(0) };
+    let line = text[..opener].rsplit('\n').next()?;
+    let own = text[start..].split('\n').next()?;
+    Some(line.len() - line.trim_start().len() + if starts_with_closer(own) { 0 } else { STEP })
+}

@@ -1,0 +1,229 @@
+//! One runtime, and what each entry and each command does to it.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use ozflow::{Entry, Error, ErrorKind, Progress, Runtime, Source};
+
+use super::Repl;
+use crate::cli::screen::{self, Screen};
+use crate::cli::terminal;
+
+/// Each with its argument and what it does.
+pub const COMMANDS: [(&str, &str, &str); 6] = [
+    (":help", "", "show this"),
+    (":load", " FILE", "feed a file"),
+    (":threads", "", "show who waits for what"),
+    (":kernel", " PHRASE", "show it in the kernel language"),
+    (":reset", "", "forget all names and threads"),
+    (":quit", "", "leave, as Ctrl-D does"),
+];
+
+const HINTS: [(&str, &str); 9] = [
+    ("declare X", "add a dataflow variable"),
+    ("{Browse X}", "watch it being bound"),
+    ("X + 1", "print a value"),
+    ("{Browser.close}", "stop watching"),
+    ("", ""),
+    ("Tab", "complete a name"),
+    ("Alt-Enter", "add a line to a whole phrase"),
+    ("Up, Ctrl-R", "recall or search entries"),
+    ("Ctrl-C", "stop the entry, or at an empty prompt all busy threads"),
+];
+
+/// How long Ctrl-C may go unnoticed.
+const GLANCE: Duration = Duration::from_millis(25);
+/// How long an entry may wait for busy threads before the prompt returns without it.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// Asked now and then while an entry runs: whether the user has pressed Ctrl-C.
+pub type Interrupt<'a> = &'a mut dyn FnMut() -> bool;
+
+pub struct Session {
+    pub runtime: Runtime,
+    options: Repl,
+    screen: Option<Screen>,
+    entries: usize,
+    pub has_refused: bool,
+}
+
+fn start(options: &Repl, screen: Option<&Screen>) -> Result<Runtime, Error> {
+    screen.into_iter().fold(options.builder(), |builder, screen| screen.connect(builder)).build()
+}
+
+impl Session {
+    pub fn new(options: Repl, screen: Option<Screen>) -> Result<Self, Error> {
+        Ok(Self {
+            runtime: start(&options, screen.as_ref())?,
+            options,
+            screen,
+            entries: 0,
+            has_refused: false,
+        })
+    }
+
+    pub fn say(&self, text: &str) {
+        self.screen.as_ref().map_or_else(|| terminal::say(text), |screen| screen.say(text));
+    }
+
+    /// A line of the REPL's own, set apart from the program's output.
+    pub fn remark(&self, text: &str) {
+        let (start, end) = if terminal::wants_colour() { ("\x1b[2m", "\x1b[0m") } else { ("", "") };
+        self.say(&format!("{start}% {}{end}\n", text.replace(char::is_control, "\u{fffd}")));
+    }
+
+    pub fn complain(&mut self, error: &Error) {
+        // Why the runtime has stopped is said once, by whoever ends the session.
+        if !self.runtime.has_stopped() {
+            self.has_refused = true;
+            self.say(&error.report(terminal::wants_colour()));
+        }
+    }
+
+    /// What reports call the next entry.
+    pub fn next_name(&mut self) -> String {
+        self.entries += 1;
+        format!("<entry {}>", self.entries)
+    }
+
+    /// Runs an entry or a command. Breaks for `:quit`.
+    pub fn obey(&mut self, text: &str, interrupt: Interrupt) -> ControlFlow<()> {
+        let Some((name, argument)) = command(text) else {
+            let source = Source::new(self.next_name(), text);
+            self.run(source, interrupt);
+            return ControlFlow::Continue(());
+        };
+        // Any beginning of a command's name will do.
+        let found = COMMANDS.iter().find(|command| command.0.starts_with(name) || name == ":?");
+        let result = match found.map(|command| (command.0, command.1, argument)) {
+            Some((name, wanted, given)) if wanted.is_empty() != given.is_empty() => {
+                self.remark(&format!("usage: {name}{wanted}"));
+                Ok(())
+            }
+            Some((":quit", ..)) => return ControlFlow::Break(()),
+            Some((":load", _, path)) => {
+                Source::open(expanded(path)).map(|source| self.run(source, interrupt))
+            }
+            Some((":kernel", _, phrase)) => {
+                self.runtime.kernel(Source::new("<phrase>", phrase)).map(|text| self.say(&text))
+            }
+            Some((":threads", ..)) => self.runtime.threads().map(|report| match report.as_str() {
+                "" => self.remark("no thread is waiting"),
+                report => self.say(report),
+            }),
+            Some((":reset", ..)) => self.reset(),
+            Some(_) => {
+                self.say(&help());
+                Ok(())
+            }
+            None => {
+                self.remark(&format!("there is no command `{name}`; `:help` lists them"));
+                Ok(())
+            }
+        };
+        result.unwrap_or_else(|error| self.complain(&error));
+        ControlFlow::Continue(())
+    }
+
+    pub fn reset(&mut self) -> Result<(), Error> {
+        // The old one writes what is still browsed as it goes.
+        self.runtime = start(&self.options, self.screen.as_ref())?;
+        self.remark("all names and threads are gone");
+        Ok(())
+    }
+
+    pub fn run(&mut self, source: Source, interrupt: Interrupt) {
+        let result = self.runtime.feed(source).and_then(|entry| self.follow(&entry, interrupt));
+        result.unwrap_or_else(|error| self.complain(&error));
+    }
+
+    /// Returns when the entry has ended or is suspended.
+    pub fn follow(&self, entry: &Entry, interrupt: Interrupt) -> Result<(), Error> {
+        let (mut last_running, mut was_stopped) = (Instant::now(), false);
+        let wait = loop {
+            match entry.settle(GLANCE)? {
+                Progress::Ended => break None,
+                Progress::Suspended(wait) => break Some(wait),
+                // In a pipe the next entry waits for all threads, as the next unit of a file does.
+                Progress::Waiting(wait)
+                    if was_stopped || (self.screen.is_some() && last_running.elapsed() > PATIENCE) =>
+                {
+                    entry.detach();
+                    break Some(wait);
+                }
+                Progress::Waiting(_) => {}
+                _ => last_running = Instant::now(),
+            }
+            if interrupt() {
+                entry.stop();
+                was_stopped = true;
+            }
+        };
+        match wait {
+            _ if was_stopped => self.remark("stopped"),
+            Some(wait) => self.remark(&format!("suspended: {wait}")),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// For a runtime that has stopped by itself. Gives the exit status, if that is what the program asked for.
+    pub fn requested_exit(&self) -> Option<ExitCode> {
+        let Err(error) = self.runtime.finish() else { return Some(ExitCode::SUCCESS) };
+        self.say(&error.report(terminal::wants_colour()));
+        match error.kind() {
+            ErrorKind::Exit(_) => Some(terminal::status_of(error.kind()).into()),
+            // After `{Application.exit 0}`, this recalls an exception that was reported long ago.
+            ErrorKind::Uncaught => Some(ExitCode::SUCCESS),
+            _ => None,
+        }
+    }
+}
+
+/// The name and the argument, if the text is a command.
+pub fn command(text: &str) -> Option<(&str, &str)> {
+    let text = text.trim();
+    let (name, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    (name.starts_with(':') && name.len() > 1).then_some((name, argument.trim()))
+}
+
+/// Whether the entry or command needs another line.
+pub fn is_incomplete(text: &str) -> bool {
+    match command(text) {
+        Some((name, phrase)) => ":kernel".starts_with(name) && ozflow::editing::is_incomplete(phrase),
+        None => ozflow::editing::is_incomplete(text),
+    }
+}
+
+/// A path as a shell would take it: without quotes, and with `~` for the home folder.
+pub fn expanded(path: &str) -> PathBuf {
+    let path =
+        ['"', '\''].iter().find_map(|quote| path.strip_prefix(*quote)?.strip_suffix(*quote)).unwrap_or(path);
+    path.strip_prefix("~/")
+        .and_then(|rest| Some(std::env::home_dir()?.join(rest)))
+        .unwrap_or_else(|| path.into())
+}
+
+fn help() -> String {
+    const INDENT: usize = 16;
+    let commands = COMMANDS.map(|(name, argument, effect)| (format!("{name}{argument}"), effect));
+    let rows = commands
+        .into_iter()
+        .chain([("", "")].into_iter().chain(HINTS).map(|(key, effect)| (key.into(), effect)));
+    let columns = screen::size().0.max(2 * INDENT);
+    let mut text = String::new();
+    for (key, effect) in rows {
+        let mut line = format!("{key:INDENT$}");
+        for word in effect.split_whitespace() {
+            if line.len() + word.len() >= columns {
+                text += &format!("{}\n", line.trim_end());
+                line = " ".repeat(INDENT);
+            }
+            line += &format!("{word} ");
+        }
+        text += &format!("{}\n", line.trim_end());
+    }
+    text
+}

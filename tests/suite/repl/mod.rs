@@ -1,0 +1,11 @@
+//! The REPL and the live browser: through a pipe, and through a real pseudo-terminal.
+
+#[cfg(unix)]
+mod browser;
+#[cfg(unix)]
+mod editing;
+mod piped;
+#[cfg(unix)]
+mod prompt;
+#[cfg(unix)]
+mod terminal;
