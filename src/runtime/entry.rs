@@ -203,12 +203,14 @@ impl Entry {
 const SLEEPER_POLL: Duration = Duration::from_millis(2);
 
 fn progress(core: &Core, call: &mut Call, activity: &Arc<Activity>, is_idle: bool) -> Progress {
-    if !activity.ended.get(call).resolve().is_variable() {
-        return Progress::Ended;
-    }
+    let has_ended = !activity.ended.get(call).resolve().is_variable();
     let threads = core.units.lock().threads_of(activity, call);
     let parked = threads.iter().map(|thread| thread.parked_task().filter(|task| units::is_suspended(*task)));
-    match parked.collect::<Option<Vec<_>>>().and_then(|tasks| tasks.last().copied()) {
+    let newest = parked.collect::<Option<Vec<_>>>().and_then(|tasks| tasks.last().copied());
+    // What the entry has printed comes before what its owner will say about it.
+    core.services.pause(call.worker);
+    match newest {
+        _ if has_ended => Progress::Ended,
         Some(task) if is_idle => Progress::Suspended(report::wait_of(core, task)),
         Some(task) => Progress::Waiting(report::wait_of(core, task)),
         None => Progress::Running,

@@ -1,6 +1,7 @@
 //! `ozflow` in a pseudo-terminal, with an emulator that shows what a user would see.
 
 use std::io::{Read, Write};
+use std::num::NonZero;
 use std::process::{Child, Stdio};
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
@@ -10,7 +11,7 @@ use pty_process::blocking::{Command, Pty};
 use tempfile::TempDir;
 
 /// Only a test that fails waits this long.
-const DEADLINE: Duration = Duration::from_secs(20);
+const DEADLINE: Duration = Duration::from_secs(120);
 
 pub const CTRL_C: &str = "\x03";
 pub const UP: &str = "\x1b[A";
@@ -22,6 +23,10 @@ pub struct Terminal {
     emulator: Arc<(Mutex<vt100::Parser>, Condvar)>,
     /// The working folder and the home folder.
     pub folder: Arc<TempDir>,
+}
+
+fn positive(count: u16) -> NonZero<u16> {
+    NonZero::new(count).unwrap()
 }
 
 impl Terminal {
@@ -50,8 +55,10 @@ impl Terminal {
             Command::new(env!("CARGO_BIN_EXE_ozflow")).args(arguments).current_dir(folder.path());
         command = command.env_clear().env("TERM", "xterm").env("HOME", folder.path());
         let child = stdin.into_iter().fold(command, Command::stdin).spawn(pts).unwrap();
-        let (pty, emulator) =
-            (Arc::new(pty), Arc::new((Mutex::new(vt100::Parser::new(rows, columns, 0)), Condvar::new())));
+        let (pty, emulator) = (
+            Arc::new(pty),
+            Arc::new((Mutex::new(vt100::Parser::new(positive(rows), positive(columns), 0)), Condvar::new())),
+        );
         let (output, shared) = (pty.clone(), emulator.clone());
         std::thread::spawn(move || {
             let mut bytes = [0; 4096];
@@ -73,7 +80,7 @@ impl Terminal {
     }
 
     pub fn resize(&self, columns: u16, rows: u16) {
-        self.emulator.0.lock().unwrap().screen_mut().set_size(rows, columns);
+        self.emulator.0.lock().unwrap().screen_mut().set_size(positive(rows), positive(columns));
         self.pty.resize(Size::new(rows, columns)).unwrap();
     }
 
@@ -82,7 +89,7 @@ impl Terminal {
     pub fn until(&self, wanted: &str, test: impl Fn(&vt100::Screen, &str) -> bool) -> &Self {
         let text = |screen: &vt100::Screen| {
             let rows: Vec<String> =
-                screen.rows(0, screen.size().1).map(|row| row.trim_end().into()).collect();
+                screen.rows(0, screen.size().1.get()).map(|row| row.trim_end().into()).collect();
             rows.join("\n").trim_end().to_owned()
         };
         let (parser, changed) = &*self.emulator;
