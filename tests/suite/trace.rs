@@ -95,6 +95,16 @@ fn only_what_cannot_end_is_called_endless() {
 }
 
 #[test]
+fn a_loop_that_reads_is_not_called_endless() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = "class Text from Open.file Open.text end In = {New Text init(name:stdin)}
+                   proc {Read} if {In getS($)} \\= false then {Read} end end {Read}";
+    std::fs::write(folder.path().join("read.oz"), program).unwrap();
+    let finished = ozflow_in(folder.path(), &["trace", "read.oz"], b"\n\n\n\n");
+    assert_eq!(finished.status, 0, "{}", finished.stderr);
+}
+
+#[test]
 fn a_library_call_is_one_step_and_what_it_calls_back_is_shown() {
     let lines = lines(&[], "{Show {Map {Reverse [1 2]} fun {$ X} X*X end}}");
     let steps = |rule: &str| lines.iter().filter(|line| line["rule"] == rule).count();

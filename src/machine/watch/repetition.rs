@@ -13,17 +13,21 @@ use crate::store::Value;
 const MAX_WORDS: usize = 2048;
 const MAX_STATES: usize = 4096;
 
-/// The modules whose built-ins depend on nothing but their arguments. Some write, but none reads.
+/// The modules and single built-ins that depend on nothing but their arguments. Some write, but none reads.
 const REPEATABLE: &str = "Array Atom Bool Browser ByteString Cell Char Chunk Class Dictionary Exception Float \
-    Inspector Int Kernel List Literal Lock Name Number Object Port Procedure Record String System Tuple Unit \
-    Value VirtualString";
+    Inspector Int List Literal Lock Name Number Object Port Procedure Record String System Tuple Unit Value \
+    VirtualString Kernel.callStatic Kernel.checkMessage Kernel.newObject Kernel.objectLock Kernel.newTurn \
+    Kernel.enterTurn Kernel.leaveTurn Kernel.tell Kernel.unifyOpen";
+
+/// What may leave a variable behind for a timer or the host to bind.
+const PROMISING: [&str; 2] = ["Time.alarm", "Kernel.callHost"];
 
 #[derive(Default)]
 pub struct Repetition {
     /// Each state, with the first step that left it.
     seen: FxHashMap<Vec<Word>, u64>,
-    /// A timer is no part of the state, and may still bind something.
-    has_alarm: bool,
+    /// Something that is no part of the state may still bind a variable.
+    awaits_outside: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -44,8 +48,11 @@ enum Word {
 
 impl Repetition {
     pub fn note_call(&mut self, builtin: &Builtin) {
-        self.has_alarm |= builtin.name == "Time.alarm";
-        if !REPEATABLE.split_ascii_whitespace().any(|module| builtin.field_in(module).is_some()) {
+        self.awaits_outside |= PROMISING.contains(&builtin.name);
+        if !REPEATABLE
+            .split_ascii_whitespace()
+            .any(|name| name == builtin.name || builtin.field_in(name).is_some())
+        {
             self.forget();
         }
     }
@@ -59,7 +66,7 @@ impl Repetition {
         if self.seen.len() == MAX_STATES {
             self.forget();
         }
-        let state = describe(code, stacks).filter(|_| !self.has_alarm)?;
+        let state = describe(code, stacks).filter(|_| !self.awaits_outside)?;
         Some(*self.seen.entry(state).or_insert(step)).filter(|first| *first < step)
     }
 }
