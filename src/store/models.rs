@@ -39,7 +39,7 @@ fn times(task: Task, woken: &[&[Task]]) -> usize {
     woken.concat().into_iter().filter(|other| *other == task).count()
 }
 
-/// Catches a join that pushes without checking that the variable is still unbound.
+/// Catches a join that does not look again when its swap fails.
 #[test]
 fn loom_bind_against_wait() {
     check(3, || {
