@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::diagnostic::Span;
 use crate::kernel::{Procedure, Var};
 use crate::library::Stop;
 use crate::scheduler::{Engine, Place, Worker};
@@ -32,8 +33,20 @@ pub trait Backend: Send + Sync {
 /// One call of a thread at rest.
 pub struct Activation {
     pub place: Place,
-    /// The values that it still holds under a name of the program.
-    pub variables: Vec<(Arc<str>, Value)>,
+    /// The values that it still holds, and that the program has a name for.
+    pub variables: Vec<(Name, Value)>,
+}
+
+/// How a report can refer to a value, the best way first.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Name {
+    Identifier(Arc<str>),
+    /// The result of the expression here.
+    Expression(Span),
+    /// What a pattern took out of this identifier's value.
+    PartOf(Arc<str>),
+    /// The procedure of the call here.
+    Callee(Span),
 }
 
 /// Why a thread stops, and for which variable. The engine has dealt with raising and applying.

@@ -20,7 +20,7 @@ mod state;
 mod thread;
 pub mod watch;
 
-use crate::backend::{Activation, Backend};
+use crate::backend::{Activation, Backend, Name};
 use crate::kernel::{self, Origin, Procedure, Var};
 use crate::library::{Call, Services};
 use crate::scheduler::{Engine, Outcome, Place, Worker};
@@ -87,7 +87,8 @@ impl Backend for Machine {
         let activation = |(statement, environment): (StatementId, state::Environment)| {
             let named =
                 environment.entries(code).filter(|(identifier, _)| identifier.origin == Origin::Source);
-            let variables = named.map(|(identifier, value)| (identifier.name.clone(), value)).collect();
+            let variables =
+                named.map(|(identifier, value)| (Name::Identifier(identifier.name.clone()), value)).collect();
             Some(Activation { place: code.place(statement)?, variables })
         };
         Stack::of_task(task)

@@ -31,7 +31,7 @@ pub use equal::{Equality, equal};
 pub use feature::Feature;
 pub use hole::Hole;
 pub use layout::{CONS_WORDS, FLOAT_WORDS, Kind, OPEN_CONS_WORDS, Object, VARIABLE_WORDS};
-pub use memory::{Collections, Heap, HeapOptions, Mutator, Root};
+pub use memory::{Heap, HeapOptions, Mutator, Root};
 pub use record::Record;
 pub use shape::{Hint, Shape};
 pub use task::{Reason, Task};

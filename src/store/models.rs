@@ -59,14 +59,10 @@ fn loom_a_reader_sees_what_was_bound() {
     check(3, || {
         let mut heap = Mutator::new(heap());
         let x = heap.variable();
-        let binder = worker(&heap, move |heap| {
-            let cell = heap.object(Kind::Cell, &[TWO]);
-            assert!(x.bind_fresh(cell.value()));
-        });
-        if let Some(cell) = x.resolve().as_object(Kind::Cell) {
-            assert_eq!(cell.get(0), TWO);
-        }
-        binder.join().unwrap();
+        let reader = worker(&heap, move |_| x.resolve().as_object(Kind::Cell).map(|cell| cell.get(0)));
+        let cell = heap.object(Kind::Cell, &[TWO]);
+        assert!(x.bind_fresh(cell.value()));
+        assert!(matches!(reader.join().unwrap().0, None | Some(TWO)));
     });
 }
 

@@ -36,8 +36,9 @@ pub unsafe fn word_at<'a>(address: *mut u64) -> &'a AtomicU64 {
 
 pub fn stand_back() {}
 
-/// One look: spinning adds no interleavings, so the models always take the sleeping path after it.
+/// One look, after the others have had a chance. More spinning would add no interleavings.
 pub fn spin_until(mut done: impl FnMut() -> bool) -> bool {
+    loom::thread::yield_now();
     done()
 }
 

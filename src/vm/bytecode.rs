@@ -23,6 +23,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::run::Handler;
+use crate::backend::Name;
 use crate::diagnostic::Span;
 use crate::kernel::Primitive;
 use crate::library::Builtin;
@@ -78,7 +79,7 @@ pub struct Site {
 pub struct Lifetime {
     pub register: Reg,
     pub instructions: Range<u32>,
-    pub name: Option<Arc<str>>,
+    pub name: Option<Name>,
 }
 
 /// The layout of a call's frame within the caller's.

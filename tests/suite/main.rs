@@ -13,5 +13,8 @@ mod library;
 mod limits;
 mod printing;
 mod repl;
+mod schedules;
+mod stress;
 mod support;
+mod suspension;
 mod trace;

@@ -2,26 +2,31 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::store::{Task, Value, Variable};
+use crate::store::{Kind, Reason, Task, Value, Variable};
 
 /// Bounds on the search. Beyond them the report says less, rather than coming late.
-const MAX_THREADS: usize = 2_000;
+const MAX_THREADS: usize = 20_000;
+/// Of more threads than that, this many of those at each place are looked at.
+const SAMPLE: usize = 1_000;
 const MAX_STEPS: usize = 4_000_000;
 
+/// What each variable is a view of. Finding that out takes a walk over all its waiters.
+type Sources = FxHashMap<Value, Option<Value>>;
+
 /// The unbound variables that the values lead to, or nothing if the steps run out.
-fn unbound_in(values: &[Value], steps: &mut usize) -> Option<Vec<Variable>> {
+fn unbound_in(values: &[Value], sources: &mut Sources, steps: &mut usize) -> Option<Vec<Variable>> {
     let (mut pending, mut seen, mut found) = (values.to_vec(), FxHashSet::default(), Vec::new());
     while let Some(value) = pending.pop() {
         *steps = steps.checked_sub(1)?;
         match value.unbound() {
             Ok(variable) if seen.insert(variable.value()) => {
                 found.push(variable);
-                pending.extend(variable.source());
+                pending.extend(*sources.entry(variable.value()).or_insert_with(|| variable.source()));
             }
             Err(value) if !value.is_permanent() && seen.insert(value) => {
                 match (value.as_record(), value.as_any_object()) {
                     (Some(record), _) => pending.extend(record.fields()),
-                    (_, Some(object)) if !value.is(crate::store::Kind::Thread) => {
+                    (_, Some(object)) if !value.is(Kind::Thread) => {
                         pending.extend((0..object.len()).map(|slot| object.get(slot)));
                     }
                     _ => {}
@@ -33,49 +38,65 @@ fn unbound_in(values: &[Value], steps: &mut usize) -> Option<Vec<Variable>> {
     Some(found)
 }
 
+#[derive(Default)]
 pub(super) struct Mentions {
+    is_complete: bool,
     /// What each thread waits for. A read-only view counts with the variable behind it.
     awaited: FxHashMap<Task, Vec<Value>>,
     holders: FxHashMap<Value, Vec<Task>>,
 }
 
 impl Mentions {
-    /// Nothing, if there is too much to look at.
-    pub fn of(parked: &[Task]) -> Option<Self> {
-        let mut mentions = Self { awaited: FxHashMap::default(), holders: FxHashMap::default() };
-        let mut tasks = parked.get(..parked.len().min(MAX_THREADS + 1))?.to_vec();
+    pub fn of(parked: &[Task]) -> Self {
+        let mut mentions = Self::default();
+        let mut counts = FxHashMap::<_, usize>::default();
+        let is_sampled = |task: &Task| {
+            let count = counts.entry(task.state()[0]).or_default();
+            *count += 1;
+            parked.len() <= MAX_THREADS || *count <= SAMPLE
+        };
+        let sample: Vec<Task> = parked.iter().copied().filter(is_sampled).take(MAX_THREADS).collect();
+        let has_all = sample.len() == parked.len();
+        mentions.is_complete = mentions.add(sample).is_some() && has_all;
+        mentions
+    }
+
+    /// Gives up, with nothing, if there is too much to look at.
+    fn add(&mut self, mut tasks: Vec<Task>) -> Option<()> {
         let mut known: FxHashSet<Task> = tasks.iter().copied().collect();
-        let (mut steps, mut next) = (MAX_STEPS, 0);
-        while let Some(&task) = tasks.get(next).filter(|_| tasks.len() <= MAX_THREADS) {
+        let (mut sources, mut steps, mut next) = (Sources::default(), MAX_STEPS, 0);
+        while let Some(&task) = tasks.get(next) {
             next += 1;
-            for variable in unbound_in(task.state(), &mut steps)? {
-                let holders = mentions.holders.entry(variable.value()).or_default();
+            for variable in unbound_in(task.state(), &mut sources, &mut steps)? {
+                let holders = self.holders.entry(variable.value()).or_default();
                 holders.push(task);
                 if holders.len() > 1 {
                     continue;
                 }
                 // Lazy threads are not listed anywhere, and turn up only here.
-                for waiter in variable.parked_tasks().take(MAX_THREADS + 1) {
-                    mentions
-                        .awaited
-                        .entry(waiter)
-                        .or_default()
-                        .extend([variable.value()].into_iter().chain(variable.source()));
-                    tasks.extend(known.insert(waiter).then_some(waiter));
+                for waiter in variable.parked_tasks().take(MAX_THREADS) {
+                    steps = steps.checked_sub(1)?;
+                    let awaited = self.awaited.entry(waiter).or_default();
+                    awaited.extend([variable.value()].into_iter().chain(sources[&variable.value()]));
+                    tasks.extend((waiter.reason() == Reason::Need && known.insert(waiter)).then_some(waiter));
                 }
             }
         }
-        (tasks.len() <= MAX_THREADS).then_some(mentions)
+        Some(())
+    }
+
+    /// Only said where every parked thread has been looked at.
+    pub fn nobody_could_wake(&self, task: Task) -> bool {
+        self.is_complete && self.could_wake(task).next().is_none()
     }
 
     /// The threads that hold what this one waits for, and are not waiting for the same.
-    pub fn could_wake(&self, task: Task) -> impl Iterator<Item = Task> {
+    fn could_wake(&self, task: Task) -> impl Iterator<Item = Task> {
         let awaited = move |task: Task| self.awaited.get(&task).map_or(&[][..], Vec::as_slice);
         awaited(task).iter().flat_map(move |variable| {
             let holders = self.holders.get(variable).into_iter().flatten().copied();
             holders.filter(move |holder| {
-                *holder != task
-                    && (holder.reason() == crate::store::Reason::Need || !awaited(*holder).contains(variable))
+                *holder != task && (holder.reason() == Reason::Need || !awaited(*holder).contains(variable))
             })
         })
     }

@@ -1,5 +1,6 @@
 //! Says how a program ended, in the program's own terms.
 
+mod awaited;
 mod exception;
 mod limits;
 mod mentions;

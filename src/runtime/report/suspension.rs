@@ -4,16 +4,14 @@ use rustc_hash::FxHashMap;
 
 use super::super::supervisor::Core;
 use super::mentions::Mentions;
-use super::threads;
+use super::{awaited, threads};
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::scheduler::Identity;
-use crate::store::{Mutator, Reason, Task, Value};
+use crate::store::{Mutator, Reason, Task};
 
 /// A report shows this many groups, unless all are asked for.
 const MAX_GROUPS: usize = 8;
 const MAX_CIRCLE: usize = 8;
-/// How many waiters of a variable are looked through to find a thread among them.
-const MAX_WAITERS: usize = 4_000_000;
 
 /// Threads that were started at one place and wait at one place.
 #[derive(Clone)]
@@ -22,8 +20,8 @@ struct Group {
     started: Option<Span>,
     waits_at: Option<Span>,
     reason: Reason,
-    /// The source names of what they wait for.
-    names: Vec<String>,
+    /// What they wait for, in the program's terms.
+    awaited: Option<String>,
     count: u64,
     /// One of them, unless all have been collected.
     example: Option<Task>,
@@ -33,29 +31,13 @@ impl Group {
     fn of(core: &Core, task: Task, count: u64) -> Self {
         let calls = core.backend.activations(task);
         let own = calls.iter().filter(|call| core.is_in_program(call.place.span));
-        let is_awaited = |value: &Value| {
-            value
-                .unbound()
-                .is_ok_and(|variable| variable.parked_tasks().take(MAX_WAITERS).any(|waiter| waiter == task))
-        };
-        let names_in = |call: &crate::backend::Activation| -> Vec<String> {
-            let mut seen = Vec::new();
-            let awaited = call.variables.iter().filter(|(_, value)| is_awaited(value));
-            let distinct = awaited.filter(|(_, value)| {
-                !seen.contains(&value.resolve()) && {
-                    seen.push(value.resolve());
-                    true
-                }
-            });
-            distinct.map(|(name, _)| format!("`{name}`")).collect()
-        };
         let identity = Identity::of(task.identity());
         Self {
             is_unit: identity.is_unit(),
             started: core.scheduler.origin(identity.origin()).filter(|span| core.is_in_program(*span)),
-            waits_at: own.clone().next().map(|call| call.place.span),
+            waits_at: own.into_iter().next().map(|call| call.place.span),
             reason: task.reason(),
-            names: own.map(names_in).find(|names| !names.is_empty()).unwrap_or_default(),
+            awaited: awaited::describe(core, task, &calls),
             count,
             example: Some(task),
         }
@@ -73,14 +55,18 @@ impl Group {
         }
     }
 
-    fn what(&self) -> String {
-        if self.names.is_empty() { "a value".into() } else { self.names.join(" or ") }
+    fn what(&self) -> &str {
+        self.awaited.as_deref().unwrap_or(if self.reason == Reason::Message {
+            "a message"
+        } else {
+            "a value"
+        })
     }
 
     fn waits(&self) -> String {
         let verb = if self.count == 1 { "waits" } else { "wait" };
         match self.reason {
-            Reason::Need if self.names.is_empty() => format!("{verb} until the result is needed"),
+            Reason::Need if self.awaited.is_none() => format!("{verb} until the result is needed"),
             Reason::Need => format!("{verb} until {} is needed", self.what()),
             Reason::Outside => format!("{verb} for a timer, a read or the host"),
             _ => format!("{verb} for {}", self.what()),
@@ -122,7 +108,7 @@ fn groups(core: &Core, parked: &[Task]) -> Vec<Group> {
             .map(|place| place.span)
             .filter(|span| core.is_in_program(*span)),
         reason: group.reason,
-        names: Vec::new(),
+        awaited: None,
         count,
         example: None,
     });
@@ -182,11 +168,13 @@ pub(super) fn deadlock(core: &Core, heap: &Mutator) -> Diagnostic {
         &groups,
         Diagnostic::error(format!("deadlock: the program {waits}, and no thread can run")),
     );
-    let Some(mentions) = Mentions::of(&parked) else { return diagnostic };
-
+    let mentions = Mentions::of(&parked);
     let busy = groups.iter().take_while(|group| !group.is_idle()).take(MAX_GROUPS);
     let examples: Vec<(&Group, Task)> = busy.filter_map(|group| Some((group, group.example?))).collect();
-    if let Some(circle) = examples.iter().find_map(|(_, task)| mentions.circle_from(*task)) {
+    if let Some(mut circle) = examples.iter().find_map(|(_, task)| mentions.circle_from(*task)) {
+        let started = |at: &usize| core.scheduler.origin(Identity::of(circle[*at].identity()).origin());
+        let first_in_source = (0..circle.len()).min_by_key(started).unwrap_or(0);
+        circle.rotate_left(first_in_source);
         diagnostic = diagnostic.note(describe_circle(core, &circle));
     }
     // A thread that was collected may have mentioned the variable, but could never have bound it.
@@ -196,14 +184,11 @@ pub(super) fn deadlock(core: &Core, heap: &Mutator) -> Diagnostic {
         "nothing else"
     };
     let mut notes: Vec<String> = Vec::new();
-    for (group, _) in examples
-        .iter()
-        .filter(|(_, task)| task.reason() != Reason::Need && mentions.could_wake(*task).next().is_none())
-    {
-        let what = if group.names.is_empty() {
-            format!("what {} {}", group.who(core), if group.count == 1 { "waits for" } else { "wait for" })
-        } else {
-            group.what()
+    let is_hopeless = |task: Task| task.reason() != Reason::Need && mentions.nobody_could_wake(task);
+    for (group, _) in examples.iter().filter(|(_, task)| is_hopeless(*task)) {
+        let what = match &group.awaited {
+            Some(name) if name.starts_with('`') => name.clone(),
+            _ => format!("what {} {} for", group.who(core), if group.count == 1 { "waits" } else { "wait" }),
         };
         let note = format!("{others} mentions {what}, so it can never be bound");
         if !notes.contains(&note) {

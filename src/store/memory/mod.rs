@@ -13,6 +13,6 @@ mod root;
 mod tracer;
 
 pub(super) use block::position;
-pub use heap::{Collections, Heap, HeapOptions};
+pub use heap::{Heap, HeapOptions};
 pub use mutator::Mutator;
 pub use root::Root;

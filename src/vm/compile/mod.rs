@@ -20,6 +20,7 @@ mod registers;
 use std::sync::Arc;
 
 use super::bytecode::{Op, Reg, Target};
+use crate::backend::Name;
 use crate::diagnostic::Span;
 
 pub use emit::assemble;
@@ -31,8 +32,8 @@ struct Draft {
     name: Option<Arc<str>>,
     /// The first so many virtual registers arrive in the frame's first slots.
     parameters: u32,
-    /// The source name of each virtual register.
-    names: Vec<Option<Arc<str>>>,
+    /// What the program calls each virtual register.
+    names: Vec<Option<Name>>,
     labels: u32,
     items: Vec<Item>,
 }

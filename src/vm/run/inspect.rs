@@ -1,7 +1,7 @@
 //! Reads a thread at rest, for reports. Names are found from addresses, so they cost nothing at run time.
 
 use super::stack::{ADDRESS, BELOW, SAVED_REGISTERS};
-use crate::backend::Activation;
+use crate::backend::{Activation, Name};
 use crate::store::{Kind, Reason, Task, Value};
 use crate::vm::code::Address;
 
@@ -17,7 +17,9 @@ pub fn activations(task: Task) -> Vec<Activation> {
 fn activation(saved: &[Value]) -> Option<Activation> {
     let address = Address::of(saved[ADDRESS])?;
     if address.is_in_stub() {
-        return Some(Activation { place: Address::of(*saved.last()?)?.place()?, variables: Vec::new() });
+        let &[.., callee, site] = saved else { return None };
+        let place = Address::of(site)?.place()?;
+        return Some(Activation { variables: vec![(Name::Callee(place.span), callee)], place });
     }
     let values = address.lifetimes().into_iter().zip(&saved[SAVED_REGISTERS..]);
     let variables = values.filter_map(|(lifetime, value)| Some((lifetime.name.clone()?, *value))).collect();

@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use ozflow::{Engine, ErrorKind, Progress, Value};
 
-use super::{Captured, builder, evaluate, runtime};
+use super::{Output, builder, evaluate, runtime};
 
 #[test]
 fn entries_take_their_turns_and_a_refused_one_changes_nothing() {
-    let stdout = Captured::default();
+    let stdout = Output::default();
     let runtime = builder().stdout(stdout.clone()).build().unwrap();
     runtime.feed("declare X = {FoldL {List.number 1 5000 1} Number.'+' 0}").unwrap();
     assert_eq!(runtime.feed("declare X = 0 declare {Nowhere}").err().unwrap().kind(), ErrorKind::Refused);
@@ -49,7 +49,7 @@ fn functions_procedures_and_objects_are_called_on_both_engines() {
 
 #[test]
 fn an_exception_goes_to_the_one_who_waits_or_else_to_standard_error() {
-    let stderr = Captured::default();
+    let stderr = Output::default();
     let runtime = builder().stderr(stderr.clone()).build().unwrap();
     let fail = runtime.feed("proc {$ X} raise X end end").unwrap().value();
     assert_eq!(fail.call([1]).wait().unwrap_err().exception(), Some(&1.into()));

@@ -4,7 +4,7 @@ use std::sync::{Arc, Barrier, Mutex, mpsc};
 
 use ozflow::{ErrorKind, Handle, Value};
 
-use super::{Captured, builder, evaluate, runtime};
+use super::{Output, builder, evaluate, runtime};
 
 #[test]
 fn a_call_waits_for_complete_arguments() {
@@ -95,7 +95,7 @@ fn a_function_may_drop_the_last_variable_or_the_runtime() {
 #[test]
 fn a_seed_repeats_a_run_with_host_functions() {
     let output = || {
-        let stdout = Captured::default();
+        let stdout = Output::default();
         let runtime = builder().seed(5).stdout(stdout.clone()).build().unwrap();
         runtime.register("Same", |[value]| Ok(value)).unwrap();
         runtime.run("for I in 1..30 do thread {Show {Same I}} end end").unwrap();

@@ -7,9 +7,7 @@ mod streams;
 mod values;
 mod variables;
 
-use std::io::{self, Write};
-use std::sync::{Arc, Mutex};
-
+use crate::support::Output;
 use ozflow::{Builder, Runtime, Value};
 
 /// With a small nursery, so that values move while the host holds them.
@@ -23,25 +21,6 @@ fn runtime() -> Runtime {
 
 fn evaluate(runtime: &Runtime, text: &str) -> Value {
     runtime.feed(text).unwrap().wait().unwrap()
-}
-
-#[derive(Clone, Default)]
-struct Captured(Arc<Mutex<Vec<u8>>>);
-
-impl Captured {
-    fn text(&self) -> String {
-        String::from_utf8(self.0.lock().unwrap().clone()).unwrap()
-    }
-}
-
-impl Write for Captured {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 // The examples are compiled in, so that they are tested however the tests are built. Each has its test.

@@ -2,11 +2,11 @@
 
 use ozflow::{ErrorKind, Runtime, Value};
 
-use super::{Captured, builder, evaluate, runtime};
+use super::{Output, builder, evaluate, runtime};
 
 #[test]
 fn a_value_prints_as_show_prints_it_and_comes_back_equal() {
-    let stdout = Captured::default();
+    let stdout = Output::default();
     let runtime = builder().stdout(stdout.clone()).build().unwrap();
     let mut expected = String::new();
     let texts = [

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use ozflow::{ErrorKind, Value};
 
-use super::{Captured, builder, evaluate, runtime};
+use super::{Output, builder, evaluate, runtime};
 
 #[test]
 fn a_binding_that_races_with_quiescence_is_never_a_deadlock() {
@@ -43,7 +43,7 @@ fn a_deadlock_is_reported_when_the_last_variable_goes_and_the_runtime_goes_on() 
 
 #[test]
 fn a_whole_program_waits_for_the_host() {
-    let stdout = Captured::default();
+    let stdout = Output::default();
     let runtime = builder().stdout(stdout.clone()).build().unwrap();
     let variable = runtime.variable();
     runtime.define("X", &variable).unwrap();
@@ -76,7 +76,7 @@ fn a_value_that_is_there_beats_a_timeout_of_zero() {
 
 #[test]
 fn many_futures_are_woken_and_a_dropped_one_leaves_nothing_behind() {
-    let stderr = Captured::default();
+    let stderr = Output::default();
     let runtime = builder().stderr(stderr.clone()).show_suspended(true).build().unwrap();
     let variables: Vec<_> = (0..300).map(|_| runtime.variable()).collect();
     let futures: Vec<_> = variables.iter().map(|variable| variable.handle().clone().into_future()).collect();

@@ -8,31 +8,18 @@ mod pattern;
 mod statement;
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
-use std::sync::{Arc, Mutex};
+use std::io;
 use std::time::Duration;
 
 use ozflow::{Builder, Engine, ErrorKind, Runtime};
 use rayon::prelude::*;
 
+use crate::support::Output;
 use generator::program;
 
 /// Untyped calls and cyclic lists let a few programs run for ever. They are left out.
 const MAX_MACHINE_STEPS: u64 = 50_000;
 const MAX_REPORTED: usize = 5;
-
-#[derive(Clone, Default)]
-struct Output(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Output {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
 
 #[derive(Debug, PartialEq)]
 struct Outcome {
@@ -47,7 +34,7 @@ fn builder() -> Builder {
 fn run(builder: Builder, program: &str) -> Outcome {
     let output = Output::default();
     let result = builder.stdout(output.clone()).build().unwrap().run(program);
-    let output = String::from_utf8(output.0.lock().unwrap().clone()).unwrap();
+    let output = output.text();
     // The fast engine may do the sum in `X = f(A+1)` first, which shows in the details of a failure.
     let output = without(&output, "info:[eq(", &['\n']);
     Outcome { ending: result.err().map(|error| error.kind()), output }

@@ -77,6 +77,7 @@ impl<'k> Lowering<'_, '_, 'k> {
         self.push(Step::Call(op, arguments));
         let dst = self.define(|dst| Op::Resume { dst, offset: 0 });
         if let Some(result) = result {
+            self.name_as_result(dst);
             self.set_register(result, dst);
         }
         if passes_result { self.emit(Op::ReturnResultOf { a: dst }) } else { self.conclude(then) }
@@ -115,6 +116,7 @@ impl<'k> Lowering<'_, '_, 'k> {
         let (inputs, output) = args.split_at(builtin.inputs);
         let call = Box::new(BuiltinCall { builtin, arguments: self.registers(inputs).into() });
         let b = self.define(|dst| Op::Builtin { dst, call });
+        self.name_as_result(b);
         match output {
             [Operand::Var(result)] => return self.bind(result, Source::Register(b), then),
             [constant] => {

@@ -16,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mentions::Counts;
 use super::{Draft, Item, Step};
+use crate::backend::Name;
 use crate::diagnostic::{Sources, Span};
 use crate::kernel::{Constant, Operand, Origin, Var};
 use crate::scheduler::Scheduler;
@@ -105,6 +106,20 @@ impl<'k> Lowering<'_, '_, 'k> {
         dst
     }
 
+    /// Notes that the register holds the result of the current statement.
+    fn name_as_result(&mut self, register: Reg) {
+        self.draft.names[register as usize] = Some(Name::Expression(self.span));
+    }
+
+    fn new_part_of(&mut self, whole: Reg) -> Reg {
+        let name = match &self.draft.names[whole as usize] {
+            Some(Name::Identifier(whole) | Name::PartOf(whole)) => Some(Name::PartOf(whole.clone())),
+            _ => None,
+        };
+        self.draft.names.push(name);
+        self.draft.names.len() as Reg - 1
+    }
+
     fn new_register(&mut self) -> Reg {
         self.draft.names.push(None);
         self.draft.names.len() as Reg - 1
@@ -131,7 +146,10 @@ impl<'k> Lowering<'_, '_, 'k> {
         if let State::Pending(register) | State::At(Source::Register(register)) = state
             && variable.origin == Origin::Source
         {
-            self.draft.names[register as usize].get_or_insert_with(|| variable.name.clone());
+            let name = &mut self.draft.names[register as usize];
+            if !matches!(name, Some(Name::Identifier(_))) {
+                *name = Some(Name::Identifier(variable.name.clone()));
+            }
         }
         self.trail.push((variable, self.states.insert(variable.id, state)));
     }

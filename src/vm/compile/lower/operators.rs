@@ -50,6 +50,7 @@ impl<'k> Lowering<'_, '_, 'k> {
             let dst = self.new_register();
             let instruction = self.instruction_for(op, dst, &sources);
             self.emit(instruction);
+            self.name_as_result(dst);
             Source::Register(dst)
         });
         match result {

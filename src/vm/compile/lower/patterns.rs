@@ -182,7 +182,7 @@ impl<'k> Lowering<'_, '_, 'k> {
             }
             Pattern::List { items, tail: rest } => {
                 for item in items {
-                    let (head, tail) = (self.new_register(), self.new_register());
+                    let (head, tail) = (self.new_part_of(a), self.new_part_of(a));
                     self.emit(Op::MatchCons { a, head, tail, otherwise });
                     self.pattern(item, head, otherwise);
                     a = tail;
@@ -190,7 +190,7 @@ impl<'k> Lowering<'_, '_, 'k> {
                 self.pattern(rest, a, otherwise);
             }
             Pattern::Record { label, fields, open } => {
-                let parts: Box<[Reg]> = fields.iter().map(|_| self.new_register()).collect();
+                let parts: Box<[Reg]> = fields.iter().map(|_| self.new_part_of(a)).collect();
                 for instruction in self.record_test(a, label, fields, *open, &parts, otherwise) {
                     self.emit(instruction);
                 }
