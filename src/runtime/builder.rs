@@ -120,6 +120,7 @@ impl Builder {
     }
 
     /// How many bytes all workers together allocate between two collections. No result depends on it.
+    /// The default is 2 MB for each core that is busy.
     ///
     /// ```
     /// ozflow::Runtime::builder().nursery(16 << 20).build()?.run("skip")?;
@@ -282,6 +283,7 @@ impl Builder {
         let nursery_bytes = self.nursery.unwrap_or(NURSERY_PER_CORE * workers.min(cores));
         let heap = Heap::new(HeapOptions {
             nursery_bytes: nursery_bytes.clamp(MIN_NURSERY, limit_bytes / 8),
+            share_bytes: self.nursery.map_or(NURSERY_PER_CORE, |_| usize::MAX),
             limit_bytes,
         });
         let options = Options {

@@ -63,7 +63,7 @@ impl World {
 }
 
 fn mutator() -> Mutator {
-    Mutator::new(Heap::new(HeapOptions { nursery_bytes: 1 << 20, limit_bytes: usize::MAX }))
+    Mutator::new(Heap::new(HeapOptions::with_limit(usize::MAX)))
 }
 
 /// Catches a worker that sleeps without looking at the jobs again under the mutex.

@@ -13,7 +13,7 @@ const ONE: Value = Value::small(1);
 const TWO: Value = Value::small(2);
 
 fn heap() -> Arc<Heap> {
-    Heap::new(HeapOptions { nursery_bytes: 1 << 20, limit_bytes: usize::MAX })
+    Heap::new(HeapOptions::with_limit(usize::MAX))
 }
 
 /// Runs `work` on a worker of its own, and gives its result with the threads that it woke.

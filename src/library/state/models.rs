@@ -9,7 +9,7 @@ use crate::store::{Feature, Heap, HeapOptions, Kind, Mutator, Object, Reason, Ta
 use crate::sync::check;
 
 fn new_heap() -> Mutator {
-    Mutator::new(Heap::new(HeapOptions { nursery_bytes: 1 << 20, limit_bytes: 1 << 30 }))
+    Mutator::new(Heap::new(HeapOptions::with_limit(1 << 30)))
 }
 
 /// Runs `work` on another core, and gives its result with the number of tasks that it woke.

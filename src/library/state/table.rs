@@ -216,7 +216,7 @@ mod tests {
 
     #[test]
     fn agrees_with_an_ordered_map_while_it_grows_and_shrinks() {
-        let heap = &mut Mutator::new(Heap::new(HeapOptions { nursery_bytes: 1 << 20, limit_bytes: 1 << 30 }));
+        let heap = &mut Mutator::new(Heap::new(HeapOptions::with_limit(1 << 30)));
         let (dictionary, mut model) = (Dictionary::new(heap), BTreeMap::new());
         let mut random = fastrand::Rng::with_seed(1);
         for step in 0..40_000 {

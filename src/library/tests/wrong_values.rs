@@ -141,7 +141,7 @@ impl Loader for Bare {
 }
 
 fn survives(builtin: &'static Builtin) -> bool {
-    let heap = Heap::new(HeapOptions { nursery_bytes: 1 << 20, limit_bytes: 1 << 18 });
+    let heap = Heap::new(HeapOptions::with_limit(1 << 18));
     let options = Options { workers: 1, seed: Some(0), max_steps: None, list_lazy_threads: false };
     let scheduler = Scheduler::new(options, heap.clone());
     let (finished, outcome) = mpsc::channel();

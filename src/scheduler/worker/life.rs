@@ -10,6 +10,7 @@ use crate::store::Task;
 impl Worker {
     /// The worker's whole life.
     pub(in crate::scheduler) fn work(mut self, engine: &mut dyn Engine) {
+        self.heap.enter();
         if catch_unwind(AssertUnwindSafe(|| self.run_until_halted(engine))).is_err() {
             self.scheduler.halt(Halt::Panicked);
         }

@@ -11,10 +11,19 @@ use crate::sync::plain::{Arc, AtomicBool, CachePadded, Mutex, Ordering};
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeapOptions {
-    /// How much all workers together allocate between two collections.
+    /// The most that all workers together allocate between two collections.
     pub nursery_bytes: usize,
+    /// What each worker that is awake adds to that, so that idle cores cost no memory and no cache.
+    pub share_bytes: usize,
     /// The heap is exhausted when about this much is reachable.
     pub limit_bytes: usize,
+}
+
+#[cfg(test)]
+impl HeapOptions {
+    pub fn with_limit(limit_bytes: usize) -> Self {
+        Self { nursery_bytes: 1 << 20, share_bytes: 1 << 20, limit_bytes }
+    }
 }
 
 /// What collecting has cost so far.
@@ -66,6 +75,8 @@ pub(super) struct HeapState {
     /// The unused ends of old blocks, which the next minor collection fills.
     pub old_gaps: Vec<Region>,
     pub young_bytes: usize,
+    /// How many mutators have entered and not left.
+    pub awake: usize,
     /// Counts collections, so that a worker can tell whether its block is still its own.
     pub epoch: u64,
     pub notes: Notes,
@@ -76,6 +87,12 @@ pub(super) struct HeapState {
     pub copied_bytes: usize,
     pub stopped_at: Option<Instant>,
     pub collections: Collections,
+}
+
+impl HeapState {
+    pub fn nursery_bytes(&self, options: HeapOptions) -> usize {
+        options.nursery_bytes.min(options.share_bytes.saturating_mul(self.awake.max(1)))
+    }
 }
 
 impl Heap {
@@ -136,7 +153,8 @@ impl Heap {
                 if words <= LARGE_WORDS {
                     region.end = region.end.min(region.start + self.options.nursery_bytes.max(words * 8));
                 }
-                if state.young_bytes >= self.options.nursery_bytes || words * 8 > self.options.nursery_bytes {
+                let nursery_bytes = state.nursery_bytes(self.options);
+                if state.young_bytes >= nursery_bytes || words * 8 > nursery_bytes {
                     self.request_collection();
                 }
                 state.young_bytes += region.bytes();

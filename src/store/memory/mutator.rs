@@ -154,14 +154,16 @@ impl Mutator {
     pub fn leave(&mut self) {
         self.gate = Value::NONE;
         let mut state = self.heap.state.lock();
+        state.awake -= 1;
         state.notes.append(&mut self.notes);
         state.notes.pinned.retain(|task| task.is_parked());
     }
 
-    /// After sleeping: gives up the current block if a collection has taken it meanwhile.
+    /// Before working, and after sleeping: gives up the current block if a collection has taken it meanwhile.
     pub fn enter(&mut self) {
-        let epoch = self.heap.state.lock().epoch;
-        if std::mem::replace(&mut self.epoch, epoch) != epoch {
+        let mut state = self.heap.state.lock();
+        state.awake += 1;
+        if std::mem::replace(&mut self.epoch, state.epoch) != state.epoch {
             self.free = Region::default();
         }
     }

@@ -34,7 +34,7 @@ impl Policy {
     pub fn wants_major(&self, options: HeapOptions, young_bytes: usize) -> bool {
         self.insists
             || self.live_bytes < self.minor_bytes
-            || self.old_bytes > 2 * self.live_bytes + SLACK_NURSERIES * options.nursery_bytes
+            || self.old_bytes > 2 * self.live_bytes + SLACK_NURSERIES * young_bytes.min(options.nursery_bytes)
             || self.old_bytes + self.outside_bytes() + young_bytes > options.limit_bytes
     }
 
