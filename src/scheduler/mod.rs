@@ -8,6 +8,7 @@ mod clock;
 mod collection;
 mod handle;
 mod identity;
+mod inbox;
 #[cfg(all(test, feature = "loom"))]
 mod models;
 mod outside;
@@ -18,6 +19,7 @@ mod worker;
 
 pub use handle::{Handle, ThreadState};
 pub use identity::{Identity, Priority};
+pub use inbox::Inbox;
 pub use outside::Hold;
 pub use shared::{Abandoned, Counts, DEEP_STACK_BYTES, Halt, Options, Scheduler};
 pub use worker::Worker;

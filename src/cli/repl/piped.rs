@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal};
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use ozflow::editing::{TokenClass, highlight};
-use ozflow::{Entry, Error, ErrorKind, Source};
+use ozflow::{Entry, Error, ErrorKind, Runtime, Source};
+use parking_lot::Mutex;
 
 use super::session::{self, Session};
 use crate::cli::terminal;
@@ -19,14 +20,9 @@ const GRACE: Duration = Duration::from_secs(1);
 
 pub fn read_entries(mut session: Session, file: Option<Source>) -> Result<ExitCode, Error> {
     let has_typist = io::stdin().is_terminal();
-    // Relaxed: it guards nothing.
-    let was_pressed = Arc::new(AtomicBool::new(false));
-    if has_typist {
-        let flag = was_pressed.clone();
-        // Without a handler, as in a pipe, Ctrl-C ends the process.
-        ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed)).ok();
-    }
-    let interrupt = &mut || was_pressed.swap(false, Ordering::Relaxed);
+    let ctrl_c = CtrlC::watch(has_typist);
+    let interrupt = &mut || ctrl_c.was_pressed.swap(false, Ordering::Relaxed);
+    *ctrl_c.runtime.lock() = Arc::downgrade(&session.runtime);
 
     let (mut input, mut is_busy) = (Input { entries: VecDeque::new(), line: None, has_typist }, false);
     file.into_iter().for_each(|file| session.run(file, interrupt));
@@ -38,6 +34,7 @@ pub fn read_entries(mut session: Session, file: Option<Source>) -> Result<ExitCo
             if session.obey(&text, interrupt).is_break() {
                 return Ok(ExitCode::SUCCESS);
             }
+            *ctrl_c.runtime.lock() = Arc::downgrade(&session.runtime);
             continue;
         }
         let result = feed(&mut session, &mut input, text).and_then(|entry| {
@@ -63,6 +60,34 @@ pub fn read_entries(mut session: Session, file: Option<Source>) -> Result<ExitCo
     })
 }
 
+#[derive(Default)]
+struct CtrlC {
+    /// Relaxed: it guards nothing.
+    was_pressed: AtomicBool,
+    runtime: Mutex<Weak<Runtime>>,
+}
+
+impl CtrlC {
+    /// For a typist it stops the entry. In a pipe it ends the process, once what was browsed is written.
+    fn watch(has_typist: bool) -> Arc<Self> {
+        let shared = Arc::<Self>::default();
+        let this = shared.clone();
+        let handler = move || {
+            this.was_pressed.store(has_typist, Ordering::Relaxed);
+            if !has_typist {
+                if let Some(runtime) = this.runtime.lock().upgrade() {
+                    runtime.interrupter().interrupt();
+                    runtime.finish().ok();
+                }
+                std::process::exit(terminal::INTERRUPTED.into());
+            }
+        };
+        // Without a handler Ctrl-C still ends the process.
+        ctrlc::set_handler(handler).ok();
+        shared
+    }
+}
+
 /// A definition that is refused may only need those after it, as functions that call each other do.
 fn feed(session: &mut Session, input: &mut Input, mut text: String) -> Result<Entry, Error> {
     let name = session.next_name();
@@ -82,6 +107,8 @@ fn feed(session: &mut Session, input: &mut Input, mut text: String) -> Result<En
     Err(refusal)
 }
 
+/// Only a line that is not indented can end a longer one.
+const LONG_ENTRY_BYTES: usize = 8 << 10;
 /// How many definitions are tried together.
 const MAX_DEFINITIONS: usize = 32;
 
@@ -129,7 +156,9 @@ impl Input {
         let mut text = String::new();
         while let Some(line) = self.read_line(if text.is_empty() { "oz> " } else { "... " }) {
             text += &line;
-            if session::is_incomplete(&text) {
+            // Asking at each line of a long phrase would take quadratic time.
+            let is_inside = text.len() > LONG_ENTRY_BYTES && line.starts_with(char::is_whitespace);
+            if is_inside || session::is_incomplete(&text) {
                 continue;
             }
             let first = keywords(&text).next();

@@ -108,13 +108,13 @@ pub fn converse(mut session: Session, screen: Screen, file: Option<Source>) -> R
                 screen.leave_prompt(&editor.transcript("^C"));
                 match editor.take().is_empty().then(|| session.runtime.stop_busy_threads()) {
                     Some(true) => session.remark("the busy threads are stopped"),
-                    Some(false) => session.remark("no thread is busy; Ctrl-D leaves"),
+                    Some(false) => session.remark("no thread is busy; `:reset` ends all, Ctrl-D leaves"),
                     None => {}
                 }
             }
             Outcome::Suspended => {
                 screen.leave_prompt(&editor.transcript("^Z"));
-                suspend();
+                screen.lend(suspend);
             }
             Outcome::Left => break ExitCode::SUCCESS,
         }

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ozflow::{Entry, Error, ErrorKind, Progress, Runtime, Source};
@@ -42,15 +43,19 @@ const PATIENCE: Duration = Duration::from_secs(1);
 pub type Interrupt<'a> = &'a mut dyn FnMut() -> bool;
 
 pub struct Session {
-    pub runtime: Runtime,
+    pub runtime: Arc<Runtime>,
     options: Repl,
     screen: Option<Screen>,
     entries: usize,
     pub has_refused: bool,
 }
 
-fn start(options: &Repl, screen: Option<&Screen>) -> Result<Runtime, Error> {
-    screen.into_iter().fold(options.builder(), |builder, screen| screen.connect(builder)).build()
+fn start(options: &Repl, screen: Option<&Screen>) -> Result<Arc<Runtime>, Error> {
+    screen
+        .into_iter()
+        .fold(options.builder(), |builder, screen| screen.connect(builder))
+        .build()
+        .map(Arc::new)
 }
 
 impl Session {
@@ -207,19 +212,20 @@ pub fn expanded(path: &str) -> PathBuf {
 }
 
 fn help() -> String {
-    const INDENT: usize = 16;
     let commands = COMMANDS.map(|(name, argument, effect)| (format!("{name}{argument}"), effect));
     let rows = commands
         .into_iter()
         .chain([("", "")].into_iter().chain(HINTS).map(|(key, effect)| (key.into(), effect)));
-    let columns = screen::size().0.max(2 * INDENT);
+    // In a narrow window, what a key does goes below it.
+    let columns = screen::size().0;
+    let indent = if columns < 44 { 2 } else { 16 };
     let mut text = String::new();
     for (key, effect) in rows {
-        let mut line = format!("{key:INDENT$}");
-        for word in effect.split_whitespace() {
-            if line.len() + word.len() >= columns {
+        let mut line = format!("{key:indent$}");
+        for (index, word) in effect.split_whitespace().enumerate() {
+            if line.len() + word.len() >= columns || (index == 0 && line.len() > indent) {
                 text += &format!("{}\n", line.trim_end());
-                line = " ".repeat(INDENT);
+                line = " ".repeat(indent);
             }
             line += &format!("{word} ");
         }

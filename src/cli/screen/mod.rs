@@ -82,6 +82,13 @@ impl Screen {
         state.write(text.as_bytes(), true).ok();
     }
 
+    /// Keeps the area off the terminal, and all output waiting, while another program has it.
+    pub fn lend(&self, meanwhile: impl FnOnce()) {
+        let (mut state, mut frame) = (self.0.lock(), Vec::new());
+        state.erase(size().0, &mut frame).and_then(|()| put(&frame)).ok();
+        meanwhile();
+    }
+
     pub fn clear(&self) {
         let mut state = self.0.lock();
         (state.drawn, state.open_line) = (None, 0);

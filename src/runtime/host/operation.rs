@@ -8,7 +8,7 @@
 //! reports rest may be overtaken by another that starts an operation, so only those count that had started
 //! before the *previous* report. For the others, an empty job brings about one more.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::ops::RangeBounds;
 
 use super::Activity;
@@ -17,7 +17,7 @@ use super::pending::{Pending, Reply};
 use crate::library::{self, Call, Stop};
 use crate::runtime::supervisor::Core;
 use crate::runtime::{Error, ErrorKind, report};
-use crate::scheduler::{self, Failure, Identity, Worker};
+use crate::scheduler::{self, Failure, Identity, Inbox, Worker};
 use crate::store::{Mutator, Root, Value};
 use crate::sync::plain::{Arc, Mutex};
 
@@ -89,9 +89,7 @@ struct Open {
 #[derive(Default)]
 pub(super) struct Operations {
     table: Mutex<Table>,
-    inbox: Mutex<VecDeque<Job>>,
-    /// Held while a job from the inbox runs.
-    turn: Mutex<()>,
+    inbox: Inbox<Job>,
 }
 
 #[derive(Default)]
@@ -111,14 +109,8 @@ impl Core {
     /// Has a worker run the job. Unlike the scheduler's own jobs, these run one at a time and in order.
     pub(in crate::runtime) fn post(&self, job: impl FnOnce(&Self, &mut Worker) + Send + 'static) {
         let Some(core) = self.this.upgrade().filter(|_| self.scheduler.halted().is_none()) else { return };
-        self.host.operations.inbox.lock().push_back(Box::new(job));
-        self.scheduler.post(move |worker| {
-            let Operations { inbox, turn, .. } = &core.host.operations;
-            let _turn = turn.lock();
-            // All of them: one that is ahead may be from an OS thread that has yet to post its own call.
-            let jobs = std::mem::take(&mut *inbox.lock());
-            jobs.into_iter().for_each(|job| job(&core, worker));
-        });
+        self.host.operations.inbox.push(Box::new(job));
+        self.scheduler.post(move |worker| core.host.operations.inbox.drain(|job| job(&core, worker)));
     }
 
     /// Starts an operation. Dropping what it returns cancels it.
@@ -261,7 +253,7 @@ impl Core {
     pub(in crate::runtime) fn fail_all_operations(&self) {
         let keys = self.host.operations.table.lock().keys(.., |_| true);
         self.fail_operations(keys, Error::stopped);
-        let _unstarted = std::mem::take(&mut *self.host.operations.inbox.lock());
+        self.host.operations.inbox.clear();
     }
 
     /// No thread can run: ends the operations whose patience that exhausts.

@@ -35,7 +35,7 @@ fn ctrl_c_stops_the_entry_and_then_the_busy_threads() {
     terminal.ends_with("\nstarted").press(CTRL_C).ends_with("started\n% stopped\noz>");
     terminal.enter("{Wait _}").ends_with("% suspended: waits for a value\noz>");
     terminal.press(CTRL_C).ends_with("% the busy threads are stopped\noz>");
-    terminal.press(CTRL_C).ends_with("% no thread is busy; Ctrl-D leaves\noz>");
+    terminal.press(CTRL_C).ends_with("% no thread is busy; `:reset` ends all, Ctrl-D leaves\noz>");
     terminal
         .enter("{Show asleep} {Delay 10000000}")
         .ends_with("\nasleep")
