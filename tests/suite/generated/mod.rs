@@ -17,8 +17,9 @@ use rayon::prelude::*;
 use crate::support::Output;
 use generator::program;
 
-/// Untyped calls and cyclic lists let a few programs run for ever. They are left out.
+/// Untyped calls and cyclic lists let a few programs run or grow for ever. They are left out.
 const MAX_MACHINE_STEPS: u64 = 50_000;
+const MAX_MACHINE_BYTES: usize = 4 << 20;
 const MAX_REPORTED: usize = 5;
 
 #[derive(Debug, PartialEq)]
@@ -71,10 +72,13 @@ fn compare(who: &str, found: &Outcome, wanted: &Outcome) -> Result<(), String> {
 
 /// What the program did, or how the engines differ on it.
 fn check(program: &str, with_kernel_form: bool) -> Result<Outcome, String> {
-    let wanted = run(builder().engine(Engine::Machine).max_steps(MAX_MACHINE_STEPS), program);
+    let wanted = run(
+        builder().engine(Engine::Machine).max_steps(MAX_MACHINE_STEPS).max_memory(MAX_MACHINE_BYTES),
+        program,
+    );
     match wanted.ending {
         None | Some(ErrorKind::Uncaught | ErrorKind::Deadlock) => {}
-        Some(ErrorKind::StepLimit) => return Ok(wanted),
+        Some(ErrorKind::StepLimit | ErrorKind::MemoryLimit) => return Ok(wanted),
         Some(ErrorKind::Refused) => return Err(builder().kernel(program).unwrap_err().to_string()),
         Some(other) => return Err(format!("the machine ends with {other:?}")),
     }
@@ -86,6 +90,16 @@ fn check(program: &str, with_kernel_form: bool) -> Result<Outcome, String> {
         compare("the kernel form", &without_places(&kernel), &without_places(&wanted))?;
     }
     Ok(wanted)
+}
+
+#[test]
+fn both_engines_agree_where_they_once_differed() {
+    let programs = [
+        "fun {F X} case X of A andthen false then A end end try {F 1 _} catch E then {Show E} end",
+        "fun {F K N} f(K:N+1 b:2) end try {F b 1 _} catch E then {Show E} end",
+        "proc {P X _} X = 0.0 {Show X} end {P ~0.0 1}",
+    ];
+    programs.iter().for_each(|program| assert_eq!(check(program, true).unwrap().ending, None));
 }
 
 fn setting(name: &str, default: u64) -> u64 {

@@ -241,7 +241,8 @@ impl<'k> Lowering<'_, '_, 'k> {
             _ => {
                 let b = self.load(value);
                 self.emit(Op::Bind { a, b });
-                if is_pending || matches!(value, Source::Constant(_)) {
+                // The two zeros unify, and a variable keeps the one that it had.
+                if is_pending || matches!(value, Source::Constant(known) if known.as_float() != Some(0.0)) {
                     self.set(target, State::At(value));
                 }
                 self.conclude(then);

@@ -163,7 +163,8 @@ impl<'k> Lowering<'_, '_, 'k> {
     /// The longest start of `rest` that computes fields of `structures` and may come before them.
     fn arithmetic_for(&mut self, structures: &[&'k Stmt], rest: &[&'k Stmt]) -> Arithmetic {
         let mut useful = Arithmetic::default();
-        if self.is_seeded() || structures.len() > MAX_REORDERED {
+        let may_stop = |structure: &&Stmt| !self.cannot_stop(structure);
+        if self.is_seeded() || structures.len() > MAX_REORDERED || structures.iter().any(may_stop) {
             return useful;
         }
         let parts = parts_of(structures);
