@@ -75,7 +75,7 @@ fn conformance_cases() -> Vec<PathBuf> {
 }
 
 /// Both kernel forms are well made, and print as Oz that is accepted.
-fn assert_sound(mut translated: Translated) {
+fn assert_sound(translated: Translated) {
     let strict = translated.strict();
     strict.iter().for_each(|unit| assert_strict(&unit.body.body));
     for units in [&translated.units, &strict] {
