@@ -16,6 +16,7 @@ Examples:
   ozflow check *.oz                   report mistakes without running anything
   ozflow explore race.oz              find outputs that depend on the schedule
   ozflow run --seed 12 race.oz        replay one of them
+  ozflow trace max.oz                 watch the abstract machine, step by step
 
 Exit status:
   0 the program ended    1 uncaught exception    2 refused
@@ -32,6 +33,16 @@ const EXPLORE_EXAMPLES: &str = "\
 Examples:
   ozflow explore --runs 1000 race.oz   list each outcome with a seed that gives it
   ozflow run --seed 12 race.oz         replay one of them";
+
+const KERNEL_EXAMPLES: &str = "\
+Examples:
+  echo 'fun {Twice X} 2 * X end' | ozflow kernel -   see what a function is short for
+  ozflow kernel app.oz | ozflow -                    the result is Oz, and runs";
+
+const TRACE_EXAMPLES: &str = "\
+Examples:
+  ozflow trace max.oz                   print the stack and the store at each step
+  ozflow trace --html max.html max.oz   write a page to step through in a browser";
 
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:
@@ -60,8 +71,10 @@ pub enum Command {
     #[command(after_help = EXPLORE_EXAMPLES)]
     Explore(Explore),
     /// Print a program in the kernel language
+    #[command(after_help = KERNEL_EXAMPLES)]
     Kernel(super::kernel::Kernel),
     /// Run a program on the abstract machine, and show each step
+    #[command(after_help = TRACE_EXAMPLES)]
     Trace(super::trace::Trace),
     /// Print the script that makes a shell complete ozflow's commands
     #[command(after_help = COMPLETIONS_EXAMPLES)]

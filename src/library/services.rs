@@ -86,6 +86,11 @@ impl Services {
         self.console.finish(heap);
     }
 
+    /// Why standard output could not be written, if not because its reader had gone.
+    pub fn output_fault(&self) -> Option<String> {
+        self.console.fault()
+    }
+
     /// Writes to standard error, after all that has been written to standard output.
     pub fn report(&self, text: &str) {
         self.console.report(text);

@@ -49,7 +49,7 @@ pub enum ErrorKind {
     Interrupted,
     /// The runtime had stopped before it was asked.
     Stopped,
-    /// A file could not be read, or an OS thread could not be started.
+    /// A file could not be read, the output could not be written, or an OS thread could not be started.
     Io,
     /// A value is not of the type that was asked for, or belongs to another runtime.
     Conversion,

@@ -18,6 +18,11 @@ pub fn parse(sources: &Sources, file: FileId) -> Parsed {
             break;
         }
     }
+    if !pieces.iter().any(|piece| matches!(piece, Piece::Sound(_)))
+        && let Some(error) = explain::not_text(sources, file)
+    {
+        return Parsed { units: vec![Err(vec![error])] };
+    }
     let mut units = Vec::with_capacity(pieces.len());
     let mut pieces = pieces.into_iter();
     while let Some(piece) = pieces.next() {

@@ -92,6 +92,23 @@ fn a_file_means_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn a_binary_file_gets_one_plain_message() {
+    let bytes: Vec<u8> = (0..=255).cycle().take(4_000).collect();
+    let Finished { status, stderr, .. } = ozflow_at(&folder(&[("a.ozf", &bytes)]), &["a.ozf"]);
+    assert!(
+        status == 2 && stderr.starts_with("error: `a.ozf` is not a text file") && stderr.len() < 200,
+        "{stderr}"
+    );
+}
+
+#[test]
+fn output_that_is_lost_is_an_error() {
+    let full = std::io::Cursor::new([0; 4]);
+    let error = ozflow::Runtime::builder().stdout(full).build().unwrap().run("{Show too_long}").unwrap_err();
+    assert_eq!(error.kind(), ozflow::ErrorKind::Io);
+}
+
+#[test]
 fn words_of_the_command_line_are_quoted_without_control_codes() {
     let json = ["check", "--format", "json", "\u{9b}.oz"];
     for words in [&["\x1b[2J.oz"][..], &["run", "--\u{9b}2J"], &["run", "--timeout", "\u{9b}", "a.oz"], &json]
@@ -106,8 +123,8 @@ fn words_of_the_command_line_are_quoted_without_control_codes() {
 #[test]
 fn help_version_and_completions() {
     let folder = folder(&[]);
-    for words in [&["--help"][..], &["run", "--help"], &["check", "--help"], &["completions", "--help"]] {
-        assert!(ozflow_at(&folder, words).stdout.contains("Examples:"), "{words:?}");
+    for command in ["-h", "run", "repl", "check", "explore", "kernel", "trace", "completions"] {
+        assert!(ozflow_at(&folder, &[command, "--help"]).stdout.contains("Examples:"), "{command}");
     }
     assert_eq!(
         ozflow_at(&folder, &["--version"]).stdout,

@@ -99,6 +99,7 @@ fn errors_in_the_library_point_at_the_call() {
         "{Show {Map [1] fun {$ X Y} X end}}",
         "{Show {Filter [1] Id}}",
         "{Show {Map Id [1]}}",
+        "{Show {Record.map 3 Id}}",
         "for X in {Id 5} do skip end",
         "fun {Apply F X} {F X} end\n{Show {Apply Length 5}}",
         "{Wait {ByNeed {Id 5}}}",

@@ -41,6 +41,8 @@ struct Streams {
     stdout: Box<dyn Write + Send>,
     stderr: Box<dyn Write + Send>,
     buffer: Vec<u8>,
+    /// Why output was lost, unless that was only because its reader had gone.
+    fault: Option<String>,
     browser: Browser,
     live: Option<Live>,
 }
@@ -59,6 +61,10 @@ impl Streams {
         let written = self.stdout.write_all(&self.buffer).and_then(|()| self.stdout.flush());
         self.buffer.clear();
         self.buffer.shrink_to(2 * BUFFER_BYTES);
+        if let Some(error) = written.as_ref().err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
+        {
+            self.fault = Some(error.to_string());
+        }
         written
     }
 
@@ -77,6 +83,7 @@ impl Console {
                 stdout,
                 stderr,
                 buffer: Vec::new(),
+                fault: None,
                 browser: Browser::default(),
                 live: None,
             }),
@@ -183,8 +190,11 @@ impl Console {
         let streams = &mut *self.streams.lock();
         streams.browser.write_all(heap, &mut streams.buffer);
         streams.live.iter_mut().for_each(|live| _ = live.show(Default::default()));
-        // The program's ending is decided already.
         streams.flush().ok();
+    }
+
+    pub fn fault(&self) -> Option<String> {
+        self.streams.lock().fault.clone()
     }
 
     pub fn report(&self, text: &str) {

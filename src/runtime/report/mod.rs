@@ -36,6 +36,8 @@ pub(super) fn ending(core: &Core, heap: &Mutator, was_refused: bool) -> Result<(
         }
         Halt::Shutdown => Some((ErrorKind::Deadlock, vec![suspension::deadlock(core, heap)])),
     };
+    let lost = |fault| (ErrorKind::Io, vec![Diagnostic::error(format!("cannot write the output: {fault}"))]);
+    let halt = halt.or_else(|| core.services.output_fault().map(lost));
     // What went wrong earlier, and was reported then, is the likely cause of a deadlock.
     let earlier = [(was_refused, ErrorKind::Refused), (progress.has_failed, ErrorKind::Uncaught)];
     let earlier = earlier.into_iter().find_map(|(happened, kind)| happened.then_some(kind));

@@ -2,7 +2,7 @@
 
 use super::scene::Scene;
 use super::{Finding, Repair};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, FileId, Sources, Span};
 use crate::syntax::token::Token;
 
 pub fn bad_token(scene: &Scene) -> Option<Finding> {
@@ -116,4 +116,15 @@ pub fn bad_escape(text: &str, span: Span) -> Diagnostic {
              and \\x with two hexadecimal digits.",
         )
         .hint("For a backslash itself, write `\\\\`.")
+}
+
+/// For a file of which nothing parses. Archives, documents and compiled code are full of control codes.
+pub fn not_text(sources: &Sources, file: FileId) -> Option<Diagnostic> {
+    let file = sources.get(file);
+    let codes =
+        file.text.bytes().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
+    (codes >= 32 && codes * 20 > file.text.len()).then(|| {
+        Diagnostic::error(format!("`{}` is not a text file", file.name))
+            .hint("ozflow runs Oz source, as in a `.oz` file. It cannot run a compiled `.ozf` or `.oza`.")
+    })
 }

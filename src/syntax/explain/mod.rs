@@ -10,7 +10,7 @@ mod habits;
 mod scene;
 mod structure;
 
-pub use characters::bad_escape;
+pub use characters::{bad_escape, not_text};
 pub use scene::indentation;
 pub use structure::{nested_declare, repeated_section, too_deep};
 

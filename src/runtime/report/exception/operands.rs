@@ -23,6 +23,14 @@ pub(super) fn explain(
         _ => Some(alias.unwrap_or(operation)),
     };
     let is_operator = module.is_empty();
+    // Which built-in a library procedure passes an argument on to is its own affair.
+    if let Some(callee) = scene.callee().filter(|_| scene.is_in_library && !is_operator) {
+        let cause = Cause::new(
+            format!("`{callee}` needs {}", noun(expected)),
+            format!("it got {}", described(culprit)),
+        );
+        return Some(cause.hint_if(advice(field, args, expected, culprit)));
+    }
     let which = match (name, args.len()) {
         (None, _) | (_, 1) => String::new(),
         (_, 2) if is_operator => format!(" on its {}", if position == 1 { "left" } else { "right" }),
