@@ -67,7 +67,7 @@ impl Backend for Machine {
         _once: u32,
     ) -> Value {
         let Runner { code, services } = &self.runner;
-        let traced = self.watch.as_ref().and_then(|watch| watch.listing.get().map(Arc::as_ref));
+        let traced = self.watch.as_ref().and_then(|watch| watch.program.get().map(|(_, listing)| &**listing));
         let listing = traced.filter(|listing| listing.shows(procedure));
         let procedure =
             if listing.is_some() { procedure.clone() } else { kernel::strict_procedure(procedure) };

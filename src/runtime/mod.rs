@@ -104,7 +104,7 @@ impl Runtime {
         }
         core.progress.lock().was_refused |= translation.is_refused();
         core.report(&translation.diagnostics);
-        let units = units::plan(core.list_for_trace(translation.units)?, &mut globals, &[]);
+        let units = units::plan(core.list_for_trace(file, translation.units)?, &mut globals, &[]);
         drop(globals);
         self.run_to_the_end(units, start)
     }

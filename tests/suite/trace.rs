@@ -136,10 +136,14 @@ fn a_page_replaces_neither_its_program_nor_an_earlier_page_in_vain() {
     };
     let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
     assert_eq!(
-        (status("p.html", "skip"), status("p.html", "local in"), status("no/p.html", "skip")),
+        (
+            status("p.html", "skip % only in the source"),
+            status("p.html", "local in"),
+            status("no/p.html", "skip")
+        ),
         (0, 2, 2)
     );
-    assert!(read("p.html").starts_with("<!doctype html>"));
+    assert!(read("p.html").contains("% only in the source"));
     assert_eq!((status("./p.oz", "skip"), &*read("p.oz")), (2, "skip"));
 }
 

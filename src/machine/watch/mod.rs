@@ -18,6 +18,7 @@ use super::Runner;
 use super::code::{Form, Term};
 use super::state::{Closure, Progress};
 use super::thread::Thread;
+use crate::diagnostic::FileId;
 use crate::kernel::Listing;
 use crate::library::print::brief;
 use crate::library::{self, Call, Stop};
@@ -33,8 +34,8 @@ const MAX_LIBRARY_STEPS: usize = 100_000;
 
 /// What a runtime shares with the machine for a trace.
 pub struct Watch {
-    /// The program in its strict form. It is set before the program starts.
-    pub listing: OnceLock<Arc<Listing>>,
+    /// The program's file, and its strict form. They are set before the program starts.
+    pub program: OnceLock<(FileId, Arc<Listing>)>,
     pub max_steps: u64,
     /// Says whether anybody still listens.
     pub tell: Box<dyn Fn(Step) -> bool + Send + Sync>,
@@ -55,7 +56,7 @@ impl Tracer {
 impl Engine for Tracer {
     fn run(&mut self, worker: &mut Worker, task: Task, mut injected: Option<Value>) -> Outcome {
         let Self { runner: Runner { code, services }, watch, scene } = self;
-        let scene = scene.get_or_insert_with(|| Scene::new(watch.listing.wait().clone()));
+        let scene = scene.get_or_insert_with(|| Scene::new(watch.program.wait().1.clone()));
         worker.take_turns();
         let thread = &mut Thread::new(Call { worker, services }, code, task);
         let known = scene.begin_turn(thread);

@@ -60,23 +60,22 @@ impl Builder {
         let writer = Arc::new(Mutex::new(writer));
         let listener = writer.clone();
         let watch = Arc::new(Watch {
-            listing: OnceLock::new(),
+            program: OnceLock::new(),
             max_steps: self.max_steps.take().unwrap_or(DEFAULT_MAX_STEPS),
             tell: Box::new(move |step| listener.lock().step(step)),
         });
         self.settings.watch = Some(watch.clone());
         let runtime = self.engine(Engine::Machine).seed(0).nursery(NURSERY_BYTES).stdout(printed).build()?;
         let result = runtime.run(source);
-        let Some(listing) = watch.listing.get() else { return result };
+        let Some((file, listing)) = watch.program.get() else { return result };
 
         let writer = &mut *writer.lock();
         let ending = Ending::new(&result, writer.last.as_ref(), writer.printed.take());
         let text = match format {
             TraceFormat::Text => text::ending(&ending),
             TraceFormat::Json => json::ending(&ending),
-            // The program is the first file of a new runtime.
             TraceFormat::Html => {
-                writer.page.finish(runtime.core.services.sources.get(FileId(0)), listing.text(), &ending)
+                writer.page.finish(&runtime.core.services.sources, *file, listing.text(), &ending)
             }
         };
         writer.write(&text);
@@ -93,11 +92,11 @@ impl Builder {
 
 impl Core {
     /// A traced program runs in the very form that its listing shows.
-    pub(super) fn list_for_trace(&self, units: Vec<Unit>) -> Result<Vec<Unit>, Error> {
+    pub(super) fn list_for_trace(&self, file: FileId, units: Vec<Unit>) -> Result<Vec<Unit>, Error> {
         let Some(watch) = &self.settings.watch else { return Ok(units) };
         let list = || {
             let units = listing::strict_program(units);
-            watch.listing.get_or_init(|| Arc::new(Listing::new(&units)));
+            watch.program.get_or_init(|| (file, Arc::new(Listing::new(&units))));
             units
         };
         front::on_deep_stack(list).map_err(|error| Error::io("the compiler could not be started", &error))

@@ -11,7 +11,7 @@ use serde_json::{Value as Json, json};
 
 use super::ending::Ending;
 use super::{json, text};
-use crate::diagnostic::{FileId, SourceFile};
+use crate::diagnostic::{FileId, Sources};
 use crate::machine::watch::{Binding, Entry, Mapping, Phrase, State, Step, ThreadView};
 use crate::syntax::highlight;
 
@@ -67,10 +67,7 @@ impl Page {
 
     fn statement(&mut self, phrase: &Arc<Phrase>) -> usize {
         self.statements.number(phrase, || {
-            let source = phrase
-                .source
-                .filter(|(span, _)| span.file == FileId(0))
-                .map(|(span, _)| [span.start, span.end]);
+            let source = phrase.source.map(|(span, _)| [span.start, span.end]);
             let kernel = phrase.listed.as_ref().map(|range| [range.start, range.end]);
             json!({"text": phrase.text, "source": source, "kernel": kernel})
         })
@@ -104,8 +101,16 @@ impl Page {
         self.threads.len() - 1
     }
 
-    pub fn finish(&mut self, source: &SourceFile, kernel: &str, ending: &Ending) -> String {
-        let Self { statements, environments, entries, bindings, threads, steps, .. } = std::mem::take(self);
+    pub fn finish(&mut self, sources: &Sources, file: FileId, kernel: &str, ending: &Ending) -> String {
+        let Self { mut statements, environments, entries, bindings, threads, steps, .. } =
+            std::mem::take(self);
+        // The page has the text of no inserted file.
+        for (phrase, number) in &statements.numbers {
+            if phrase.source.is_some_and(|(span, _)| span.file != file) {
+                statements.rows[*number]["source"] = Json::Null;
+            }
+        }
+        let source = sources.get(file);
         let mut data = json!({
             "name": source.name,
             "ending": {"kind": ending.kind, "message": ending.message, "output": ending.output},
