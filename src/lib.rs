@@ -5,6 +5,9 @@
 //! runtime.run("local X in thread X = 6 * 7 end {Show X + 0} end")?;
 //! # Ok::<(), ozflow::Error>(())
 //! ```
+//!
+//! A host can also share dataflow variables with a runtime that goes on running. See [`Runtime::feed`],
+//! [`Variable`], [`Handle`] and [`Runtime::register`].
 #![warn(missing_docs)]
 
 mod backend;

@@ -48,7 +48,7 @@ impl Runtime {
 }
 
 impl Core {
-    /// No thread can run.
+    /// No thread can run, or a new entry is about to, which has done no harm.
     pub(super) fn end_culling(&self) {
         if self.scheduler.is_culling() {
             self.scheduler.set_culling(false);

@@ -1,5 +1,6 @@
 //! Feeding source text to a runtime that goes on running, and following what becomes of it.
 
+use std::fmt;
 use std::time::Duration;
 
 use super::host::{Activity, Patience, Setback, terminate};
@@ -86,6 +87,7 @@ impl Runtime {
         names.adopt(translator);
         let own = activity.clone();
         core.post(move |core, worker| {
+            core.end_culling();
             own.end_threads(&mut worker.heap, 1);
             core.units.lock().add(units, Some(own));
             core.start_units(worker, false);
@@ -214,5 +216,11 @@ fn progress(core: &Core, call: &mut Call, activity: &Arc<Activity>, is_idle: boo
         Some(task) if is_idle => Progress::Suspended(report::wait_of(core, task)),
         Some(task) => Progress::Waiting(report::wait_of(core, task)),
         None => Progress::Running,
+    }
+}
+
+impl fmt::Debug for Entry {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Entry").finish_non_exhaustive()
     }
 }

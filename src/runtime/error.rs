@@ -45,7 +45,8 @@ pub enum ErrorKind {
     StepLimit,
     /// The program took more time than it may.
     Timeout,
-    /// The program was stopped through an [`Interrupter`](super::Interrupter).
+    /// The program was stopped through an [`Interrupter`](super::Interrupter), or the entry was
+    /// [stopped](super::Entry::stop).
     Interrupted,
     /// The runtime had stopped before it was asked.
     Stopped,

@@ -163,8 +163,9 @@ impl Handle {
             Ok(())
         };
         let fail = move |error: Error| {
-            let has_stopped = error.kind() == ErrorKind::Stopped;
-            weak.upgrade().filter(|_| !has_stopped).map_or((), |core| failing.fail(&core, error, false));
+            if let Some(core) = weak.upgrade().filter(|_| error.kind() != ErrorKind::Stopped) {
+                failing.fail(&core, error, false);
+            }
         };
         core.open(Patience::Endless, self.0.activity.clone(), start, fail);
         handle
@@ -291,5 +292,11 @@ impl IntoFuture for Handle {
 
     fn into_future(self) -> Wait {
         Wait(self.start_waiting())
+    }
+}
+
+impl fmt::Debug for Wait {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Wait").finish_non_exhaustive()
     }
 }

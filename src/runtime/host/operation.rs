@@ -268,10 +268,11 @@ impl Core {
         table.rests += 1;
         let mut due = table.keys(range, |open| open.started_at.is_some_and(|rests| rests < earlier_rests));
         let candidates = table.open.range(range).count();
+        // A callback goes first even if it is too young to be due, since the others wait for its function.
+        let newest_callback =
+            table.open.range(range).map(|(key, _)| *key).rfind(|key| key.0 == Patience::Callback);
         drop(table);
-        if let Some(last) = due.iter().rposition(|key| key.0 == Patience::Callback) {
-            due = vec![due[last]];
-        }
+        due.retain(|key| newest_callback.is_none_or(|callback| *key == callback));
         if due.len() < candidates {
             self.scheduler.post(|_| {});
         }

@@ -3,6 +3,7 @@
 //! Messages gather in a queue, and one job moves all that are there into the heap. So a lone message goes
 //! at once, and a fast sender pays for a trip to a worker only now and then.
 
+use std::fmt;
 use std::time::Duration;
 
 use super::import::import;
@@ -202,5 +203,11 @@ impl Drop for Outlet {
                 channel.deliver(core, &mut Call { worker, services: &core.services }, true)
             });
         }
+    }
+}
+
+impl fmt::Debug for Sender {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Sender").finish_non_exhaustive()
     }
 }

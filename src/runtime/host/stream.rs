@@ -1,5 +1,6 @@
 //! An Oz stream as an iterator. Each trip to a worker brings all the elements that are there, up to a limit.
 
+use std::fmt;
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
@@ -168,5 +169,11 @@ impl Readers {
                 }
             }
         }
+    }
+}
+
+impl fmt::Debug for Stream {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Stream").finish_non_exhaustive()
     }
 }

@@ -11,7 +11,7 @@ fn entries_take_their_turns_and_a_refused_one_changes_nothing() {
     let stdout = Output::default();
     let runtime = builder().stdout(stdout.clone()).build().unwrap();
     runtime.feed("declare X = {FoldL {List.number 1 5000 1} Number.'+' 0}").unwrap();
-    assert_eq!(runtime.feed("declare X = 0 declare {Nowhere}").err().unwrap().kind(), ErrorKind::Refused);
+    assert_eq!(runtime.feed("declare X = 0 declare {Nowhere}").unwrap_err().kind(), ErrorKind::Refused);
     runtime.feed("{Show X}").unwrap();
     runtime.finish().unwrap();
     assert_eq!(stdout.text(), "12502500\n");

@@ -67,7 +67,10 @@ fn a_function_whose_call_back_is_deadlocked_hears_of_it_first() {
             .is_err_and(|error| error.kind() == ErrorKind::Deadlock))
     };
     runtime.register("IsStuck", is_stuck).unwrap();
-    assert_eq!(evaluate(&runtime, "{IsStuck fun {$ N} N + _ end}"), true.into());
+    // Which of the two waits is the older at quiescence depends on the schedule.
+    for _ in 0..30 {
+        assert_eq!(evaluate(&runtime, "{IsStuck fun {$ N} N + _ end}"), true.into());
+    }
 }
 
 #[test]

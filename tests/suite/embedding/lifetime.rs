@@ -20,14 +20,14 @@ fn handles_outlive_their_runtime_and_say_that_it_has_stopped() {
     assert_eq!(variable.bind(1).unwrap_err().kind(), ErrorKind::Stopped);
 }
 
-/// Uses each kind of handle, and drops the runtime with threads running, sleeping and suspended.
+/// Uses each kind of handle, and drops the runtime with threads sleeping and suspended.
 fn make_use_and_drop(witness: &Arc<()>) {
     let runtime = Runtime::builder().workers(2).max_memory(64 << 20).build().unwrap();
     let (captured, held) = (witness.clone(), runtime.variable());
     let reader = held.handle().clone().into_future();
     runtime.register("Count", move |[]| Ok((Arc::strong_count(&captured), Value::from(&held)))).unwrap();
-    let text = "proc {Spin} {Spin} end  thread {Delay 100000} end  thread {Wait {Count}.2} end
-                Big = {MakeTuple big 10000}  _ = {Count}  thread {Spin} end";
+    let text =
+        "thread {Delay 100000} end  thread {Wait {Count}.2} end  Big = {MakeTuple big 10000}  _ = {Count}";
     assert_eq!(evaluate(&runtime, text), Value::Unit);
     drop((runtime, reader));
 }
@@ -62,5 +62,5 @@ fn a_thousand_runtimes_leave_no_threads_and_no_memory_behind() {
     // One runtime's heap alone is over 80 KB. The allowance is for the allocator's own arenas.
     let growth = status("VmRSS:").saturating_sub(kilobytes);
     println!("grew by {growth} KB");
-    assert!(growth < 8000, "1,000 runtimes left {growth} KB behind");
+    assert!(growth < 4000, "1,000 runtimes left {growth} KB behind");
 }

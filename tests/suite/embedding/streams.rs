@@ -77,7 +77,7 @@ fn a_port_keeps_the_order_of_each_sender() {
         counts[sender] += 1;
     }
     assert_eq!(counts, [3000; 4]);
-    assert_eq!(runtime.global("Log").unwrap().port().err().unwrap().kind(), ErrorKind::Conversion);
+    assert_eq!(runtime.global("Log").unwrap().port().unwrap_err().kind(), ErrorKind::Conversion);
 }
 
 #[test]

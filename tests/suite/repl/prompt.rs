@@ -33,7 +33,7 @@ fn ctrl_c_stops_the_entry_and_then_the_busy_threads() {
     let terminal = Terminal::repl(60, 24, &[]);
     terminal.enter("Kept = 7  proc {Spin} {Spin} end").enter("thread {Spin} end {Show started} {Spin}");
     terminal.ends_with("\nstarted").press(CTRL_C).ends_with("started\n% stopped\noz>");
-    terminal.enter("{Wait _}").ends_with("% suspended: waits for a value\noz>");
+    terminal.enter("declare Y in Y + 1").ends_with("% suspended: waits for `Y`\noz>");
     terminal.press(CTRL_C).ends_with("% the busy threads are stopped\noz>");
     terminal.press(CTRL_C).ends_with("% no thread is busy; `:reset` ends all, Ctrl-D leaves\noz>");
     terminal

@@ -11,7 +11,7 @@ use pty_process::blocking::{Command, Pty};
 use tempfile::TempDir;
 
 /// Only a test that fails waits this long.
-const DEADLINE: Duration = Duration::from_secs(120);
+const DEADLINE: Duration = Duration::from_secs(60);
 
 pub const CTRL_C: &str = "\x03";
 pub const UP: &str = "\x1b[A";
