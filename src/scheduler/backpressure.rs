@@ -1,10 +1,10 @@
 //! Keeps an eager producer from running away from its consumer.
 //!
-//! When a thread is preempted, the worker looks at the list cells that it has come to point at during
+//! When a thread stops after a long turn, the worker looks at the list cells that it has come to point at during
 //! its turn. If such a list is long and still open, the thread is far behind on a stream.
 //!
 //! That stream's end gets a brake. Whoever extends the stream there parks on the brake's gate, which opens
-//! when the consumer has caught up and needs the end. The producer has become lazy for a moment, and no
+//! when the consumer has caught up and parks at the end. The producer has become lazy for a moment, and no
 //! result can depend on that. A gate also opens after a time and when nothing else can run, so a wrong
 //! guess costs a bounded delay.
 
@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Identity, Worker};
-use crate::store::{Kind, Root, Task, Value, Variable};
+use crate::store::{Brake, Kind, Reason, Root, Task, Value, Variable};
 use crate::sync::plain::{AtomicBool, Mutex, Ordering};
 
 #[derive(Default)]
@@ -47,7 +47,7 @@ const RESPITE_ON_STREAMS: usize = 1;
 const RESPITE_OTHERWISE: usize = 16;
 
 impl Worker {
-    /// After a turn that took a thread from `before` to `after`, and left it runnable or at a `gate`.
+    /// After a turn that took a thread from `before` to `after`, and may have left it at a `gate`.
     /// Returns whether the thread must wait at that gate, which it need not if it is the consumer too.
     pub(super) fn brake_producers(&mut self, before: Task, after: Task, gate: Option<Value>) -> bool {
         let origin = Identity::of(after.identity()).origin();
@@ -57,22 +57,22 @@ impl Worker {
         }
         let earlier: SmallVec<[Value; CURSORS_EXAMINED]> = cursors_of(before).collect();
         let (mut respite, mut must_wait) = (0, gate.is_some());
+        let has_gate = |end: Variable| end.brake().is_some_and(|brake| Some(brake.gate) == gate);
         for cursor in cursors_of(after).filter(|cursor| !earlier.contains(cursor)) {
             let (length, end) = cursor.open_end();
-            let is_own = |end: &Variable| {
-                values_of(after).any(|value| value == end.value()) || gate.is_some() && end.gate() == gate
-            };
+            let is_own =
+                |end: &Variable| values_of(after).any(|value| value == end.value()) || has_gate(*end);
             match end {
                 Some(end) if !is_own(&end) => {
                     respite += length * RESPITE_ON_STREAMS;
                     // A thread that is held stands still, so its own producer must wait too.
-                    if (length >= MIN_BACKLOG || gate.is_some()) && !end.has_waiters() {
-                        self.brake(end, length.max(MIN_BACKLOG));
+                    if (length >= MIN_BACKLOG || gate.is_some()) && end.brake().is_none() && !is_lazy(end) {
+                        self.brake(end, origin, length.max(MIN_BACKLOG));
                     }
                 }
                 _ => {
                     respite += length * RESPITE_OTHERWISE;
-                    must_wait &= end.is_none_or(|end| end.gate() != gate);
+                    must_wait &= !end.is_some_and(has_gate);
                 }
             }
         }
@@ -85,6 +85,18 @@ impl Worker {
         must_wait
     }
 
+    /// For a thread that is about to wait for a variable. Consumers are told apart by where they were
+    /// started, so a faster one on the same stream opens no gate.
+    #[inline(always)]
+    pub(super) fn arrive(&mut self, task: Task, variable: Value) {
+        if self.scheduler().gates.are_shut.load(Ordering::Relaxed)
+            && let Some(brake) = variable.unbound().ok().and_then(Variable::brake)
+            && Identity::of(brake.consumer).origin() == Identity::of(task.identity()).origin()
+        {
+            self.heap.fulfil(brake.gate, Value::UNIT);
+        }
+    }
+
     /// A lone thread has no producer to wait for.
     fn has_company(&self) -> bool {
         let scheduler = self.scheduler();
@@ -93,9 +105,9 @@ impl Worker {
             || scheduler.gates.are_shut.load(Ordering::Relaxed)
     }
 
-    fn brake(&mut self, end: Variable, backlog: usize) {
+    fn brake(&mut self, end: Variable, origin: u32, backlog: usize) {
         let gate = self.heap.variable();
-        self.heap.brake(end.value(), gate);
+        self.heap.brake(end.value(), Brake { gate, consumer: Identity::new(origin).word() });
         let scheduler = self.scheduler();
         let deadline = scheduler.now() + HOLD_PER_ELEMENT * u32::try_from(backlog).unwrap_or(u32::MAX);
         let mut gates = scheduler.gates.shut.lock();
@@ -122,6 +134,11 @@ impl Worker {
         });
         scheduler.gates.are_shut.store(!gates.is_empty(), Ordering::Relaxed);
     }
+}
+
+/// A lazy producer cannot run away.
+fn is_lazy(end: Variable) -> bool {
+    end.parked_tasks().next().is_some_and(|task| task.reason() == Reason::Need)
 }
 
 /// What the thread's recent calls hold.

@@ -38,4 +38,4 @@ pub use task::{Reason, Task};
 pub use unify::UnifyError;
 pub use value::Value;
 pub use variable::Variable;
-pub use waiters::Ticket;
+pub use waiters::{Brake, Ticket};

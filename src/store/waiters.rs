@@ -5,7 +5,7 @@
 //! | task | a thread that only this variable can wake | it becomes runnable |
 //! | ticket | a thread that several events can wake | the first to claim the ticket wakes it |
 //! | view | the link between `X` and `!!X` | the value goes to the view, and need to the source |
-//! | brake | a stream's end that its consumer is far from | the binder is held until the consumer arrives |
+//! | brake | a stream's end that its consumer is far from | the binder is held, and the brake moves on |
 //!
 //! Views and brakes change other variables in turn. They queue up and are settled in a loop, so that a
 //! long chain of them needs no native stack.
@@ -19,6 +19,7 @@ const WATCHED: usize = 1;
 const SOURCE: usize = 2;
 const VIEW: usize = 3;
 const GATE: usize = 1;
+const CONSUMER: usize = 2;
 
 /// The right to wake a task, which only one claimant gets.
 #[derive(Clone, Copy)]
@@ -51,6 +52,14 @@ impl Ticket {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct Brake {
+    /// The variable that whoever extends the stream waits for.
+    pub gate: Value,
+    /// Who is behind, in the scheduler's terms.
+    pub consumer: Value,
+}
+
 impl Variable {
     fn each_waiter(self) -> impl Iterator<Item = Object> {
         std::iter::successors(self.waiters().as_any_object(), |waiter| waiter.get(NEXT).as_any_object())
@@ -71,13 +80,12 @@ impl Variable {
         views.find(|link| link.get(VIEW) == self.value()).map(|link| link.get(SOURCE))
     }
 
-    /// The gate of this variable's brake.
-    pub fn gate(self) -> Option<Value> {
-        self.each_waiter().find(|waiter| waiter.value().is(Kind::BrakeWaiter)).map(|brake| brake.get(GATE))
-    }
-
-    pub fn has_waiters(self) -> bool {
-        self.waiters() != Value::NONE
+    /// This variable's brake. It joined when the variable became a stream's end, so few came after it.
+    pub fn brake(self) -> Option<Brake> {
+        const NEWEST: usize = 64;
+        let brake = self.each_waiter().take(NEWEST).find(|waiter| waiter.value().is(Kind::BrakeWaiter))?;
+        Some(Brake { gate: brake.get(GATE), consumer: brake.get(CONSUMER) })
+            .filter(|brake| brake.gate.resolve().is_variable())
     }
 }
 
@@ -123,10 +131,10 @@ impl Mutator {
         view
     }
 
-    /// Holds whoever extends the stream at `tail` until `gate` is bound, and binds `gate` when the
-    /// stream's end is needed. The binder finds the gate in [`Mutator::take_gate`].
-    pub fn brake(&mut self, tail: Value, gate: Value) {
-        let brake = self.object(Kind::BrakeWaiter, &[Value::NONE, gate]);
+    /// Keeps a brake on the end of the stream at `tail` until its gate is bound, and binds that if the
+    /// stream is closed. Whoever extends the stream finds the gate in [`Mutator::take_gate`].
+    pub fn brake(&mut self, tail: Value, Brake { gate, consumer }: Brake) {
+        let brake = self.object(Kind::BrakeWaiter, &[Value::NONE, gate, consumer]);
         self.move_brake(brake, tail);
         self.settle_waiters();
     }
@@ -208,10 +216,10 @@ impl Mutator {
         let gate = brake.get(GATE).resolve();
         while gate.is_variable() {
             tail = match tail.open_end() {
-                (_, Some(end)) if !end.is_needed() => end.value(),
+                (_, Some(end)) => end.value(),
                 _ => return self.force(gate, Value::UNIT),
             };
-            if self.join(tail, brake, false, Variable::is_needed) {
+            if self.join(tail, brake, false, |_| false) {
                 return;
             }
         }

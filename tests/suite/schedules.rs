@@ -36,6 +36,7 @@ fn streams_run_in_constant_memory() {
     // Holding one of these streams whole would take 16 MB.
     for consumer in [
         "local Xs in thread Xs = {Count 1 1000000} end {Show {Sum 1000000 Xs 0}} end",
+        "Xs = thread {Count 1 1000000} end thread _ = {Length Xs} end {Show {Sum 1000000 Xs 0}}",
         "Xs = {From 1} {Show {Sum 1000000 Xs 0}}",
     ] {
         for workers in ["1", "2"] {

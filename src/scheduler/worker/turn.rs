@@ -5,11 +5,15 @@ use crate::scheduler::handle::Request;
 use crate::scheduler::{Engine, Failure, Handle, Identity, Outcome};
 use crate::store::{Reason, Task, Ticket, Value};
 
+/// Enough steps that a look at the thread costs little beside them.
+const LONG_TURN: u64 = 2048;
+
 impl Worker {
     #[inline(always)]
     pub(super) fn run(&mut self, engine: &mut dyn Engine, task: Task) {
         (self.current, self.has_worked, self.owes_pause) = (task.identity(), true, true);
         self.was_woken |= matches!(task.reason(), Reason::Value | Reason::Message);
+        let steps = self.steps;
         let outcome = match Handle::of(self.current).map(|handle| handle.start_running(&mut self.heap)) {
             None | Some(Request::None) => engine.run(self, task, None),
             Some(Request::Raise(exception)) => engine.run(self, task, Some(exception)),
@@ -19,8 +23,12 @@ impl Worker {
         };
         let gate = self.heap.take_gate();
         match (outcome, gate) {
-            (Outcome::Stopped(task, variable), _) if task.reason() != Reason::Ready => {
-                self.park(task, variable)
+            (Outcome::Stopped(after, variable), _) if after.reason() != Reason::Ready => {
+                // After a long turn on two streams, it may wait for one and be far behind on the other.
+                if self.steps > steps + LONG_TURN && after.reason() == Reason::Value {
+                    self.brake_producers(task, after, None);
+                }
+                self.park(after, variable);
             }
             (Outcome::Stopped(after, _), gate) => {
                 let (true, Some(gate)) = (self.brake_producers(task, after, gate), gate) else {
@@ -59,6 +67,7 @@ impl Worker {
     #[inline(always)]
     pub(super) fn park(&mut self, task: Task, variable: Value) {
         self.counts.suspensions += 1;
+        self.arrive(task, variable);
         let is_unit = Identity::of(task.identity()).is_unit();
         if task.reason() != Reason::Need || is_unit || self.scheduler.options.list_lazy_threads {
             self.heap.list_parked(task, is_unit);
@@ -76,6 +85,9 @@ impl Worker {
             Some(handle) => handle.start_waiting(&mut self.heap, task),
             None => Some(Ticket::new(&mut self.heap, task)),
         };
+        for index in (0..self.awaited.len()).filter(|_| variable == Value::NONE) {
+            self.arrive(task, self.awaited[index]);
+        }
         let variables = if variable == Value::NONE { &self.awaited[..] } else { &[variable] };
         match ticket {
             Some(ticket) => self.heap.park_on_any(ticket, task.reason(), variables),

@@ -153,7 +153,7 @@ impl BlockPool {
     /// A block with room for an object of this many words.
     pub fn take(&mut self, words: usize, space: Space) -> Block {
         let mut block = if words > LARGE_WORDS {
-            let own = Allocation::new((PREFIX_WORDS + words) * 8, BLOCK_BYTES, words * 8 > 4 * ARENA_BYTES);
+            let own = Allocation::new((PREFIX_WORDS + words) * 8, BLOCK_BYTES, words * 8 >= 2 * ARENA_BYTES);
             Block { address: own.address, own: Some(own) }
         } else {
             Block { address: self.free.pop().unwrap_or_else(|| self.grow()), own: None }
