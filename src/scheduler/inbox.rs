@@ -48,7 +48,7 @@ mod models {
     use crate::sync::check;
 
     /// One host thread binds a variable and drops its hold, while another, which has no hold, starts to wait.
-    /// Catches a drain that runs one job for each that was posted, and a hold that goes before the post.
+    /// Catches a drain that runs one job for each that was posted.
     #[test]
     fn loom_a_binding_by_the_host_against_another_request_and_quiescence() {
         check(2, || {
