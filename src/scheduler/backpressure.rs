@@ -1,6 +1,6 @@
 //! Keeps an eager producer from running away from its consumer.
 //!
-//! When a thread stops after a long turn, the worker looks at the list cells that it has come to point at during
+//! When a thread stops after a tick, the worker looks at the list cells that it has come to point at during
 //! its turn. If such a list is long and still open, the thread is far behind on a stream.
 //!
 //! That stream's end gets a brake. Whoever extends the stream there parks on the brake's gate, which opens
@@ -45,6 +45,7 @@ const HOLD_PER_ELEMENT: Duration = Duration::from_micros(2);
 /// keeps the cost for programs that work on long finished lists to a few percent.
 const RESPITE_ON_STREAMS: usize = 1;
 const RESPITE_OTHERWISE: usize = 16;
+const MIN_RESPITE: usize = 4096;
 
 impl Worker {
     /// After a turn that took a thread from `before` to `after`, and may have left it at a `gate`.
@@ -76,9 +77,7 @@ impl Worker {
                 }
             }
         }
-        if respite > 0 {
-            self.respites.insert(origin, self.steps() + respite as u64);
-        }
+        self.respites.insert(origin, self.steps() + respite.max(MIN_RESPITE) as u64);
         if let Some(gate) = gate.filter(|_| !must_wait) {
             self.heap.fulfil(gate, Value::UNIT);
         }

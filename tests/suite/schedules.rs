@@ -37,6 +37,9 @@ fn streams_run_in_constant_memory() {
     for consumer in [
         "local Xs in thread Xs = {Count 1 1000000} end {Show {Sum 1000000 Xs 0}} end",
         "Xs = thread {Count 1 1000000} end thread _ = {Length Xs} end {Show {Sum 1000000 Xs 0}}",
+        "fun {Pair Xs Ys} case Xs#Ys of (X|Xr)#(_|Yr) then X|{Pair Xr Yr} else nil end end
+         fun {Drip N} if N == 0 then nil else X = {Slowly 3 0} in X|{Drip N-1} end end
+         {Show {Sum 1000000 thread {Pair thread {Count 1 1000000} end thread {Drip 1000000} end} end 0}}",
         "Xs = {From 1} {Show {Sum 1000000 Xs 0}}",
     ] {
         for workers in ["1", "2"] {

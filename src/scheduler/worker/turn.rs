@@ -5,9 +5,6 @@ use crate::scheduler::handle::Request;
 use crate::scheduler::{Engine, Failure, Handle, Identity, Outcome};
 use crate::store::{Reason, Task, Ticket, Value};
 
-/// Enough steps that a look at the thread costs little beside them.
-const LONG_TURN: u64 = 2048;
-
 impl Worker {
     #[inline(always)]
     pub(super) fn run(&mut self, engine: &mut dyn Engine, task: Task) {
@@ -24,8 +21,8 @@ impl Worker {
         let gate = self.heap.take_gate();
         match (outcome, gate) {
             (Outcome::Stopped(after, variable), _) if after.reason() != Reason::Ready => {
-                // After a long turn on two streams, it may wait for one and be far behind on the other.
-                if self.steps > steps + LONG_TURN && after.reason() == Reason::Value {
+                // It may wait for one stream and be far behind on another. Turns with a tick are a sample.
+                if self.steps != steps && after.reason() == Reason::Value {
                     self.brake_producers(task, after, None);
                 }
                 self.park(after, variable);
