@@ -13,8 +13,8 @@ pub trait Backend: Send + Sync {
     fn engine(&self) -> Box<dyn Engine + Send>;
 
     /// A closure for a procedure whose free variables have the values that `global` gives. A free
-    /// variable that has none is the procedure's own. `once` levels of procedures, from this one
-    /// inwards, are promised to run at most once.
+    /// variable that has none is the procedure's own. `once` levels are promised to run at most
+    /// once: this procedure, then the last one that it defines, which is the body if it makes a functor.
     fn closure(
         &self,
         worker: &mut Worker,

@@ -92,6 +92,7 @@ impl Error {
     }
 
     /// What was raised, if the error is an exception that has not been written to standard error instead.
+    /// A value of more than 100,000 parts is left out.
     ///
     /// ```
     /// let error = ozflow::Runtime::builder().build()?.run("raise late(3) end").unwrap_err();

@@ -17,7 +17,9 @@ use std::time::Duration;
 
 use super::clock::Clock;
 use crate::sync::plain::CachePadded;
-use crate::sync::{self, AtomicBool, AtomicUsize, Condvar, Mutex, MutexGuard, Ordering};
+use crate::sync::{self, AtomicBool, AtomicU64, AtomicUsize, Condvar, Mutex, MutexGuard, Ordering};
+
+const NEVER: u64 = u64::MAX;
 
 pub struct Pool<J> {
     pub clock: Clock,
@@ -27,7 +29,8 @@ pub struct Pool<J> {
     /// Workers that are searching or asleep.
     hungry: CachePadded<AtomicUsize>,
     searching: CachePadded<AtomicUsize>,
-    has_jobs_or_timers: AtomicBool,
+    /// The clock's microseconds from which a job or a timer is due.
+    due_at: AtomicU64,
     is_closed: AtomicBool,
     /// Counts completed meetings. Written under the mutex.
     meetings: AtomicUsize,
@@ -87,7 +90,7 @@ impl<J> Pool<J> {
             met: Condvar::default(),
             hungry: CachePadded::new(AtomicUsize::new(0)),
             searching: CachePadded::new(AtomicUsize::new(0)),
-            has_jobs_or_timers: AtomicBool::new(false),
+            due_at: AtomicU64::new(NEVER),
             is_closed: AtomicBool::new(false),
             meetings: AtomicUsize::new(0),
         }
@@ -98,7 +101,7 @@ impl<J> Pool<J> {
         let mut state = self.state.lock();
         if !state.closed {
             state.jobs.push_back(job);
-            self.has_jobs_or_timers.store(true, Ordering::Relaxed);
+            self.publish_due(&state);
             self.work.notify_one();
         }
     }
@@ -110,7 +113,7 @@ impl<J> Pool<J> {
         state.timers_set += 1;
         let key = (deadline, state.timers_set);
         state.timers.insert(key, job);
-        self.has_jobs_or_timers.store(true, Ordering::Relaxed);
+        self.publish_due(&state);
     }
 
     pub fn has_timers(&self) -> bool {
@@ -119,7 +122,8 @@ impl<J> Pool<J> {
 
     /// A job that was posted, or whose time has come.
     pub fn take_job(&self) -> Option<J> {
-        if !self.has_jobs_or_timers.load(Ordering::Relaxed) {
+        let due_at = self.due_at.load(Ordering::Relaxed);
+        if due_at == NEVER || due_at > micros(self.clock.now()) {
             return None;
         }
         let mut state = self.state.lock();
@@ -127,8 +131,13 @@ impl<J> Pool<J> {
             let timer = state.timers.first_entry()?;
             (timer.key().0 <= self.clock.now()).then(|| timer.remove())
         });
-        self.has_jobs_or_timers.store(!state.jobs.is_empty() || !state.timers.is_empty(), Ordering::Relaxed);
+        self.publish_due(&state);
         job
+    }
+
+    fn publish_due(&self, state: &State<J>) {
+        let due_at = if state.jobs.is_empty() { state.next_deadline().map_or(NEVER, micros) } else { 0 };
+        self.due_at.store(due_at, Ordering::Relaxed);
     }
 
     /// Until the matching [`Pool::release`], idleness is not quiescence.
@@ -278,6 +287,10 @@ impl<J> State<J> {
     fn next_deadline(&self) -> Option<Duration> {
         self.timers.first_key_value().map(|((deadline, _), _)| *deadline)
     }
+}
+
+fn micros(time: Duration) -> u64 {
+    u64::try_from(time.as_micros()).unwrap_or(NEVER)
 }
 
 fn counting<T>(counter: &AtomicUsize, during: impl FnOnce() -> T) -> T {

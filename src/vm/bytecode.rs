@@ -219,9 +219,9 @@ pub enum Op {
     /// `==` with a constant that is no pointer.
     IfIs { a: Reg, value: Value, otherwise: Target },
     IfIsNot { a: Reg, value: Value, otherwise: Target },
-    /// Never waits: an unbound variable fails the test.
-    IfSmall { a: Reg, otherwise: Target },
-    IfFloat { a: Reg, otherwise: Target },
+    /// These never wait. They hold if `a` is such a number, and binding `b` cannot fail.
+    IfSmall { a: Reg, b: Reg, otherwise: Target },
+    IfFloat { a: Reg, b: Reg, otherwise: Target },
     IfPrivate { a: Reg, otherwise: Target },
     MatchCons { a: Reg, head: Reg, tail: Reg, otherwise: Target },
     MatchRecord { a: Reg, fields: Box<Fields>, otherwise: Target },

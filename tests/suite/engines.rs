@@ -76,3 +76,31 @@ fn the_machine_makes_last_calls_in_constant_space() {
     let program = "proc {Loop N} if N > 0 then {Loop N - 1} else {Show done} end end {Loop 40000}";
     assert_eq!(ozflow(&["run", "--engine", "machine", "--max-memory", "4M"], program).stdout, "done\n");
 }
+
+#[test]
+fn the_compilers_shortcuts_change_no_result() {
+    let programs = [
+        // Only a functor's own body runs once.
+        (
+            "functor import System
+             prepare fun {Make} proc {$} skip end end  proc {Loop N} if N > 0 then {Loop N-1} end end
+             define {Loop 200000} {System.show {Make} == {Make}} end",
+            "false\n",
+        ),
+        // A result in a register must not reach a procedure that reads its last parameter.
+        (
+            "functor import System
+             prepare fun {Call F X} {F X} end  proc {Double X R} R = 2*X if R > 100 then skip end end
+             define {System.show {Call Double 21}} end",
+            "42\n",
+        ),
+        // The structure is bound before its field is computed.
+        ("declare proc {P X N} X = f(N+1 7) end Z try {P f(5 Z) 0} catch _ then skip end {Show Z}", "7\n"),
+    ];
+    for (program, output) in programs {
+        for engine in ["fast", "machine"] {
+            let finished = ozflow(&["run", "--max-memory", "4M", "--engine", engine], program);
+            assert_eq!((finished.status, &*finished.stdout), (0, output), "{engine}: {}", finished.stderr);
+        }
+    }
+}

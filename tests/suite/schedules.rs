@@ -75,6 +75,27 @@ fn a_seeded_run_has_a_virtual_clock() {
 }
 
 #[test]
+fn a_seeded_run_can_switch_between_a_write_and_a_need() {
+    let program = "declare X C = {NewCell 0}
+        thread C := 1 _ = X+1 end
+        thread Written = @C in {Show Written#{IsNeeded X}} end";
+    assert!(ozflow(&["explore", "--runs", "400"], program).stdout.contains("| 1#false"));
+}
+
+#[test]
+fn collecting_in_parallel_keeps_a_shared_list_one_list() {
+    let program = "declare
+        fun {Churned Xs} Copy = {List.toTuple t Xs} in for _ in 1..20000 do _ = {MakeTuple t 9} end Copy end
+        for _ in 1..5 do
+           Xs = {Map {List.number 1 5000 1} fun {$ I} [I] end}
+           A = thread {Churned Xs} end B = thread {Churned Xs} end
+        in
+           for I in 1..5000 do true = {System.eq A.I B.I} end
+        end {Show same}";
+    assert_eq!(output(&["--workers", "2", "--nursery", "1M"], program), "same\n");
+}
+
+#[test]
 fn explore_tells_one_outcome_from_several() {
     let explore = |program| ozflow(&["explore", "--runs", "40", "--max-steps", "5000"], program);
     let declarative = explore("local X Y in thread X = Y+1 end thread Y = 1 end {Show X*1} end");

@@ -23,6 +23,22 @@ pub(super) fn export(
     unbound: Unbound,
 ) -> Result<Owned, Error> {
     let room = heap.shared().options().limit_bytes / size_of::<Value>();
+    copy(core, heap, value, unbound, room)
+}
+
+/// Nothing for an enormous one: it is copied whether or not the host will look at it.
+pub(super) fn export_exception(core: &Core, heap: &mut Mutator, exception: Value) -> Option<Owned> {
+    const MAX_PARTS: usize = 100_000;
+    copy(core, heap, exception, Unbound::Handle, MAX_PARTS).ok()
+}
+
+fn copy(
+    core: &Core,
+    heap: &mut Mutator,
+    value: Value,
+    unbound: Unbound,
+    room: usize,
+) -> Result<Owned, Error> {
     let mut exporter = Exporter { core, heap, unbound, open: Vec::new(), copies: FxHashMap::default(), room };
     let mut copy = exporter.visit(value)?;
     while let Some(open) = exporter.open.last_mut() {

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeBounds;
 
 use super::Activity;
-use super::export::{Unbound, export};
+use super::export::export_exception;
 use super::pending::{Pending, Reply};
 use crate::library::{self, Call, Stop};
 use crate::runtime::supervisor::Core;
@@ -218,7 +218,7 @@ impl Core {
     ) -> Error {
         let error = self.error(ErrorKind::Uncaught, vec![report::uncaught(self, identity, failure)]);
         // The copy has no hold, since the runtime itself may keep it.
-        error.with_exception(export(self, heap, failure.exception, Unbound::Handle).ok())
+        error.with_exception(export_exception(self, heap, failure.exception))
     }
 
     pub(super) fn raised_for_host(&self, heap: &mut Mutator, exception: Value) -> Error {

@@ -1,7 +1,7 @@
 //! A worker: one OS thread that runs Oz threads in turn.
 //!
-//! Running code spends fuel, one unit for each call. When it is gone there is a *tick*, the only moment
-//! at which a worker looks at anything shared: it shares threads with hungry workers, and stops the
+//! Running code spends fuel, one unit for each call. When it is gone there is a *tick*, at which the
+//! worker looks at what others want: it shares threads with hungry workers, and stops the
 //! running one for a collection or at the end of its time slice.
 
 mod life;

@@ -14,6 +14,9 @@ use super::{Heap, Mutator};
 use crate::store::Task;
 use crate::sync::plain::Ordering;
 
+/// About what a root costs with its holder, which is most often a timer.
+const BYTES_PER_ROOT: usize = 64;
+
 impl Heap {
     /// Chooses the generation and condemns its blocks.
     ///
@@ -24,7 +27,7 @@ impl Heap {
         let state = &mut *self.state.lock();
         state.stopped_at = Some(Instant::now());
         state.is_major = state.policy.wants_major(self.options, state.young_bytes);
-        state.policy.list_bytes = 0;
+        state.policy.list_bytes = self.roots.count() * BYTES_PER_ROOT;
         state.condemned = take(&mut state.young);
         if state.is_major {
             state.old.iter_mut().for_each(|block| block.set_space(Space::Young));

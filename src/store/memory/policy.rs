@@ -17,7 +17,7 @@ pub(super) struct Policy {
     insists: bool,
     /// What this heap's workers have added to the tables of atoms and shapes, which never shrink.
     pub interned_bytes: usize,
-    /// What the lists of runnable and parked threads took at the last collection.
+    /// What the lists of threads and of roots took at the last collection.
     pub list_bytes: usize,
 }
 

@@ -57,6 +57,11 @@ impl Mutator {
 }
 
 impl RootTable {
+    pub fn count(&self) -> usize {
+        let slots = self.0.lock();
+        slots.values.len() - slots.free.len()
+    }
+
     pub fn update(&self, major: bool, mut moved: impl FnMut(Value) -> Value) {
         let Slots { values, recent, .. } = &mut *self.0.lock();
         if major {

@@ -4,8 +4,6 @@
 //! copy that counts. A lone tracer stores instead. Tracers read only condemned objects, which nothing
 //! else changes, and their own copies, so every atomic here is relaxed; blocks change hands under a lock.
 //!
-//! A finished list cell needs no such race: it never changes, so a second copy is as good as the first.
-//!
 //! An object that is larger than a block has memory of its own, and stays where it is.
 //!
 //! A bound variable is not copied: whoever points at it gets its value, so a finished stream is a list.
@@ -161,39 +159,42 @@ impl<'a> Tracer<'a> {
     /// Copies a cell, and the cells after it for as long as that is simple. Following a list here is
     /// several times faster than finding each cell by scanning, and leaves its cells side by side.
     #[inline(never)]
-    fn copy_list(&mut self, mut cell: Value, mut head: Value) -> Value {
-        let mut tail = self.read(cell, 1);
-        if self.free.bytes() < 8 * CONS_WORDS || tail == Value::NONE {
-            return self.copy(cell, head, CONS_WORDS);
-        }
-        let mut free = self.free;
-        let first = Value::cons_at(free.start as *mut u64);
-        while let Some(to) = free.take(CONS_WORDS) {
-            // SAFETY: a condemned cell's first word.
-            unsafe { word(cell.address()) }.store(Value::forward(Value::cons_at(to)).bits(), Relaxed);
-            let next = self.next_cell(tail).filter(|_| free.bytes() >= 8 * CONS_WORDS);
-            let link = if next.is_some() { Value::cons_at(free.start as *mut u64) } else { tail };
-            // SAFETY: the two words are new.
-            unsafe { to.cast::<[Value; 2]>().write([head, link]) };
+    fn copy_list(&mut self, cell: Value, mut head: Value) -> Value {
+        let (mut free, mut tail) = (self.free, self.read(cell, 1));
+        let Some(mut to) = free.take(CONS_WORDS) else {
+            return self.copy_to_new_block(cell, head, CONS_WORDS);
+        };
+        let first = match self.forward(cell, head, to) {
+            Ok(first) => first,
+            Err(winner) => return winner,
+        };
+        loop {
+            let mut rest = free;
+            let next = self.next_cell(tail).and_then(|(cell, head)| {
+                let moved = self.forward(cell, head, rest.take(CONS_WORDS)?).ok()?;
+                Some((moved, head, self.read(cell, 1)))
+            });
+            // SAFETY: the two words are new, and no other tracer reads them before they are scanned.
+            unsafe { to.cast::<[Value; 2]>().write([head, next.map_or(tail, |(moved, ..)| moved)]) };
             let Some(next) = next else { break };
-            (cell, head, tail) = next;
+            (to, head, tail, free) = (next.0.cons_address(), next.1, next.2, rest);
         }
         self.copied_words += (free.start - self.free.start) / 8;
         self.free = free;
         first
     }
 
-    /// The cell that a tail leads to, with its head and tail, if it is still to be copied and has no hole.
+    /// The cell that a tail leads to, with its head, if it is still to be copied.
     #[inline(always)]
-    fn next_cell(&self, mut cell: Value) -> Option<(Value, Value, Value)> {
+    fn next_cell(&self, mut cell: Value) -> Option<(Value, Value)> {
         if cell.is_variable() && cell.points_at_young() {
             cell = self.read(cell, 0);
         }
         if !(cell.is_cons() && cell.points_at_young()) {
             return None;
         }
-        let (head, tail) = (self.read(cell, 0), self.read(cell, 1));
-        (head.as_forward().is_none() && tail != Value::NONE).then_some((cell, head, tail))
+        let head = self.read(cell, 0);
+        head.as_forward().is_none().then_some((cell, head))
     }
 
     /// A waiter whose ticket is claimed would stay for ever on a variable that is never bound.
@@ -227,15 +228,17 @@ impl<'a> Tracer<'a> {
             to.write(first.bits());
             (1..words).for_each(|index| to.add(index).write(word(from.add(index)).load(Relaxed)));
         }
-        self.forward(value, first, to, words).unwrap_or_else(|winner| {
-            self.free.start = to as usize;
-            winner
-        })
+        let outcome = self.forward(value, first, to);
+        match outcome {
+            Ok(_) => self.copied_words += words,
+            Err(_) => self.free.start = to as usize,
+        }
+        outcome.unwrap_or_else(|winner| winner)
     }
 
     /// Makes the copy at `to` the one that counts, or returns the one that another tracer made.
     #[inline(always)]
-    fn forward(&mut self, value: Value, first: Value, to: *mut u64, words: usize) -> Result<Value, Value> {
+    fn forward(&self, value: Value, first: Value, to: *mut u64) -> Result<Value, Value> {
         let moved = value.moved_to(to);
         let forward = Value::forward(moved).bits();
         // SAFETY: a condemned object's first word.
@@ -245,7 +248,6 @@ impl<'a> Tracer<'a> {
         } else if let Err(other) = first_word.compare_exchange(first.bits(), forward, Relaxed, Relaxed) {
             return Err(Value::from_bits(other).as_forward().unwrap_or(moved));
         }
-        self.copied_words += words;
         Ok(moved)
     }
 
@@ -267,7 +269,7 @@ impl<'a> Tracer<'a> {
             return self.copy(value, first, words);
         }
         let to = region.start as *mut u64;
-        self.forward(value, first, to, words).map_or_else(
+        self.forward(value, first, to).map_or_else(
             |winner| winner,
             |moved| {
                 // SAFETY: the block is the object's size, and nobody reads it before it is scanned.
@@ -275,7 +277,8 @@ impl<'a> Tracer<'a> {
                     to.write(first.bits());
                     to.add(1).copy_from_nonoverlapping(value.address().add(1), words - 1);
                 }
-                self.unscanned.push(region);
+                self.unscanned.push(Region { start: region.start, end: region.start + 8 * words });
+                self.copied_words += words;
                 moved
             },
         )

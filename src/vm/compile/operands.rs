@@ -23,8 +23,8 @@ impl Op {
             | Return | NoElse | Checkpoint | Apply { .. } | Underflow => {}
             Load { dst, .. } | NewVariable { dst } | Resume { dst, .. } | Catch { dst } => roles!(Write dst),
             If { a, .. } | IfLessSmall { a, .. } | IfLessEqualSmall { a, .. } | IfGreaterSmall { a, .. }
-            | IfGreaterEqualSmall { a, .. } | IfIs { a, .. } | IfIsNot { a, .. } | IfSmall { a, .. }
-            | IfFloat { a, .. } | IfPrivate { a, .. } | IfLabel { a, .. }
+            | IfGreaterEqualSmall { a, .. } | IfIs { a, .. } | IfIsNot { a, .. }
+            | IfPrivate { a, .. } | IfLabel { a, .. }
             | Switch { a, .. } | Call { a, .. } | TailCall { a, .. } | ReturnConstant { a, .. }
             | ReturnResultOf { a } | Raise { a, .. } | NoMatch { a } | WaitNeeded { a } => roles!(Read a),
             Move { dst, a } | Expose { dst, a } | AddSmall { dst, a, .. } | SubtractSmall { dst, a, .. }
@@ -32,6 +32,7 @@ impl Op {
             | MatchField { dst, a, .. } | Select { dst, a, .. } | Access { dst, a } | GetAttribute { dst, a, .. } => roles!(Read a, Write dst),
             Assign { a, b } | SetAttribute { a, b, .. } | SetCapture { a, b, .. } | Bind { a, b }
             | IfLess { a, b, .. } | IfLessEqual { a, b, .. } | IfGreater { a, b, .. } | IfGreaterEqual { a, b, .. }
+            | IfSmall { a, b, .. } | IfFloat { a, b, .. }
             | IfEqual { a, b, .. } | IfNotEqual { a, b, .. } | ReturnValue { a, b } => roles!(Read a, Read b),
             Add { dst, a, b } | Subtract { dst, a, b } | Multiply { dst, a, b } | Divide { dst, a, b }
             | Div { dst, a, b } | Mod { dst, a, b } | Compare { dst, a, b, .. } | Cons { dst, a, b }

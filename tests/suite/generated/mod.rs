@@ -36,8 +36,6 @@ fn run(builder: Builder, program: &str) -> Outcome {
     let output = Output::default();
     let result = builder.stdout(output.clone()).build().unwrap().run(program);
     let output = output.text();
-    // The fast engine may do the sum in `X = f(A+1)` first, which shows in the details of a failure.
-    let output = without(&output, "info:[eq(", &['\n']);
     Outcome { ending: result.err().map(|error| error.kind()), output }
 }
 

@@ -59,7 +59,7 @@ impl<'k> Lowering<'_, '_, 'k> {
 
         let (count, hint) = (args.len() as u32, Hint::default());
         // A unit keeps its frame too, so that a message can name the top-level call that led to it.
-        if is_last_call && self.once == 0 && !self.enters_library(destination) {
+        if is_last_call && (self.once == 0 || passes_result) && !self.enters_library(destination) {
             let op = match destination {
                 Destination::Itself => Op::TailCallSelf,
                 Destination::Known(closure) => Op::TailCallKnown { closure },

@@ -18,7 +18,7 @@ use super::mentions::Counts;
 use super::{Draft, Item, Step};
 use crate::backend::Name;
 use crate::diagnostic::{Sources, Span};
-use crate::kernel::{Constant, Operand, Origin, Var};
+use crate::kernel::{Constant, Operand, Origin, Procedure, Var};
 use crate::scheduler::Scheduler;
 use crate::store::{Atom, Mutator, Value};
 use crate::vm::bytecode::{Op, Reg, Target};
@@ -79,6 +79,8 @@ struct Lowering<'c, 'a, 'k> {
     itself: Option<procedures::Itself>,
     /// How many levels of procedures, this one included, are known to run at most once.
     once: u32,
+    /// The procedure that is the next of those levels.
+    inner_level: Option<&'k Procedure>,
     span: Span,
     handler: Option<Target>,
 }
@@ -93,10 +95,18 @@ impl<'k> Lowering<'_, '_, 'k> {
     }
 
     fn emit(&mut self, op: Op) {
-        if self.is_seeded() && op.is_observable() {
+        if !(self.is_seeded() && op.is_observable()) {
+            return self.push(Step::Op(op));
+        }
+        if !self.draft.items.last().is_some_and(|last| matches!(last.step, Step::Op(Op::Checkpoint))) {
             self.push(Step::Op(Op::Checkpoint));
         }
+        // Any instruction that follows may make a variable needed, which others can observe too.
+        let goes_on = op.goes_on();
         self.push(Step::Op(op));
+        if goes_on {
+            self.push(Step::Op(Op::Checkpoint));
+        }
     }
 
     /// Emits the instruction that `make` builds around a new register, and returns that.

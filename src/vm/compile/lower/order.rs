@@ -1,9 +1,9 @@
 //! When a structure is built, among the statements that compute its fields.
 //!
 //! `R = {F X}|T` binds `R` first and calls afterwards, which takes a variable for the head. Building it
-//! later saves that, and is allowed wherever nobody can tell: if `R` is private, or if the fields come
-//! from arithmetic that can neither wait nor raise. What is only known at run time is tested then, and
-//! the code exists in both orders.
+//! later saves that, and is allowed wherever nobody can tell: if `R` is private, or if it is unbound and
+//! the fields come from arithmetic that can neither wait nor raise. What is only known at run time is
+//! tested then, and the code exists in both orders.
 
 use rustc_hash::FxHashSet;
 
@@ -28,16 +28,17 @@ const MAX_REORDERED: usize = 32;
 #[derive(Clone, Copy)]
 enum Guard {
     Private(Reg),
-    Small(Reg),
-    Float(Reg),
+    /// An input of the arithmetic, and the structure's target.
+    Small(Reg, Reg),
+    Float(Reg, Reg),
 }
 
 impl Guard {
     fn test(self, otherwise: Target) -> Op {
         match self {
             Self::Private(a) => Op::IfPrivate { a, otherwise },
-            Self::Small(a) => Op::IfSmall { a, otherwise },
-            Self::Float(a) => Op::IfFloat { a, otherwise },
+            Self::Small(a, b) => Op::IfSmall { a, b, otherwise },
+            Self::Float(a, b) => Op::IfFloat { a, b, otherwise },
         }
     }
 }
@@ -69,7 +70,8 @@ impl<'k> Lowering<'_, '_, 'k> {
         };
         let count = (0..statements.len()).take_while(|at| is_plain(*at)).count();
         let (structures, rest) = statements.split_at(count);
-        let arithmetic = self.arithmetic_for(structures, rest);
+        let target = self.only_shared_target(structures);
+        let arithmetic = target.map(|_| self.arithmetic_for(structures, rest)).unwrap_or_default();
         let (private, guard) = self.private_start(structures, rest, then);
         let early = private.max(arithmetic.statements);
         // What leads up to a closing tail call is written twice too, so that the result stays private.
@@ -80,11 +82,12 @@ impl<'k> Lowering<'_, '_, 'k> {
         let then = if taken == statements.len() { then } else { Then::GoOn };
 
         let mut orders = Vec::new();
-        if private > arithmetic.statements || private > 0 && guard.is_none() {
+        if private > arithmetic.statements {
             orders.push((private, guard.map(Guard::Private).into_iter().collect()));
         }
         let kind = if arithmetic.is_float == Some(true) { Guard::Float } else { Guard::Small };
-        orders.push((arithmetic.statements, arithmetic.inputs.into_iter().map(kind).collect::<Vec<_>>()));
+        let guards = arithmetic.inputs.into_iter().filter_map(|input| Some(kind(input, target?)));
+        orders.push((arithmetic.statements, guards.collect::<Vec<_>>()));
         orders.push((0, Vec::new()));
         let ordered = |early: usize| [&rest[..early], structures, &rest[early..]].concat();
         if orders[0].1.is_empty() {
@@ -147,6 +150,15 @@ impl<'k> Lowering<'_, '_, 'k> {
         (useful, guard)
     }
 
+    /// The register of the one target among the structures that is not fresh.
+    fn only_shared_target(&self, structures: &[&'k Stmt]) -> Option<Reg> {
+        let states = structures.iter().filter_map(|structure| Some(self.state(target_of(structure)?)));
+        match states.filter(|state| *state != State::Fresh).collect::<Vec<_>>()[..] {
+            [State::Pending(register) | State::At(Source::Register(register))] => Some(register),
+            _ => None,
+        }
+    }
+
     /// A computed label or feature may have to be waited for, or be wrong.
     fn cannot_stop(&self, structure: &Stmt) -> bool {
         let StmtKind::Record { label, fields, .. } = &structure.kind else { return true };
@@ -181,7 +193,7 @@ impl<'k> Lowering<'_, '_, 'k> {
                 break;
             }
             found.statements += 1;
-            if parts.get(result) > 0 {
+            if parts.get(result) > 0 && !found.inputs.is_empty() {
                 useful = Arithmetic { inputs: found.inputs.clone(), ..found };
             }
         }

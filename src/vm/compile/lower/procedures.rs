@@ -58,9 +58,7 @@ fn only_calls(procedure: &Procedure, itself: &Var) -> bool {
 }
 
 impl Compiler<'_> {
-    /// A closure for a procedure whose free variables have the values that `global` gives. One that
-    /// has none is private to the procedure. `once` levels of procedures, from this one inwards, are
-    /// promised to run at most once.
+    /// See [`Backend::closure`](crate::backend::Backend::closure).
     pub fn closure(
         &mut self,
         heap: &mut Mutator,
@@ -97,6 +95,7 @@ impl Compiler<'_> {
             result: procedure.params.last().filter(|_| takes_none),
             itself: None,
             once,
+            inner_level: last_defined(&procedure.body).filter(|_| once > 1),
             span: procedure.span,
             handler: None,
         };
@@ -161,7 +160,9 @@ impl<'k> Lowering<'_, '_, 'k> {
         let mut knots = Vec::new();
         for &(target, procedure) in &group {
             let environment = self.environment(procedure, Some(target), &made);
-            let routine = self.compiler.routine(procedure, &environment, self.once.saturating_sub(1)).word();
+            let is_inner_level = self.inner_level.is_some_and(|inner| std::ptr::eq(inner, procedure));
+            let once = if is_inner_level { self.once - 1 } else { 0 };
+            let routine = self.compiler.routine(procedure, &environment, once).word();
             if let Some(closure) = made[&target.id].and_then(|closure| closure.as_object(Kind::Closure)) {
                 closure.set(self.compiler.constants, 0, routine);
                 continue;
@@ -248,6 +249,14 @@ impl<'k> Lowering<'_, '_, 'k> {
             };
         self.emit(instruction);
     }
+}
+
+fn last_defined(block: &[Stmt]) -> Option<&Procedure> {
+    block.iter().rev().find_map(|statement| match &statement.kind {
+        StmtKind::Local(_, body) => last_defined(body),
+        StmtKind::Proc { procedure, .. } => Some(&**procedure),
+        _ => None,
+    })
 }
 
 /// The variable of a `{WaitNeeded X}` that opens the block.

@@ -41,12 +41,12 @@ handlers! { |step|
         found if found.is_determined() => step.next(),
         _ => step.determine(a),
     },
-    IfSmall { a, otherwise } => {
-        let holds = step.get(a).is_small() || step.frame.resolve(a).is_small();
+    IfSmall { a, b, otherwise } => {
+        let holds = (step.get(a).is_small() || step.frame.resolve(a).is_small()) && is_open(step.get(b));
         step.go_on_if(holds, otherwise)
     },
-    IfFloat { a, otherwise } => {
-        let holds = step.frame.resolve(a).is(Kind::Float);
+    IfFloat { a, b, otherwise } => {
+        let holds = step.frame.resolve(a).is(Kind::Float) && is_open(step.get(b));
         step.go_on_if(holds, otherwise)
     },
     IfPrivate { a, otherwise } => {
@@ -79,6 +79,11 @@ handlers! { |step|
         }
         _ => step.determine(a),
     },
+}
+
+#[inline(always)]
+fn is_open(target: Value) -> bool {
+    target.is_private() || target.unbound().is_ok()
 }
 
 impl Step<'_, '_> {
