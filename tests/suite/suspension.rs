@@ -23,6 +23,19 @@ fn a_deadlock_names_what_is_awaited() {
 }
 
 #[test]
+fn a_deadlock_points_at_a_binding_that_comes_too_late() {
+    let programs = [
+        "local X in\n   {Show X+1}\n   X = 1\nend",
+        "declare\nfun {Sum Xs} case Xs of nil then 0 [] X|Xr then X+{Sum Xr} end end\n\
+         local Ns Total in\n   Total = {Sum Ns}\n   Ns = [1 2]\n   {Show Total}\nend",
+        "declare\n{Show {Twice 3}}\nfun {Twice X} 2*X end",
+        "declare X\n{Show X+1}\ndeclare X = 1",
+    ];
+    snapshot("too_late", &[], &programs);
+    assert_eq!(ozflow(&["run"], "declare X\n{Show X+1}\ndeclare !X = 1").stdout, "2\n");
+}
+
+#[test]
 fn a_deadlock_shows_its_circle() {
     let programs = [
         "declare A B\nthread A = B+1 end\nthread B = A+1 end\n{Wait A}",

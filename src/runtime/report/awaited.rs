@@ -23,14 +23,14 @@ pub(super) fn describe(core: &Core, task: Task, calls: &[Activation]) -> Option<
     })
 }
 
+pub(super) fn is_awaited(value: Value, task: Task) -> bool {
+    value
+        .unbound()
+        .is_ok_and(|variable| variable.parked_tasks().take(MAX_WAITERS).any(|waiter| waiter == task))
+}
+
 fn names_in(core: &Core, task: Task, call: &Activation) -> Option<String> {
-    let is_awaited = |value: Value| {
-        value
-            .unbound()
-            .is_ok_and(|variable| variable.parked_tasks().take(MAX_WAITERS).any(|waiter| waiter == task))
-    };
-    let mut awaited: Vec<&(Name, Value)> =
-        call.variables.iter().filter(|(_, value)| is_awaited(*value)).collect();
+    let mut awaited: Vec<_> = call.variables.iter().filter(|(_, value)| is_awaited(*value, task)).collect();
     awaited.sort_by_key(|(name, _)| name);
     let (mut seen, mut names) = (Vec::new(), Vec::new());
     for (name, value) in awaited {

@@ -5,6 +5,7 @@ mod exception;
 mod limits;
 mod mentions;
 mod suspension;
+mod too_late;
 
 pub(super) use exception::uncaught;
 pub(super) use suspension::{host_deadlock, suspended, wait_of};

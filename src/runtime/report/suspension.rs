@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::super::supervisor::Core;
 use super::mentions::Mentions;
-use super::{awaited, threads};
+use super::{awaited, threads, too_late};
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::scheduler::Identity;
 use crate::store::{Mutator, Reason, Task};
@@ -19,6 +19,8 @@ struct Group {
     is_unit: bool,
     started: Option<Span>,
     waits_at: Option<Span>,
+    /// The nearest call from another procedure.
+    called_from: Option<Span>,
     reason: Reason,
     /// What they wait for, in the program's terms.
     awaited: Option<String>,
@@ -30,12 +32,15 @@ struct Group {
 impl Group {
     fn of(core: &Core, task: Task, count: u64) -> Self {
         let calls = core.backend.activations(task);
-        let own = calls.iter().filter(|call| core.is_in_program(call.place.span));
+        let mut own = calls.iter().map(|call| &call.place).filter(|place| core.is_in_program(place.span));
+        let place = own.next();
+        let caller = own.find(|caller| place.is_some_and(|place| place.procedure != caller.procedure));
         let identity = Identity::of(task.identity());
         Self {
             is_unit: identity.is_unit(),
             started: core.scheduler.origin(identity.origin()).filter(|span| core.is_in_program(*span)),
-            waits_at: own.into_iter().next().map(|call| call.place.span),
+            waits_at: place.map(|place| place.span),
+            called_from: caller.map(|caller| caller.span),
             reason: task.reason(),
             awaited: awaited::describe(core, task, &calls),
             count,
@@ -81,7 +86,10 @@ impl Group {
     fn add_to(&self, core: &Core, diagnostic: Diagnostic) -> Diagnostic {
         let text = format!("{} {}", self.who(core), self.waits());
         let Some(span) = self.waits_at.or(self.started) else { return diagnostic.note(text) };
-        let diagnostic = diagnostic.label(core.first_line(span), text);
+        let mut diagnostic = diagnostic.label(core.first_line(span), text);
+        if let Some(call) = self.called_from.filter(|call| self.count == 1 && !call.contains(span)) {
+            diagnostic = diagnostic.secondary(core.first_line(call), "reached from this call");
+        }
         let line = |span: Span| (span.file, core.services.sources.line(span));
         match self.started.filter(|started| !self.is_unit && line(*started) != line(span)) {
             Some(started) => diagnostic.secondary(core.first_line(started), "started here"),
@@ -107,6 +115,7 @@ fn groups(core: &Core, parked: &[Task]) -> Vec<Group> {
             .place(group.place)
             .map(|place| place.span)
             .filter(|span| core.is_in_program(*span)),
+        called_from: None,
         reason: group.reason,
         awaited: None,
         count,
@@ -179,18 +188,21 @@ pub(super) fn deadlock(core: &Core, heap: &Mutator) -> Diagnostic {
     }
     // A thread that was collected may have mentioned the variable, but could never have bound it.
     let others = if groups.iter().any(|group| group.example.is_none()) {
-        "nothing else that could ever run"
+        "no other thread that could ever run"
     } else {
-        "nothing else"
+        "no other thread"
     };
     let mut notes: Vec<String> = Vec::new();
     let is_hopeless = |task: Task| task.reason() != Reason::Need && mentions.nobody_could_wake(task);
-    for (group, _) in examples.iter().filter(|(_, task)| is_hopeless(*task)) {
+    for (group, task) in examples.iter().filter(|(_, task)| is_hopeless(*task)) {
+        if let Some(started) = group.started {
+            diagnostic = too_late::explain(core, *task, started, diagnostic);
+        }
         let what = match &group.awaited {
             Some(name) if name.starts_with('`') => name.clone(),
             _ => format!("what {} {} for", group.who(core), if group.count == 1 { "waits" } else { "wait" }),
         };
-        let note = format!("{others} mentions {what}, so it can never be bound");
+        let note = format!("{others} mentions {what}, so nothing else can bind it");
         if !notes.contains(&note) {
             notes.push(note);
         }
