@@ -81,6 +81,9 @@ fn only_what_cannot_end_is_called_endless() {
         "proc {L} {L} end thread {L} end {L}",
         "C = {NewCell true} proc {L} C := {Not @C} {L} end {L}",
         "proc {L} {L} end {Delay 5} {L}",
+        "declare proc {L} {L} end thread {L} end declare X = 1",
+        "declare proc {L} {L} end {L} declare X = 1",
+        "local P = {NewPort _} proc {L} {Send P a} {L} end in {L} end",
     ];
     endless.iter().for_each(|program| assert_eq!(ending(program), "endless", "{program}"));
     let others = [
@@ -90,6 +93,13 @@ fn only_what_cannot_end_is_called_endless() {
         ("proc {L} {L} end thread {Delay 9000} raise stop end end {L}", "max-steps"),
         ("A = {Alarm 9000} proc {L} if {IsDet A} then skip else {L} end end {L}", "max-steps"),
         ("proc {L} if {OS.rand} mod 3 > 0 then {L} end end {L} {L} {L}", "terminated"),
+        (
+            "declare X proc {L} if {IsDet X} then skip else {L} end end thread {L} end declare Y=1 in X=1",
+            "terminated",
+        ),
+        ("declare proc {L} {L} end thread {L} end declare X in raise stop end", "uncaught"),
+        ("declare S P = {NewPort S} proc {L} {Send P a} {L} end {L}", "max-steps"),
+        ("C = {NewCell 0} proc {L} C := 1 C := 0 {L} end thread {L} end {L}", "max-steps"),
     ];
     others.iter().for_each(|(program, wanted)| assert_eq!(ending(program), *wanted, "{program}"));
 }

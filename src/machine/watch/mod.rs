@@ -80,7 +80,7 @@ impl Engine for Tracer {
             let mut step = scene.end_step(thread, number, rule, statement, result.as_ref().err());
             // No loop comes round without a call.
             if result.is_ok() && rule.ends_with("call") {
-                step.repeats = scene.repeats(thread);
+                step.repeats = scene.repeats(thread, number);
             }
             if step.repeats.is_some() {
                 thread.call.halt(Halt::Steps);
@@ -116,7 +116,11 @@ fn take_step(
             Some(exception) => thread.throw(exception, thread.stack),
             None => thread.step(),
         };
-        thread.last_builtin.take().into_iter().for_each(|builtin| scene.repetition.note_call(builtin));
+        thread
+            .last_builtin
+            .take()
+            .into_iter()
+            .for_each(|builtin| scene.repetition.note_call(builtin, scene.steps));
         let goes_on = is_in_library(thread);
         if let Some(exception) = thread.last_exception.take().filter(|_| !goes_on) {
             scene.events.push(Event::Raises {

@@ -19,6 +19,10 @@ const REPEATABLE: &str = "Array Atom Bool Browser ByteString Cell Char Chunk Cla
     VirtualString Kernel.callStatic Kernel.checkMessage Kernel.newObject Kernel.objectLock Kernel.newTurn \
     Kernel.enterTurn Kernel.leaveTurn Kernel.tell Kernel.unifyOpen";
 
+/// Those of them whose results cannot depend on the order in which threads take their turns.
+const DECLARATIVE: &str =
+    "Atom Bool Browser Char Float Inspector Int List Number String System Tuple VirtualString";
+
 /// What may leave a variable behind for a timer or the host to bind.
 const PROMISING: [&str; 2] = ["Time.alarm", "Kernel.callHost"];
 
@@ -28,6 +32,19 @@ pub struct Repetition {
     seen: FxHashMap<Vec<Word>, u64>,
     /// Something that is no part of the state may still bind a variable.
     awaits_outside: bool,
+    /// The last step that called a built-in which is not declarative.
+    last_race: u64,
+}
+
+/// An earlier step that left the same state.
+pub struct Earlier {
+    pub step: u64,
+    /// Whether another order of turns since then might have led elsewhere.
+    pub may_race: bool,
+}
+
+fn is_among(names: &str, builtin: &Builtin) -> bool {
+    names.split_ascii_whitespace().any(|name| name == builtin.name || builtin.field_in(name).is_some())
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -44,15 +61,16 @@ enum Word {
     Record(usize),
     /// Its kind and its size.
     Object(u8, usize),
+    Procedure,
 }
 
 impl Repetition {
-    pub fn note_call(&mut self, builtin: &Builtin) {
+    pub fn note_call(&mut self, builtin: &Builtin, step: u64) {
         self.awaits_outside |= PROMISING.contains(&builtin.name);
-        if !REPEATABLE
-            .split_ascii_whitespace()
-            .any(|name| name == builtin.name || builtin.field_in(name).is_some())
-        {
+        if !is_among(DECLARATIVE, builtin) {
+            self.last_race = step;
+        }
+        if !is_among(REPEATABLE, builtin) {
             self.forget();
         }
     }
@@ -61,13 +79,23 @@ impl Repetition {
         self.seen.clear();
     }
 
-    /// The first step after which the threads had these stacks.
-    pub fn first_seen(&mut self, code: &Code, stacks: impl Iterator<Item = Stack>, step: u64) -> Option<u64> {
+    /// The first step after which the threads had these stacks, and the global variables these values.
+    pub fn first_seen(
+        &mut self,
+        code: &Code,
+        stacks: impl Iterator<Item = Stack>,
+        globals: impl Iterator<Item = Value>,
+        step: u64,
+    ) -> Option<Earlier> {
         if self.seen.len() == MAX_STATES {
             self.forget();
         }
-        let state = describe(code, stacks).filter(|_| !self.awaits_outside)?;
-        Some(*self.seen.entry(state).or_insert(step)).filter(|first| *first < step)
+        let roots = stacks.map(Part::Stack).chain(globals.map(Part::Value));
+        let state = describe(code, roots.collect()).filter(|_| !self.awaits_outside)?;
+        // Operators read and change cells, arrays and objects without calling a built-in.
+        let may_be_mutable = state.iter().any(|word| matches!(word, Word::Object(..)));
+        let first = *self.seen.entry(state).or_insert(step);
+        (first < step).then_some(Earlier { step: first, may_race: may_be_mutable || self.last_race > first })
     }
 }
 
@@ -77,9 +105,8 @@ enum Part {
     Value(Value),
 }
 
-/// Lists all that the stacks lead to, in an order that depends only on its shape.
-fn describe(code: &Code, stacks: impl Iterator<Item = Stack>) -> Option<Vec<Word>> {
-    let mut pending: Vec<Part> = stacks.map(Part::Stack).collect();
+/// Lists all that these parts lead to, in an order that depends only on its shape.
+fn describe(code: &Code, mut pending: Vec<Part>) -> Option<Vec<Word>> {
     let (mut words, mut met) = (vec![Word::Again(pending.len())], FxHashMap::<Value, usize>::default());
     while let Some(part) = pending.pop() {
         let (Part::Stack(Stack(word)) | Part::Environment(Environment(word)) | Part::Value(word)) = part;
@@ -133,7 +160,7 @@ fn describe_value(value: Value, pending: &mut Vec<Part>) -> Option<Word> {
     }
     if let Some(closure) = Closure::of(value) {
         pending.extend([Part::Value(closure.statement.word()), Part::Environment(closure.context)]);
-        return Some(Word::Object(value.kind()? as u8, 0));
+        return Some(Word::Procedure);
     }
     if let Some(record) = value.as_record() {
         pending.extend(record.fields().iter().take(MAX_WORDS + 1).copied().map(Part::Value));

@@ -217,18 +217,24 @@ impl Scene {
         }
     }
 
-    /// An earlier step that left the present state. Every thread that can run must have had a turn since,
-    /// or the repetition would only show that one of them was starved.
-    pub fn repeats(&mut self, thread: &Thread) -> Option<u64> {
+    /// An earlier step that left the present state, if that proves the program endless.
+    pub fn repeats(&mut self, thread: &Thread, number: usize) -> Option<u64> {
         if self.threads.values().any(|watched| watched.view.state == State::Parked(Wait::Outside)) {
             self.repetition.forget();
             return None;
         }
         let stacks = self.threads.values().map(|watched| Stack(watched.stack.get(&thread.call)));
-        let earlier = self.repetition.first_seen(thread.code, stacks, self.steps - 1)?;
-        self.threads
-            .values()
-            .all(|watched| watched.parked.is_some() || watched.moved > earlier)
-            .then_some(earlier)
+        // The store is shown with the global variables, even those that no thread can reach.
+        let globals = self.globals.iter().map(|index| self.names.variables[*index].word);
+        let earlier = self.repetition.first_seen(thread.code, stacks, globals, self.steps - 1)?;
+
+        let others = || self.threads.values().filter(|watched| watched.view.number != number);
+        let has_moved = |watched: &Watched| watched.moved > earlier.step;
+        let runnable = || others().filter(|watched| watched.parked.is_none());
+        // A unit's thread is not watched before its first turn.
+        let is_any_starved =
+            thread.call.worker.runnable_threads() > runnable().count() || !runnable().all(has_moved);
+        let is_luck = earlier.may_race && others().any(has_moved);
+        (!is_any_starved && !is_luck).then_some(earlier.step)
     }
 }

@@ -155,6 +155,11 @@ impl Worker {
         self.seeded.iter_mut().for_each(|seeded| seeded.in_turns = true);
     }
 
+    /// How many threads wait for their turn on this worker, if it is the only one.
+    pub fn runnable_threads(&self) -> usize {
+        self.queue.tasks().count()
+    }
+
     /// Makes the next stop the end of the running thread's time slice.
     pub fn give_up_slice(&mut self) {
         self.slice_left = 0;
