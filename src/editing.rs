@@ -6,8 +6,10 @@
 
 use std::ops::Range;
 
-use crate::syntax;
+use crate::diagnostic::{SourceKind, Sources};
 pub use crate::syntax::TokenClass;
+use crate::syntax::tree::Phrase;
+use crate::{kernel, syntax};
 
 /// Whether the text stops in the middle of a phrase, a string or a comment, with no mistake before that.
 ///
@@ -30,4 +32,54 @@ pub fn is_incomplete(text: &str) -> bool {
 /// ```
 pub fn highlight(text: &str) -> Vec<(Range<usize>, TokenClass)> {
     syntax::highlight(text)
+}
+
+/// The shape of a unit, as [`outline`] gives it.
+///
+/// ```
+/// assert!(ozflow::editing::outline("functor define skip end").unwrap().is_application);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// The names that its `declare` introduces, in order and with repeats.
+    pub names: Vec<String>,
+    /// The bytes of the `in` that ends its declaration part.
+    pub separator: Option<Range<usize>>,
+    /// Whether it ends in a functor without a name, which a file would run.
+    pub is_application: bool,
+}
+
+/// The shape of the first unit of a text, if that unit has no syntax error. It reads what the text inserts.
+///
+/// ```
+/// let outline = ozflow::editing::outline("declare X [Y Z] = [1 2] in X = Y").unwrap();
+/// assert_eq!(outline.names, ["X", "Y", "Z"]);
+/// assert_eq!(outline.separator, Some(24..26));
+/// ```
+pub fn outline(text: &str) -> Option<Outline> {
+    let outline = || {
+        let sources = Sources::new();
+        let file = sources.add("", None, text.to_owned(), SourceKind::Program);
+        let unit = syntax::parse(&sources, file).units.into_iter().next()?.ok()?;
+        let offsets = |phrase: &Phrase| (phrase.span.file == file).then(|| phrase.span.range());
+        let start = unit.declarations.iter().rev().find_map(offsets).map_or(0, |last| last.end);
+        let end = unit.phrases.first().and_then(offsets).map_or(text.len(), |first| first.start);
+        let keywords = syntax::highlight(text).into_iter().filter(|(_, class)| *class == TokenClass::Keyword);
+        // The first is the unit's `declare`.
+        let separator =
+            (keywords.skip(1).map(|(range, _)| range).find(|range| range.start >= start)).filter(|range| {
+                unit.declare.is_some() && range.end <= end && text.get(range.clone()) == Some("in")
+            });
+        Some(Outline {
+            names: kernel::introduced_names(&unit.declarations).map(String::from).collect(),
+            separator,
+            is_application: unit
+                .phrases
+                .last()
+                .or(unit.declarations.last())
+                .is_some_and(kernel::ends_in_functor),
+        })
+    };
+    crate::runtime::on_deep_stack(outline).ok()?
 }

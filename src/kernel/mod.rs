@@ -12,7 +12,7 @@ mod tree;
 
 pub use print::Listing;
 pub use strict::{strict, strict_procedure};
-pub use translate::{Environment, LibraryName, Options, Translator};
+pub use translate::{Environment, LibraryName, Options, Translator, ends_in_functor, introduced_names};
 pub use tree::*;
 
 #[cfg(test)]

@@ -91,8 +91,8 @@ impl Case {
         }
     }
 
-    /// Runs it in a scratch folder beside a copy of `parts`, if there is one, and says what is wrong.
-    pub fn check(&self, options: &[&str]) -> Result<(), String> {
+    /// A folder to run it in, with a copy of `parts` if there is one.
+    pub fn scratch(&self) -> tempfile::TempDir {
         let scratch = tempfile::tempdir().unwrap();
         let parts = self.path.with_file_name("parts");
         if parts.is_dir() {
@@ -101,6 +101,12 @@ impl Case {
                 std::fs::copy(&part, scratch.path().join("parts").join(part.file_name().unwrap())).unwrap();
             }
         }
+        scratch
+    }
+
+    /// Runs it, and says what is wrong.
+    pub fn check(&self, options: &[&str]) -> Result<(), String> {
+        let scratch = self.scratch();
         let mut words = vec!["run", "--timeout", "120"];
         words.extend(options.iter().copied().chain(self.flags.iter().map(String::as_str)));
         words.extend(

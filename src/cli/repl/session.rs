@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use ozflow::editing::{TokenClass, highlight, outline};
 use ozflow::{Entry, Error, ErrorKind, Progress, Runtime, Source};
 
 use super::Repl;
@@ -85,6 +86,10 @@ impl Session {
             self.has_refused = true;
             self.say(&error.report(terminal::wants_colour()));
         }
+    }
+
+    pub fn is_functional(&self) -> bool {
+        self.options.functional
     }
 
     /// What reports call the next entry.
@@ -200,6 +205,25 @@ pub fn is_incomplete(text: &str) -> bool {
         Some((name, phrase)) => ":kernel".starts_with(name) && ozflow::editing::is_incomplete(phrase),
         None => ozflow::editing::is_incomplete(text),
     }
+}
+
+/// The tokens other than comments, each with its offset.
+pub fn tokens(text: &str) -> impl Iterator<Item = (usize, &str, TokenClass)> {
+    let tokens = highlight(text).into_iter().filter(|(_, class)| *class != TokenClass::Comment);
+    tokens.map(|(range, class)| (range.start, &text[range], class))
+}
+
+/// Whether the text begins with `declare` alone on its line.
+pub fn opens_declarations(text: &str) -> bool {
+    let mut tokens = tokens(text);
+    matches!((tokens.next(), tokens.next()), (Some((start, "declare", _)), Some((next, ..))) if text[start..next].contains('\n'))
+}
+
+/// Whether a typist's whole phrase goes on all the same, until an empty line or an `in`.
+pub fn takes_more_declarations(text: &str) -> bool {
+    opens_declarations(text)
+        && text.rsplit('\n').next().is_some_and(|line| !line.trim().is_empty())
+        && outline(text).is_some_and(|outline| outline.separator.is_none())
 }
 
 /// A path as a shell would take it: without quotes, and with `~` for the home folder.

@@ -61,6 +61,11 @@ pub(super) fn introduced(phrases: &[Phrase]) -> Vec<Introduced<'_>> {
     found
 }
 
+/// The names alone, with repeats.
+pub fn introduced_names(phrases: &[Phrase]) -> impl Iterator<Item = &str> {
+    introduced(phrases).into_iter().map(|found| &**found.name)
+}
+
 /// The names that a unit introduces, or would if they were not declared already.
 pub(super) fn introduced_by_unit(unit: &Unit) -> Vec<Introduced<'_>> {
     let mut found = introduced(&unit.declarations);

@@ -31,7 +31,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::context::Context;
+pub use self::declaration::introduced_names;
 use self::lint::Facts;
+pub use self::top_level::ends_in_functor;
 use self::unknown::OtherUnits;
 use super::build::Variables;
 use super::tree::{Origin, Unit, Var};

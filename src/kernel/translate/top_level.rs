@@ -124,7 +124,7 @@ impl Context<'_> {
 }
 
 /// Whether the phrase's value is a functor without a name, which at the end of a unit is an application.
-fn ends_in_functor(phrase: &Phrase) -> bool {
+pub fn ends_in_functor(phrase: &Phrase) -> bool {
     match &phrase.kind {
         PhraseKind::Functor(_) => defined_name(phrase).is_none(),
         PhraseKind::Local(body) | PhraseKind::Parenthesized(body) => {

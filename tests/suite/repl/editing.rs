@@ -59,3 +59,10 @@ fn wide_characters_wrap_and_kills_can_be_undone() {
     terminal.press("\x15x").shows("oz> x").resize(30, 24);
     terminal.press(" + a_longer_line").shows("oz> x + a_longer_line");
 }
+
+#[test]
+fn declare_alone_on_its_line_goes_on_until_an_empty_line_or_an_in() {
+    let terminal = Terminal::repl(40, 24, &[]);
+    terminal.enter("declare\rX=1\rY=2 in\rX+Y").ends_with("X+Y\n3\noz>");
+    terminal.enter("declare\rfun {F} X end\rX=5\r").enter("{F}").ends_with("oz> {F}\n5\noz>");
+}

@@ -1,6 +1,10 @@
 //! Entries from a pipe.
 
-use crate::support::{Finished, ozflow_in, project};
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
+use crate::conformance::cases;
+use crate::support::{Finished, command, ozflow, ozflow_in, project};
 
 fn piped(input: &str) -> Finished {
     ozflow_in(&project(), &[], input.as_bytes())
@@ -55,4 +59,89 @@ fn a_file_is_loaded_first() {
     let finished =
         ozflow_in(folder.path(), &["repl", "twice.oz"], b"{Twice 4}\n:load twice.oz\n:load app.oz\n");
     assert_eq!(finished, Finished { status: 0, stdout: "8\napplied\n".into(), stderr: String::new() });
+}
+
+#[test]
+fn a_piped_file_does_what_running_it_does() {
+    let files = [
+        ("declare X=1\ndeclare\nY=1\nX=2\n{Show X}\n", "2\n"),
+        ("declare\nA=1\nlocal C={NewCell 0} in fun {Bump} C:=@C+1 end end\n{Show {Bump}}\n", "0\n"),
+        ("declare\nX=1\nY=2 in\n{Show X+Y}\n", "3\n"),
+        ("declare Y=0\ndeclare X=1\nY=2\nin {Show X+Y}\n", "3\n"),
+        ("declare Y\ndeclare\nX=1\nin\nthread {Show Y+X} end\ndeclare Z in Y=2\n", "3\n"),
+        ("declare\nX=1\nY=(2)\nin\n{Show X+Y}\n", "3\n"),
+        ("declare X\nY\nZ\nX=1 Y=2 Z=3\n{Show X+Y+Z}\n", "6\n"),
+        ("declare\nA=1\n[B C]=[2 3]\n{Show A+B+C}\n", "6\n"),
+        ("declare A=1\n[A B]=[1 2]\n{Show A+B}\n", "3\n"),
+        ("declare K=0\ndeclare\nfun {F} K end\nK=3\n{Show {F}}\n", "3\n"),
+        ("fun {F} {Max} end\n{Show 1}\nfun {Max} 2 end\n{Show {F}}\n", "1\n2\n"),
+        ("declare\nL = 1\n |2\n\n % more\n |nil\n{Show L}\n", "[1 2]\n"),
+        ("C = {NewCell 0}\nC\n:= 2\n* 3\n{Show @C}", "6\n"),
+        ("\\ifdef ABSENT\n{Show 1}\n\\else\n{Show 2}\n\\endif\n", "2\n"),
+        ("functor\nimport System\ndefine\n{System.show applied}\nend\n% the end\n", "applied\n"),
+    ];
+    for (file, stdout) in files {
+        for finished in [ozflow(&["run"], file), piped(file)] {
+            assert_eq!((finished.status, &*finished.stdout), (0, stdout), "{file}{}", finished.stderr);
+        }
+    }
+}
+
+#[test]
+fn the_phrases_of_a_declaration_part_are_still_entries() {
+    let sessions = [
+        ("declare X\ndeclare Y\n{Show X+Y}\nX = 40\nY = 2\nX\n", 0, "42\n40\n"),
+        ("Old = 7\ndeclare\nfun {F} 1 end\n{F}\nfun {F} 2 end\n{F}\nOld\n", 0, "1\n2\n7\n"),
+        ("X = 1\ndeclare\nY = 2\nX = Absent\nX + Y\n", 2, "3\n"),
+        ("declare\nX = 1\nraise oops end\n:threads\nY = 2\nX + Y\n", 1, "3\n"),
+        ("declare X = 1\nAbsent\nX\n", 2, "1\n"),
+    ];
+    for (input, status, stdout) in sessions {
+        let finished = piped(input);
+        assert_eq!((finished.status, &*finished.stdout), (status, stdout), "{input}{}", finished.stderr);
+    }
+}
+
+#[test]
+fn functional_definitions_may_need_later_ones() {
+    let file = b"declare K = 0\ndeclare\nfun {F} {G} end\nfun {G} 1 end\nK = 2\n{F} + K\n";
+    assert_eq!(ozflow_in(&project(), &["repl", "--functional"], file).stdout, "3\n");
+}
+
+#[test]
+fn a_program_that_sends_a_line_at_a_time_gets_its_answers() {
+    let mut child = command().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut answers) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let conversation = [
+        ("declare X = 1\nX\n", "1"),
+        ("declare\nY = 2\nY\n", "2"),
+        ("X = 3\nX\nfun {F}\n", "3"),
+        ("X + Y end\n{F}\n", "5"),
+        ("in {F} + 1\n", "6"),
+    ];
+    for (lines, answer) in conversation {
+        input.write_all(lines.as_bytes()).unwrap();
+        assert_eq!(answers.next().unwrap().unwrap(), answer);
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn conformance_cases_can_be_piped() {
+    let mut differing = Vec::new();
+    for case in
+        cases().iter().filter(|case| case.status == 0 && case.input.is_empty() && case.arguments.is_empty())
+    {
+        let finished = ozflow_in(case.scratch().path(), &[], &std::fs::read(&case.path).unwrap());
+        if (finished.status, &finished.stdout) != (0, &case.stdout) {
+            differing.push(case.path.file_stem().unwrap().to_string_lossy().into_owned());
+        }
+    }
+    // These show that the phrases of a unit share a thread, whereas each entry has its own.
+    assert_eq!(
+        differing,
+        ["later_declare_resumes_blocked_unit", "thread_identity", "thread_identity_and_state"]
+    );
 }

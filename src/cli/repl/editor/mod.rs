@@ -39,6 +39,8 @@ pub struct Editor {
     killed: String,
     /// Earlier texts, each with its cursor.
     undo: Vec<(String, usize)>,
+    /// Whether a line of the entry was ended by a key, so that it was not just pasted or recalled.
+    is_typed: bool,
 }
 
 /// Collects what an edit deletes.
@@ -66,12 +68,14 @@ impl Editor {
             candidates: Vec::new(),
             killed: String::new(),
             undo: Vec::new(),
+            is_typed: false,
         }
     }
 
     /// Empties the editor for the next entry.
     pub fn take(&mut self) -> String {
         let text = self.buffer.as_str().to_owned();
+        self.is_typed = false;
         self.set("", 0);
         self.undo.clear();
         self.history.rewind();
@@ -180,7 +184,8 @@ impl Editor {
     }
 
     fn enter(&mut self) -> Outcome {
-        if session::is_incomplete(self.buffer.as_str()) {
+        let text = self.buffer.as_str();
+        if session::is_incomplete(text) || (self.is_typed && session::takes_more_declarations(text)) {
             self.break_line();
             return Outcome::Edited;
         }
@@ -189,6 +194,7 @@ impl Editor {
     }
 
     fn break_line(&mut self) {
+        self.is_typed = true;
         self.insert("\n");
         self.indent();
     }

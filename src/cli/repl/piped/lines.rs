@@ -1,0 +1,87 @@
+//! Standard input as lines, with a way to ask only for those that have arrived.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
+use std::time::Duration;
+
+/// A writer that is silent for so long is taken to wait for an answer. It is not waited for again.
+const PAUSE: Duration = Duration::from_millis(500);
+/// One who writes so much at once is copying a file, and may only have found the pipe full.
+const BULK_BYTES: usize = 4096;
+
+pub struct Lines {
+    /// Whole lines, as many as came at once.
+    chunks: Receiver<Vec<u8>>,
+    arrived: VecDeque<String>,
+    /// All of a file has arrived, however slow its disk is.
+    is_file: bool,
+    patience: Duration,
+    has_ended: bool,
+}
+
+impl Lines {
+    pub fn new() -> Self {
+        let (sender, chunks) = mpsc::sync_channel(1);
+        // Without the thread, the input is empty.
+        std::thread::Builder::new().name("ozflow input".into()).spawn(move || read_chunks(&sender)).ok();
+        let is_file = std::fs::metadata("/dev/stdin").is_ok_and(|input| input.is_file());
+        Self { chunks, arrived: VecDeque::new(), is_file, patience: PAUSE, has_ended: false }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.has_ended && self.arrived.is_empty()
+    }
+
+    /// The line that comes after `skipped` others. Unless it `is_needed`, only if it has arrived.
+    pub fn peek(&mut self, skipped: usize, is_needed: bool) -> Option<&str> {
+        while self.arrived.len() <= skipped {
+            match self.chunks.recv_timeout(if is_needed || self.is_file {
+                Duration::MAX
+            } else {
+                self.patience
+            }) {
+                Ok(chunk) => {
+                    self.patience = if chunk.len() >= BULK_BYTES { PAUSE } else { self.patience };
+                    let text = String::from_utf8_lossy(&chunk);
+                    self.arrived
+                        .extend(text.trim_start_matches('\u{feff}').split_inclusive('\n').map(String::from));
+                }
+                Err(error) => {
+                    (self.patience, self.has_ended) =
+                        (Duration::ZERO, error == RecvTimeoutError::Disconnected);
+                    return None;
+                }
+            }
+        }
+        Some(&self.arrived[skipped])
+    }
+
+    pub fn next(&mut self, is_needed: bool) -> Option<String> {
+        self.peek(0, is_needed)?;
+        self.arrived.pop_front()
+    }
+
+    pub fn put_back(&mut self, text: &str) {
+        text.split_inclusive('\n').rev().for_each(|line| self.arrived.push_front(line.into()));
+    }
+}
+
+fn read_chunks(sender: &SyncSender<Vec<u8>>) -> Option<()> {
+    let (mut input, mut unsent) = (io::stdin().lock(), Vec::new());
+    loop {
+        let bytes = match input.fill_buf() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            Ok([]) | Err(_) => return sender.send(unsent).ok(),
+            Ok(bytes) => bytes,
+        };
+        let (length, last_end) = (bytes.len(), bytes.iter().rposition(|byte| *byte == b'\n'));
+        let (whole, rest) = bytes.split_at(last_end.map_or(0, |end| end + 1));
+        if !whole.is_empty() {
+            unsent.extend(whole);
+            sender.send(std::mem::take(&mut unsent)).ok()?;
+        }
+        unsent.extend(rest);
+        input.consume(length);
+    }
+}
