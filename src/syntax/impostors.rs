@@ -23,6 +23,10 @@ pub fn mark_impostors(sources: &Sources, lexemes: &mut [Lexeme]) {
             {
                 lexemes[index].token = Token::ForeignOperator;
             }
+            Token::OpenFields if ends_in_defined_name(sources, &lexemes[..index]) => {
+                lexemes[index].token = Token::OpenParameters;
+                open.push((token, in_method));
+            }
             _ if token.opens_block() || token.opens_bracket() => {
                 open.push((token, in_method || token == Token::Meth))
             }
@@ -39,6 +43,12 @@ fn ends_in_plain_value(before: &[Lexeme]) -> bool {
         [.., Lexeme { token: Dot | Access, .. }, _] | [] => false,
         [.., last] => matches!(last.token, Atom | Int | Float | String | CloseBracket),
     }
+}
+
+fn ends_in_defined_name(sources: &Sources, before: &[Lexeme]) -> bool {
+    let [rest @ .., Lexeme { token: Token::OpenBrace, .. }, _] = before else { return false };
+    let keyword = rest.iter().rev().take(2).find(|lexeme| sources.text(lexeme.span) != "lazy");
+    keyword.is_some_and(|keyword| matches!(keyword.token, Token::Fun | Token::Proc))
 }
 
 fn holds_items(opener: Token) -> bool {

@@ -1,7 +1,8 @@
 //! From source text to a syntax tree.
 //!
-//! `lexer` makes tokens, `preprocess` obeys directives, `units` cuts the tokens at each `declare`, and
-//! `parser` runs the grammar over each piece. Only when that fails does `explain` look for the cause.
+//! `lexer` makes tokens, `preprocess` obeys directives, `units` cuts the tokens at each `declare` and
+//! around what `prose` finds, and `parser` runs the grammar over each piece. Only when that fails does
+//! `explain` look for the cause.
 
 mod builder;
 mod explain;
@@ -12,6 +13,7 @@ mod lexer;
 mod literal;
 mod parser;
 mod preprocess;
+mod prose;
 mod token;
 pub mod tree;
 mod units;

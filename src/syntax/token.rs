@@ -98,6 +98,8 @@ pub enum Token {
     ForeignOperator,
     /// A comma that cannot be a static call.
     Separator,
+    /// The parenthesis in `fun {F(X)}`.
+    OpenParameters,
     /// A character that starts no token.
     Stray,
 }
@@ -181,7 +183,10 @@ impl Token {
     }
 
     pub fn opens_bracket(self) -> bool {
-        matches!(self, Self::OpenParen | Self::OpenFields | Self::OpenBracket | Self::OpenBrace)
+        matches!(
+            self,
+            Self::OpenParen | Self::OpenFields | Self::OpenParameters | Self::OpenBracket | Self::OpenBrace
+        )
     }
 
     pub fn closes_bracket(self) -> bool {

@@ -12,7 +12,8 @@ use crate::diagnostic::{Diagnostic, Span};
 /// How deep phrases may lie inside each other. It bounds the recursion of whatever walks a tree.
 pub const MAX_NESTING: u32 = 2_000;
 
-/// A file, cut before every top-level `declare`. A unit that does not parse has at least one error.
+/// A file, cut before every top-level `declare` and around prose. A unit that does not parse has at
+/// least one error.
 #[derive(Debug)]
 pub struct Parsed {
     pub units: Vec<Result<Unit, Vec<Diagnostic>>>,

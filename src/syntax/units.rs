@@ -1,9 +1,12 @@
 //! Cuts a file into units and parses each on its own, so that a broken one spoils no other.
 
+use rustc_hash::FxHashMap;
+
 use super::explain;
 use super::impostors::mark_impostors;
 use super::parser::parse_unit;
 use super::preprocess::TokenStream;
+use super::prose::{Kind, Stretch, stretches};
 use super::token::{Lexeme, Token};
 use super::tree::{Parsed, Unit};
 use crate::diagnostic::{Diagnostic, FileId, Sources, Span};
@@ -13,7 +16,13 @@ pub fn parse(sources: &Sources, file: FileId) -> Parsed {
     let mut reader = Reader { sources, stream: TokenStream::new(sources, file), declare: None };
     let mut pieces = Vec::new();
     loop {
-        pieces.extend(next_piece(sources, &mut reader));
+        for (index, piece) in next_pieces(sources, &mut reader).into_iter().enumerate() {
+            match (pieces.last_mut(), piece) {
+                // Prose may go on across the word `declare`.
+                (Some(Piece::Prose(text)), Piece::Prose(more)) if index == 0 => text.extend(more),
+                (_, piece) => pieces.push(piece),
+            }
+        }
         if reader.declare.is_none() {
             break;
         }
@@ -28,6 +37,7 @@ pub fn parse(sources: &Sources, file: FileId) -> Parsed {
     while let Some(piece) = pieces.next() {
         units.push(match piece {
             Piece::Sound(unit) => Ok(unit),
+            Piece::Prose(lexemes) => Err(vec![explain::prose(sources, &lexemes)]),
             Piece::Broken { errors, .. } if !errors.is_empty() => Err(errors),
             Piece::Broken { lexemes, .. } => match swallowed_by(sources, &lexemes, pieces.as_slice()) {
                 Some((count, error)) => {
@@ -41,10 +51,11 @@ pub fn parse(sources: &Sources, file: FileId) -> Parsed {
     Parsed { units }
 }
 
-/// The text from one `declare` up to the next.
+/// The text from one `declare` up to the next, or a part of it that prose sets off.
 enum Piece {
     Sound(Unit),
-    /// `errors` are those of directives. Beside a file that is missing, any other would be a cascade.
+    Prose(Vec<Lexeme>),
+    /// `errors` are those of directives or of a misspelt `declare`. Any other would be a cascade.
     Broken {
         lexemes: Vec<Lexeme>,
         errors: Vec<Diagnostic>,
@@ -74,24 +85,83 @@ impl Reader<'_> {
     }
 }
 
-fn next_piece(sources: &Sources, reader: &mut Reader) -> Option<Piece> {
+fn next_pieces(sources: &Sources, reader: &mut Reader) -> Vec<Piece> {
     let (bookmark, declare) = (reader.stream.bookmark(), reader.declare);
     let (mut lexemes, mut errors) = reader.read(usize::MAX);
     if lexemes.is_empty() && errors.is_empty() {
-        return None;
+        return Vec::new();
     }
     let (result, passed) = parse_unit(sources, &lexemes);
-    let stuck_at = match result {
-        Ok(unit) if passed.is_empty() && errors.is_empty() => return Some(Piece::Sound(unit)),
-        Ok(_) => None,
-        Err(stuck) => Some(stuck.at),
-    };
+    let stuck_at = result.as_ref().err().map(|stuck| stuck.at);
+    if errors.is_empty() {
+        let is_settled = |piece: &Piece| match piece {
+            Piece::Sound(_) => true,
+            Piece::Prose(text) => !text.iter().any(|lexeme| sources.text(lexeme.span).contains('\n')),
+            Piece::Broken { .. } => false,
+        };
+        match (around_prose(sources, &lexemes), result) {
+            (None, Ok(unit)) if passed.is_empty() => return vec![Piece::Sound(unit)],
+            (Some(pieces), _) if pieces.iter().all(is_settled) => return pieces,
+            _ => {}
+        }
+    }
     if let Some(quote) = runaway_quote(sources, &lexemes, stuck_at) {
         reader.stream.go_back(bookmark);
         reader.declare = declare;
         (lexemes, errors) = reader.read(quote);
     }
-    Some(Piece::Broken { lexemes, errors })
+    let pieces = if errors.is_empty() { around_prose(sources, &lexemes) } else { None };
+    pieces.unwrap_or_else(|| vec![Piece::Broken { lexemes, errors }])
+}
+
+/// Makes pieces of the prose and of the code between it, unless there is only code.
+fn around_prose(sources: &Sources, lexemes: &[Lexeme]) -> Option<Vec<Piece>> {
+    let stretches = Some(stretches(sources, lexemes)).filter(|found| !found.is_empty())?;
+    let definitions = first_definitions(sources, lexemes);
+    let mut pieces = Vec::new();
+    // Code that calls a procedure from beyond the prose waits for it, and so does that prose.
+    let (mut code, mut held, mut needed) = (Vec::new(), Vec::new(), 0);
+    for Stretch { kind, tokens } in stretches {
+        let (first, own) = (lexemes[tokens.start].span, &lexemes[tokens.clone()]);
+        match kind {
+            Kind::Prose => held.push(Piece::Prose(own.to_vec())),
+            Kind::MisspeltDeclare => {
+                let errors = vec![explain::misspelt_keyword(sources, first, "declare")];
+                held.push(Piece::Broken { lexemes: own.to_vec(), errors });
+            }
+            Kind::Code | Kind::Declarations => {
+                if kind == Kind::Declarations && code.is_empty() {
+                    code.push(Lexeme { token: Token::Declare, span: Span { end: first.start, ..first } });
+                }
+                code.extend(own);
+                let places = own.iter().filter_map(|lexeme| definitions.get(sources.text(lexeme.span)));
+                needed = places.copied().fold(needed, usize::max);
+            }
+        }
+        if needed < tokens.end {
+            let code = std::mem::take(&mut code);
+            if code.iter().any(|lexeme| lexeme.token != Token::Declare) {
+                pieces.push(match parse_unit(sources, &code) {
+                    (Ok(unit), passed) if passed.is_empty() => Piece::Sound(unit),
+                    _ => Piece::Broken { lexemes: code, errors: Vec::new() },
+                });
+            }
+            pieces.append(&mut held);
+        }
+    }
+    Some(pieces)
+}
+
+/// The index at which each name is first defined by `fun` or `proc`.
+fn first_definitions<'s>(sources: &'s Sources, lexemes: &[Lexeme]) -> FxHashMap<&'s str, usize> {
+    let mut found = FxHashMap::default();
+    for (index, head) in lexemes.windows(3).enumerate() {
+        let is_keyword = matches!(sources.text(head[0].span), "fun" | "proc" | "lazy");
+        if is_keyword && (head[1].token, head[2].token) == (Token::OpenBrace, Token::Variable) {
+            found.entry(sources.text(head[2].span)).or_insert(index);
+        }
+    }
+    found
 }
 
 /// Quoted text may span lines, so a quote that is left open pairs up with the next opening one. Finds
@@ -130,6 +200,7 @@ fn swallowed_by(sources: &Sources, lexemes: &[Lexeme], later: &[Piece]) -> Optio
     for (index, piece) in later.iter().enumerate() {
         let (declare, balance) = match piece {
             Piece::Sound(unit) => (unit.declare?, 0),
+            Piece::Prose(_) => return None,
             Piece::Broken { lexemes, .. } => (lexemes.first()?.span, lexemes.iter().map(depth_change).sum()),
         };
         let looks_inside = outermost.token == Token::Functor

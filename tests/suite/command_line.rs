@@ -69,6 +69,13 @@ fn keep_going_runs_the_good_units() {
 }
 
 #[test]
+fn keep_going_runs_the_code_around_prose() {
+    let program = "declare\nfun {D X} {Times 2 X} end\nThis one helps:\nfun {Times A B} A * B end\n{Show {D 2}}\n\n\
+                   Exercise 2: now use it on three.\n\ndeclare\n{Show {D 3}}\noutput is 6\n{Show {D 4}";
+    insta::assert_snapshot!(transcript(&["run", "--keep-going"], program));
+}
+
+#[test]
 fn a_file_means_the_same_however_it_was_saved() {
     let text = "% été\ndeclare\n\tX = \"é\n\"\n{Show X} {Show 'ü'}\n{Show 1 div 0}";
     let utf16 = |unit: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(unit).collect();

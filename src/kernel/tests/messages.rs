@@ -89,6 +89,81 @@ fn several_errors_without_cascades() {
 }
 
 #[test]
+fn one_message_for_one_cause() {
+    insta::assert_snapshot!(messages(&[
+        "{Show {Map [1] fun {X} X+1 end}}",
+        "{Browse (Length [1])}",
+        "{Browse 1} output is 1",
+        "proc {P}\n   {Show 1}\n   # Now the second\n   {Show 2}\nend",
+        "[A B] = [1 2]\n{Show A#B}\ndeclare {Show B}",
+        "P#Q = 3#4",
+    ]));
+}
+
+#[test]
+fn legal_but_not_what_was_meant() {
+    insta::assert_snapshot!(messages(&[
+        "{Browse .5}",
+        "class C attr x meth init(X) x = X end end",
+        "fun {Size L} case L of Nil then 0 [] _|T then 1 + {Size T} end end",
+        "fun {F a} a end {Show {F a}} {Show {F 1}}",
+    ]));
+}
+
+#[test]
+fn code_that_only_looks_mistaken_gets_no_message() {
+    for source in [
+        "fun {F a b} a#b end {Show {F a b}}",
+        "declare R = r(1) {Show R .1}",
+        "class C attr x meth get(X) done = X end end",
+        "fun {F L} case L of X andthen X > 0 then 1 [] Y then Y end end",
+        "declare\nFirst Second\nDeclare\nPair = a\n# b\nresult(First) = result(1)\nnone = Second\nyes\n= Declare",
+        "declare\nThing class Box attr one two three end\nAlpha Beta in for I in nil do skip end",
+    ] {
+        assert_eq!(translate(source).messages(), "", "{source}");
+    }
+}
+
+#[test]
+fn an_expression_at_the_prompt_is_not_prose() {
+    let options = Options { interactive: true, ..Options::default() };
+    for source in ["10 - Count", "(10 - Count)", "point.first", "declared", "{Length nil}\n# Count"] {
+        let source = format!("declare Count = 1 in\n{source}");
+        assert_eq!(Translated::new(&source, LIBRARY, options).messages(), "", "{source}");
+    }
+}
+
+#[test]
+fn prose_spoils_no_code_but_a_slip_spoils_its_unit() {
+    let kept =
+        |line: &str| translate(&format!("declare\nfun {{F X}} X end\n{line}\n{{Show {{F 1}}}}")).units.len();
+    for prose in [
+        "Exercise 2",
+        "Output:",
+        "Now call {F 3} again",
+        "1. Write the rest",
+        "(a) what's left?",
+        "Lab 3 - Answers",
+        "=====",
+    ] {
+        assert_eq!(kept(prose), 2, "{prose}");
+    }
+    for slip in [
+        "Browse 1",
+        "If done then skip end",
+        "F 1",
+        "X, Y",
+        "return X",
+        "var x = 1",
+        "{Show 1",
+        "if true then",
+        "1 + 2",
+    ] {
+        assert_eq!(kept(slip), 0, "{slip}");
+    }
+}
+
+#[test]
 fn bindings_that_may_not_both_run_get_no_warning() {
     let source = "proc {P C F X} if C then X = 1 fun {F} 1 end else X = 2 fun {F A} A end end {Show {F}} end
                   local Y = 1 in Y = 1 try Y = 2 catch _ then skip end end";

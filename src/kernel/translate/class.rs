@@ -40,11 +40,17 @@ impl Context<'_> {
         let labels: Vec<_> =
             class.methods.iter().map(|method| (self.operand(&method.label), method.label.span)).collect();
         self.check_distinct("method", &labels);
+        let atoms = class.attributes.iter().filter_map(|member| match &member.name.kind {
+            PhraseKind::Atom(name) => Some(name.clone()),
+            _ => None,
+        });
+        let outer = std::mem::replace(&mut self.attributes, atoms.collect());
         let mut methods = Vec::new();
         for (method, (label, _)) in class.methods.iter().zip(labels) {
             let procedure = self.method(method, &label);
             methods.push(self.tuple("#", vec![label, procedure.into()], method.span));
         }
+        self.attributes = outer;
 
         let mut args = vec![Operand::atom(name)];
         args.extend([parents, methods, attributes, features, properties].map(|items| self.list(items, span)));

@@ -1,9 +1,11 @@
 //! The state of one unit's translation, and the ways to add statements to its output.
 
 use std::mem;
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::habits::AtomParameters;
 use super::lint::{Facts, Region};
 use super::scope::Scope;
 use super::unknown::{OtherUnits, UnknownName};
@@ -62,7 +64,14 @@ pub(super) struct Context<'a> {
     pub receiver: Option<Var>,
     /// The `$` of each call that is being translated, and the variable that it stands for.
     pub markers: Vec<(Span, Var)>,
-    pub unknown: FxHashMap<std::sync::Arc<str>, UnknownName>,
+    pub unknown: FxHashMap<Arc<str>, UnknownName>,
+    /// The atoms that the enclosing class has as attributes.
+    pub attributes: FxHashSet<Arc<str>>,
+    pub atom_parameters: AtomParameters,
+    /// The latest `#` that was meant to start a comment, with the rest of its line.
+    pub hash_comment: Option<Span>,
+    /// The latest expression that stood where a statement belongs.
+    pub unused_value: Option<Span>,
     pub diagnostics: Vec<Diagnostic>,
     chained_tests: usize,
     statements: Block,
@@ -90,6 +99,10 @@ impl<'a> Context<'a> {
             receiver: None,
             markers: Vec::new(),
             unknown: FxHashMap::default(),
+            attributes: FxHashSet::default(),
+            atom_parameters: AtomParameters::default(),
+            hash_comment: None,
+            unused_value: None,
             diagnostics: Vec::new(),
             chained_tests: 0,
             statements: Vec::new(),

@@ -71,6 +71,8 @@ pub(super) fn introduced_by_unit(unit: &Unit) -> Vec<Introduced<'_>> {
     let mut found = introduced(&unit.declarations);
     found.extend(unit.phrases.iter().filter_map(named_value));
     found
+        .extend(unit.phrases.iter().filter_map(equation).flat_map(|(pattern, _)| pattern_variables(pattern)));
+    found
 }
 
 impl Context<'_> {

@@ -5,10 +5,10 @@
 
 use super::context::Context;
 use super::mistakes::capitalized;
-use super::shape::{bare, constant, equation, operands, variable_name, words};
+use super::shape::{bare, constant, equation, operands, variable_name};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::kernel::tree::{Constant, Var};
-use crate::syntax::tree::{BinaryOp, Body, Phrase, PhraseKind};
+use crate::syntax::tree::{BinaryOp, Phrase, PhraseKind};
 
 /// A stretch of code whose statements all run if the first does, unless one raises.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -206,19 +206,6 @@ impl Context<'_> {
         }
     }
 
-    /// An atom in a head is a pattern. If the body mentions the word, a variable was meant.
-    pub fn check_parameter(&mut self, param: &Phrase, body: &Body) {
-        let PhraseKind::Atom(atom) = &param.kind else { return };
-        if &**atom != "nil" && words(self.sources.text(body.span)).any(|word| word.eq_ignore_ascii_case(atom))
-        {
-            self.report(
-                Diagnostic::warning(format!("the parameter `{atom}` is an atom, not a variable"))
-                    .label(param.span, "this pattern accepts only that atom")
-                    .hint(format!("Variables start with a capital letter: `{}`.", capitalized(atom))),
-            );
-        }
-    }
-
     /// Looks at a call, which passes one more argument than is written if `takes_result`.
     pub fn check_call(&mut self, callee: &Phrase, args: &[Phrase], takes_result: bool, span: Span) {
         if let PhraseKind::Atom(atom) = &callee.kind {
@@ -229,6 +216,9 @@ impl Context<'_> {
             );
         }
         let Some(Signature { arity, definition }) = self.signature(callee) else { return };
+        if let Some((head, _)) = definition {
+            self.atom_parameters.note_call(head, args);
+        }
         if args.len() + usize::from(takes_result) == arity {
             return;
         }

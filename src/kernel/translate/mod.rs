@@ -15,6 +15,7 @@ mod habits;
 mod lint;
 mod loop_features;
 mod loops;
+mod misread;
 mod mistakes;
 mod operators;
 mod pattern;

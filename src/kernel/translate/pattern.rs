@@ -16,6 +16,7 @@ type Captures = FxHashMap<Arc<str>, Var>;
 
 impl Context<'_> {
     pub fn clauses(&mut self, clauses: &[syntax::Clause], goal: Goal<'_>) -> Vec<Clause> {
+        self.check_reachable(clauses);
         clauses.iter().map(|clause| self.branch(|this| this.clause(clause, goal))).collect()
     }
 

@@ -15,6 +15,7 @@ impl Context<'_> {
         let span = phrase.span;
         match &phrase.kind {
             PhraseKind::Skip => self.expect_statement(goal, span, "`skip` is a statement"),
+            PhraseKind::Parenthesized(_) if self.refuse_call_in_parentheses(phrase) => {}
             PhraseKind::Parenthesized(body) | PhraseKind::Local(body) => self.body(body, goal),
             PhraseKind::Call { callee, args } => self.call(callee, args, goal, span),
             PhraseKind::Conditional { arms, otherwise } => {
@@ -32,7 +33,12 @@ impl Context<'_> {
             }
             PhraseKind::Procedure(procedure) => {
                 let target = self.definition_target(phrase, goal);
-                self.procedure(procedure, &target, span);
+                self.scoped(|this| {
+                    if goal.target().is_some() {
+                        this.declare_misplaced_parameter(phrase);
+                    }
+                    this.procedure(procedure, &target, span);
+                });
             }
             PhraseKind::Class(class) => {
                 let target = self.definition_target(phrase, goal);
@@ -57,6 +63,7 @@ impl Context<'_> {
                 self.assignment(*op, left, right, goal, span);
             }
             PhraseKind::Unsupported(syntax) => self.report(mistakes::unsupported_syntax(syntax, span)),
+            _ if goal.target().is_none() && self.refuse_hash_comment(phrase) => {}
             _ => {
                 let target = self.expect_expression(goal, phrase);
                 self.expression(phrase, &target, matches!(goal, Goal::Visible(_)));
@@ -86,6 +93,7 @@ impl Context<'_> {
             }
             PhraseKind::Binary { op, left, right } => {
                 self.check_arithmetic(*op, Some(left), right, span);
+                self.check_selection(phrase);
                 let left = self.operand(left);
                 self.apply(*op, left, right, target, span);
             }
@@ -149,7 +157,13 @@ impl Context<'_> {
     /// The variable for the value of a phrase that is an expression.
     pub fn expect_expression(&mut self, goal: Goal<'_>, phrase: &Phrase) -> Var {
         goal.target().cloned().unwrap_or_else(|| {
-            self.report(mistakes::unused_value(phrase, self.enclosing.as_ref()));
+            // Words side by side are one mistake.
+            let follows_on = self.unused_value.replace(phrase.span).is_some_and(|last| {
+                last.file == phrase.span.file && self.sources.line(last) == self.sources.line(phrase.span)
+            });
+            if !follows_on {
+                self.report(mistakes::unused_value(phrase, self.enclosing.as_ref()));
+            }
             self.fresh("T", phrase.span)
         })
     }
@@ -207,6 +221,9 @@ impl Context<'_> {
         if let Goal::Visible(target) = goal {
             self.phrase(first, goal);
             return self.phrase(second, Goal::Visible(target));
+        }
+        if goal.target().is_none() {
+            self.check_attribute_binding(left, right, span);
         }
         self.note_missing_in(left);
         let common = self.variable(first);

@@ -55,7 +55,7 @@ impl Context<'_> {
     fn head<'p>(&mut self, source: &'p syntax::Procedure) -> Head<'p> {
         let mut head = Head::default();
         let mut names = FxHashSet::default();
-        for param in source.params.iter().map(bare) {
+        for (position, param) in source.params.iter().map(bare).enumerate() {
             let var = match &param.kind {
                 PhraseKind::Variable(name) if names.insert(name) => self.declare(name, param.span),
                 PhraseKind::Wildcard => self.fresh("Any", param.span),
@@ -65,7 +65,7 @@ impl Context<'_> {
                 }
                 PhraseKind::Dollar => self.result_parameter(&mut head.result, param.span),
                 _ => {
-                    self.check_parameter(param, &source.body);
+                    self.check_parameter(source, position);
                     let var = self.fresh("Arg", param.span);
                     head.patterns.push((var.clone(), param));
                     var

@@ -15,12 +15,14 @@ impl Context<'_> {
         let mut found = introduced(&source.declarations);
         found.extend(source.phrases.iter().filter_map(|phrase| self.implicit_declaration(phrase)));
         let globals = self.declare_all(found);
+        source.phrases.iter().for_each(|phrase| self.refuse_undeclared_pattern(phrase));
         let (locals, body, value) = self.collect(|this| this.unit_body(source));
         if self.options.functional {
             let refusals = functional::check(source, &globals, value.is_some());
             self.diagnostics.extend(refusals);
         }
         self.report_unknown_names();
+        self.report_atom_parameters();
         self.diagnostics.sort_by_key(Diagnostic::span);
         if self.diagnostics.iter().any(|diagnostic| diagnostic.severity != Severity::Warning) {
             return (None, self.diagnostics);

@@ -34,6 +34,11 @@ impl OtherUnits {
         others
     }
 
+    /// Whether a refused unit may have been meant to declare the name.
+    pub fn may_declare(&self, name: &str) -> bool {
+        self.refused.contains(name)
+    }
+
     pub fn refuse(&mut self, sources: &Sources, file: &Parsed, index: usize) {
         let errors = match &file.units[index] {
             Ok(unit) => {
@@ -75,7 +80,7 @@ impl Context<'_> {
         if self.unknown.contains_key(name) {
             return;
         }
-        if self.other_units.refused.contains(name) {
+        if self.other_units.may_declare(name) {
             return self.note_unusable(name, span, |_| {
                 Diagnostic::new(Severity::Note, "this unit depends on one that was refused")
                     .label(span, format!("`{name}` comes from there"))
@@ -95,7 +100,7 @@ impl Context<'_> {
         if let PhraseKind::Variable(name) = &bound.kind
             && self.is_unknown(name)
             && !self.unknown.contains_key(name)
-            && !self.other_units.refused.contains(name)
+            && !self.other_units.may_declare(name)
             && self.near_name(name).is_none()
         {
             self.note_unusable(name, bound.span, |_| {

@@ -1,15 +1,13 @@
 //! Mistakes that come from the habits of other languages.
 
 use super::scene::{Block, Scene};
-use super::{Finding, Repair};
+use super::{Finding, Repair, prose};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::token::{Token, is_keyword};
 
 pub fn slash_comment(scene: &Scene) -> Option<Finding> {
     scene.is(scene.at, Token::SlashComment).then(|| {
-        let error = Diagnostic::error("`//` is not Oz")
-            .label(scene.here(), "")
-            .hint("A comment starts with `%`, and integer division is `div`.");
+        let error = prose::slash_comment(scene.here());
         // If it was a division, dropping the rest of the line would lose its closing brackets.
         let is_comment = scene.starts_line(scene.at) || !scene.text(scene.at).contains(['}', ')', ']']);
         Finding { error, repair: is_comment.then_some(Repair::Drop(scene.at)) }
@@ -23,8 +21,13 @@ pub fn construct(scene: &Scene) -> Option<Finding> {
     let start = scene.line(at).first;
     let (title, index, hint) = match scene.text(at) {
         "#" if scene.starts_line(at) && scene.expects_phrase() => {
-            ("`#` does not start a comment", at, "A comment starts with `%`.")
+            return Some(prose::foreign_comment("#", scene.here()).into());
         }
+        "(" if scene.is(at, Token::OpenParameters) => (
+            "parameters do not stand in parentheses",
+            at,
+            "They follow the name, separated by spaces, as in `fun {Add X Y} X + Y end`.",
+        ),
         "do" if scene.text(start) == "while" => {
             ("Oz has no `while` loop", start, "Write `for while:Test do ... end`, or a recursive procedure.")
         }
@@ -101,6 +104,12 @@ pub fn punctuation(scene: &Scene) -> Option<Finding> {
         }
         // In a clause, `[]` parses as a separator, and it is the token after it that is refused.
         Token::End | Token::Else | Token::Box if scene.previous() == Some(Token::Box) => {
+            if scene.token(at - 2).is_some_and(Token::ends_phrase) {
+                let error = Diagnostic::error("no clause follows this `[]`")
+                    .label(scene.span(at - 1), "remove this")
+                    .note(format!("`[]` stands between clauses, and not before `{}`.", scene.text(at)));
+                return Some(Finding::repaired(error, Repair::Drop(at - 1)));
+            }
             Finding::repaired(empty_list(scene.span(at - 1)), Repair::Replace(at - 1, Token::Atom))
         }
         Token::CloseBracket if scene.previous() == Some(Token::OpenBracket) => {
@@ -139,8 +148,7 @@ pub fn word(scene: &Scene) -> Option<Finding> {
     }
     let since = scene.open.and_then(|open| open.divider)?;
     let index = (since..scene.at).rfind(|&index| matches!(scene.text(index), "elif" | "elsif"))?;
-    let error = Diagnostic::error(format!("`{}` is not a keyword", scene.text(index)))
-        .label(scene.span(index), "write `elseif` here");
+    let error = prose::misspelt_keyword(scene.sources, scene.span(index), "elseif");
     Some(Finding::repaired(error, Repair::Replace(index, Token::ElseIf)))
 }
 

@@ -7,10 +7,13 @@
 mod blocks;
 mod characters;
 mod habits;
+mod lookalikes;
+mod prose;
 mod scene;
 mod structure;
 
 pub use characters::{bad_escape, not_text};
+pub use prose::{misspelt_keyword, prose};
 pub use scene::indentation;
 pub use structure::{nested_declare, repeated_section, too_deep};
 
@@ -23,11 +26,15 @@ use scene::Scene;
 pub const MAX_MISTAKES: usize = 8;
 
 /// The most certain first.
-const RULES: [fn(&Scene) -> Option<Finding>; 14] = [
+const RULES: [fn(&Scene) -> Option<Finding>; 18] = [
     habits::slash_comment,
     habits::construct,
+    lookalikes::dash_comment,
     structure::prose,
     characters::bad_token,
+    lookalikes::bare_fraction,
+    lookalikes::percent_as_remainder,
+    lookalikes::misspelt_opener,
     habits::operator,
     habits::punctuation,
     habits::word,

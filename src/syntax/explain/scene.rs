@@ -37,7 +37,7 @@ pub struct Block {
 }
 
 pub struct Scene<'a> {
-    sources: &'a Sources,
+    pub sources: &'a Sources,
     lexemes: &'a [Lexeme],
     lines: Vec<Line>,
     expected: Vec<String>,

@@ -1,5 +1,6 @@
 //! Constructs with a part missing or out of place, and the message for when no cause is recognised.
 
+use super::prose::not_code;
 use super::scene::Scene;
 use super::{Finding, Repair};
 use crate::diagnostic::{Diagnostic, Sources, Span};
@@ -29,10 +30,7 @@ pub fn prose(scene: &Scene) -> Option<Finding> {
         return None;
     }
     let (last, _) = scene.rest_of_line(first).last()?;
-    let error = Diagnostic::error("this line reads as prose, not as Oz")
-        .label(scene.span(first).to(scene.span(last)), "")
-        .hint("Make it a comment: start it with `%`, or put it between `/*` and `*/`.");
-    Some(error.into())
+    Some(not_code("this line reads as prose, not as Oz", scene.span(first).to(scene.span(last))).into())
 }
 
 pub fn chained_comparison(scene: &Scene) -> Option<Finding> {

@@ -60,7 +60,7 @@ fn lexical_corners() {
         ("\"a\\tb\nc\" '\\'' `a\\x41`", "\"a\\tb\\nc\" ''' `aA`"),
         ("?A /* /* % */ */ B % C", "A B"),
         ("[&a && &b]", "[97 38 98]"),
-        ("lazy otherwise été Été", "'lazy' 'otherwise' 'été' Été"),
+        ("lazy\notherwise\nété\nÉté", "'lazy' 'otherwise' 'été' Été"),
     ]);
 }
 
