@@ -157,6 +157,29 @@ impl Entry {
         }
     }
 
+    /// Like [`settle`](Self::settle), but goes on waiting while the entry is suspended and a timer or a host
+    /// function may still wake it.
+    ///
+    /// ```
+    /// use ozflow::{Progress, Runtime};
+    ///
+    /// let runtime = Runtime::builder().build()?;
+    /// let entry = runtime.feed("{Wait {Alarm 20}}")?;
+    /// assert_eq!(entry.settle_with_timers(std::time::Duration::MAX)?, Progress::Ended);
+    /// # Ok::<(), ozflow::Error>(())
+    /// ```
+    pub fn settle_with_timers(&self, timeout: Duration) -> Result<Progress, Error> {
+        let (core, start) = (self.core.upgrade().ok_or_else(Error::stopped)?, std::time::Instant::now());
+        loop {
+            let stall = core.perform::<()>(Patience::Stall, None, |_, _| Err(Setback::Rest));
+            let has_stalled = stall.wait_for(Some(SLEEPER_POLL)).is_some();
+            match self.settle(timeout.saturating_sub(start.elapsed()))? {
+                Progress::Suspended(_) if !has_stalled && start.elapsed() < timeout => {}
+                progress => return Ok(progress),
+            }
+        }
+    }
+
     /// Lets what was fed after the entry's current unit start now, even though threads are running.
     ///
     /// ```

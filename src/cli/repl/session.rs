@@ -40,6 +40,9 @@ const GLANCE: Duration = Duration::from_millis(25);
 /// How long an entry may wait for busy threads before the prompt returns without it.
 const PATIENCE: Duration = Duration::from_secs(1);
 
+/// How long timers are given to wake an entry that later phrases of its unit follow.
+const TIMER_PATIENCE: Duration = Duration::from_secs(5);
+
 /// Asked now and then while an entry runs: whether the user has pressed Ctrl-C.
 pub type Interrupt<'a> = &'a mut dyn FnMut() -> bool;
 
@@ -48,6 +51,7 @@ pub struct Session {
     options: Repl,
     screen: Option<Screen>,
     entries: usize,
+    timer_patience: Duration,
     pub has_refused: bool,
 }
 
@@ -66,6 +70,7 @@ impl Session {
             options,
             screen,
             entries: 0,
+            timer_patience: TIMER_PATIENCE,
             has_refused: false,
         })
     }
@@ -145,15 +150,25 @@ impl Session {
     }
 
     pub fn run(&mut self, source: Source, interrupt: Interrupt) {
-        let result = self.runtime.feed(source).and_then(|entry| self.follow(&entry, interrupt));
+        let result = self.runtime.feed(source).and_then(|entry| self.follow(&entry, false, interrupt));
         result.unwrap_or_else(|error| self.complain(&error));
     }
 
-    /// Returns when the entry has ended or is suspended.
-    pub fn follow(&self, entry: &Entry, interrupt: Interrupt) -> Result<(), Error> {
+    /// Returns when the entry has ended or is suspended. One that `has_sequel` is not given up while a timer may
+    /// soon wake it, since in a file the next phrase would wait.
+    pub fn follow(&mut self, entry: &Entry, mut has_sequel: bool, interrupt: Interrupt) -> Result<(), Error> {
         let (mut last_running, mut was_stopped) = (Instant::now(), false);
         let wait = loop {
-            match entry.settle(GLANCE)? {
+            let mut progress = entry.settle(GLANCE)?;
+            if has_sequel && matches!(progress, Progress::Suspended(_)) {
+                let start = Instant::now();
+                progress = entry.settle_with_timers(self.timer_patience)?;
+                // A thread that ticks for ever must not cost that again and again.
+                if start.elapsed() >= self.timer_patience && progress != Progress::Ended {
+                    (self.timer_patience, has_sequel) = (TIMER_PATIENCE / 50, false);
+                }
+            }
+            match progress {
                 Progress::Ended => break None,
                 Progress::Suspended(wait) => break Some(wait),
                 // In a pipe the next entry waits for all threads, as the next unit of a file does.

@@ -70,6 +70,7 @@ fn a_piped_file_does_what_running_it_does() {
         ("declare Y=0\ndeclare X=1\nY=2\nin {Show X+Y}\n", "3\n"),
         ("declare Y\ndeclare\nX=1\nin\nthread {Show Y+X} end\ndeclare Z in Y=2\n", "3\n"),
         ("declare\nX=1\nY=(2)\nin\n{Show X+Y}\n", "3\n"),
+        ("declare X in\nthread {Delay 200} X=1 end\n{Wait X}\n{Show X}\n", "1\n"),
         ("declare X\nY\nZ\nX=1 Y=2 Z=3\n{Show X+Y+Z}\n", "6\n"),
         ("declare\nA=1\n[B C]=[2 3]\n{Show A+B+C}\n", "6\n"),
         ("declare A=1\n[A B]=[1 2]\n{Show A+B}\n", "3\n"),

@@ -51,7 +51,7 @@ pub fn read_entries(mut session: Session, file: Option<Source>) -> Result<ExitCo
             break;
         }
         let result = feed(&mut session, &mut input, &mut scope, piece).and_then(|entry| {
-            session.follow(&entry, interrupt)?;
+            session.follow(&entry, !input.rest_of_unit().is_empty(), interrupt)?;
             // Threads that outlast the grace once may never end, and must not cost it again and again.
             let (start, grace) = (Instant::now(), if is_busy { GRACE / 100 } else { GRACE });
             entry.settle(grace)?;
