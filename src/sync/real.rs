@@ -1,6 +1,9 @@
 //! The primitives of the product.
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
 pub use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 
 pub use crossbeam_deque::{Stealer, Worker as Deque};
@@ -27,14 +30,24 @@ pub unsafe fn word_at<'a>(address: *mut u64) -> &'a AtomicU64 {
     unsafe { AtomicU64::from_ptr(address) }
 }
 
-/// Stays away from a contended word for as long as hundreds of uncontended operations take.
+/// After losing a race for a word. If that keeps happening, this stays away from the word for as long as
+/// thousands of uncontended operations take. A rare loss costs nothing.
 #[cold]
 pub fn stand_back() {
-    const PAUSE: std::time::Duration = std::time::Duration::from_micros(32);
-    let start = std::time::Instant::now();
-    while start.elapsed() < PAUSE {
-        std::hint::spin_loop();
+    const FREQUENT: Duration = Duration::from_micros(3);
+    const PAUSE: Duration = Duration::from_micros(64);
+    thread_local! {
+        static LAST_LOSS: Cell<Option<Instant>> = const { Cell::new(None) };
     }
+    let start = Instant::now();
+    if LAST_LOSS.get().is_some_and(|last| start - last < FREQUENT) {
+        // With more workers than cores, the one that reads what is written may be waiting for this core.
+        std::thread::yield_now();
+        while start.elapsed() < PAUSE {
+            std::hint::spin_loop();
+        }
+    }
+    LAST_LOSS.set(Some(Instant::now()));
 }
 
 /// Polls `done` for a few microseconds, which is cheaper than sleeping when the wait is short.

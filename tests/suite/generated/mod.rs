@@ -96,6 +96,7 @@ fn both_engines_agree_where_they_once_differed() {
         "fun {F X} case X of A andthen false then A end end try {F 1 _} catch E then {Show E} end",
         "fun {F K N} f(K:N+1 b:2) end try {F b 1 _} catch E then {Show E} end",
         "proc {P X _} X = 0.0 {Show X} end {P ~0.0 1}",
+        "proc {P R} 2 = R end try {P 1} catch E then {Show E} end",
     ];
     programs.iter().for_each(|program| assert_eq!(check(program, true).unwrap().ending, None));
 }

@@ -95,16 +95,9 @@ impl<'k> Lowering<'_, '_, 'k> {
     }
 
     fn unify(&mut self, left: &'k Operand, right: &'k Operand, then: Then<'k>) {
-        // The side that is best to bind: a fresh variable costs nothing, and the result no variable.
-        let rank = |operand: &Operand| match operand {
-            Operand::Const(_) => 0,
-            Operand::Var(variable) => match self.state(variable) {
-                State::At(_) => 1,
-                State::Pending(_) => 2,
-                State::Fresh => 3,
-            },
-        };
-        let (target, value) = if rank(right) > rank(left) { (right, left) } else { (left, right) };
+        // Binding a fresh variable costs nothing. Otherwise the sides stay as written, for a failure to show.
+        let is_swapped = self.is_fresh(right) && !self.is_fresh(left);
+        let (target, value) = if is_swapped { (right, left) } else { (left, right) };
         let value = self.source(value);
         if let Operand::Var(target) = target {
             return self.bind(target, value, then);
