@@ -4,6 +4,7 @@ use super::Worker;
 use crate::scheduler::handle::Request;
 use crate::scheduler::{Engine, Failure, Handle, Identity, Outcome};
 use crate::store::{Reason, Task, Ticket, Value};
+use crate::sync;
 
 impl Worker {
     #[inline(always)]
@@ -71,6 +72,11 @@ impl Worker {
         }
         if task.identity().is_small() && variable != Value::NONE {
             self.heap.park(task, variable);
+            // Another core was quicker. A consumer at its producer's heels takes each cache line from it.
+            if self.heap.woken.last() == Some(&task) && task.reason() != Reason::Need && self.queue.is_empty()
+            {
+                sync::stand_back();
+            }
         } else {
             self.park_with_ticket(task, variable);
         }
