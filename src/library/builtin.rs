@@ -2,8 +2,8 @@
 
 use dashu_int::IBig;
 
-use super::lists::Unfinished;
-use super::{Call, Stop, errors};
+use super::call::Call;
+use super::stop::Stop;
 use crate::store::{Atom, Mutator, Value};
 
 pub struct Builtin {
@@ -25,37 +25,6 @@ impl Builtin {
     /// The field, if the built-in belongs to this module.
     pub fn field_in(&self, module: &str) -> Option<&'static str> {
         self.name.strip_prefix(module)?.strip_prefix('.')
-    }
-}
-
-/// Why an operation has no result, told without knowing the operation's name or arguments.
-#[derive(Debug)]
-pub enum Fault {
-    Stop(Stop),
-    /// The argument at this position, counted from 1, is not of this type.
-    Type(usize, &'static str),
-    /// A long list or text is still growing.
-    Unfinished(Unfinished),
-}
-
-impl From<Stop> for Fault {
-    #[inline(always)]
-    fn from(stop: Stop) -> Self {
-        Self::Stop(stop)
-    }
-}
-
-impl Fault {
-    /// The stop of the built-in or operator with this name.
-    #[inline]
-    pub fn into_stop(self, call: &mut Call, name: &str, args: &[Value]) -> Stop {
-        match self {
-            Self::Stop(stop) => stop,
-            Self::Type(position, expected) => {
-                Stop::Raise(errors::wrong_type(call, name, args, expected, position))
-            }
-            Self::Unfinished(unfinished) => unfinished.retry_after(call, name, args),
-        }
     }
 }
 
@@ -103,17 +72,21 @@ outputs! {
 ///
 /// A parameter's type is a [`Param`](super::params::Param). The call first waits for all the arguments
 /// that must be determined, making them needed together, and then checks them from left to right. The
-/// body gives a `Result` of an [`Output`] and a [`Fault`].
+/// body gives a `Result` of an [`Output`] and a [`Fault`](super::fault::Fault).
 macro_rules! builtins {
     ($(
         $(#[$applies:ident])?
         fn $name:literal($call:pat_param $(, $param:ident: $type:ty)* $(,)?) $(-> $output:ty)? $body:block
     )*) => {
-        pub const BUILTINS: &[$crate::library::Builtin] = &[$({
-            use $crate::library::builtin::{Fault, Output, builtins};
-            use $crate::library::{Call, params};
+        pub const BUILTINS: &[$crate::library::builtin::Builtin] = &[$({
+            use $crate::library::builtin::{Output, builtins};
+            use $crate::library::call::Call;
+            use $crate::library::fault::Fault;
+            use $crate::library::params;
 
             const WAITS: &[bool] = &[$(<$type as params::Param>::WAITS),*];
+            const HAS_OUTPUT: bool = builtins!(@given $($output)?);
+            const APPLIES: bool = builtins!(@marked $($applies)?) $(| <$type as params::Param>::MAY_BE_UNFINISHED)*;
 
             #[inline(always)]
             fn body($call: &mut Call $(, $param: $type)*) -> Result<builtins!(@type $($output)?), Fault> $body
@@ -125,13 +98,14 @@ macro_rules! builtins {
                 body(call $(, $param)*)
             }
 
-            $crate::library::Builtin {
+            $crate::library::builtin::Builtin {
                 name: $name,
                 inputs: WAITS.len(),
-                has_output: builtins!(@given $($output)?),
-                applies: builtins!(@marked $($applies)?) $(| <$type as params::Param>::MAY_BE_UNFINISHED)*,
+                has_output: HAS_OUTPUT,
+                applies: APPLIES,
                 run: |call, args| match checked(call, args) {
                     Ok(result) => Ok(Output::into_value(result, call)),
+                    Err(Fault::Unfinished(walk)) if APPLIES => Err(walk.retry_after(call, $name, HAS_OUTPUT, args)),
                     Err(fault) => Err(fault.into_stop(call, $name, args)),
                 },
             }

@@ -1,38 +1,24 @@
-//! What a built-in is given, and the ways in which it can stop short of a result.
+//! What a built-in is given: the running thread's [`Call`], and the [`Services`] that all calls share.
 
+use std::io::{Read, Write};
 use std::ops::{Deref, DerefMut};
 
-use super::Services;
+use super::console::{Console, Viewer};
+use super::errors;
+use super::loader::Loader;
+use super::patience::{self, SLOW_BITS, wait_while};
+use super::procedures::Procedures;
+use super::stop::Stop;
+use super::system::world::World;
+use crate::diagnostic::{Sources, Span};
 use crate::scheduler::{Halt, Worker};
-use crate::store::{Mutator, UnifyError, Value};
+use crate::store::{Atom, Feature, Heap, Mutator, Object, UnifyError, Value, atom};
+use crate::sync::plain::{Arc, Weak};
 
 /// The running thread's view of the runtime. It dereferences to the heap, for building values.
 pub struct Call<'a> {
     pub worker: &'a mut Worker,
     pub services: &'a Services,
-}
-
-/// After a wait or a yield the engine runs the built-in again from its start, so a built-in must do all
-/// its waiting before its first effect.
-#[derive(Clone, Copy, Debug)]
-pub enum Stop {
-    /// For this variable's value, which makes it needed.
-    Wait(Value),
-    /// For any of the variables in [`Worker::awaited`], which makes them all needed.
-    WaitAny,
-    /// Until this variable is needed.
-    WaitNeeded(Value),
-    /// For this variable's value, without making it needed.
-    WaitQuiet(Value),
-    /// For a variable that a timer or a blocking call will bind.
-    WaitOutside(Value),
-    /// Lets other threads run, or a collection or a halt happen.
-    Yield,
-    Raise(Value),
-    /// Goes on as a tail call of a procedure with a list of arguments, followed by the built-in's own
-    /// result if it has one. The value is the list cell `Procedure|Arguments`. Only for built-ins that
-    /// are declared to do so.
-    Apply(Value),
 }
 
 impl Deref for Call<'_> {
@@ -75,7 +61,7 @@ impl Call<'_> {
     #[inline]
     pub fn tell(&mut self, left: Value, right: Value) -> Result<(), Stop> {
         self.unify(left, right).map_err(|error| match error {
-            UnifyError::Clash => Stop::Raise(super::errors::failure(self, left, right)),
+            UnifyError::Clash => Stop::Raise(errors::failure(self, left, right)),
             UnifyError::Wait(variable) => Stop::Wait(variable),
             UnifyError::Failed(exception) => Stop::Raise(exception),
         })
@@ -94,6 +80,144 @@ impl Call<'_> {
 
     /// Ends the program for lack of memory, unless there is room for an object of this many words.
     pub fn reserve(&self, words: usize) -> Result<(), Stop> {
-        if self.shared().has_room_for(words) { Ok(()) } else { Err(self.halt(Halt::Memory)) }
+        patience::reserve(self.worker, words)
+    }
+
+    /// The result of work on numbers of this many bits, unless the program halts first.
+    pub(super) fn compute<T: Send + 'static>(
+        &mut self,
+        bits: usize,
+        work: impl FnOnce() -> T + Clone + Send + 'static,
+    ) -> Result<T, Stop> {
+        if bits < SLOW_BITS {
+            return Ok(work());
+        }
+        // What was printed so far should not wait that long.
+        self.services.pause(self.worker);
+        wait_while(&|| self.worker.scheduler().halted().is_none(), work).ok_or(Stop::Yield)
+    }
+
+    fn file_and_line(&self, span: Span) -> [Value; 2] {
+        let sources = &self.services.sources;
+        [Value::atom(Atom::new(&sources.get(span.file).name)), Value::small(sources.line(span).into())]
+    }
+
+    /// The exception for a condition that is no boolean.
+    pub fn bool_case_type(&mut self, span: Span, value: Value) -> Value {
+        let [file, line] = self.file_and_line(span);
+        errors::kernel(self, &[atom!("boolCaseType"), file, line, value])
+    }
+
+    /// The exception for a missing `else`: with a subject for `case`, and without one for an `if` expression.
+    pub fn no_else(&mut self, span: Span, subject: Option<Value>) -> Value {
+        let [file, line] = self.file_and_line(span);
+        let fields: Vec<Value> = [atom!("noElse"), file, line].into_iter().chain(subject).collect();
+        errors::kernel(self, &fields)
+    }
+
+    /// Goes on with the built-in of this name. Waiting there does not repeat what was done before.
+    pub(super) fn continue_with(&mut self, builtin: &str, arguments: &[Value]) -> Stop {
+        let procedure = self.services.builtin(builtin).expect("the library names only its own built-ins");
+        self.apply(procedure, arguments)
+    }
+
+    /// Goes on with a procedure that is written in Oz, which is loaded only now.
+    pub(super) fn continue_in(&mut self, module: &str, field: &str, arguments: &[Value]) -> Stop {
+        let field = Feature::of(Value::atom(Atom::new(field)));
+        match self.library(module).and_then(|module| module.as_record()?.get(field?)) {
+            Some(procedure) => self.apply(procedure, arguments),
+            // The runtime is shutting down.
+            None => Stop::Yield,
+        }
+    }
+
+    /// The value of a module or an alias.
+    pub(super) fn library(&mut self, name: &str) -> Option<Value> {
+        self.services.loader.upgrade()?.library(self.worker, name).map(Value::resolve)
+    }
+}
+
+/// The runtime provides it. Both methods are run again after a stop, as built-ins are.
+pub trait Host: Send + Sync {
+    /// Goes on with something that the host has asked for.
+    fn resume_operation(&self, call: &mut Call, number: u64) -> Result<(), Stop>;
+
+    /// Calls a host function with a list of arguments. `state` is a cell that starts with the same list.
+    fn call_function(
+        &self,
+        call: &mut Call,
+        index: usize,
+        arguments: Value,
+        state: Object,
+    ) -> Result<Value, Stop>;
+}
+
+/// What the built-ins of one runtime share.
+pub struct Services {
+    pub sources: Arc<Sources>,
+    pub loader: Weak<dyn Loader>,
+    /// What follows `--` on the command line.
+    pub arguments: Vec<String>,
+    pub host: Option<Weak<dyn Host>>,
+    pub(super) console: Console,
+    pub(super) world: World,
+    procedures: Procedures,
+}
+
+impl Services {
+    pub fn new(
+        builtins: impl Iterator<Item = (&'static str, usize)>,
+        heap: Arc<Heap>,
+        sources: Arc<Sources>,
+        loader: Weak<dyn Loader>,
+        arguments: Vec<String>,
+        stdout: Box<dyn Write + Send>,
+        stderr: Box<dyn Write + Send>,
+    ) -> Self {
+        Self {
+            sources,
+            loader,
+            arguments,
+            host: None,
+            console: Console::new(stdout, stderr),
+            world: World::default(),
+            procedures: Procedures::new(builtins, heap),
+        }
+    }
+
+    /// This runtime's one permanent value for the built-in with this name.
+    pub fn builtin(&self, name: &str) -> Option<Value> {
+        self.procedures.get(name)
+    }
+
+    /// Replaces standard input, which at first is the process's.
+    pub fn set_input(&self, input: Box<dyn Read + Send>) {
+        self.world.channels.set_input(input);
+    }
+
+    /// Shows the browser's unwritten lines to the viewer. See [`Console::set_viewer`].
+    pub fn set_viewer(&self, viewer: Viewer, max_waiting: usize) {
+        self.console.set_viewer(viewer, max_waiting);
+    }
+
+    /// A time slice is over, or the worker is about to sleep.
+    #[inline]
+    pub fn pause(&self, worker: &mut Worker) {
+        self.console.pause(worker);
+    }
+
+    /// The program has ended: writes what is still browsed.
+    pub fn finish(&self, heap: &mut Mutator) {
+        self.console.finish(heap);
+    }
+
+    /// Why standard output could not be written, if not because its reader had gone.
+    pub fn output_fault(&self) -> Option<String> {
+        self.console.fault()
+    }
+
+    /// Writes to standard error, after all that has been written to standard output.
+    pub fn report(&self, text: &str) {
+        self.console.report(text);
     }
 }

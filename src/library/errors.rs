@@ -1,7 +1,6 @@
 //! System exceptions, in Mozart's shapes.
 
-use super::{Call, Stop};
-use crate::diagnostic::Span;
+use super::stop::Stop;
 use crate::store::{Atom, Feature, Mutator, Value, atom};
 
 /// `d(info:Info stack:nil)`
@@ -63,11 +62,6 @@ pub fn unsupported<T, E: From<Stop>>(heap: &mut Mutator, feature: &str, name: &s
     raise_kernel(heap, &[atom!("unsupported"), feature, name])
 }
 
-fn file_and_line(call: &Call, span: Span) -> (Value, Value) {
-    let sources = &call.services.sources;
-    (Value::atom(Atom::new(&sources.get(span.file).name)), Value::small(sources.line(span).into()))
-}
-
 /// `kernel(type Op Args Expected Position nil)`. Positions count from 1.
 #[cold]
 pub fn wrong_type(heap: &mut Mutator, op: &str, args: &[Value], expected: &str, position: usize) -> Value {
@@ -94,18 +88,6 @@ pub fn array_bounds(heap: &mut Mutator, array: Value, index: Value) -> Value {
 
 pub fn missing_key(heap: &mut Mutator, dictionary: Value, key: Value) -> Value {
     kernel(heap, &[atom!("dict"), dictionary, key])
-}
-
-pub fn bool_case_type(call: &mut Call, span: Span, value: Value) -> Value {
-    let (file, line) = file_and_line(call, span);
-    kernel(call, &[atom!("boolCaseType"), file, line, value])
-}
-
-/// With a subject for `case`, and without one for an `if` expression.
-pub fn no_else(call: &mut Call, span: Span, subject: Option<Value>) -> Value {
-    let (file, line) = file_and_line(call, span);
-    let fields: Vec<Value> = [atom!("noElse"), file, line].into_iter().chain(subject).collect();
-    kernel(call, &fields)
 }
 
 pub fn not_a_procedure(heap: &mut Mutator, value: Value, args: &[Value]) -> Value {

@@ -1,24 +1,8 @@
 //! The built-ins through which an Oz thread does something for the host, or the host for it.
 
 use super::builtin::builtins;
-use super::{Call, Stop};
 use crate::store::{Kind, Object, Value};
 use crate::sync::plain::Weak;
-
-/// The runtime provides it. Both methods are run again after a stop, as built-ins are.
-pub trait Host: Send + Sync {
-    /// Goes on with something that the host has asked for.
-    fn resume_operation(&self, call: &mut Call, number: u64) -> Result<(), Stop>;
-
-    /// Calls a host function with a list of arguments. `state` is a cell that starts with the same list.
-    fn call_function(
-        &self,
-        call: &mut Call,
-        index: usize,
-        arguments: Value,
-        state: Object,
-    ) -> Result<Value, Stop>;
-}
 
 struct State(Object);
 

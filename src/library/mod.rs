@@ -1,7 +1,14 @@
 //! The built-ins, written once for both engines, and the library modules that are written in Oz.
 //!
-//! [`catalogue`] says which names exist, `table` lists the built-ins, and `builtin` has the macro that
-//! declares them. `base` holds those on stateless values.
+//! Imports run one way, from the last of these rows to the first. So files in here import from each
+//! other, and leave the names that this file exports to the rest of the crate.
+//!
+//! | files | what they are |
+//! | --- | --- |
+//! | `stop`, `errors`, `procedures`, `patience`, `print`, `console`, `system::world` | what needs no call |
+//! | `call`, `fault`, `params`, `lists`, `text`, `builtin` | what a built-in is given, and how it is declared |
+//! | `base`, `state`, `objects`, `system`, `operators` and the rest | the built-ins; `base` has those on stateless values |
+//! | `table`, [`catalogue`] | which built-ins and names exist |
 
 mod base;
 mod builtin;
@@ -9,30 +16,35 @@ mod call;
 pub mod catalogue;
 mod console;
 pub mod errors;
+mod fault;
+mod follow;
 mod host;
-pub mod lists;
+mod lists;
+mod loader;
 pub mod objects;
 mod operators;
 mod params;
 mod patience;
 pub mod print;
+mod procedures;
 pub mod records;
-mod services;
 pub mod state;
+mod stop;
 mod support;
 mod system;
 mod table;
 mod text;
 
 pub use builtin::Builtin;
-pub use call::{Call, Stop};
+pub use call::{Call, Host, Services};
 pub use console::Viewer;
-pub use host::Host;
+pub use loader::{LoadError, Loader};
 pub use operators::primitive;
-pub use services::{LoadError, Loader, Services};
+pub use procedures::procedure_arity;
 pub use state::item_slot;
+pub use stop::Stop;
 pub use system::thread::{is_termination, termination};
-pub use table::{builtin_count, builtin_of, procedure_arity};
+pub use table::{builtin_of, signatures};
 
 #[cfg(all(test, not(feature = "loom")))]
 mod tests;

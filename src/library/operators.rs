@@ -3,9 +3,12 @@
 use std::cmp::Ordering;
 
 use super::base::number;
-use super::builtin::Fault;
+use super::call::Call;
+use super::catalogue::unsupported::unsupported_field;
+use super::fault::Fault;
 use super::params::{self, Arguments};
-use super::{Call, Stop, catalogue, errors, state};
+use super::stop::Stop;
+use super::{errors, state};
 use crate::kernel::Primitive;
 use crate::store::{self, Atom, Equality, Feature, Value};
 
@@ -87,7 +90,7 @@ pub(super) fn select(call: &mut Call, subject: Value, feature: Value) -> Result<
 fn refuse_selection(call: &mut Call, subject: Value, feature: Value) -> Result<Value, Fault> {
     if let Some(module) = subject.as_record().and_then(|record| record.label().as_atom()).map(Atom::text)
         && let Some(field) = feature.as_atom().map(Atom::text)
-        && let Some(missing) = catalogue::unsupported_field(module, field)
+        && let Some(missing) = unsupported_field(module, field)
         && call.library(module) == Some(subject)
     {
         return errors::unsupported(call, missing, &format!("{module}.{field}"));

@@ -2,9 +2,12 @@
 
 use dashu_int::IBig;
 
-use super::builtin::Fault;
-use super::{Call, Stop, lists, procedure_arity};
-use crate::store::{Atom, Feature, Record, Value};
+use super::call::Call;
+use super::fault::Fault;
+use super::lists;
+use super::procedures::procedure_arity;
+use super::stop::Stop;
+use crate::store::{Atom, Feature, Record, Spine, Value};
 
 pub trait Param: Sized {
     /// The type's name in a type error.
@@ -60,9 +63,9 @@ macro_rules! params {
 
             #[inline(always)]
             fn read(
-                _: &mut $crate::library::Call,
+                _: &mut $crate::library::call::Call,
                 $value: $crate::store::Value,
-            ) -> Result<Option<Self>, $crate::library::builtin::Fault> {
+            ) -> Result<Option<Self>, $crate::library::fault::Fault> {
                 Ok($read)
             }
         }
@@ -127,6 +130,6 @@ impl Param for Keyed {
     const MAY_BE_UNFINISHED: bool = true;
 
     fn read(call: &mut Call, value: Value) -> Result<Option<Self>, Fault> {
-        Ok(lists::await_keys(call, value)?.then(|| Self(lists::Spine::new(value).collect())))
+        Ok(lists::await_keys(call, value)?.then(|| Self(Spine::new(value).collect())))
     }
 }

@@ -1,8 +1,9 @@
-//! Arithmetic on numbers so large that one step could outlast a time limit or a Ctrl-C.
+//! Work so large that one step could outgrow the memory limit, or outlast a time limit or a Ctrl-C.
 
 use std::time::Duration;
 
-use super::{Call, Stop};
+use super::stop::Stop;
+use crate::scheduler::{Halt, Worker};
 use crate::sync::plain::mpsc;
 
 /// Multiplying, dividing or printing a smaller number takes a few milliseconds at most.
@@ -32,18 +33,11 @@ pub fn wait_while<T: Send + 'static>(
     }
 }
 
-impl Call<'_> {
-    /// The result of work on numbers of this many bits, unless the program halts first.
-    pub(super) fn compute<T: Send + 'static>(
-        &mut self,
-        bits: usize,
-        work: impl FnOnce() -> T + Clone + Send + 'static,
-    ) -> Result<T, Stop> {
-        if bits < SLOW_BITS {
-            return Ok(work());
-        }
-        // What was printed so far should not wait that long.
-        self.services.pause(self.worker);
-        wait_while(&|| self.worker.scheduler().halted().is_none(), work).ok_or(Stop::Yield)
+/// Ends the program for lack of memory, unless there is room for an object of this many words.
+pub fn reserve(worker: &Worker, words: usize) -> Result<(), Stop> {
+    if worker.heap.shared().has_room_for(words) {
+        return Ok(());
     }
+    worker.scheduler().halt(Halt::Memory);
+    Err(Stop::Yield)
 }

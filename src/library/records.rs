@@ -1,6 +1,8 @@
 //! Building and matching records whose label or features are computed.
 
-use super::{Call, Stop, errors};
+use super::call::Call;
+use super::errors;
+use super::stop::Stop;
 use crate::store::{Feature, Value};
 
 /// Waits for a label and its features, and checks their types.

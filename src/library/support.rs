@@ -1,30 +1,18 @@
-//! Handing a built-in's work on to another procedure, and the rest of what translated code calls.
+//! Unification as a built-in, and the rest of what translated code calls.
 
 use super::builtin::builtins;
+use super::call::Call;
+use super::errors;
+use super::fault::Fault;
 use super::params::{Determined, Items, Literal, part};
-use super::{Call, Stop, errors};
-use crate::store::{Atom, Feature, Record, Value, atom};
+use super::stop::Stop;
+use crate::store::{Feature, Record, Value, atom};
 
-impl Call<'_> {
-    /// Goes on with the built-in of this name. Waiting there does not repeat what was done before.
-    pub(super) fn continue_with(&mut self, builtin: &str, arguments: &[Value]) -> Stop {
-        let procedure = self.services.builtin(builtin).expect("the library names only its own built-ins");
-        self.apply(procedure, arguments)
-    }
-
-    /// Goes on with a procedure that is written in Oz, which is loaded only now.
-    pub(super) fn continue_in(&mut self, module: &str, field: &str, arguments: &[Value]) -> Stop {
-        let field = Feature::of(Value::atom(Atom::new(field)));
-        match self.library(module).and_then(|module| module.as_record()?.get(field?)) {
-            Some(procedure) => self.apply(procedure, arguments),
-            // The runtime is shutting down.
-            None => Stop::Yield,
-        }
-    }
-
-    /// The value of a module or an alias.
-    pub(super) fn library(&mut self, name: &str) -> Option<Value> {
-        self.services.loader.upgrade()?.library(self.worker, name).map(Value::resolve)
+/// Unifies as a built-in's last step. If that has to wait, the built-in's effect is not repeated.
+pub fn tell_after_effect(call: &mut Call, left: Value, right: Value) -> Result<(), Fault> {
+    match call.tell(left, right) {
+        Err(Stop::Wait(_)) => Err(call.continue_with("Kernel.tell", &[left, right]).into()),
+        result => Ok(result?),
     }
 }
 

@@ -1,6 +1,7 @@
-//! The one table of all built-ins.
+//! The one table of all built-ins. No built-in imports it: each runtime is handed its [`signatures`].
 
-use super::{Builtin, base, host, lists, objects, state, support, system};
+use super::builtin::Builtin;
+use super::{base, follow, host, objects, state, support, system};
 use crate::store::{Kind, Value};
 
 /// One entry for each file that declares built-ins.
@@ -16,8 +17,8 @@ const FILES: &[&[Builtin]] = &[
     base::string::BUILTINS,
     base::system::BUILTINS,
     base::value::BUILTINS,
+    follow::BUILTINS,
     host::BUILTINS,
-    lists::BUILTINS,
     objects::calls::BUILTINS,
     objects::definition::BUILTINS,
     state::array::BUILTINS,
@@ -63,12 +64,9 @@ pub(super) static TABLE: [&Builtin; COUNT] = {
     table
 };
 
-pub const fn builtin_count() -> usize {
-    COUNT
-}
-
-pub(super) fn find(name: &str) -> Option<(usize, &'static Builtin)> {
-    TABLE.iter().copied().enumerate().find(|(_, builtin)| builtin.name == name)
+/// Each built-in's name and arity, in the order of the table.
+pub fn signatures() -> impl Iterator<Item = (&'static str, usize)> {
+    TABLE.iter().map(|builtin| (builtin.name, builtin.arity()))
 }
 
 /// The index in the table and the entry, if this resolved value is a built-in.
@@ -76,14 +74,4 @@ pub(super) fn find(name: &str) -> Option<(usize, &'static Builtin)> {
 pub fn builtin_of(value: Value) -> Option<(usize, &'static Builtin)> {
     let index = value.as_object(Kind::Builtin)?.get(0).as_small()? as usize;
     Some((index, TABLE.get(index)?))
-}
-
-/// The bits of a procedure's detail that hold its arity. The top one is the engine's.
-const ARITY_MASK: u16 = 0x7FFF;
-
-/// The number of arguments, if this resolved value is a procedure.
-#[inline]
-pub fn procedure_arity(value: Value) -> Option<usize> {
-    let procedure = value.as_object(Kind::Closure).or_else(|| value.as_object(Kind::Builtin))?;
-    Some(usize::from(procedure.detail() & ARITY_MASK))
 }

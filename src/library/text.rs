@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::builtin::Fault;
-use super::lists::{Follow, Spine, Unfinished};
+use super::call::Call;
+use super::fault::{Fault, Follow, Unfinished};
 use super::params::{Param, as_char};
 use super::patience::SLOW_BITS;
 use super::print::{self, Limits};
-use super::{Call, Stop};
+use super::stop::Stop;
 use crate::scheduler::Halt;
-use crate::store::{Atom, Value};
+use crate::store::{Atom, Spine, Value};
 
 /// The text of a list of characters.
 pub struct Chars(pub String);

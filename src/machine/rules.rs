@@ -8,7 +8,7 @@ use super::code::{Form, Pattern, ScopeId, StatementId, Term};
 use super::state::{Closure, Environment, Pair, Stack};
 use super::thread::Thread;
 use crate::kernel::Primitive;
-use crate::library::{self, Stop, errors, records};
+use crate::library::{self, Stop, records};
 use crate::scheduler::Identity;
 use crate::store::{Reason, Value};
 
@@ -120,7 +120,7 @@ impl Thread<'_, '_> {
         match self.call.determined(condition)? {
             Value::TRUE => self.push(then, pair.environment),
             Value::FALSE => self.push(otherwise, pair.environment),
-            other => Err(Stop::Raise(errors::bool_case_type(&mut self.call, span, other))),
+            other => Err(Stop::Raise(self.call.bool_case_type(span, other))),
         }
     }
 
@@ -148,7 +148,7 @@ impl Thread<'_, '_> {
             }
         }
         let span = self.code.statement(statement).span;
-        let no_else = || Stop::Raise(errors::no_else(&mut self.call, span, Some(subject)));
+        let no_else = || Stop::Raise(self.call.no_else(span, Some(subject)));
         let otherwise = otherwise.ok_or_else(no_else)?;
         self.push(otherwise, environment)
     }
@@ -169,7 +169,7 @@ impl Thread<'_, '_> {
     fn operator(&mut self, op: Primitive, operands: &[Value], result: Option<Value>, pair: Pair) -> Applied {
         if op == Primitive::NoElse {
             let span = self.code.statement(pair.statement).span;
-            return Err(Stop::Raise(errors::no_else(&mut self.call, span, operands.first().copied())));
+            return Err(Stop::Raise(self.call.no_else(span, operands.first().copied())));
         }
         let value = library::primitive(&mut self.call, op, operands)?;
         self.deliver(result, value, pair)

@@ -52,6 +52,7 @@ impl Core {
             let loader: Weak<dyn Loader> = core.clone();
             let (stdout, stderr) = connections.take_outputs();
             let mut services = Services::new(
+                library::signatures(),
                 heap.clone(),
                 Arc::new(Sources::new()),
                 loader,

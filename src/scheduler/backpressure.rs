@@ -60,7 +60,7 @@ impl Worker {
         let (mut respite, mut must_wait) = (0, gate.is_some());
         let has_gate = |end: Variable| end.brake().is_some_and(|brake| Some(brake.gate) == gate);
         for cursor in cursors_of(after).filter(|cursor| !earlier.contains(cursor)) {
-            let (length, end) = cursor.open_end();
+            let (length, end) = crate::store::Spine::new(cursor).open_end();
             let is_own =
                 |end: &Variable| values_of(after).any(|value| value == end.value()) || has_gate(*end);
             match end {

@@ -19,6 +19,7 @@ mod models;
 mod number;
 mod record;
 mod shape;
+mod spine;
 mod task;
 mod unify;
 mod value;
@@ -34,6 +35,7 @@ pub use layout::{CONS_WORDS, FLOAT_WORDS, Kind, OPEN_CONS_WORDS, Object, VARIABL
 pub use memory::{Heap, HeapOptions, Mutator, Root};
 pub use record::Record;
 pub use shape::{Hint, Shape};
+pub use spine::Spine;
 pub use task::{Reason, Task};
 pub use unify::UnifyError;
 pub use value::Value;

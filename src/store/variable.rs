@@ -61,22 +61,6 @@ impl Value {
         Err(self)
     }
 
-    /// How long this list is so far, and its end if that is unbound. Brent's method stops at a cycle.
-    pub fn open_end(mut self) -> (usize, Option<Variable>) {
-        let (mut length, mut milestone) = (0_usize, Self::NONE);
-        loop {
-            let cell = match self.unbound() {
-                Ok(end) => return (length, Some(end)),
-                Err(cell) => cell,
-            };
-            let Some((_, tail)) = cell.as_cons().filter(|_| cell != milestone) else { return (length, None) };
-            (self, length) = (tail, length + 1);
-            if length.is_power_of_two() {
-                milestone = cell;
-            }
-        }
-    }
-
     /// Whether this is itself a value to compute with: no variable, bound or not, and no failed value.
     #[inline(always)]
     pub fn is_determined(self) -> bool {

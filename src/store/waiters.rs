@@ -215,7 +215,7 @@ impl Mutator {
     fn move_brake(&mut self, brake: Object, mut tail: Value) {
         let gate = brake.get(GATE).resolve();
         while gate.is_variable() {
-            tail = match tail.open_end() {
+            tail = match super::Spine::new(tail).open_end() {
                 (_, Some(end)) => end.value(),
                 _ => return self.force(gate, Value::UNIT),
             };

@@ -1,9 +1,12 @@
 //! The module `ByteString`. Positions count from 0.
 
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::errors;
+use crate::library::fault::Fault;
 use crate::library::params::Determined;
+use crate::library::stop::Stop;
 use crate::library::text::Bytes;
-use crate::library::{Call, Stop, errors};
 use crate::store::{Atom, Value, atom};
 
 /// `system(kernel(Op Positions indexOutOfBound) debug:D)`

@@ -1,8 +1,10 @@
 //! The modules `Procedure` and `Exception`.
 
 use crate::library::builtin::builtins;
+use crate::library::errors;
 use crate::library::params::{Determined, Items};
-use crate::library::{Stop, errors, procedure_arity};
+use crate::library::procedures::procedure_arity;
+use crate::library::stop::Stop;
 use crate::store::{Kind, Value};
 
 builtins! {

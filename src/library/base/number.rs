@@ -3,10 +3,13 @@
 use dashu_int::IBig;
 use dashu_int::ops::{Abs, BitTest, UnsignedAbs};
 
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::fault::Fault;
 use crate::library::params::Determined;
 use crate::library::patience::SLOW_BITS;
-use crate::library::{Call, Stop, errors, text};
+use crate::library::stop::Stop;
+use crate::library::{errors, text};
 use crate::store::Value;
 
 enum Operands {

@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::library::builtin::{Fault, builtins};
-use crate::library::lists::Spine;
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::fault::Fault;
 use crate::library::params::{self, Determined, Items, Keyed, Literal};
-use crate::library::{Call, Stop, errors, records};
-use crate::store::{Atom, Feature, Record, Value};
+use crate::library::stop::Stop;
+use crate::library::{errors, lists, records};
+use crate::store::{Atom, Feature, Record, Spine, Value};
 
 /// The features and fields of the list `[F1#V1 .. Fn#Vn]` at this position.
 fn properties(call: &mut Call, pairs: &[Value], position: usize) -> Result<Vec<(Feature, Value)>, Fault> {
@@ -115,7 +117,7 @@ builtins! {
     }
 
     #[applies]
-    fn "List.is"(call, value: Determined) -> bool { Spine::new(value.0).ends_in_nil(call) }
+    fn "List.is"(call, value: Determined) -> bool { lists::ends_in_nil(call, Spine::new(value.0)) }
     fn "List.toTuple"(call, label: Literal, fields: Items) -> Value { Ok(call.tuple(label.0, &fields.0)) }
     fn "List.toRecord"(call, label: Literal, pairs: Keyed) -> Value {
         let entries = properties(call, &pairs.0, 2)?;

@@ -2,10 +2,12 @@
 
 use dashu_int::{IBig, UBig};
 
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::errors;
+use crate::library::fault::Fault;
 use crate::library::params::{Determined, Param};
 use crate::library::text::{self, Bytes, Chars, Style, Text};
-use crate::library::{Call, errors};
 use crate::store::{Atom, Value, atom};
 
 /// Whether there is a minus sign, Oz's or the usual one, and what follows it.

@@ -1,8 +1,9 @@
 //! The modules `System`, `Browser` and `Inspector`. The last two are one browser, without a window.
 
-use crate::library::Call;
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
 use crate::library::console::Stream;
+use crate::library::fault::Fault;
 use crate::library::text::{self, Message};
 use crate::store::{Atom, Record, Value};
 

@@ -6,7 +6,8 @@ use crate::library::builtin::builtins;
 use crate::library::operators::{equal, field, holds, select, wait_needed};
 use crate::library::params::Determined;
 use crate::library::print::Limits;
-use crate::library::{Stop, text};
+use crate::library::stop::Stop;
+use crate::library::text;
 use crate::store::{Atom, Kind, Value, atom};
 
 fn type_of(value: Value) -> Value {

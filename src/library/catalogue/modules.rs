@@ -1,6 +1,27 @@
 //! The modules, with their top-level aliases and the fields that are written in Oz.
 
-use super::Module;
+/// A record of built-ins, constants, and the exports of an Oz part.
+pub struct Module {
+    pub name: &'static str,
+    /// One functor without imports. In it, the module's own name stands for its built-ins alone.
+    pub oz_source: Option<&'static str>,
+    /// The functor's exports, apart by white space: `field/arity`, or `field` for what is no procedure.
+    exports: &'static str,
+}
+
+impl Module {
+    /// The fields of the Oz part, a procedure's with its arity.
+    pub fn exports(&self) -> impl Iterator<Item = (&'static str, Option<usize>)> + use<> {
+        self.exports.split_ascii_whitespace().map(|export| match export.split_once('/') {
+            Some((field, arity)) => (field, arity.parse().ok()),
+            None => (export, None),
+        })
+    }
+}
+
+pub fn module(name: &str) -> Option<&'static Module> {
+    MODULES.iter().find(|module| module.name == name)
+}
 
 /// Includes a module's Oz part. The text lists its exports, a procedure's with its arity.
 macro_rules! with_oz {

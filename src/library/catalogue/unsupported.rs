@@ -10,7 +10,7 @@ const REFLECTION: &str = "reflection";
 const WINDOWS: &str = "graphical user interfaces";
 
 /// Each missing feature, with the modules and top-level names that belong to it.
-pub const UNSUPPORTED: &[(&str, &[&str])] = &[
+const UNSUPPORTED: &[(&str, &[&str])] = &[
     ("finite domain constraints", &["FD", "Schedule"]),
     ("finite set constraints", &["FS"]),
     ("feature constraints", &["RecordC", "IsRecordC", "TellRecord", "WidthC"]),
@@ -38,7 +38,7 @@ pub const UNSUPPORTED: &[(&str, &[&str])] = &[
 ];
 
 /// Each missing feature, with a module that exists and its fields that do not, apart by white space.
-pub const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
+const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
     (PROCESSES, "OS", "exec kill pipe signal system wait"),
     (PROCESSES, "Open", "pipe"),
     (
@@ -66,3 +66,14 @@ pub const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
          splitAtMost strip upper",
     ),
 ];
+
+/// The missing feature that a name of Mozart's library belongs to.
+pub fn unsupported(name: &str) -> Option<&'static str> {
+    UNSUPPORTED.iter().find(|(_, names)| names.contains(&name)).map(|(feature, _)| *feature)
+}
+
+/// The missing feature that a field of one of Mozart's modules belongs to.
+pub fn unsupported_field(module: &str, field: &str) -> Option<&'static str> {
+    let has_field = |fields: &str| fields.split_ascii_whitespace().any(|missing| missing == field);
+    UNSUPPORTED_FIELDS.iter().find(|entry| entry.1 == module && has_field(entry.2)).map(|entry| entry.0)
+}

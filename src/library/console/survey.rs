@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::library::lists::Stretch;
+use crate::library::print::Stretch;
 use crate::store::{Mutator, Value};
 
 /// The place before all of a value.

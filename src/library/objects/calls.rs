@@ -1,12 +1,15 @@
 //! The module `Object`, and what translated methods call.
 
-use super::{Class, Instance, Sort};
+use super::class::{Class, Sort};
+use super::instance::Instance;
 use crate::kernel::Primitive;
-use crate::library::builtin::{Fault, builtins};
-use crate::library::lists::Spine;
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::fault::Fault;
 use crate::library::params::{Determined, params};
-use crate::library::{Call, Stop, errors, state};
-use crate::store::{Feature, Kind, Value, atom};
+use crate::library::stop::Stop;
+use crate::library::{errors, state};
+use crate::store::{Feature, Kind, Spine, Value, atom};
 
 params! {
     Instance, "Object", |value| Self::of(value);

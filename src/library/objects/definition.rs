@@ -1,9 +1,12 @@
 //! The module `Class`, and making a class from what the translation describes.
 
 use super::class::{Class, Definition, Sort};
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::errors;
+use crate::library::fault::Fault;
 use crate::library::params::{Determined, Items, Literal, Procedure, params, part};
-use crate::library::{Call, Stop, errors};
+use crate::library::stop::Stop;
 use crate::store::{Atom, Feature, Kind, Record, Value, atom};
 
 params! {

@@ -4,7 +4,7 @@
 //! of the fixed slots repeat the class's tables, which saves each lookup a dependent load.
 
 use super::class::{Class, Sort};
-use crate::library::state::new_lock;
+use crate::library::state::turn::new_lock;
 use crate::store::{Feature, Hint, Kind, Mutator, Object, Value, atom};
 
 #[derive(Clone, Copy)]

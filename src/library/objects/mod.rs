@@ -1,9 +1,9 @@
 //! Classes, objects and method calls. A method is a procedure that takes the object and the message.
 
 pub(super) mod calls;
-mod class;
+pub(super) mod class;
 pub(super) mod definition;
-mod instance;
+pub(super) mod instance;
 
 pub use calls::dispatch;
 pub use class::{Class, Sort};

@@ -5,16 +5,17 @@
 //! remembered one prints a reference, and the labels (`R1=a|R1`) are put in at the end.
 
 mod scalar;
+mod stretch;
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 
-use super::lists::Stretch;
 use super::patience;
 use crate::diagnostic::printable;
 use crate::store::{Atom, Feature, Record, Value};
 pub use scalar::{huge_integer, write_atom, write_float, write_number};
+pub use stretch::Stretch;
 
 /// Stands for what a limit has cut.
 const CUT: &str = ",,,";

@@ -5,9 +5,10 @@ use std::fmt::{Display, Write};
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
-use crate::library::objects::{Class, Instance};
+use crate::library::objects::class::Class;
+use crate::library::objects::instance::Instance;
 use crate::library::patience::SLOW_BITS;
-use crate::library::procedure_arity;
+use crate::library::procedures::procedure_arity;
 use crate::store::{Feature, Kind, Value};
 use crate::syntax::is_keyword;
 

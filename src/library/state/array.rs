@@ -1,9 +1,12 @@
 //! The module `Array`. An array's first slot is its low bound, and its items follow.
 
-use super::operators::tell_after_effect;
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::errors;
+use crate::library::fault::Fault;
 use crate::library::params::{Determined, Literal, params};
-use crate::library::{Call, Stop, errors};
+use crate::library::stop::Stop;
+use crate::library::support::tell_after_effect;
 use crate::store::{Feature, Kind, Object, Value};
 
 const LOW: usize = 0;

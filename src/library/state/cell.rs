@@ -2,6 +2,7 @@
 
 use crate::library::builtin::builtins;
 use crate::library::params::{Determined, params};
+use crate::library::support::tell_after_effect;
 use crate::store::{Kind, Object, Value};
 
 /// The engines know this slot too.
@@ -24,6 +25,6 @@ builtins! {
     #[applies]
     fn "Cell.exchange"(call, cell: Cell, old: Value, new: Value) {
         let content = cell.0.swap(call, CONTENT, new);
-        super::operators::tell_after_effect(call, old, content)
+        tell_after_effect(call, old, content)
     }
 }

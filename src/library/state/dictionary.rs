@@ -1,10 +1,13 @@
 //! The module `Dictionary`.
 
-use super::operators::tell_after_effect;
 use super::table::{Dictionary, TooLarge};
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::errors;
+use crate::library::fault::Fault;
 use crate::library::params::{Determined, Literal, params};
-use crate::library::{Call, Stop, errors};
+use crate::library::stop::Stop;
+use crate::library::support::tell_after_effect;
 use crate::scheduler::Halt;
 use crate::store::{Feature, Kind, Record, Value, atom};
 

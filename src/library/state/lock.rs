@@ -1,9 +1,9 @@
 //! The module `Lock`, and the steps that `Kernel.withLock` takes.
 
 use super::turn::{Turn, new_lock};
-use crate::library::Stop;
 use crate::library::builtin::builtins;
 use crate::library::params::{Determined, params};
+use crate::library::stop::Stop;
 use crate::store::{Kind, Object, Value};
 
 struct Lock(Object);

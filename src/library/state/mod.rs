@@ -14,7 +14,7 @@ mod models;
 mod operators;
 pub(super) mod port;
 mod table;
-mod turn;
+pub(super) mod turn;
 pub(super) mod weak;
 
 pub use array::bounds as array_bounds;
@@ -22,4 +22,3 @@ pub use array::item_slot;
 pub(super) use chunk::is_chunk;
 pub use mailbox::{port_end, send};
 pub use operators::{primitive, select};
-pub(super) use turn::new_lock;

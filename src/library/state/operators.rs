@@ -4,10 +4,13 @@ use super::array::Array;
 use super::table::Dictionary;
 use super::{cell, chunk, dictionary};
 use crate::kernel::Primitive;
-use crate::library::builtin::Fault;
-use crate::library::objects::{Class, Instance, Sort};
+use crate::library::call::Call;
+use crate::library::errors;
+use crate::library::fault::Fault;
+use crate::library::objects::class::{Class, Sort};
+use crate::library::objects::instance::Instance;
 use crate::library::params::{self, Arguments};
-use crate::library::{Call, Stop, errors};
+use crate::library::stop::Stop;
 use crate::store::{Feature, Kind, Object, Shape, Value, atom};
 
 /// Somewhere that holds one changing value.
@@ -116,13 +119,5 @@ pub fn select(subject: Value, feature: Feature) -> Option<Value> {
         Kind::Instance => Instance::of(subject)?.feature(feature),
         Kind::Class => Class::of(subject)?.member(Sort::Feature, feature),
         _ => chunk::fields(subject)?.get(feature),
-    }
-}
-
-/// Unifies as a built-in's last step. If that has to wait, the built-in's effect is not repeated.
-pub(super) fn tell_after_effect(call: &mut Call, left: Value, right: Value) -> Result<(), Fault> {
-    match call.tell(left, right) {
-        Err(Stop::Wait(_)) => Err(call.continue_with("Kernel.tell", &[left, right]).into()),
-        result => Ok(result?),
     }
 }

@@ -3,8 +3,9 @@
 
 use super::chunk;
 use super::table::Dictionary;
-use crate::library::Call;
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::fault::Fault;
 use crate::library::params::{Determined, params};
 use crate::store::{Value, atom};
 

@@ -1,7 +1,8 @@
 //! The module `Application`. The parser of options is in Oz, and is loaded only when it is called.
 
-use crate::library::Call;
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::fault::Fault;
 use crate::library::params::Determined;
 use crate::scheduler::Halt;
 use crate::store::{Value, atom};

@@ -9,9 +9,10 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use rustc_hash::FxHashMap;
 
 use super::buffer::Buffer;
-use super::or_raise;
-use crate::library::builtin::Fault;
-use crate::library::{Call, Stop};
+use crate::library::console::Console;
+use crate::library::patience;
+use crate::library::stop::Stop;
+use crate::scheduler::Worker;
 use crate::store::{Mutator, Root, Value};
 use crate::sync::plain::{Arc, Mutex};
 
@@ -69,6 +70,9 @@ pub enum Until {
     LineFeed,
 }
 
+/// A wait, or what the system answered.
+pub type Outcome<T> = Result<io::Result<T>, Stop>;
+
 pub struct Channel {
     device: Device,
     /// The variable that the latest blocking call binds. Its lock is held for a whole operation, and is
@@ -96,29 +100,33 @@ impl Channel {
     /// What `take` gets from the buffer, once that holds enough.
     pub fn read<T>(
         self: &Arc<Self>,
-        call: &mut Call,
+        worker: &mut Worker,
+        console: &Console,
         until: Until,
         take: impl Fn(&mut Buffer) -> Option<T>,
-    ) -> Result<T, Fault> {
+    ) -> Outcome<T> {
         let mut fill = self.fill.lock();
         loop {
             // Looked at before the buffer, so that a call that has just ended is not made again.
-            let pending = unfinished(&fill, call);
+            let pending = unfinished(&fill, &worker.heap);
             let mut buffer = self.buffer.lock();
             // Each byte may become a list cell.
-            call.reserve(2 * buffer.unread().len())?;
+            patience::reserve(worker, 2 * buffer.unread().len())?;
             if let Some(taken) = take(&mut buffer) {
-                return Ok(taken);
+                return Ok(Ok(taken));
             }
             drop(buffer);
             pending?;
-            or_raise(call, "read", self.error.lock().take().map_or(Ok(()), Err))?;
+            if let Some(error) = self.error.lock().take() {
+                return Ok(Err(error));
+            }
             // A prompt must show before the wait for its answer.
-            call.services.pause(call.worker);
-            let (channel, most) = (self.clone(), call.shared().options().limit_bytes / 16);
-            let started = call.worker.offload(move || channel.fill_buffer(until, most), |_, ()| Value::UNIT);
-            let done = or_raise(call, "read", started)?;
-            *fill = Some(call.root(done));
+            console.pause(worker);
+            let (channel, most) = (self.clone(), worker.heap.shared().options().limit_bytes / 16);
+            match worker.offload(move || channel.fill_buffer(until, most), |_, ()| Value::UNIT) {
+                Ok(done) => *fill = Some(worker.heap.root(done)),
+                Err(error) => return Ok(Err(error)),
+            }
         }
     }
 
@@ -152,34 +160,29 @@ impl Channel {
         self.buffer.lock().step_back();
     }
 
-    pub fn write(&self, call: &mut Call, bytes: &[u8]) -> Result<(), Fault> {
-        self.at_read_position(call, "write", |mut file| file.write_all(bytes))
+    pub fn write(&self, heap: &Mutator, bytes: &[u8]) -> Outcome<()> {
+        self.at_read_position(heap, |mut file| file.write_all(bytes))
     }
 
     /// Returns the new position, in bytes.
-    pub fn seek(&self, call: &mut Call, target: SeekFrom) -> Result<u64, Fault> {
-        self.at_read_position(call, "lseek", |mut file| file.seek(target))
+    pub fn seek(&self, heap: &Mutator, target: SeekFrom) -> Outcome<u64> {
+        self.at_read_position(heap, |mut file| file.seek(target))
     }
 
     /// Gives back what was read ahead, so that `action` finds the file where the program left it.
-    fn at_read_position<T>(
-        &self,
-        call: &mut Call,
-        operation: &str,
-        action: impl FnOnce(&File) -> io::Result<T>,
-    ) -> Result<T, Fault> {
+    fn at_read_position<T>(&self, heap: &Mutator, action: impl FnOnce(&File) -> io::Result<T>) -> Outcome<T> {
         let Device::File(file) = &self.device else {
-            return or_raise(call, operation, Err(io::ErrorKind::Unsupported.into()));
+            return Ok(Err(io::ErrorKind::Unsupported.into()));
         };
         let fill = self.fill.lock();
-        unfinished(&fill, call)?;
+        unfinished(&fill, heap)?;
         let mut buffer = self.buffer.lock();
         let ahead = buffer.unread().len() as i64;
         // A pipe or a terminal cannot take bytes back, and has no position that they would shift.
         if ahead == 0 || (&*file).seek(SeekFrom::Current(-ahead)).is_ok() {
             *buffer = Buffer::new(buffer.is_binary);
         }
-        or_raise(call, operation, action(file))
+        Ok(action(file))
     }
 }
 

@@ -4,11 +4,12 @@ use std::path::Path;
 use std::time::UNIX_EPOCH;
 use std::{fs, io};
 
-use super::or_raise;
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::errors;
+use crate::library::fault::{Fault, or_raise};
 use crate::library::params::{Items, part};
 use crate::library::text::Text;
-use crate::library::{Call, errors};
 use crate::store::{Atom, Value, atom};
 
 /// From the highest bit down.

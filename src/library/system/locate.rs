@@ -3,12 +3,17 @@
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::local_path;
+use super::urls::local_path;
 use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::catalogue::modules::module;
+use crate::library::catalogue::unsupported::{self as missing, STANDARD_LIBRARY};
+use crate::library::errors;
 use crate::library::errors::unsupported;
+use crate::library::loader::LoadError;
 use crate::library::params::part;
+use crate::library::stop::Stop;
 use crate::library::text::Text;
-use crate::library::{Call, LoadError, Stop, catalogue, errors};
 use crate::store::{Atom, Record, Value, atom};
 
 const SYSTEM_SCHEME: &str = "x-oz://";
@@ -19,7 +24,7 @@ const SYSTEM_MODULES: [&str; 8] =
 
 /// `system(Key Module)`, if the library has a module of this name.
 fn system_place(call: &mut Call, name: &str) -> Option<Value> {
-    let module = call.library(catalogue::module(name)?.name)?;
+    let module = call.library(module(name)?.name)?;
     let key = Value::atom(Atom::new(&format!("{SYSTEM_SCHEME}system/{name}")));
     Some(call.tuple(atom!("system"), &[key, module]))
 }
@@ -31,7 +36,7 @@ fn system_name(url: &str) -> Option<&str> {
 
 /// The source that stands for `path`, as named in the file `base`. Without one, the path starts at the
 /// working directory or, if nothing is there, at the program's folder.
-fn source_path(call: &Call, path: &str, base: &str) -> PathBuf {
+fn source_path(call: &Call, path: &Path, base: &str) -> PathBuf {
     let beside = |file: &Path| Some(source_of(file.parent()?.join(path)));
     let path = beside(Path::new(base)).unwrap_or_else(|| {
         let here = source_of(call.services.world.path(path));
@@ -55,7 +60,7 @@ fn file_place(call: &mut Call, path: &Path) -> Value {
 }
 
 fn locate_name(call: &mut Call, name: &str, base: &str) -> Value {
-    let path = source_path(call, &format!("{name}.oz"), base);
+    let path = source_path(call, Path::new(&format!("{name}.oz")), base);
     let is_importer = || Path::new(base).canonicalize().is_ok_and(|base| base == path);
     let is_hidden = !SYSTEM_MODULES.contains(&name) && path.is_file() && !is_importer();
     let provided = if is_hidden { None } else { system_place(call, name) };
@@ -64,7 +69,7 @@ fn locate_name(call: &mut Call, name: &str, base: &str) -> Value {
 
 fn locate_url(call: &mut Call, url: &str, base: &str) -> Value {
     system_name(url).and_then(|name| system_place(call, name)).unwrap_or_else(|| {
-        let path = local_path(url).map_or_else(|| url.into(), |path| source_path(call, path, base));
+        let path = local_path(url).map_or_else(|| url.into(), |path| source_path(call, &path, base));
         file_place(call, &path)
     })
 }
@@ -82,9 +87,9 @@ builtins! {
     }
     fn "Linker.compile"(call, place: Atom) -> Value {
         let url = place.text();
-        match (system_name(url).map(catalogue::unsupported), local_path(url)) {
+        match (system_name(url).map(missing::unsupported), local_path(url)) {
             (Some(Some(feature)), _) => return unsupported(call, feature, url),
-            (Some(None), _) => return unsupported(call, catalogue::STANDARD_LIBRARY, url),
+            (Some(None), _) => return unsupported(call, STANDARD_LIBRARY, url),
             (None, None) => return unsupported(call, "networking", url),
             (None, Some(_)) => {}
         }

@@ -2,15 +2,18 @@
 
 use std::fs::OpenOptions;
 use std::io::SeekFrom;
+use std::path::Path;
 
 use dashu_int::IBig;
 
+use super::buffer::Buffer;
 use super::channel::{Channel, STDERR, STDIN, STDOUT, Until};
-use super::{local_path, or_raise};
-use crate::library::Call;
-use crate::library::builtin::{Fault, builtins};
+use super::urls::local_path;
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
 use crate::library::console::Stream;
 use crate::library::errors::unsupported;
+use crate::library::fault::{Fault, or_raise};
 use crate::library::params::{Determined, Items, part};
 use crate::library::text::{Bytes, Text, Utf8};
 use crate::store::{Atom, Record, Value, atom};
@@ -18,6 +21,16 @@ use crate::sync::plain::Arc;
 
 fn channel(call: &mut Call, operation: &str, descriptor: i64) -> Result<Arc<Channel>, Fault> {
     or_raise(call, operation, call.services.world.channels.get(descriptor))
+}
+
+fn read<T>(
+    call: &mut Call,
+    channel: &Arc<Channel>,
+    until: Until,
+    take: impl Fn(&mut Buffer) -> Option<T>,
+) -> Result<T, Fault> {
+    let taken = channel.read(call.worker, &call.services.console, until, take)?;
+    or_raise(call, "read", taken)
 }
 
 fn texts(call: &mut Call, atoms: &[Value], position: usize) -> Result<Vec<&'static str>, Fault> {
@@ -44,7 +57,7 @@ fn permissions(call: &mut Call, mode: Record) -> Result<u32, Fault> {
     Ok(bits)
 }
 
-fn open(call: &mut Call, path: &str, flags: &[Value], mode: Record) -> Result<i64, Fault> {
+fn open(call: &mut Call, path: &Path, flags: &[Value], mode: Record) -> Result<i64, Fault> {
     const FLAGS: [&str; 8] = ["read", "write", "append", "create", "truncate", "exclude", "text", "binary"];
     let flags = texts(call, flags, 2)?;
     if !flags.iter().all(|flag| FLAGS.contains(flag)) {
@@ -76,12 +89,10 @@ fn characters_in(bytes: &[u8]) -> usize {
 /// Returns how many elements a read would give for what was written.
 fn write_to_file(call: &mut Call, descriptor: i64, text: Value) -> Result<usize, Fault> {
     let channel = channel(call, "write", descriptor)?;
-    if channel.is_binary() {
-        let Bytes(bytes) = part(call, text, 2)?;
-        return channel.write(call, &bytes).map(|()| bytes.len());
-    }
-    let Utf8(bytes) = part(call, text, 2)?;
-    channel.write(call, &bytes).map(|()| characters_in(&bytes))
+    let is_binary = channel.is_binary();
+    let bytes = if is_binary { part::<Bytes>(call, text, 2)?.0 } else { part::<Utf8>(call, text, 2)?.0 };
+    let written = channel.write(call, &bytes)?;
+    or_raise(call, "write", written.map(|()| if is_binary { bytes.len() } else { characters_in(&bytes) }))
 }
 
 builtins! {
@@ -90,12 +101,12 @@ builtins! {
             "stdin" => Ok(STDIN),
             "stdout" => Ok(STDOUT),
             "stderr" => Ok(STDERR),
-            path => open(call, path, &flags.0, mode),
+            path => open(call, Path::new(path), &flags.0, mode),
         }
     }
     fn "Kernel.openUrl"(call, url: Text, flags: Items, mode: Record<'_>) -> i64 {
         match local_path(&url.0) {
-            Some(path) => open(call, path, &flags.0, mode),
+            Some(path) => open(call, &path, &flags.0, mode),
             None => unsupported(call, "networking", &url.0),
         }
     }
@@ -108,22 +119,23 @@ builtins! {
         let channel = channel(call, "read", descriptor)?;
         // Someone may be typing, so standard input gives what it has.
         let least = if channel.is_file() || most == usize::MAX { most } else { most.min(1) };
-        let text = channel.read(call, Until::Bytes(least), |buffer| buffer.take(least, most))?;
+        let text = read(call, &channel, Until::Bytes(least), |buffer| buffer.take(least, most))?;
         let fields = [list_of(call, &text, tail), Value::small(text.chars().count() as i64)];
         Ok(call.tuple(atom!("#"), &fields))
     }
     fn "Kernel.readCharacter"(call, descriptor: i64) -> Value {
         let channel = channel(call, "read", descriptor)?;
-        let text = channel.read(call, Until::Bytes(1), |buffer| buffer.take(1, 1))?;
+        let text = read(call, &channel, Until::Bytes(1), |buffer| buffer.take(1, 1))?;
         Ok(text.chars().next().map_or(Value::FALSE, |character| Value::small(u32::from(character).into())))
     }
     fn "Kernel.readLine"(call, descriptor: i64) -> Value {
         let channel = channel(call, "read", descriptor)?;
-        let line = channel.read(call, Until::LineFeed, |buffer| buffer.take_line())?;
+        let line = read(call, &channel, Until::LineFeed, |buffer| buffer.take_line())?;
         Ok(if line.is_empty() { Value::FALSE } else { call.string(line.strip_suffix('\n').unwrap_or(&line)) })
     }
     fn "Kernel.isAtEnd"(call, descriptor: i64) -> bool {
-        channel(call, "read", descriptor)?.read(call, Until::Bytes(1), |buffer| buffer.is_at_end())
+        let channel = channel(call, "read", descriptor)?;
+        read(call, &channel, Until::Bytes(1), |buffer| buffer.is_at_end())
     }
     fn "Kernel.unreadCharacter"(call, descriptor: i64) {
         channel(call, "read", descriptor).map(|channel| channel.step_back())
@@ -146,6 +158,7 @@ builtins! {
             "end" => SeekFrom::End(offset),
             _ => return Err(Fault::Type(2, "Atom [set current end]")),
         };
-        Ok(channel(call, "lseek", descriptor)?.seek(call, target)?.into())
+        let position = channel(call, "lseek", descriptor)?.seek(call, target)?;
+        or_raise(call, "lseek", position.map(IBig::from))
     }
 }

@@ -3,8 +3,8 @@
 use dashu_int::IBig;
 use fastrand::Rng;
 
-use crate::library::Call;
 use crate::library::builtin::builtins;
+use crate::library::call::Call;
 use crate::library::text::Text;
 use crate::store::Value;
 

@@ -4,9 +4,12 @@ use std::env::consts::{ARCH, OS};
 use std::path::Path;
 use std::time::Duration;
 
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::errors;
+use crate::library::fault::Fault;
 use crate::library::params::part;
-use crate::library::{Call, Stop, errors};
+use crate::library::stop::Stop;
 use crate::store::{Atom, Feature, Record, Value, atom};
 
 /// What the print limits read as until they are set.

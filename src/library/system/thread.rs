@@ -1,8 +1,11 @@
 //! The module `Thread`.
 
-use crate::library::builtin::{Fault, builtins};
+use crate::library::builtin::builtins;
+use crate::library::call::Call;
+use crate::library::errors;
+use crate::library::fault::Fault;
 use crate::library::params::{Determined, params};
-use crate::library::{Call, Stop, errors};
+use crate::library::stop::Stop;
 use crate::scheduler::{Handle, Identity, Priority, ThreadState};
 use crate::store::{Atom, Feature, Kind, Record, Value, atom};
 

@@ -7,7 +7,9 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use crate::library::builtin::builtins;
-use crate::library::{Call, Stop, errors};
+use crate::library::call::Call;
+use crate::library::errors;
+use crate::library::stop::Stop;
 use crate::store::{Value, atom};
 
 /// A seeded run must repeat, so its calendar starts at a fixed time: the start of 2000.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use dashu_int::IBig;
 
-use crate::library::table::TABLE;
+use crate::library::table::{TABLE, signatures};
 use crate::library::{Builtin, Call, LoadError, Loader, Services, Stop};
 use crate::scheduler::{Engine, Failure, Identity, Options, Outcome, Scheduler, Supervisor, Worker};
 use crate::store::{Feature, Heap, HeapOptions, Kind, Task, Value, atom};
@@ -74,7 +74,7 @@ fn cyclic(call: &mut Call, build: fn(&mut Call, Value) -> Value) -> Value {
 }
 
 fn made_by(call: &mut Call, name: &str, args: &[Value]) -> Value {
-    (crate::library::table::find(name).unwrap().1.run)(call, args).unwrap()
+    (TABLE.iter().find(|builtin| builtin.name == name).unwrap().run)(call, args).unwrap()
 }
 
 /// The position that a type error blames.
@@ -147,7 +147,15 @@ fn survives(builtin: &'static Builtin) -> bool {
     let (finished, outcome) = mpsc::channel();
     scheduler.post(move |worker| {
         let (stdout, stderr) = (Box::new(io::sink()), Box::new(io::sink()));
-        let services = &Services::new(heap, Arc::default(), Weak::<Bare>::new(), Vec::new(), stdout, stderr);
+        let services = &Services::new(
+            signatures(),
+            heap,
+            Arc::default(),
+            Weak::<Bare>::new(),
+            Vec::new(),
+            stdout,
+            stderr,
+        );
         explore(&mut Call { worker, services }, builtin, &mut Vec::new());
         worker.scheduler().halt(crate::scheduler::Halt::Shutdown);
         finished.send(()).unwrap();

@@ -2,7 +2,7 @@
 
 use super::{Core, Cursor};
 use crate::kernel::Primitive;
-use crate::library::{self, Call, Stop, errors, records};
+use crate::library::{self, Call, Stop, records};
 use crate::store::Value;
 use crate::vm::bytecode::{Op, Reg, STRIDE, Target};
 
@@ -23,13 +23,13 @@ impl Core {
             Op::Apply { count } => return self.apply(call, cursor, count),
             Op::Raise { a, .. } => return Err(Stop::Raise(call.determined(get(a))?)),
             Op::NoMatch { a } => {
-                return Err(Stop::Raise(errors::no_else(call, at.site().span, Some(get(a)))));
+                return Err(Stop::Raise(call.no_else(at.site().span, Some(get(a)))));
             }
-            Op::NoElse => return Err(Stop::Raise(errors::no_else(call, at.site().span, None))),
+            Op::NoElse => return Err(Stop::Raise(call.no_else(at.site().span, None))),
             Op::If { a, otherwise } => match call.determined(get(a))? {
                 Value::TRUE => {}
                 Value::FALSE => distance = otherwise,
-                other => return Err(Stop::Raise(errors::bool_case_type(call, at.site().span, other))),
+                other => return Err(Stop::Raise(call.bool_case_type(at.site().span, other))),
             },
             Op::ComputedRecord { dst, ref parts } => {
                 let pairs: Vec<_> = parts[1..].chunks(2).map(|pair| (get(pair[0]), get(pair[1]))).collect();

@@ -1,8 +1,8 @@
 //! Values in the words of a message, cut to size.
 
-use crate::library::lists::Spine;
 use crate::library::print::{self, Limits};
 use crate::library::procedure_arity;
+use crate::store::Spine;
 use crate::store::{Feature, Kind, Value};
 
 /// Several values may share one line.

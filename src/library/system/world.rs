@@ -1,0 +1,34 @@
+//! One runtime's view of the world outside the store.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::channel::Channels;
+use crate::store::{Feature, Root};
+use crate::sync::plain::{Mutex, OnceLock};
+
+/// What would belong to the process, kept for each runtime so that no two observe each other.
+#[derive(Default)]
+pub struct World {
+    /// Made at the first draw, unless the program seeds it.
+    pub(super) random: Mutex<Option<fastrand::Rng>>,
+    pub(super) properties: Mutex<FxHashMap<Feature, Root>>,
+    /// Laid over the process's environment.
+    pub(super) variables: Mutex<FxHashMap<String, String>>,
+    /// The working directory, once the program has changed it.
+    pub(super) directory: Mutex<Option<PathBuf>>,
+    /// The calendar's time when the scheduler's clock read zero.
+    pub(super) started: OnceLock<jiff::Timestamp>,
+    pub channels: Channels,
+}
+
+impl World {
+    /// Where a path leads from the working directory. An empty one leads nowhere.
+    pub(super) fn path(&self, path: impl AsRef<Path>) -> PathBuf {
+        match (&*self.directory.lock(), path.as_ref()) {
+            (Some(directory), path) if !path.as_os_str().is_empty() => directory.join(path),
+            (_, path) => path.to_owned(),
+        }
+    }
+}
