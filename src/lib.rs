@@ -13,17 +13,20 @@
 mod backend;
 mod diagnostic;
 pub mod editing;
+mod embed;
 mod kernel;
 mod library;
 mod machine;
+mod report;
 mod runtime;
 mod scheduler;
 mod store;
 mod sync;
 mod syntax;
+mod trace;
 mod vm;
 
-pub use runtime::{BigInt, Entry, Handle, List, Progress, Record, Sender, Stream, Value, Variable, Wait};
-pub use runtime::{
+pub use embed::{BigInt, Entry, Handle, List, Progress, Record, Sender, Stream, Value, Variable, Wait};
+pub use embed::{
     Builder, Engine, Error, ErrorKind, Findings, Interrupter, Runtime, Source, Stats, TraceFormat,
 };

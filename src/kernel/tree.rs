@@ -125,6 +125,21 @@ pub struct Procedure {
     pub span: Span,
 }
 
+impl Procedure {
+    /// The last procedure that its body defines outside any branch. If it makes a functor, that is the
+    /// functor's body.
+    pub fn last_defined(&self) -> Option<&Arc<Self>> {
+        fn last_in(block: &[Stmt]) -> Option<&Arc<Procedure>> {
+            block.iter().rev().find_map(|statement| match &statement.kind {
+                StmtKind::Local(_, body) => last_in(body),
+                StmtKind::Proc { procedure, .. } => Some(procedure),
+                _ => None,
+            })
+        }
+        last_in(&self.body)
+    }
+}
+
 /// `Pattern andthen Guard then Body`
 #[derive(Clone, Debug)]
 pub struct Clause {

@@ -1,10 +1,9 @@
 //! The choice between the two engines.
 
-use super::Builder;
-use super::builder::Settings;
 use crate::backend::Backend;
 use crate::library::Services;
 use crate::machine::Machine;
+use crate::machine::watch::Watch;
 use crate::store::Mutator;
 use crate::sync::plain::Arc;
 use crate::vm::Vm;
@@ -25,23 +24,17 @@ pub enum Engine {
     Machine,
 }
 
-impl Builder {
-    /// Which engine runs the program.
-    ///
-    /// ```
-    /// ozflow::Runtime::builder().engine(ozflow::Engine::Machine).build()?.run("6 * 7 = 42")?;
-    /// # Ok::<(), ozflow::Error>(())
-    /// ```
-    pub fn engine(mut self, engine: Engine) -> Self {
-        self.settings.engine = engine;
-        self
-    }
-}
-
-/// `constants` is a permanent mutator of the runtime's heap.
-pub(super) fn backend(settings: &Settings, services: Arc<Services>, constants: Mutator) -> Box<dyn Backend> {
-    match settings.engine {
-        Engine::Fast => Box::new(Vm::new(services, constants)),
-        Engine::Machine => Box::new(Machine::new(services, constants, settings.watch.clone())),
+impl Engine {
+    /// `constants` is a permanent mutator of the runtime's heap. Only the machine can be watched.
+    pub(super) fn backend(
+        self,
+        services: Arc<Services>,
+        constants: Mutator,
+        watch: Option<Arc<Watch>>,
+    ) -> Arc<dyn Backend> {
+        match self {
+            Self::Fast => Arc::new(Vm::new(services, constants)),
+            Self::Machine => Arc::new(Machine::new(services, constants, watch)),
+        }
     }
 }

@@ -1,72 +1,68 @@
-//! How a runtime ends: its workers are joined once, and what they leave says how the program ended.
+//! The workers' OS threads: they are joined once, and then the program has ended for good.
 
 use std::thread::{self, JoinHandle, ThreadId};
 
-use super::supervisor::Core;
-use super::{Error, report};
-use crate::scheduler::Halt;
+use super::ending::Ending;
+use super::fault::Fault;
+use crate::library::Services;
+use crate::scheduler::{Halt, Scheduler};
 use crate::store::Mutator;
-use crate::sync::plain::{Mutex, OnceLock};
+use crate::sync::plain::{Arc, Mutex, OnceLock};
 
-#[derive(Default)]
-pub(super) struct Lifetime {
+pub struct Lifetime {
+    scheduler: Arc<Scheduler>,
+    services: Arc<Services>,
+    ending: Arc<Ending>,
     worker_ids: OnceLock<Vec<ThreadId>>,
     workers: Mutex<Vec<JoinHandle<()>>>,
-    ending: OnceLock<Result<(), Error>>,
+    result: OnceLock<Result<(), Fault>>,
 }
 
 impl Lifetime {
-    pub fn begin(&self, workers: Vec<JoinHandle<()>>) {
+    pub(super) fn new(scheduler: Arc<Scheduler>, services: Arc<Services>, ending: Arc<Ending>) -> Self {
+        let (worker_ids, workers, result) = Default::default();
+        Self { scheduler, services, ending, worker_ids, workers, result }
+    }
+
+    pub(super) fn begin(&self, workers: Vec<JoinHandle<()>>) {
         self.worker_ids.get_or_init(|| workers.iter().map(|worker| worker.thread().id()).collect());
         *self.workers.lock() = workers;
     }
-}
 
-impl Core {
     /// Workers run the host's code in writers and wakers.
-    pub(super) fn is_on_worker(&self) -> bool {
-        self.lifetime.worker_ids.get().is_some_and(|ids| ids.contains(&thread::current().id()))
+    pub fn is_on_worker(&self) -> bool {
+        self.worker_ids.get().is_some_and(|ids| ids.contains(&thread::current().id()))
     }
 
     /// Stops the workers, and says how the program ended.
-    pub(super) fn conclude(&self) -> Result<(), Error> {
+    pub fn conclude(&self) -> Result<(), Fault> {
         self.end_with(|heap| {
-            let (was_refused, exception) = {
-                let progress = &mut *self.progress.lock();
-                (progress.was_refused, progress.fatal_exception.take())
-            };
-            report::ending(self, heap, was_refused).map_err(|error| error.with_exception(exception))
+            let halt = self.scheduler.halted().unwrap_or(Halt::Shutdown);
+            self.ending.verdict(halt, || self.services.output_fault(), heap)
         })
     }
 
-    /// Stops the workers. If the runtime had not halted, there is nothing to report.
-    pub(super) fn abandon(&self) {
-        self.end_with(|_| Err(Error::stopped())).ok();
+    /// Stops the workers. Unless the program has been concluded, nothing is reported, then or later.
+    pub fn abandon(&self) {
+        self.end_with(|_| Err(Fault::stopped())).ok();
     }
 
-    /// For a scheduler that has halted.
-    pub(super) fn why_stopped(&self) -> Error {
-        self.conclude().err().unwrap_or_else(Error::stopped)
-    }
-
-    fn end_with(&self, ending: impl FnOnce(&Mutator) -> Result<(), Error>) -> Result<(), Error> {
+    fn end_with(&self, verdict: impl FnOnce(&Mutator) -> Result<(), Fault>) -> Result<(), Fault> {
         if self.is_on_worker() {
             // It cannot wait for itself. The workers end all the same, and the last one frees the runtime.
             self.scheduler.halt(Halt::Shutdown);
-            return Err(Error::stopped());
+            return Err(Fault::stopped());
         }
-        self.host.release_worker();
-        let ending = self.lifetime.ending.get_or_init(|| {
+        let result = self.result.get_or_init(|| {
             self.scheduler.halt(Halt::Shutdown);
-            for worker in std::mem::take(&mut *self.lifetime.workers.lock()) {
+            for worker in std::mem::take(&mut *self.workers.lock()) {
                 // A worker catches its own panics, and halts the scheduler to say so.
                 worker.join().ok();
             }
             let mut heap = Mutator::new(self.scheduler.heap.clone());
             self.services.finish(&mut heap);
-            ending(&heap)
+            verdict(&heap)
         });
-        self.host.close();
-        ending.clone()
+        result.clone()
     }
 }

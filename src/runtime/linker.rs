@@ -6,25 +6,23 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::supervisor::Core;
-use super::{Source, front};
-use crate::diagnostic::SourceKind;
-use crate::kernel::{Options, Origin, Procedure, Stmt, StmtKind, Unit, Var};
+use super::front;
+use super::messages::Messages;
+use crate::backend::Backend;
+use crate::diagnostic::{SourceKind, decode};
+use crate::kernel::{Options, Origin, Procedure, Unit, Var};
 use crate::library::catalogue::{self, Module};
-use crate::library::{LoadError, Loader};
+use crate::library::{LoadError, Loader, Services};
 use crate::scheduler::{Outcome, Worker};
 use crate::store::{Atom, Feature, Mutator, Reason, Root, Task, Value};
 use crate::sync::plain::{Arc, Mutex};
 
-pub(super) struct Modules {
+pub struct Linker {
+    pub(super) services: Arc<Services>,
+    pub(super) backend: Arc<dyn Backend>,
+    pub(super) messages: Messages,
     loaded: Mutex<FxHashMap<&'static str, Root>>,
     constants: Mutex<Mutator>,
-}
-
-impl Modules {
-    pub fn new(constants: Mutator) -> Self {
-        Self { loaded: Mutex::default(), constants: Mutex::new(constants) }
-    }
 }
 
 type Global<'a> = dyn Fn(&Worker, &Var) -> Option<Value> + 'a;
@@ -35,15 +33,19 @@ fn feature(name: &str) -> Option<Feature> {
     Feature::of(Value::atom(Atom::new(name)))
 }
 
-impl Core {
+impl Linker {
+    /// `constants` is a permanent mutator of the runtime's heap.
+    pub(super) fn new(
+        services: Arc<Services>,
+        backend: Arc<dyn Backend>,
+        messages: Messages,
+        constants: Mutator,
+    ) -> Self {
+        Self { services, backend, messages, loaded: Mutex::default(), constants: Mutex::new(constants) }
+    }
+
     /// A closure for a procedure whose free variables are `global` ones or library names.
-    pub(super) fn link(
-        &self,
-        worker: &mut Worker,
-        procedure: &Arc<Procedure>,
-        global: &Global,
-        once: u32,
-    ) -> Value {
+    pub fn link(&self, worker: &mut Worker, procedure: &Arc<Procedure>, global: &Global, once: u32) -> Value {
         let value = |variable: &Var| {
             let value = global(worker, variable);
             let is_library = variable.origin == Origin::Library;
@@ -54,7 +56,7 @@ impl Core {
     }
 
     fn module(&self, worker: &mut Worker, module: &'static Module) -> Option<Value> {
-        if let Some(root) = self.modules.loaded.lock().get(module.name) {
+        if let Some(root) = self.loaded.lock().get(module.name) {
             return Some(root.get(&worker.heap));
         }
         let builtins = catalogue::builtins_of(module.name)
@@ -69,8 +71,7 @@ impl Core {
         }
         let record = self.module_record(worker, module, entries);
         Some(
-            self.modules
-                .loaded
+            self.loaded
                 .lock()
                 .entry(module.name)
                 .or_insert_with(|| worker.heap.root(record))
@@ -82,7 +83,7 @@ impl Core {
     fn module_record(&self, worker: &mut Worker, module: &Module, entries: Vec<(Feature, Value)>) -> Value {
         let label = Value::atom(Atom::new(module.name));
         if entries.iter().all(|(_, field)| field.is_permanent()) {
-            self.modules.constants.lock().record_from(label, entries)
+            self.constants.lock().record_from(label, entries)
         } else {
             worker.heap.record_from(label, entries)
         }
@@ -99,8 +100,8 @@ impl Core {
         let sources = &self.services.sources;
         let file = sources.add(format!("<library>/{}.oz", module.name), None, text, SourceKind::Library);
         let translation = front::translate_here(sources, &mut front::translator(), file, MODULE);
-        self.report(&translation.diagnostics);
-        let body = functor_body(&translation.units.first()?.body.body)?;
+        self.messages.report(&translation.diagnostics);
+        let body = translation.units.first()?.body.last_defined()?;
         let own = |_: &Worker, variable: &Var| (*variable.name == *module.name).then_some(builtins);
         let closure = self.link(worker, body, &own, 1);
         let (call, identity) = ([closure, Value::NIL, worker.heap.variable()], worker.current());
@@ -111,16 +112,7 @@ impl Core {
     }
 }
 
-/// A library functor has no `prepare` part, so its body is the only procedure.
-fn functor_body(block: &[Stmt]) -> Option<&Arc<Procedure>> {
-    block.iter().find_map(|statement| match &statement.kind {
-        StmtKind::Local(_, inner) => functor_body(inner),
-        StmtKind::Proc { procedure, .. } => Some(procedure),
-        _ => None,
-    })
-}
-
-impl Loader for Core {
+impl Loader for Linker {
     fn library(&self, worker: &mut Worker, name: &str) -> Option<Value> {
         let Some((module, field)) = catalogue::alias(name).or_else(|| name.split_once('.')) else {
             return self.module(worker, catalogue::module(name)?);
@@ -133,9 +125,10 @@ impl Loader for Core {
 
     fn file(&self, worker: &mut Worker, path: &Path) -> Result<Value, LoadError> {
         let sources = &self.services.sources;
-        let file = Source::read(path).map_err(LoadError::Unreadable)?.add_to(sources);
+        let text = decode(&std::fs::read(path).map_err(LoadError::Unreadable)?);
+        let file = sources.add(path.display().to_string(), Some(path.into()), text, SourceKind::Program);
         let translation = front::translate_here(sources, &mut front::translator(), file, MODULE);
-        self.report(&translation.diagnostics);
+        self.messages.report(&translation.diagnostics);
         let ([Unit { body, value: Some(value), .. }], false) =
             (&translation.units[..], translation.is_refused())
         else {

@@ -1,149 +1,78 @@
-//! What a runtime shares with its workers, and what it does when they call.
+//! What a program does when its workers call: a thread has ended, none can run, or all must stop.
 
-use super::builder::{Connections, Settings};
 use super::culling::Culling;
-use super::host::Host;
-use super::lifetime::Lifetime;
-use super::linker::Modules;
-use super::units::{Running, Units};
-use super::{Error, ErrorKind, Value, error};
-use crate::backend::Backend;
-use crate::diagnostic::{Diagnostic, Sources};
-use crate::library::{self, Loader, Services};
-use crate::scheduler::{Failure, Halt, Identity, Place, Scheduler, Supervisor, Worker};
-use crate::store::{Mutator, Task};
-use crate::sync::plain::{Arc, Mutex, Weak};
+use super::ending::Ending;
+use super::inspector::Inspector;
+use super::units::{Owner, Running, Units};
+use crate::library::{self, Services};
+use crate::report;
+use crate::scheduler::{self, Failure, Halt, Identity, Worker};
+use crate::store::{Mutator, Task, Value};
+use crate::sync::plain::Arc;
 
-pub(super) struct Core {
-    pub this: Weak<Self>,
-    pub scheduler: Arc<Scheduler>,
+/// Whoever drives a program. It is called on workers.
+pub trait Observer: Send + Sync {
+    /// No thread can run, and no unit can start. If `quiescent`, no timer or hold can change that.
+    fn came_to_rest(&self, worker: &mut Worker, quiescent: bool);
+
+    /// This exception is about to stop the program.
+    fn fatal_exception(&self, heap: &mut Mutator, exception: Value);
+
+    /// The scheduler has halted. Each worker says so.
+    fn halted(&self);
+}
+
+/// Only the workers hold it, so the observer lives as long as they do.
+pub(super) struct Supervisor {
     pub services: Arc<Services>,
-    pub backend: Box<dyn Backend>,
-    pub settings: Settings,
-    pub modules: Modules,
-    pub units: Mutex<Units>,
-    pub progress: Mutex<Progress>,
-    pub host: Host,
-    pub culling: Mutex<Culling>,
-    pub lifetime: Lifetime,
+    pub units: Arc<Units>,
+    pub inspector: Arc<Inspector>,
+    pub culling: Arc<Culling>,
+    pub ending: Arc<Ending>,
+    pub observer: Arc<dyn Observer>,
+    pub survives_exceptions: bool,
+    pub survives_full_heap: bool,
 }
 
-/// What it takes to say how the program ended.
-#[derive(Default)]
-pub(super) struct Progress {
-    pub was_refused: bool,
-    pub has_failed: bool,
-    /// The exception that stopped the program.
-    pub fatal: Option<Diagnostic>,
-    pub fatal_exception: Option<Value>,
-    /// The calls of each thread that a halt cut short.
-    pub cut_short: Vec<Vec<Place>>,
-}
-
-/// A report names this many of the threads that were runnable on each worker.
-const MAX_CUT_SHORT: usize = 16;
-/// So many finished lines of a live browser keep their order, and still fit a small window.
-const MAX_WAITING_LINES: usize = 12;
-
-impl Core {
-    pub fn new(scheduler: Arc<Scheduler>, settings: Settings, mut connections: Connections) -> Arc<Self> {
-        Arc::new_cyclic(|core: &Weak<Self>| {
-            let heap = &scheduler.heap;
-            let loader: Weak<dyn Loader> = core.clone();
-            let (stdout, stderr) = connections.take_outputs();
-            let mut services = Services::new(
-                library::signatures(),
-                heap.clone(),
-                Arc::new(Sources::new()),
-                loader,
-                connections.arguments,
-                stdout,
-                stderr,
-            );
-            if let Some(input) = connections.stdin {
-                services.set_input(input);
-            }
-            services.host = Some(core.clone());
-            if let Some(viewer) = connections.viewer {
-                services.set_viewer(viewer, if settings.is_interactive { 0 } else { MAX_WAITING_LINES });
-            }
-            let services = Arc::new(services);
-            Self {
-                this: core.clone(),
-                host: Host::new(&scheduler, &services.sources),
-                backend: super::engine::backend(
-                    &settings,
-                    services.clone(),
-                    Mutator::permanent(heap.clone()),
-                ),
-                modules: Modules::new(Mutator::permanent(heap.clone())),
-                scheduler,
-                services,
-                settings,
-                units: Mutex::default(),
-                progress: Mutex::default(),
-                culling: Mutex::default(),
-                lifetime: Lifetime::default(),
-            }
-        })
-    }
-
-    pub fn error(&self, kind: ErrorKind, diagnostics: Vec<Diagnostic>) -> Error {
-        Error::new(kind, diagnostics, self.services.sources.clone())
-    }
-
-    /// Writes to the runtime's standard error.
-    pub fn report(&self, diagnostics: &[Diagnostic]) {
-        if !diagnostics.is_empty() {
-            self.services.report(&error::render(diagnostics, &self.services.sources, self.settings.colour));
-        }
-    }
-
-    pub fn report_error(&self, error: &Error) {
-        self.services.report(&error.report(self.settings.colour));
-    }
-
+impl Supervisor {
     /// Deals with an exception that has ended a thread.
-    fn fail(&self, error: Error, running: Option<&Running>) {
-        let goes_on = self.settings.keep_going || self.settings.is_interactive;
+    fn fail(&self, worker: &mut Worker, identity: Identity, failure: Failure, owner: Option<Arc<dyn Owner>>) {
+        let (diagnostic, goes_on) = (self.inspector.uncaught(identity, &failure), self.survives_exceptions);
         if goes_on {
-            self.progress.lock().has_failed = true;
-            self.report_error(&error);
+            self.ending.note_failure(&diagnostic);
         }
-        match running.and_then(|running| running.activity.as_ref()) {
-            Some(activity) => activity.fail(self, error, goes_on),
+        match owner {
+            Some(owner) => owner.thread_failed(&mut worker.heap, failure.exception, diagnostic, goes_on),
             None if goes_on => {}
             None => {
-                let mut progress = self.progress.lock();
-                if !std::mem::replace(&mut progress.has_failed, true) {
-                    (progress.fatal_exception, progress.fatal) =
-                        (error.exception().cloned(), error.diagnostics.into_iter().next());
+                if self.ending.note_fatal(diagnostic) {
+                    self.observer.fatal_exception(&mut worker.heap, failure.exception);
                 }
-                drop(progress);
-                self.scheduler.halt(Halt::Uncaught);
+                worker.scheduler().halt(Halt::Uncaught);
             }
         }
     }
 }
 
-impl Supervisor for Core {
+impl scheduler::Supervisor for Supervisor {
     fn thread_ended(&self, worker: &mut Worker, identity: Identity, failure: Option<Failure>) {
         let failure = failure.filter(|failure| !library::is_termination(failure.exception));
-        let error = failure.map(|failure| self.uncaught(&mut worker.heap, identity, &failure));
         if !identity.is_unit() {
-            return error.into_iter().for_each(|error| self.fail(error, None));
+            return failure.into_iter().for_each(|failure| self.fail(worker, identity, failure, None));
         }
         // The failure first, so that no other worker starts the next unit of a program that it stops.
-        let (running, has_failed) = (self.units.lock().running(identity), error.is_some());
-        error.into_iter().for_each(|error| self.fail(error, running.as_ref()));
-        self.units.lock().end(identity);
+        let (running, has_failed) = (self.units.running(identity), failure.is_some());
+        if let Some(failure) = failure {
+            self.fail(worker, identity, failure, running.as_ref().and_then(|running| running.owner.clone()));
+        }
+        self.units.end(identity);
         // The result of a call that failed stays unbound.
-        if let Some(Running { activity: Some(activity), is_call, .. }) = running
+        if let Some(Running { owner: Some(owner), is_call, .. }) = running
             && !(is_call && has_failed)
         {
-            activity.end_threads(&mut worker.heap, 1);
+            owner.thread_ended(&mut worker.heap);
         }
-        self.start_units(worker, false);
+        self.units.start(worker, false);
     }
 
     fn pause(&self, worker: &mut Worker) {
@@ -151,24 +80,23 @@ impl Supervisor for Core {
     }
 
     fn idle(&self, worker: &mut Worker, quiescent: bool) {
-        self.end_culling();
-        if !self.start_units(worker, true) {
-            self.come_to_rest(worker, quiescent);
+        self.culling.end();
+        if !self.units.start(worker, true) {
+            self.observer.came_to_rest(worker, quiescent);
         }
     }
 
     fn cull(&self, worker: &mut Worker) {
-        self.cull_running_thread(worker);
+        self.culling.cull_running_thread(worker);
     }
 
     fn survives_full_heap(&self) -> bool {
-        self.settings.is_interactive && self.survive_full_heap()
+        let announce = |limit_bytes| self.ending.note_failure(&report::busy_threads_stopped(limit_bytes));
+        self.survives_full_heap && self.culling.survive_full_heap(announce)
     }
 
     fn halted(&self, runnable: &[Task]) {
-        let calls =
-            |task: &Task| self.backend.activations(*task).into_iter().map(|call| call.place).collect();
-        self.progress.lock().cut_short.extend(runnable.iter().take(MAX_CUT_SHORT).map(calls));
-        self.fail_all_operations();
+        self.ending.note_cut_short(runnable);
+        self.observer.halted();
     }
 }

@@ -95,7 +95,7 @@ impl Compiler<'_> {
             result: procedure.params.last().filter(|_| takes_none),
             itself: None,
             once,
-            inner_level: last_defined(&procedure.body).filter(|_| once > 1),
+            inner_level: procedure.last_defined().filter(|_| once > 1).map(|inner| &**inner),
             span: procedure.span,
             handler: None,
         };
@@ -249,14 +249,6 @@ impl<'k> Lowering<'_, '_, 'k> {
             };
         self.emit(instruction);
     }
-}
-
-fn last_defined(block: &[Stmt]) -> Option<&Procedure> {
-    block.iter().rev().find_map(|statement| match &statement.kind {
-        StmtKind::Local(_, body) => last_defined(body),
-        StmtKind::Proc { procedure, .. } => Some(&**procedure),
-        _ => None,
-    })
 }
 
 /// The variable of a `{WaitNeeded X}` that opens the block.

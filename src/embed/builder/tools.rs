@@ -1,0 +1,102 @@
+//! What a builder can do with a program besides running it: check it, list it, and trace it.
+
+use std::io;
+
+use super::Builder;
+use crate::diagnostic::Sources;
+use crate::embed::{Engine, Error, ErrorKind, Findings, Source, TraceFormat};
+use crate::kernel::{Listing, Options};
+use crate::report;
+use crate::runtime::{Cause, Fault, front, strict_program};
+use crate::sync::plain::Arc;
+use crate::trace::{Outcome, Recorder};
+
+const TRACE_MAX_STEPS: u64 = 1000;
+/// So large that a collection is rare. After one, some values are shown in place of their variables.
+const TRACE_NURSERY_BYTES: usize = 64 << 20;
+
+impl Builder {
+    /// Compiles a program without starting a runtime. Of the settings, only [`functional`](Self::functional)
+    /// counts.
+    ///
+    /// ```
+    /// let findings = ozflow::Runtime::builder().check("{Show 6 * 7}");
+    /// assert_eq!(findings.report(false), "");
+    /// ```
+    pub fn check(self, source: impl Into<Source>) -> Findings {
+        let sources = Arc::new(Sources::new());
+        let file = source.into().add_to(&sources);
+        let options = Options { functional: self.settings.functional, ..Options::default() };
+        // The units are as deep as the source, so they are dropped where they were made.
+        let work = || front::translate_here(&sources, &mut front::translator(), file, options).diagnostics;
+        match front::on_deep_stack(work) {
+            Ok(diagnostics) => Findings::new(diagnostics, sources),
+            Err(error) => Error::no_compiler(error).into(),
+        }
+    }
+
+    /// Translates a program into the kernel language, without running it. The text is Oz, and runs with
+    /// the same result. Warnings go to [standard error](Self::stderr).
+    ///
+    /// ```
+    /// let kernel = ozflow::Runtime::builder().kernel("fun {Same X} X end")?;
+    /// assert!(kernel.contains("Same = proc {$ X R}"));
+    /// # Ok::<(), ozflow::Error>(())
+    /// ```
+    pub fn kernel(mut self, source: impl Into<Source>) -> Result<String, Error> {
+        let sources = Arc::new(Sources::new());
+        let file = source.into().add_to(&sources);
+        let options = Options { functional: self.settings.functional, ..Options::default() };
+        let translation = front::translate(&sources, &mut front::translator(), file, options);
+        if translation.is_refused() {
+            return Err(Error::of(Fault::new(Cause::Refused, translation.diagnostics), sources));
+        }
+        let warnings = report::render(&translation.diagnostics, &sources, self.settings.colour);
+        // If this fails, there is nowhere left to complain to.
+        self.connections.take_outputs().1.write_all(warnings.as_bytes()).ok();
+        front::on_deep_stack(move || Listing::new(&strict_program(translation.units)).text().to_owned())
+            .map_err(Error::no_compiler)
+    }
+
+    /// Runs a program on the abstract machine, and writes each step to [standard output](Self::stdout).
+    /// What the program prints is part of the trace.
+    ///
+    /// Threads take turns on one worker, with a virtual clock, so a program always gives the same trace.
+    /// The result is that of [`Runtime::run`](crate::Runtime::run). It is [`ErrorKind::StepLimit`] after
+    /// [`max_steps`](Self::max_steps) steps, 1,000 by default, and as soon as a state comes back.
+    ///
+    /// ```
+    /// use ozflow::{ErrorKind, Runtime, TraceFormat};
+    ///
+    /// let error = Runtime::builder().trace("proc {Loop} {Loop} end {Loop}", TraceFormat::Text).unwrap_err();
+    /// assert_eq!(error.kind(), ErrorKind::StepLimit);
+    /// assert!(error.summary().starts_with("endless"));
+    /// ```
+    pub fn trace(mut self, source: impl Into<Source>, format: TraceFormat) -> Result<(), Error> {
+        let out = self.connections.stdout.take().unwrap_or_else(|| Box::new(io::stdout()));
+        let recorder = Recorder::new(format, out, self.max_steps.take().unwrap_or(TRACE_MAX_STEPS));
+        self.settings.watch = Some(recorder.watch());
+        let builder = self.engine(Engine::Machine).seed(0).nursery(TRACE_NURSERY_BYTES);
+        let runtime = builder.stdout(recorder.output()).build()?;
+        let result = runtime.run(source);
+        match (recorder.finish(runtime.sources(), outcome(&result)), result) {
+            (Some(Err(error)), _) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            (Some(Err(error)), _) => Err(Error::io("the trace could not be written", &error)),
+            (Some(Ok(ending)), Err(error)) if error.kind() == ErrorKind::StepLimit => {
+                Err(Error::plain(ErrorKind::StepLimit, ending))
+            }
+            (_, result) => result,
+        }
+    }
+}
+
+fn outcome(result: &Result<(), Error>) -> Outcome {
+    let Err(error) = result else { return Outcome::Finished };
+    match error.kind() {
+        ErrorKind::Exit(status) => Outcome::Exit(status),
+        ErrorKind::Deadlock => Outcome::Deadlock,
+        ErrorKind::Uncaught => Outcome::Uncaught(error.summary()),
+        ErrorKind::StepLimit => Outcome::StepLimit,
+        _ => Outcome::Stopped(error.summary()),
+    }
+}

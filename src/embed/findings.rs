@@ -1,0 +1,73 @@
+//! What is wrong with a program that was compiled and not run.
+
+use std::fmt;
+
+use super::Error;
+use crate::diagnostic::{Diagnostic, Sources};
+use crate::report;
+use crate::sync::plain::Arc;
+
+/// The errors and warnings of a program, from [`Builder::check`](super::Builder::check). The [`Error`] for
+/// a file that could not be read converts into one.
+///
+/// ```
+/// use ozflow::{Findings, Runtime, Source};
+///
+/// let source = Source::open("absent.oz");
+/// let findings = source.map_or_else(Findings::from, |source| Runtime::builder().check(source));
+/// assert!(findings.is_refused());
+/// ```
+#[derive(Clone)]
+pub struct Findings {
+    diagnostics: Vec<Diagnostic>,
+    sources: Arc<Sources>,
+}
+
+impl Findings {
+    pub(super) fn new(diagnostics: Vec<Diagnostic>, sources: Arc<Sources>) -> Self {
+        Self { diagnostics, sources }
+    }
+
+    /// Whether there is an error among them. Warnings alone let a program run.
+    ///
+    /// ```
+    /// assert!(ozflow::Runtime::builder().check("{Show Nothing}").is_refused());
+    /// assert!(!ozflow::Runtime::builder().check("{Show 1 2}").is_refused());
+    /// ```
+    pub fn is_refused(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The messages with their source lines, coloured with ANSI escapes if asked.
+    ///
+    /// ```
+    /// let findings = ozflow::Runtime::builder().check("{Shwo 1}");
+    /// assert!(findings.report(false).contains("Did you mean `Show`?"));
+    /// ```
+    pub fn report(&self, colour: bool) -> String {
+        report::render(&self.diagnostics, &self.sources, colour)
+    }
+
+    /// The messages as the JSON array that `ozflow check --format json` prints.
+    ///
+    /// ```
+    /// let json = ozflow::Runtime::builder().check("\n{Shwo 1}").to_json();
+    /// assert!(json.contains(r#""line":2"#));
+    /// ```
+    pub fn to_json(&self) -> String {
+        let messages = self.diagnostics.iter().map(|diagnostic| diagnostic.to_json(&self.sources));
+        messages.collect::<serde_json::Value>().to_string()
+    }
+}
+
+impl From<Error> for Findings {
+    fn from(error: Error) -> Self {
+        Self { diagnostics: error.diagnostics, sources: error.sources }
+    }
+}
+
+impl fmt::Debug for Findings {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_tuple("Findings").field(&self.diagnostics).finish()
+    }
+}

@@ -1,0 +1,29 @@
+//! The public interface: a [`Builder`], the [`Runtime`] that it builds, and what a host exchanges with that.
+//!
+//! Only a worker may touch the heap, so all that the host asks for crosses the [`bridge`] to one. What the
+//! host keeps in between is a [`Handle`], which is a root, or a [`Value`], which is a copy. A handle finds
+//! its runtime through a weak link to the [`host`] side of it.
+
+mod bridge;
+mod builder;
+mod entry;
+mod error;
+mod findings;
+mod handle;
+mod host;
+mod runtime;
+mod source;
+mod stats;
+mod value;
+
+pub use crate::runtime::Engine;
+pub use crate::trace::TraceFormat;
+pub use builder::Builder;
+pub use entry::{Entry, Progress};
+pub use error::{Error, ErrorKind};
+pub use findings::Findings;
+pub use handle::{Handle, Sender, Stream, Variable, Wait};
+pub use runtime::{Interrupter, Runtime};
+pub use source::Source;
+pub use stats::Stats;
+pub use value::{BigInt, List, Record, Value};

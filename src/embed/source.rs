@@ -1,0 +1,70 @@
+//! A program's text, with the name that messages call it by.
+
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use super::Error;
+use crate::diagnostic::{FileId, SourceKind, Sources, decode};
+
+/// Oz source text. A string converts into one.
+///
+/// ```
+/// let source = ozflow::Source::new("greeting.oz", "{Show hello}");
+/// ozflow::Runtime::builder().build()?.run(source)?;
+/// # Ok::<(), ozflow::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    path: Option<PathBuf>,
+    text: String,
+}
+
+impl Source {
+    /// Text that messages call `name`. It is decoded as a file would be: as UTF-8, UTF-16 or Windows-1252.
+    ///
+    /// ```
+    /// let source = ozflow::Source::new("<request>", b"{Show 1}");
+    /// ```
+    pub fn new(name: impl Into<String>, bytes: impl AsRef<[u8]>) -> Self {
+        Self { name: name.into(), path: None, text: decode(bytes.as_ref()) }
+    }
+
+    /// Reads a file. Its `\insert`s and imports are found beside it.
+    ///
+    /// ```
+    /// let error = ozflow::Source::open("absent.oz").unwrap_err();
+    /// assert_eq!(error.kind(), ozflow::ErrorKind::Io);
+    /// ```
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::read(path).map_err(|error| {
+            let cause = match error.kind() {
+                _ if path.is_dir() => io::Error::other("it is a folder, not a file"),
+                ErrorKind::NotFound => io::Error::other("there is no such file"),
+                _ => error,
+            };
+            Error::io(&format!("cannot read `{}`", path.display()), &cause)
+        })
+    }
+
+    fn read(path: &Path) -> io::Result<Self> {
+        Ok(Self { path: Some(path.into()), ..Self::new(path.display().to_string(), std::fs::read(path)?) })
+    }
+
+    pub(super) fn add_to(self, sources: &Sources) -> FileId {
+        sources.add(self.name, self.path, self.text, SourceKind::Program)
+    }
+}
+
+impl From<&str> for Source {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl From<String> for Source {
+    fn from(text: String) -> Self {
+        Self { name: "<text>".into(), path: None, text }
+    }
+}

@@ -1,0 +1,48 @@
+//! Finds the program's own words for what a parked thread waits for.
+
+use super::places::{callee_in, first_word, is_in_program};
+use super::threads::Frame;
+use crate::backend::Name;
+use crate::diagnostic::{Sources, Span};
+
+const MAX_QUOTED_BYTES: usize = 40;
+
+/// Such as "`X` or `R.a`".
+pub(super) fn describe(sources: &Sources, calls: &[Frame]) -> Option<String> {
+    let mut own = calls.iter().filter(|call| is_in_program(sources, call.place.span)).peekable();
+    let statement = sources.text(own.peek()?.place.span);
+    if first_word(statement) == "lock" {
+        return Some("a lock".into());
+    }
+    own.find_map(|call| names_in(sources, call)).or_else(|| {
+        // Keeping the arguments of a call for their names would keep whole streams alive.
+        let callee = callee_in(statement)?;
+        Some(format!("an argument of `{callee}`, or a part of one"))
+    })
+}
+
+fn names_in(sources: &Sources, call: &Frame) -> Option<String> {
+    let mut awaited: Vec<_> = call.awaited.iter().collect();
+    awaited.sort_by_key(|(name, _)| name);
+    let (mut seen, mut names) = (Vec::new(), Vec::new());
+    for (name, variable) in awaited {
+        if let Some(words) = words_for(sources, name).filter(|_| !seen.contains(variable)) {
+            seen.push(*variable);
+            names.push(words);
+        }
+    }
+    (!names.is_empty()).then(|| names.join(" or "))
+}
+
+fn words_for(sources: &Sources, name: &Name) -> Option<String> {
+    let text = |span: &Span| sources.text(*span);
+    match name {
+        Name::Identifier(identifier) => Some(format!("`{identifier}`")),
+        Name::PartOf(identifier) => Some(format!("a part of `{identifier}`")),
+        Name::Callee(call) => callee_in(text(call)).map(|callee| format!("`{callee}`")),
+        Name::Expression(span) => {
+            let is_short = |text: &&str| (1..=MAX_QUOTED_BYTES).contains(&text.len()) && !text.contains('\n');
+            Some(text(span)).filter(is_short).map(|text| format!("`{text}`"))
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Each kind of report, made from plain data with no program running.

@@ -1,0 +1,181 @@
+//! Puts the parts of a program together, and starts it.
+
+use std::io::{self, Read, Write};
+use std::time::Duration;
+
+use super::culling::Culling;
+use super::ending::Ending;
+use super::engine::Engine;
+use super::fault::{Cause, Fault};
+use super::front;
+use super::inspector::Inspector;
+use super::lifetime::Lifetime;
+use super::linker::Linker;
+use super::messages::Messages;
+use super::names::Names;
+use super::outside::Outside;
+use super::plan::{self, Waiting};
+use super::supervisor::{Observer, Supervisor};
+use super::units::Units;
+use crate::backend::Backend;
+use crate::diagnostic::{FileId, Sources};
+use crate::kernel::{Listing, Unit};
+use crate::library::{self, Loader, Services, Viewer};
+use crate::machine::watch::Watch;
+use crate::scheduler::Scheduler;
+use crate::store::Mutator;
+use crate::sync::plain::{Arc, Mutex, Weak};
+
+/// So many finished lines of a live browser keep their order, and still fit a small window.
+const MAX_WAITING_LINES: usize = 12;
+
+/// What the runtime itself acts on.
+#[derive(Default)]
+pub struct Settings {
+    pub engine: Engine,
+    pub watch: Option<Arc<Watch>>,
+    pub timeout: Option<Duration>,
+    pub keep_going: bool,
+    pub functional: bool,
+    pub show_suspended: bool,
+    pub colour: bool,
+    pub is_interactive: bool,
+}
+
+/// What the library acts on.
+#[derive(Default)]
+pub struct Connections {
+    pub arguments: Vec<String>,
+    pub viewer: Option<Viewer>,
+    pub stdin: Option<Box<dyn Read + Send>>,
+    pub stdout: Option<Box<dyn Write + Send>>,
+    pub stderr: Option<Box<dyn Write + Send>>,
+}
+
+impl Connections {
+    pub fn take_outputs(&mut self) -> (Box<dyn Write + Send>, Box<dyn Write + Send>) {
+        let stdout = self.stdout.take().unwrap_or_else(|| Box::new(io::stdout()));
+        (stdout, self.stderr.take().unwrap_or_else(|| Box::new(io::stderr())))
+    }
+}
+
+/// The parts, for whoever drives the program to keep and to hand on. No part knows this whole.
+pub struct Program {
+    pub settings: Settings,
+    pub scheduler: Arc<Scheduler>,
+    pub services: Arc<Services>,
+    pub messages: Messages,
+    pub outside: Outside,
+    pub linker: Arc<Linker>,
+    pub units: Arc<Units>,
+    pub inspector: Arc<Inspector>,
+    pub culling: Arc<Culling>,
+    pub lifetime: Arc<Lifetime>,
+    backend: Arc<dyn Backend>,
+    ending: Arc<Ending>,
+}
+
+impl Program {
+    /// The built-ins that serve a host turn to `host`.
+    pub fn new(
+        scheduler: Arc<Scheduler>,
+        settings: Settings,
+        mut connections: Connections,
+        host: Weak<dyn library::Host>,
+    ) -> Self {
+        let (heap, sources) = (&scheduler.heap, Arc::new(Sources::new()));
+        let outside = Outside::new(&scheduler, &sources);
+        // The library loads modules through the linker, which needs the library to make them.
+        let linker = Arc::new_cyclic(|linker: &Weak<Linker>| {
+            let loader: Weak<dyn Loader> = linker.clone();
+            let (stdout, stderr) = connections.take_outputs();
+            let mut services = Services::new(
+                library::signatures(),
+                heap.clone(),
+                sources.clone(),
+                loader,
+                connections.arguments,
+                stdout,
+                stderr,
+            );
+            if let Some(input) = connections.stdin {
+                services.set_input(input);
+            }
+            services.host = Some(host);
+            if let Some(viewer) = connections.viewer {
+                services.set_viewer(viewer, if settings.is_interactive { 0 } else { MAX_WAITING_LINES });
+            }
+            let (services, constants) = (Arc::new(services), || Mutator::permanent(heap.clone()));
+            let backend = settings.engine.backend(services.clone(), constants(), settings.watch.clone());
+            Linker::new(services.clone(), backend, Messages::new(services, settings.colour), constants())
+        });
+        let (services, backend, messages) =
+            (linker.services.clone(), linker.backend.clone(), linker.messages.clone());
+        let units = Arc::new(Units::new(linker.clone(), outside));
+        let inspector = Arc::new(Inspector {
+            scheduler: scheduler.clone(),
+            backend: backend.clone(),
+            sources,
+            outside,
+            shows_all: settings.show_suspended,
+        });
+        let culling = Arc::new(Culling::new(scheduler.clone(), outside));
+        let ending =
+            Arc::new(Ending::new(inspector.clone(), units.clone(), messages.clone(), settings.timeout));
+        let lifetime = Arc::new(Lifetime::new(scheduler.clone(), services.clone(), ending.clone()));
+        Self {
+            settings,
+            scheduler,
+            services,
+            messages,
+            outside,
+            linker,
+            units,
+            inspector,
+            culling,
+            lifetime,
+            backend,
+            ending,
+        }
+    }
+
+    /// Starts the workers. They have nothing to do until [units](Units::add) arrive.
+    pub fn start(&self, observer: Arc<dyn Observer>) -> io::Result<()> {
+        let supervisor = Supervisor {
+            services: self.services.clone(),
+            units: self.units.clone(),
+            inspector: self.inspector.clone(),
+            culling: self.culling.clone(),
+            ending: self.ending.clone(),
+            observer,
+            survives_exceptions: self.settings.keep_going || self.settings.is_interactive,
+            survives_full_heap: self.settings.is_interactive,
+        };
+        self.lifetime.begin(self.scheduler.start(Arc::new(supervisor), || self.backend.engine())?);
+        Ok(())
+    }
+
+    /// Translates a file that is run as a whole, and writes its warnings.
+    pub fn load(&self, names: &Mutex<Names>, file: FileId) -> Result<Vec<Waiting>, Fault> {
+        let (translation, mut globals) = names.lock().translate_program(file);
+        if translation.is_refused() {
+            if !self.settings.keep_going {
+                return Err(Fault::new(Cause::Refused, translation.diagnostics));
+            }
+            self.ending.note_refusal();
+        }
+        self.messages.report(&translation.diagnostics);
+        Ok(plan::plan(self.list_for_trace(file, translation.units)?, &mut globals, &[]))
+    }
+
+    /// A traced program runs in the very form that its listing shows.
+    fn list_for_trace(&self, file: FileId, units: Vec<Unit>) -> Result<Vec<Unit>, Fault> {
+        let Some(watch) = &self.settings.watch else { return Ok(units) };
+        let list = || {
+            let units = plan::strict_program(units);
+            watch.program.get_or_init(|| (file, Arc::new(Listing::new(&units))));
+            units
+        };
+        front::on_deep_stack(list).map_err(Fault::no_compiler)
+    }
+}
