@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Link;
 use crate::embed::{Error, ErrorKind, Handle, List, Record, Value as Owned};
 use crate::library::print;
-use crate::store::{Mutator, Value};
+use crate::store::{Mutator, Spine, Value};
 
 /// What stands for an unbound variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -136,19 +136,16 @@ impl Exporter<'_> {
     }
 }
 
-/// The end is resolved. It is a list cell only if the list is a cycle, which Brent's method finds.
+/// The end is resolved. It is a list cell only if the list is a cycle. One that leads back to the first cell
+/// is cut right there.
 fn items_and_end(list: Value) -> Vec<Value> {
-    let (mut parts, mut rest, mut milestone) = (Vec::new(), list, list);
-    while let Some((head, tail)) = rest.as_cons() {
-        parts.push(head);
-        rest = tail.resolve();
-        if rest == milestone || rest == list {
-            break;
-        }
-        if parts.len().is_power_of_two() {
-            milestone = rest;
-        }
+    let Some((first, tail)) = list.as_cons() else { return vec![list] };
+    let (mut parts, mut spine) = (vec![first], Spine::new(tail));
+    while spine.rest() != list
+        && let Some(item) = spine.next()
+    {
+        parts.push(item);
     }
-    parts.push(rest);
+    parts.push(spine.rest());
     parts
 }
