@@ -142,3 +142,28 @@ fn help_version_and_completions() {
     }
     assert!(ozflow_at(&folder, &["chekc", "a.oz"]).stderr.contains("'check'"));
 }
+
+#[test]
+fn every_unit_of_a_size_is_binary() {
+    let sizes = [
+        "8388608",
+        "8388608B",
+        "8192K",
+        "8192kb",
+        "8M",
+        "8 MiB",
+        "8.m",
+        "8\tMB ",
+        ".0078125G",
+        "0.00000763T",
+    ];
+    for size in sizes {
+        let finished = ozflow(&["run", "--max-memory", size], "{Wait {MakeTuple a 1000000000}}");
+        assert!(finished.stderr.contains("needs more than 8 MB"), "{size}: {finished:?}");
+    }
+    for (size, status) in
+        [("0.1", 0), ("99999999999999T", 0), ("0", 2), ("0.0M", 2), ("M", 2), (".M", 2), ("8X", 2)]
+    {
+        assert_eq!(ozflow(&["run", "--nursery", size], "skip").status, status, "{size}");
+    }
+}

@@ -12,6 +12,7 @@ mod input_output;
 mod library;
 mod limits;
 mod printing;
+mod released;
 mod repl;
 mod schedules;
 mod stress;

@@ -51,6 +51,25 @@ fn history_is_searched_and_outlives_the_session() {
 }
 
 #[test]
+fn a_history_file_of_version_1_loads_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let sample = crate::support::project().join("tests/released/history-1");
+    std::fs::copy(sample, folder.path().join(".ozflow_history")).unwrap();
+    let terminal = Terminal::repl_in(folder.into(), 40, 24, &[]);
+    let newest_first = [
+        ":threads",
+        "{Show \"a\\nb\\\\\"}",
+        "'été'#'数据流'#'🙂'",
+        "fun {Twice X}\n...    2 * X % déjà\n... end",
+        "6 * 7",
+    ];
+    for entry in newest_first {
+        // The cursor first climbs to the top of an entry of several lines.
+        terminal.press(UP).shows(&format!("oz> {entry}")).press(&UP.repeat(entry.matches('\n').count()));
+    }
+}
+
+#[test]
 fn wide_characters_wrap_and_kills_can_be_undone() {
     let terminal = Terminal::repl(12, 24, &[]);
     terminal.press("'数据流变量'").shows("oz> '数据流\n变量'");
