@@ -14,6 +14,7 @@ mod models;
 mod outside;
 mod pool;
 mod queue;
+mod random;
 mod shared;
 mod worker;
 
@@ -21,6 +22,7 @@ pub use handle::{Handle, ThreadState};
 pub use identity::{Identity, Priority};
 pub use inbox::Inbox;
 pub use outside::Hold;
+pub use random::Rng;
 pub use shared::{Abandoned, Counts, DEEP_STACK_BYTES, Halt, Options, Scheduler};
 pub use worker::Worker;
 

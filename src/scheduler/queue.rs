@@ -107,7 +107,7 @@ impl RunQueue {
     }
 
     /// For seeded runs, which share nothing.
-    pub fn pop_at_random(&mut self, random: &mut fastrand::Rng) -> Option<Task> {
+    pub fn pop_at_random(&mut self, random: &mut super::Rng) -> Option<Task> {
         self.waiting.extend(self.next.take());
         if self.waiting.is_empty() {
             return None;

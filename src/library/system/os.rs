@@ -1,11 +1,11 @@
 //! Random numbers and the environment, in the module `OS`.
 
 use dashu_int::IBig;
-use fastrand::Rng;
 
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::text::Text;
+use crate::scheduler::Rng;
 use crate::store::Value;
 
 const RAND_MAX: i64 = i32::MAX as i64;

@@ -12,7 +12,7 @@ use crate::sync::plain::{Mutex, OnceLock};
 #[derive(Default)]
 pub struct World {
     /// Made at the first draw, unless the program seeds it.
-    pub(super) random: Mutex<Option<fastrand::Rng>>,
+    pub(super) random: Mutex<Option<crate::scheduler::Rng>>,
     pub(super) properties: Mutex<FxHashMap<Feature, Root>>,
     /// Laid over the process's environment.
     pub(super) variables: Mutex<FxHashMap<String, String>>,

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use super::backpressure::Respites;
 use super::queue::RunQueue;
-use super::{Counts, Halt, Handle, Identity, Priority, Scheduler, Supervisor};
+use super::{Counts, Halt, Handle, Identity, Priority, Rng, Scheduler, Supervisor};
 use crate::store::{Mutator, Reason, Task, Value};
 use crate::sync::plain::Arc;
 
@@ -47,7 +47,7 @@ pub struct Worker {
 }
 
 struct Seeded {
-    random: fastrand::Rng,
+    random: Rng,
     /// The most steps between two switches. It varies by seed, because some races need many switches
     /// close together and others need a long undisturbed run.
     longest_turn: u32,
@@ -79,7 +79,7 @@ impl Worker {
         queue: RunQueue,
     ) -> Self {
         let seeded = scheduler.options.seed.map(|seed| {
-            let mut random = fastrand::Rng::with_seed(seed);
+            let mut random = Rng::with_seed(seed);
             Seeded { longest_turn: 1 << random.u32(1..8), random, in_turns: false }
         });
         Self {
