@@ -26,6 +26,9 @@ mod syntax;
 mod trace;
 mod vm;
 
+/// For the front ends, and no promise to anyone else.
+#[doc(hidden)]
+pub use diagnostic::visible;
 pub use embed::{BigInt, Entry, Handle, List, Progress, Record, Sender, Stream, Value, Variable, Wait};
 pub use embed::{
     Builder, Engine, Error, ErrorKind, Findings, Interrupter, Runtime, Source, Stats, TraceFormat,

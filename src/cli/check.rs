@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum, ValueHint};
-use ozflow::{Error, ErrorKind, Findings, Runtime};
+use ozflow::{Error, ErrorKind, Findings, Runtime, visible};
 use rayon::prelude::*;
 use serde_json::Value;
 
@@ -59,7 +59,7 @@ pub fn check(options: Check) -> Result<ExitCode, Error> {
         Format::Json => {
             let messages: Value =
                 options.files.iter().zip(&all).flat_map(|(path, all)| messages(path, all)).collect();
-            terminal::print(&format!("{}\n", without_control_codes(&messages.to_string())));
+            terminal::print(&format!("{}\n", visible::json(&messages.to_string(), |_| false)));
         }
     }
     Ok(if refused == 0 { ExitCode::SUCCESS } else { terminal::status_of(ErrorKind::Refused).into() })
@@ -72,15 +72,4 @@ fn messages(path: &Path, findings: &Findings) -> Vec<Value> {
         message["file"] = path.to_string_lossy().into();
     }
     messages
-}
-
-/// JSON must escape only the first 32 control codes, but a terminal obeys the others too.
-fn without_control_codes(json: &str) -> String {
-    json.chars().fold(String::new(), |mut text, character| {
-        match character.is_control() {
-            true => text += &format!("\\u{:04x}", u32::from(character)),
-            false => text.push(character),
-        }
-        text
-    })
 }

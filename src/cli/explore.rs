@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use std::sync::mpsc;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use ozflow::{Error, ErrorKind, Source};
+use ozflow::{Error, ErrorKind, Source, visible};
 use rayon::prelude::*;
 
 use super::arguments::Explore;
@@ -96,11 +96,7 @@ fn describe(outcomes: &[(Outcome, Tally)], options: &Explore) -> String {
             _ = writeln!(text, "  ({start} earlier lines)");
         }
         for line in lines.iter().skip(start).take(MAX_LINES) {
-            let visible = |character: char| match character.is_control() && character != '\t' {
-                true => character.escape_default().to_string(),
-                false => character.to_string(),
-            };
-            _ = writeln!(text, "  | {}", line.chars().map(visible).collect::<String>());
+            _ = writeln!(text, "  | {}", visible::escaped(line));
         }
         if lines.len() > start + MAX_LINES {
             _ = writeln!(text, "  ({} more lines)", lines.len() - start - MAX_LINES);

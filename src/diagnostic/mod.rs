@@ -5,9 +5,10 @@ mod message;
 mod render;
 mod sources;
 mod span;
+pub mod visible;
 
 pub use decode::decode;
 pub use message::{Diagnostic, Label, Severity};
-pub use render::printable;
 pub use sources::{SourceFile, SourceKind, Sources};
 pub use span::{FileId, Span};
+pub use visible::printable;

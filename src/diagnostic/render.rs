@@ -1,11 +1,11 @@
 //! A message as text for a terminal.
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use super::visible::{NO_CHARACTER, picture, printable};
 use super::{Diagnostic, FileId, Label, Severity, SourceFile, Sources};
 
 /// The most characters that are quoted from a line. With the margin, this fits the renderer's width.
@@ -14,7 +14,7 @@ const LINE_WIDTH: usize = 120;
 const LEAD_IN: usize = 40;
 /// The renderer adds a line and a column to each path, but counts the column along the cut line. So the
 /// path is given with its true place and this mark, after which the addition is removed again.
-const END_OF_PLACE: char = '\u{ffff}';
+const END_OF_PLACE: char = NO_CHARACTER;
 
 impl Diagnostic {
     /// The message with its source lines, ending in a line end.
@@ -54,26 +54,6 @@ fn without_own_places(rendered: &str) -> String {
     let first = parts.next();
     let is_place = |character: char| character == ':' || character.is_ascii_digit();
     first.into_iter().chain(parts.map(|part| part.trim_start_matches(is_place))).collect()
-}
-
-/// Replaces the characters that could drive a terminal or reorder a line. Tabs and line ends stay.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    if text.chars().all(|character| visible(character) == character) {
-        return Cow::Borrowed(text);
-    }
-    text.chars().map(visible).collect()
-}
-
-fn visible(character: char) -> char {
-    const CONTROL_PICTURES: u32 = 0x2400;
-    match character {
-        '\n' | '\t' => character,
-        '\0'..='\x1f' => char::from_u32(CONTROL_PICTURES + u32::from(character)).unwrap_or('?'),
-        '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | END_OF_PLACE => {
-            char::REPLACEMENT_CHARACTER
-        }
-        _ => character,
-    }
 }
 
 fn snippet<'a>(file: &SourceFile, labels: &[&'a Label]) -> Snippet<'a, annotate_snippets::Annotation<'a>> {
@@ -128,7 +108,7 @@ impl Excerpt {
             }
             for (at, character) in file.text[piece.clone()].char_indices() {
                 moves.push((piece.start + at, self.text.len()));
-                self.text.push(visible(character));
+                self.text.push(picture(character));
             }
             done = piece.end;
         }

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::ending::Ending;
-use crate::diagnostic::printable;
+use crate::diagnostic::visible;
 use crate::machine::watch::{Binding, Entry, Event, Mapping, State, Step, ThreadView, Wait};
 
 pub fn step(step: &Step, output: &str) -> String {
@@ -70,15 +70,6 @@ pub fn event(event: &Event) -> Json {
 
 /// JSON with escapes for what could drive a terminal, and for these ASCII characters `too`.
 pub fn text(json: &Json, too: &[char]) -> String {
-    let mut text = String::new();
-    for character in json.to_string().chars() {
-        let is_plain = matches!(character, ' '..='~')
-            || printable(character.encode_utf8(&mut [0; 4])).starts_with(character);
-        if is_plain && !too.contains(&character) {
-            text.push(character);
-        } else {
-            text.extend(character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")));
-        }
-    }
-    text
+    let also = |character| visible::is_unprintable(character) || too.contains(&character);
+    visible::json(&json.to_string(), also).into_owned()
 }

@@ -1,5 +1,6 @@
 //! Constants as source text that reads back as the same value.
 
+use crate::diagnostic::visible;
 use crate::kernel::tree::{Constant, Operand};
 use crate::syntax::is_keyword;
 
@@ -27,18 +28,7 @@ fn is_plain_atom(text: &str) -> bool {
 }
 
 pub(super) fn quoted(text: &str, quote: char) -> String {
-    let mut result = String::from(quote);
-    for character in text.chars() {
-        match character {
-            '\n' => result.push_str("\\n"),
-            '\t' => result.push_str("\\t"),
-            _ if character == quote || character == '\\' => result.extend(['\\', character]),
-            _ if character.is_control() => result.push_str(&format!("\\{:03o}", u32::from(character))),
-            _ => result.push(character),
-        }
-    }
-    result.push(quote);
-    result
+    format!("{quote}{}{quote}", visible::literal(text, quote, "nt"))
 }
 
 /// The items as a string, if they are several and all are the codes of ordinary text.

@@ -5,6 +5,7 @@ use std::fmt::{Display, Write};
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
+use crate::diagnostic::visible;
 use crate::library::objects::class::Class;
 use crate::library::objects::instance::Instance;
 use crate::library::patience::SLOW_BITS;
@@ -83,16 +84,7 @@ pub fn write_atom(text: &mut String, atom: &str) {
     if is_word && atom.starts_with(char::is_lowercase) && !is_keyword(atom) {
         return text.push_str(atom);
     }
-    text.push('\'');
-    for character in atom.chars() {
-        match character {
-            '\'' | '\\' => text.extend(['\\', character]),
-            '\x07'..='\r' => text.extend(['\\', char::from(b"abtnvfr"[character as usize - 7])]),
-            _ if character.is_control() => display(text, format_args!("\\{:03o}", u32::from(character))),
-            _ => text.push(character),
-        }
-    }
-    text.push('\'');
+    text.extend(["'", &visible::literal(atom, '\'', "abtnvfr"), "'"]);
 }
 
 /// The integer, if working out its digits takes long.
