@@ -1,4 +1,4 @@
-//! The `ozflow` command. It uses the library's public interface alone.
+//! The `ozflow` command. It uses the library's public interface, and what that hides for the front ends.
 
 mod cli;
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
 use clap_complete::Shell;
+use ozflow::visible;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -174,7 +175,7 @@ pub fn parse() -> Command {
     }
     let parsed = Arguments::try_parse_from(&words).unwrap_or_else(|error| {
         // The complaint quotes the words, which must not drive the terminal.
-        let printable = words.iter().map(|word| word.to_string_lossy().replace(char::is_control, "\u{fffd}"));
+        let printable = words.iter().map(|word| visible::marked(&word.to_string_lossy()).into_owned());
         Arguments::try_parse_from(printable).err().unwrap_or(error).exit()
     });
     parsed.command.unwrap_or_else(|| Command::Repl(Default::default()))
@@ -191,18 +192,17 @@ fn seconds(text: &str) -> Result<Duration, String> {
     duration.ok_or_else(|| "expected a number of seconds, such as 10 or 0.5".into())
 }
 
+/// Every unit is binary, however it is spelt.
 pub fn size(text: &str) -> Result<usize, String> {
-    let unit = text.trim_start_matches(|character: char| character.is_ascii_digit() || character == '.');
-    let shift = match unit.trim().to_ascii_uppercase().as_str() {
-        "" | "B" => Some(0),
-        "K" | "KB" | "KIB" => Some(10),
-        "M" | "MB" | "MIB" => Some(20),
-        "G" | "GB" | "GIB" => Some(30),
-        "T" | "TB" | "TIB" => Some(40),
-        _ => None,
-    };
-    match (text[..text.len() - unit.len()].parse::<f64>(), shift) {
-        (Ok(number), Some(shift)) if number > 0.0 => Ok((number * (1_u64 << shift) as f64) as usize),
+    // The parser wants a digit before a point, and knows no white space but the blank.
+    let digits = text.strip_prefix('.').filter(|rest| rest.starts_with(|next: char| next.is_ascii_digit()));
+    let spelling =
+        digits.map_or(text.into(), |digits| format!("0.{digits}")).replace(char::is_whitespace, " ");
+    match parse_size::Config::new().with_binary().parse_size(spelling.trim_end()) {
+        Ok(bytes) if text.contains(|digit| matches!(digit, '1'..='9')) => {
+            Ok(bytes.try_into().unwrap_or(usize::MAX))
+        }
+        Err(parse_size::Error::PosOverflow) => Ok(usize::MAX),
         _ => Err("expected a size, such as 512K, 200M or 2G".into()),
     }
 }

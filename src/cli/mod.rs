@@ -7,6 +7,7 @@ mod kernel;
 mod repl;
 mod run;
 mod screen;
+mod signals;
 mod terminal;
 mod trace;
 

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use ozflow::{Error, Runtime, Stats};
 
 use super::arguments::Run;
-use super::terminal;
+use super::{signals, terminal};
 
 pub fn run(options: Run) -> Result<ExitCode, Error> {
     let source = terminal::read_source(&options.program.file)?;
@@ -41,12 +41,10 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
 /// The first Ctrl-C lets the runtime write what was browsed. A second does not wait for that.
 fn stop_on_ctrl_c(runtime: &Runtime) {
     let mut interrupter = Some(runtime.interrupter());
-    let handler = move || match interrupter.take() {
+    signals::on_ctrl_c(move || match interrupter.take() {
         Some(interrupter) => interrupter.interrupt(),
         None => std::process::exit(terminal::INTERRUPTED.into()),
-    };
-    // Without a handler Ctrl-C still ends the process.
-    ctrlc::set_handler(handler).ok();
+    });
 }
 
 fn describe(stats: &Stats) -> String {

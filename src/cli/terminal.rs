@@ -20,9 +20,13 @@ pub fn read_source(path: &Path) -> Result<Source, Error> {
     Ok(Source::new("<stdin>", bytes))
 }
 
+/// Whether this is a terminal that knows colours and can move its cursor. One that has no name is taken to.
+pub fn obeys_escapes(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && (anstyle_query::term_supports_color() || std::env::var_os("TERM").is_none())
+}
+
 pub fn wants_colour() -> bool {
-    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    io::stderr().is_terminal() && !is_refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+    obeys_escapes(&io::stderr()) && !anstyle_query::no_color()
 }
 
 /// Writes to standard error. If that is closed, there is nobody to tell.

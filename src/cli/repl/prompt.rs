@@ -128,7 +128,7 @@ fn suspend() {
     #[cfg(unix)]
     {
         drop(RawMode(()));
-        signal_hook::low_level::raise(signal_hook::consts::SIGTSTP).ok();
+        crate::cli::signals::stop_process();
         // The conversation's own guard leaves the mode.
         std::mem::forget(RawMode::enter());
     }

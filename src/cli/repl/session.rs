@@ -7,10 +7,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ozflow::editing::{TokenClass, highlight, outline};
-use ozflow::{Entry, Error, ErrorKind, Progress, Runtime, Source};
+use ozflow::{Entry, Error, ErrorKind, Progress, Runtime, Source, visible};
 
 use super::Repl;
-use crate::cli::screen::{self, Screen};
+use crate::cli::screen::{self, DIM, PLAIN, Screen};
 use crate::cli::terminal;
 
 /// Each with its argument and what it does.
@@ -81,8 +81,8 @@ impl Session {
 
     /// A line of the REPL's own, set apart from the program's output.
     pub fn remark(&self, text: &str) {
-        let (start, end) = if terminal::wants_colour() { ("\x1b[2m", "\x1b[0m") } else { ("", "") };
-        self.say(&format!("{start}% {}{end}\n", text.replace(char::is_control, "\u{fffd}")));
+        let style = if terminal::wants_colour() { DIM } else { PLAIN };
+        self.say(&format!("{style}% {}{style:#}\n", visible::marked(text)));
     }
 
     pub fn complain(&mut self, error: &Error) {

@@ -8,12 +8,15 @@ mod rows;
 use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 
+use anstyle::{AnsiColor, Style};
+use crossterm::cursor::{MoveRight, MoveTo, MoveUp};
+use crossterm::terminal::{Clear, ClearType};
 use parking_lot::Mutex;
-pub use rows::{DIM, Row, Rows, Style, width_of};
+pub use rows::{DIM, PLAIN, Row, Rows, width_of};
 
 use super::terminal;
 
-const BROWSED: Style = "36";
+const BROWSED: Style = AnsiColor::Cyan.on_default();
 const MAX_ROWS_OF_A_VALUE: usize = 4;
 
 #[derive(Clone, Default)]
@@ -46,8 +49,7 @@ pub fn size() -> (usize, usize) {
 impl Screen {
     /// Nothing, unless standard output is a terminal that can move its cursor.
     pub fn open() -> Option<Self> {
-        (io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb"))
-            .then(Self::default)
+        terminal::obeys_escapes(&io::stdout()).then(Self::default)
     }
 
     /// Sends a runtime's output and its browser here.
@@ -92,7 +94,7 @@ impl Screen {
     pub fn clear(&self) {
         let mut state = self.0.lock();
         (state.drawn, state.open_line) = (None, 0);
-        terminal::print("\x1b[H\x1b[2J");
+        terminal::print(&format!("{}{}", MoveTo(0, 0), Clear(ClearType::All)));
         state.write(b"", false).ok();
     }
 
@@ -135,14 +137,12 @@ impl State {
         let Some(widths) = self.drawn.take() else { return Ok(()) };
         // A window that has become narrower has wrapped the rows anew.
         let rows: usize = widths.iter().map(|width| width.div_ceil(columns).max(1)).sum();
-        if rows > 1 {
-            write!(frame, "\x1b[{}A", rows - 1)?;
-        }
+        move_cursor(frame, rows.saturating_sub(1), 0)?;
         // Not from the first column: some terminals take clearing a whole window for a reason to scroll.
-        write!(frame, "\r \x1b[J\r\x1b[K")?;
+        write!(frame, "\r {}\r{}", Clear(ClearType::FromCursorDown), Clear(ClearType::UntilNewLine))?;
         match self.open_line % columns {
             0 => Ok(()),
-            column => write!(frame, "\x1b[A\x1b[{column}C"),
+            column => move_cursor(frame, 1, column),
         }
     }
 
@@ -161,11 +161,7 @@ impl State {
 
         let rows: Vec<&str> = browsed.iter().chain(typed).map(|row| row.text.as_str()).collect();
         write!(frame, "{}{}\r", if self.open_line > 0 { "\r\n" } else { "" }, rows.join("\r\n"))?;
-        for (distance, direction) in [(typed.len() - 1 - (row - first), 'A'), (*column, 'C')] {
-            if distance > 0 {
-                write!(frame, "\x1b[{distance}{direction}")?;
-            }
-        }
+        move_cursor(frame, typed.len() - 1 - (row - first), *column)?;
         let above = browsed.iter().chain(&typed[..row - first]).map(|row| row.width);
         self.drawn = Some(above.chain([column + 1]).collect());
         self.open_line %= columns;
@@ -193,6 +189,13 @@ impl State {
         rows.rows.pop();
         rows.rows
     }
+}
+
+fn move_cursor(frame: &mut Vec<u8>, up: usize, right: usize) -> io::Result<()> {
+    // A terminal takes a distance of 0 for 1.
+    let distance = |cells: usize| (cells > 0).then(|| u16::try_from(cells).unwrap_or(u16::MAX));
+    distance(up).map_or(Ok(()), |rows| write!(frame, "{}", MoveUp(rows)))?;
+    distance(right).map_or(Ok(()), |columns| write!(frame, "{}", MoveRight(columns)))
 }
 
 fn put(bytes: &[u8]) -> io::Result<()> {

@@ -1,11 +1,10 @@
 //! Cutting text into the rows of a window.
 
+use anstyle::Style;
 use unicode_width::UnicodeWidthChar;
 
-/// The parameters of an ANSI colour escape, or nothing for plain text.
-pub type Style = &'static str;
-
-pub const DIM: Style = "2";
+pub const PLAIN: Style = Style::new();
+pub const DIM: Style = Style::new().dimmed();
 
 /// One row of the window, with its escapes.
 #[derive(Default)]
@@ -21,13 +20,9 @@ pub struct Rows {
     has_colour: bool,
 }
 
-/// A control code must not drive the terminal.
+/// A tab has no width of its own, so it is shown as a space.
 fn visible(character: char) -> char {
-    match character {
-        '\t' => ' ',
-        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
-        _ => character,
-    }
+    if character == '\t' { ' ' } else { ozflow::visible::mark(character) }
 }
 
 pub fn width_of(text: &str) -> usize {
@@ -62,10 +57,8 @@ impl Rows {
             let (fitting, rest) =
                 text.split_at(text.char_indices().find(overflows).map_or(text.len(), |(at, _)| at));
             let fitting: String = fitting.chars().map(visible).collect();
-            match self.has_colour && !style.is_empty() {
-                true => row.text += &format!("\x1b[{style}m{fitting}\x1b[0m"),
-                false => row.text += &fitting,
-            }
+            let style = if self.has_colour { style } else { PLAIN };
+            row.text += &format!("{style}{fitting}{style:#}");
             text = rest;
             if !rest.is_empty() {
                 self.break_row();

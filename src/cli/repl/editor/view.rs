@@ -1,24 +1,25 @@
 //! What the entry that is being typed looks like.
 
+use anstyle::{AnsiColor, Style};
 use ozflow::editing::{TokenClass, highlight};
 
 use super::Editor;
 use crate::cli::repl::session;
-use crate::cli::screen::{self, DIM, Prompt, Row, Rows, Style, width_of};
+use crate::cli::screen::{self, DIM, PLAIN, Prompt, Row, Rows, width_of};
 use crate::cli::terminal;
 
-const PROMPT: Style = "1;32";
+const PROMPT: Style = AnsiColor::Green.on_default().bold();
 const MAX_CANDIDATE_ROWS: usize = 8;
 
 fn style_of(class: TokenClass) -> Style {
     match class {
-        TokenClass::Keyword => "1;35",
-        TokenClass::Variable => "34",
-        TokenClass::Number => "33",
-        TokenClass::String => "32",
+        TokenClass::Keyword => AnsiColor::Magenta.on_default().bold(),
+        TokenClass::Variable => AnsiColor::Blue.on_default(),
+        TokenClass::Number => AnsiColor::Yellow.on_default(),
+        TokenClass::String => AnsiColor::Green.on_default(),
         TokenClass::Comment | TokenClass::Directive => DIM,
-        TokenClass::Invalid => "31",
-        _ => "",
+        TokenClass::Invalid => AnsiColor::Red.on_default(),
+        _ => PLAIN,
     }
 }
 
@@ -29,7 +30,7 @@ impl Editor {
         if let Some(search) = &self.search {
             rows.break_row();
             rows.push(if search.has_failed { "not found: " } else { "search: " }, DIM);
-            rows.push(&search.term, "");
+            rows.push(&search.term, PLAIN);
         }
         list(&self.candidates, &mut rows);
         Prompt { rows: rows.rows, cursor }
@@ -47,13 +48,15 @@ impl Editor {
         let mut rows = Rows::new(screen::size().0, terminal::wants_colour());
         let tokens = if session::command(text).is_some() { Vec::new() } else { highlight(text) };
         // Where each style starts. The cursor gets a piece of its own, so that its position can be noted.
-        let mut starts: Vec<(usize, Style)> = vec![(0, "")];
+        let mut starts: Vec<(usize, Style)> = vec![(0, PLAIN)];
         starts.extend(
-            tokens.into_iter().flat_map(|(range, class)| [(range.start, style_of(class)), (range.end, "")]),
+            tokens
+                .into_iter()
+                .flat_map(|(range, class)| [(range.start, style_of(class)), (range.end, PLAIN)]),
         );
         let at = starts.partition_point(|(start, _)| *start <= cursor);
         starts.insert(at, (cursor, starts[at - 1].1));
-        starts.push((text.len(), ""));
+        starts.push((text.len(), PLAIN));
 
         rows.push("oz> ", PROMPT);
         let mut position = (0, 0);
@@ -83,7 +86,7 @@ fn list(candidates: &[String], rows: &mut Rows) {
         rows.break_row();
         let padded =
             chunk.iter().map(|candidate| candidate.clone() + &" ".repeat(widest + 2 - width_of(candidate)));
-        rows.push(padded.collect::<String>().trim_end(), "");
+        rows.push(padded.collect::<String>().trim_end(), PLAIN);
     }
     if let Some(more) = candidates.len().checked_sub(in_a_row * MAX_CANDIDATE_ROWS).filter(|more| *more > 0) {
         rows.break_row();

@@ -16,7 +16,7 @@ use ozflow::{Entry, Error, ErrorKind, Runtime, Source};
 use parking_lot::Mutex;
 
 use super::session::Session;
-use crate::cli::terminal;
+use crate::cli::{signals, terminal};
 use pieces::{Piece, Pieces};
 use scope::Scope;
 
@@ -86,7 +86,7 @@ impl CtrlC {
     fn watch(has_typist: bool) -> Arc<Self> {
         let shared = Arc::<Self>::default();
         let this = shared.clone();
-        let handler = move || {
+        signals::on_ctrl_c(move || {
             this.was_pressed.store(has_typist, Ordering::Relaxed);
             if !has_typist {
                 if let Some(runtime) = this.runtime.lock().upgrade() {
@@ -95,9 +95,7 @@ impl CtrlC {
                 }
                 std::process::exit(terminal::INTERRUPTED.into());
             }
-        };
-        // Without a handler Ctrl-C still ends the process.
-        ctrlc::set_handler(handler).ok();
+        });
         shared
     }
 }
