@@ -6,6 +6,7 @@ mod embedding;
 mod engines;
 mod examples;
 mod exceptions;
+mod floors;
 mod fuzz;
 mod generated;
 mod input_output;
