@@ -20,7 +20,7 @@ use crate::{kernel, syntax};
 /// assert!(!is_incomplete("if X then skip end") && !is_incomplete("if then"));
 /// ```
 pub fn is_incomplete(text: &str) -> bool {
-    crate::runtime::on_deep_stack(|| syntax::is_incomplete(text)).unwrap_or(false)
+    crate::capacity::on_deep_stack(|| syntax::is_incomplete(text)).unwrap_or(false)
 }
 
 /// The bytes and the class of every token of any text, in order. White space lies between them.
@@ -81,5 +81,5 @@ pub fn outline(text: &str) -> Option<Outline> {
                 .is_some_and(kernel::ends_in_functor),
         })
     };
-    crate::runtime::on_deep_stack(outline).ok()?
+    crate::capacity::on_deep_stack(outline).ok()?
 }

@@ -11,6 +11,9 @@
 #![warn(missing_docs)]
 
 mod backend;
+/// For the front ends, and no promise to anyone else.
+#[doc(hidden)]
+pub mod capacity;
 mod diagnostic;
 pub mod editing;
 mod embed;

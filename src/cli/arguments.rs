@@ -108,6 +108,9 @@ pub struct Run {
     /// List every thread that is still parked at the end
     #[arg(long)]
     pub show_suspended: bool,
+    /// The size at which a stack gets a note, so that tests need no gigabyte
+    #[arg(long, hide = true, value_parser = size)]
+    pub stack_note: Option<usize>,
     #[command(flatten)]
     pub program: Program,
 }
@@ -133,7 +136,7 @@ pub struct Program {
     /// Accept only the strictly functional subset of Oz
     #[arg(long)]
     pub functional: bool,
-    /// Stop with status 4 when values and threads take this much, such as 200M [default: half the machine's]
+    /// Stop with status 4 when values and threads take this much, such as 200M [default: a third of what there is]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<usize>,
     /// How much is allocated between two collections [default: 2M for each core in use]

@@ -8,7 +8,7 @@ use ozflow::{Error, ErrorKind, Findings, Runtime, visible};
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::terminal;
+use super::{memory, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,7 +45,8 @@ pub fn check(options: Check) -> Result<ExitCode, Error> {
         Ok(source) => Runtime::builder().functional(options.functional).check(source),
         Err(error) => error.into(),
     };
-    let all: Vec<Findings> = options.files.par_iter().map(check_file).collect();
+    let all: Vec<Findings> =
+        memory::thread_pool().install(|| options.files.par_iter().map(check_file).collect());
     let refused = all.iter().filter(|findings| findings.is_refused()).count();
     match options.format {
         Format::Text => {

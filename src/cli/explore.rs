@@ -7,11 +7,12 @@ use std::process::ExitCode;
 use std::sync::mpsc;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use ozflow::capacity::Capacity;
 use ozflow::{Error, ErrorKind, Source, visible};
 use rayon::prelude::*;
 
 use super::arguments::Explore;
-use super::terminal;
+use super::{memory, terminal};
 
 /// An outcome shows this many lines of its output, from shortly before the first that tells it apart.
 const MAX_LINES: usize = 20;
@@ -30,22 +31,27 @@ struct Tally {
 
 type Outcomes = HashMap<Outcome, Tally>;
 
-pub fn explore(options: Explore) -> Result<ExitCode, Error> {
+pub fn explore(mut options: Explore) -> Result<ExitCode, Error> {
     let source = terminal::read_source(&options.program.file)?;
     // It draws on standard error, and only if that is a terminal.
     let progress = ProgressBar::new(options.runs);
     if let Ok(style) = ProgressStyle::with_template("exploring {bar:30} {pos}/{len}") {
         progress.set_style(style);
     }
-    let input = SharedInput::default();
-    let outcomes = (0..options.runs)
-        .into_par_iter()
-        .map(|seed| {
-            let outcome = run_once(&options, source.clone(), input.clone(), seed)?;
-            progress.inc(1);
-            Ok(Outcomes::from([(outcome, Tally { runs: 1, first_seed: seed })]))
-        })
-        .try_reduce(Outcomes::new, |left, right| Ok(merge(left, right)));
+    let (input, pool) = (SharedInput::default(), memory::thread_pool());
+    // The runs that go on side by side share the default limit.
+    let share = Capacity::of_process().budget(1, None).limit_bytes / pool.current_num_threads();
+    options.program.max_memory.get_or_insert(share);
+    let outcomes = pool.install(|| {
+        (0..options.runs)
+            .into_par_iter()
+            .map(|seed| {
+                let outcome = run_once(&options, source.clone(), input.clone(), seed)?;
+                progress.inc(1);
+                Ok(Outcomes::from([(outcome, Tally { runs: 1, first_seed: seed })]))
+            })
+            .try_reduce(Outcomes::new, |left, right| Ok(merge(left, right)))
+    });
     progress.finish_and_clear();
     let mut outcomes: Vec<(Outcome, Tally)> = outcomes?.into_iter().collect();
     outcomes.sort_by_key(|(_, tally)| (std::cmp::Reverse(tally.runs), tally.first_seed));

@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod explore;
 mod kernel;
+mod memory;
 mod repl;
 mod run;
 mod screen;
@@ -16,6 +17,7 @@ use std::process::ExitCode;
 use arguments::Command;
 
 pub fn main() -> ExitCode {
+    memory::prepare();
     let result = match arguments::parse() {
         Command::Repl(options) => repl::repl(options),
         Command::Run(options) => run::run(options),

@@ -11,6 +11,7 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
     let source = terminal::read_source(&options.program.file)?;
     let mut builder =
         options.program.builder().show_suspended(options.show_suspended).colour(terminal::wants_colour());
+    builder = builder.stack_note(terminal::stack_note(options.stack_note));
     if options.engine == "machine" {
         builder = builder.engine(ozflow::Engine::Machine);
     }

@@ -29,6 +29,11 @@ pub fn wants_colour() -> bool {
     obeys_escapes(&io::stderr()) && !anstyle_query::no_color()
 }
 
+/// The size at which an Oz stack gets a note. That is only for someone who watches, and can press Ctrl-C.
+pub fn stack_note(bytes: Option<usize>) -> Option<usize> {
+    io::stderr().is_terminal().then(|| bytes.unwrap_or(1 << 30))
+}
+
 /// Writes to standard error. If that is closed, there is nobody to tell.
 pub fn say(text: &str) {
     io::stderr().write_all(text.as_bytes()).ok();
@@ -41,7 +46,7 @@ pub fn print(text: &str) {
 
 pub fn fail(error: &Error) -> ExitCode {
     say(&error.report(wants_colour()));
-    status_of(error.kind()).into()
+    status_of(if error.is_lack_of_threads() { ErrorKind::MemoryLimit } else { error.kind() }).into()
 }
 
 pub fn status_of(kind: ErrorKind) -> u8 {

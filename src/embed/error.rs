@@ -21,6 +21,7 @@ pub struct Error {
     pub(super) diagnostics: Vec<Diagnostic>,
     pub(super) sources: Arc<Sources>,
     exception: Option<Value>,
+    is_lack_of_threads: bool,
 }
 
 /// What kind of [`Error`] it is.
@@ -73,15 +74,16 @@ impl Error {
             Cause::Timeout => ErrorKind::Timeout,
             Cause::Interrupted => ErrorKind::Interrupted,
             Cause::Stopped => ErrorKind::Stopped,
-            Cause::Io => ErrorKind::Io,
+            Cause::Io | Cause::NoThread => ErrorKind::Io,
             Cause::Bug => ErrorKind::Internal,
         };
-        Self { kind, diagnostics, sources, exception: None }
+        Self { kind, diagnostics, sources, exception: None, is_lack_of_threads: cause == Cause::NoThread }
     }
 
     /// An error that points at no source.
     pub(super) fn plain(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, diagnostics: vec![Diagnostic::error(message)], sources: Arc::default(), exception: None }
+        let (diagnostics, sources) = (vec![Diagnostic::error(message)], Arc::default());
+        Self { kind, diagnostics, sources, exception: None, is_lack_of_threads: false }
     }
 
     pub(super) fn stopped() -> Self {
@@ -109,6 +111,12 @@ impl Error {
     /// ```
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// Whether the system would not start the workers or the compiler. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn is_lack_of_threads(&self) -> bool {
+        self.is_lack_of_threads
     }
 
     /// What was raised, if the error is an exception that has not been written to standard error instead.

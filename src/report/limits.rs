@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::places::{first_in_program, is_in_program};
-use crate::diagnostic::{Diagnostic, Sources, Span};
+use crate::diagnostic::{Diagnostic, Severity, Sources, Span};
 use crate::scheduler::Place;
 
 const MAX_PLACES: usize = 16;
@@ -13,7 +13,11 @@ const RECURSIVE_CALLS: usize = 12;
 /// What cut a program short.
 #[derive(Clone, Copy)]
 pub enum Limit {
-    Memory { bytes: usize },
+    /// If it `is_all`, the system has no more to give.
+    Memory {
+        bytes: usize,
+        is_all: bool,
+    },
     Time(Duration),
     Steps,
     Interrupt,
@@ -27,7 +31,9 @@ pub fn cut_short(
     sleeping: &[Vec<Place>],
 ) -> Diagnostic {
     let mut diagnostic = Diagnostic::error(match limit {
-        Limit::Memory { bytes } => format!("out of memory: the program needs more than {} MB", bytes >> 20),
+        Limit::Memory { bytes, .. } => {
+            format!("out of memory: the program needs more than {} MB", bytes >> 20)
+        }
         Limit::Time(time) => {
             format!("time is up: the program was still running after {} s", time.as_secs_f64())
         }
@@ -48,13 +54,14 @@ pub fn cut_short(
             diagnostic = diagnostic.secondary(caller.span, "reached from this call");
         }
     }
-    if let Limit::Memory { .. } = limit {
+    if let Limit::Memory { is_all, .. } = limit {
+        let remedy = if is_all { "run it where more memory is allowed" } else { "raise `--max-memory`" };
         return diagnostic.hint(match recursive.first() {
-            Some(_) => "Check that the recursion reaches its base case. If it does, raise `--max-memory`.",
-            None => {
+            Some(_) => format!("Check that the recursion reaches its base case. If it does, {remedy}."),
+            None => format!(
                 "Look for a huge value, threads that multiply, or an endless stream whose start is\n\
-                 still in use. If the program does need more, raise `--max-memory`."
-            }
+                 still in use. If the program does need more, {remedy}."
+            ),
         });
     }
     for calls in sleeping {
@@ -72,6 +79,18 @@ pub fn busy_threads_stopped(limit_bytes: usize) -> Diagnostic {
         format!("out of memory: over {} MB are in use, so the busy threads are stopped", limit_bytes >> 20);
     Diagnostic::error(title)
         .hint("Look for a recursion that never ends.\nIf a name holds a huge value, declare it anew.")
+}
+
+/// For a thread that goes on, with its calls newest first.
+pub fn large_stack(sources: &Sources, bytes: usize, calls: &[Place]) -> Diagnostic {
+    let size = if bytes >= 1 << 30 { format!("{} GB", bytes >> 30) } else { format!("{} MB", bytes >> 20) };
+    // With only the library in its newest calls, it is the library's procedure that recurses.
+    let place = recursive_call(sources, calls).or_else(|| first_in_program(sources, calls)).or(calls.first());
+    let name = place.and_then(|place| place.procedure.as_ref()).map(|name| format!(" in `{name}`"));
+    let title = format!("a thread's stack has passed {size}{}", name.unwrap_or_default());
+    let note = Diagnostic::new(Severity::Note, title)
+        .hint("The program goes on. If this recursion misses its base case, stop it with Ctrl-C.");
+    place.into_iter().fold(note, |note, place| note.label(place.span, "it is deep in a recursion here"))
 }
 
 fn recursive_call<'a>(sources: &Sources, calls: &'a [Place]) -> Option<&'a Place> {

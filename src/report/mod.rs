@@ -17,7 +17,7 @@ mod words;
 
 pub use exception::uncaught;
 pub use group::wait_of;
-pub use limits::{Limit, busy_threads_stopped, cut_short};
+pub use limits::{Limit, busy_threads_stopped, cut_short, large_stack};
 pub use suspension::{Circle, Knot, Suspension};
 pub use threads::{Frame, Origin, Waiters};
 pub use words::render;

@@ -177,7 +177,7 @@ fn a_limit_says_where_the_threads_were() {
 #[test]
 fn a_full_heap_is_blamed_on_a_recursion() {
     let running = [vec![place("{Deep N div 0}", Some("Deep")); 64]];
-    let report = cut_short(&sources(), Limit::Memory { bytes: 8 << 20 }, &running, &[]);
+    let report = cut_short(&sources(), Limit::Memory { bytes: 8 << 20, is_all: false }, &running, &[]);
     assert_eq!(report.title, "out of memory: the program needs more than 8 MB");
     assert_eq!(labels(&report), [("{Deep N div 0}", "a thread was deep in a recursion here, in `Deep`")]);
     assert!(report.hint.unwrap().contains("base case"));

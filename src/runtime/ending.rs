@@ -20,6 +20,7 @@ pub(super) struct Ending {
     units: Arc<Units>,
     messages: Messages,
     timeout: Option<Duration>,
+    has_all_memory: bool,
     notes: Mutex<Notes>,
 }
 
@@ -39,8 +40,9 @@ impl Ending {
         units: Arc<Units>,
         messages: Messages,
         timeout: Option<Duration>,
+        has_all_memory: bool,
     ) -> Self {
-        Self { inspector, units, messages, timeout, notes: Mutex::default() }
+        Self { inspector, units, messages, timeout, has_all_memory, notes: Mutex::default() }
     }
 
     /// The program runs without some of its units.
@@ -84,7 +86,8 @@ impl Ending {
             Halt::Exit(0) | Halt::OutputClosed => None,
             Halt::Exit(status) => Some(Fault::new(Cause::Exit(status), [])),
             Halt::Memory => {
-                cut_short(Cause::MemoryLimit, Limit::Memory { bytes: heap.shared().options().limit_bytes })
+                let bytes = heap.shared().options().limit_bytes;
+                cut_short(Cause::MemoryLimit, Limit::Memory { bytes, is_all: self.has_all_memory })
             }
             Halt::Steps => cut_short(Cause::StepLimit, Limit::Steps),
             Halt::Timeout => cut_short(Cause::Timeout, Limit::Time(self.timeout.unwrap_or_default())),

@@ -24,6 +24,8 @@ pub enum Cause {
     /// The program was over before it was asked.
     Stopped,
     Io,
+    /// The system would not start an OS thread.
+    NoThread,
     Bug,
 }
 
@@ -40,8 +42,12 @@ impl Fault {
         Self::new(Cause::Io, [Diagnostic::error(format!("{what}: {cause}"))])
     }
 
-    /// For the error of [`on_deep_stack`](super::on_deep_stack).
+    /// For the error of [`on_deep_stack`](crate::capacity::on_deep_stack).
     pub fn no_compiler(cause: io::Error) -> Self {
-        Self::io("the compiler could not be started", &cause)
+        Self::no_thread("the compiler", &cause)
+    }
+
+    pub fn no_thread(what: &str, cause: &io::Error) -> Self {
+        Self { cause: Cause::NoThread, ..Self::io(&format!("{what} could not be started"), cause) }
     }
 }

@@ -1,9 +1,10 @@
 //! Runs the front end: source text in, kernel units and diagnostics out.
 
+use super::Fault;
+use crate::capacity::on_deep_stack;
 use crate::diagnostic::{Diagnostic, FileId, Sources};
 use crate::kernel::{Environment, LibraryName, Options, Translator, Unit};
 use crate::library::catalogue;
-use crate::scheduler::DEEP_STACK_BYTES;
 use crate::syntax;
 
 #[derive(Default)]
@@ -39,14 +40,11 @@ pub fn translate(
     translator: &mut Translator,
     file: FileId,
     options: Options,
-) -> Translation {
-    on_deep_stack(|| translate_here(sources, translator, file, options)).unwrap_or_else(|error| Translation {
-        units: Vec::new(),
-        diagnostics: vec![Diagnostic::error(format!("the compiler could not be started: {error}"))],
-    })
+) -> Result<Translation, Fault> {
+    on_deep_stack(|| translate_here(sources, translator, file, options)).map_err(Fault::no_compiler)
 }
 
-/// For a worker, whose own stack is deep enough.
+/// For a deep stack, or for source that is known to be shallow.
 pub fn translate_here(
     sources: &Sources,
     translator: &mut Translator,
@@ -59,12 +57,4 @@ pub fn translate_here(
         translation.diagnostics.extend(diagnostics);
     }
     translation
-}
-
-/// Runs code that recurses as deep as source may nest.
-pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().name("ozflow compiler".into()).stack_size(DEEP_STACK_BYTES);
-        Ok(thread.spawn_scoped(scope, work)?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
 }

@@ -9,11 +9,12 @@ use rustc_hash::FxHashMap;
 use super::front;
 use super::messages::Messages;
 use crate::backend::Backend;
+use crate::capacity::on_deep_stack;
 use crate::diagnostic::{SourceKind, decode};
 use crate::kernel::{Options, Origin, Procedure, Unit, Var};
 use crate::library::catalogue::{self, Module};
 use crate::library::{LoadError, Loader, Services};
-use crate::scheduler::{Outcome, Worker};
+use crate::scheduler::{Halt, Outcome, Worker};
 use crate::store::{Atom, Feature, Mutator, Reason, Root, Task, Value};
 use crate::sync::plain::{Arc, Mutex};
 
@@ -33,6 +34,11 @@ fn feature(name: &str) -> Option<Feature> {
     Feature::of(Value::atom(Atom::new(name)))
 }
 
+/// Runs the compiler on a deep stack. If there is no room for one, the program halts before any result is used.
+fn compile<T: Send>(worker: &mut Worker, work: impl FnOnce(&mut Worker) -> T + Send) -> Option<T> {
+    on_deep_stack(|| work(worker)).inspect_err(|_| worker.scheduler().halt(Halt::Memory)).ok()
+}
+
 impl Linker {
     /// `constants` is a permanent mutator of the runtime's heap.
     pub(super) fn new(
@@ -45,14 +51,18 @@ impl Linker {
     }
 
     /// A closure for a procedure whose free variables are `global` ones or library names.
-    pub fn link(&self, worker: &mut Worker, procedure: &Arc<Procedure>, global: &Global, once: u32) -> Value {
+    pub fn link(&self, worker: &mut Worker, procedure: Arc<Procedure>, global: &Global, once: u32) -> Value {
         let value = |variable: &Var| {
             let value = global(worker, variable);
             let is_library = variable.origin == Origin::Library;
             Some((variable.id, value.or_else(|| is_library.then(|| self.library(worker, &variable.name))?)?))
         };
         let values: FxHashMap<u32, Value> = procedure.free.iter().filter_map(value).collect();
-        self.backend.closure(worker, procedure, &|variable| values.get(&variable.id).copied(), once)
+        // The procedure is as deep as its source, so it is also dropped there.
+        compile(worker, move |worker| {
+            self.backend.closure(worker, &procedure, &|variable| values.get(&variable.id).copied(), once)
+        })
+        .unwrap_or(Value::UNIT)
     }
 
     fn module(&self, worker: &mut Worker, module: &'static Module) -> Option<Value> {
@@ -103,12 +113,28 @@ impl Linker {
         self.messages.report(&translation.diagnostics);
         let body = translation.units.first()?.body.last_defined()?;
         let own = |_: &Worker, variable: &Var| (*variable.name == *module.name).then_some(builtins);
-        let closure = self.link(worker, body, &own, 1);
+        let closure = self.link(worker, body.clone(), &own, 1);
         let (call, identity) = ([closure, Value::NIL, worker.heap.variable()], worker.current());
         let task = Task::new(&mut worker.heap, Reason::Start, identity, call.len(), |index| call[index]);
         let outcome = worker.uninterrupted(|worker| self.backend.engine().run(worker, task, None));
         assert!(matches!(outcome, Outcome::Ended), "the library module {} did not load", module.name);
         Some(call[2].resolve())
+    }
+
+    fn file_here(&self, worker: &mut Worker, path: &Path) -> Result<Value, LoadError> {
+        let sources = &self.services.sources;
+        let text = decode(&std::fs::read(path).map_err(LoadError::Unreadable)?);
+        let file = sources.add(path.display().to_string(), Some(path.into()), text, SourceKind::Program);
+        let translation = front::translate_here(sources, &mut front::translator(), file, MODULE);
+        self.messages.report(&translation.diagnostics);
+        let ([Unit { body, value: Some(value), .. }], false) =
+            (&translation.units[..], translation.is_refused())
+        else {
+            return Err(LoadError::Refused);
+        };
+        let mut function = Procedure { params: vec![value.clone()], ..Procedure::clone(body) };
+        function.free.retain(|variable| variable != value);
+        Ok(self.link(worker, Arc::new(function), &|_, _| None, 1))
     }
 }
 
@@ -124,18 +150,6 @@ impl Loader for Linker {
     }
 
     fn file(&self, worker: &mut Worker, path: &Path) -> Result<Value, LoadError> {
-        let sources = &self.services.sources;
-        let text = decode(&std::fs::read(path).map_err(LoadError::Unreadable)?);
-        let file = sources.add(path.display().to_string(), Some(path.into()), text, SourceKind::Program);
-        let translation = front::translate_here(sources, &mut front::translator(), file, MODULE);
-        self.messages.report(&translation.diagnostics);
-        let ([Unit { body, value: Some(value), .. }], false) =
-            (&translation.units[..], translation.is_refused())
-        else {
-            return Err(LoadError::Refused);
-        };
-        let mut function = Procedure { params: vec![value.clone()], ..Procedure::clone(body) };
-        function.free.retain(|variable| variable != value);
-        Ok(self.link(worker, &Arc::new(function), &|_, _| None, 1))
+        compile(worker, |worker| self.file_here(worker, path)).unwrap_or(Err(LoadError::Refused))
     }
 }

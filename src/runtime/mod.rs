@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | [`front`], [`names`], [`plan`] | text into units, in one global environment |
 //! | [`units`], [`linker`] | starting each unit in its turn, with the library names that it uses |
-//! | [`supervisor`], [`culling`] | what happens when a thread fails or runs away, or none can run |
+//! | [`supervisor`], [`culling`], [`stack_watch`] | what happens when a thread fails or runs away, or none can run |
 //! | [`inspector`], [`mentions`] | looking at threads, to give reports their data |
 //! | [`ending`], [`lifetime`] | joining the workers, and saying how the program ended |
 
@@ -25,13 +25,13 @@ mod names;
 mod outside;
 mod plan;
 mod program;
+mod stack_watch;
 mod supervisor;
 mod units;
 
 pub use culling::terminate;
 pub use engine::Engine;
 pub use fault::{Cause, Fault};
-pub use front::on_deep_stack;
 pub use inspector::Inspector;
 pub use lifetime::Lifetime;
 pub use messages::Messages;

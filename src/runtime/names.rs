@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::fault::{Cause, Fault};
 use super::front::{self, Translation};
 use super::plan::{self, Globals, Slot, Waiting};
+use crate::capacity::on_deep_stack;
 use crate::diagnostic::{Diagnostic, FileId, SourceKind, Sources};
 use crate::kernel::{Options, Translator, Unit, Var};
 use crate::sync::plain::Arc;
@@ -47,9 +48,12 @@ impl Names {
     }
 
     /// Translates a whole program, whose own names are not kept. Also gives the variables that it can see.
-    pub(super) fn translate_program(&self, file: FileId) -> (Translation, Globals) {
+    pub(super) fn translate_program(&self, file: FileId) -> Result<(Translation, Globals), Fault> {
         let options = Options { functional: self.functional, ..Options::default() };
-        (front::translate(&self.sources, &mut self.translator.clone(), file, options), self.globals.clone())
+        Ok((
+            front::translate(&self.sources, &mut self.translator.clone(), file, options)?,
+            self.globals.clone(),
+        ))
     }
 
     pub fn translate_entry(&self, file: FileId, arity: &Arity) -> Result<Entered, Fault> {
@@ -70,8 +74,7 @@ impl Names {
                 translator.translate_file(sources, &parsed, options).into_iter().unzip();
             (units, diagnostics.concat(), is_application)
         };
-        let (units, diagnostics, is_application) =
-            front::on_deep_stack(translate).map_err(Fault::no_compiler)?;
+        let (units, diagnostics, is_application) = on_deep_stack(translate).map_err(Fault::no_compiler)?;
         match units.into_iter().collect() {
             Some(units) => Ok(Entered { units, warnings: diagnostics, translator, is_application }),
             None => Err(Fault::new(Cause::Refused, diagnostics)),

@@ -7,7 +7,6 @@ use super::culling::Culling;
 use super::ending::Ending;
 use super::engine::Engine;
 use super::fault::{Cause, Fault};
-use super::front;
 use super::inspector::Inspector;
 use super::lifetime::Lifetime;
 use super::linker::Linker;
@@ -15,9 +14,11 @@ use super::messages::Messages;
 use super::names::Names;
 use super::outside::Outside;
 use super::plan::{self, Waiting};
+use super::stack_watch::StackWatch;
 use super::supervisor::{Observer, Supervisor};
 use super::units::Units;
 use crate::backend::Backend;
+use crate::capacity::on_deep_stack;
 use crate::diagnostic::{FileId, Sources};
 use crate::kernel::{Listing, Unit};
 use crate::library::{self, Loader, Services, Viewer};
@@ -40,6 +41,10 @@ pub struct Settings {
     pub show_suspended: bool,
     pub colour: bool,
     pub is_interactive: bool,
+    /// The size at which an Oz stack gets a note.
+    pub stack_note_bytes: Option<usize>,
+    /// Whether the memory limit is as high as the system allows.
+    pub has_all_memory: bool,
 }
 
 /// What the library acts on.
@@ -120,8 +125,13 @@ impl Program {
             shows_all: settings.show_suspended,
         });
         let culling = Arc::new(Culling::new(scheduler.clone(), outside));
-        let ending =
-            Arc::new(Ending::new(inspector.clone(), units.clone(), messages.clone(), settings.timeout));
+        let ending = Arc::new(Ending::new(
+            inspector.clone(),
+            units.clone(),
+            messages.clone(),
+            settings.timeout,
+            settings.has_all_memory,
+        ));
         let lifetime = Arc::new(Lifetime::new(scheduler.clone(), services.clone(), ending.clone()));
         Self {
             settings,
@@ -140,24 +150,27 @@ impl Program {
     }
 
     /// Starts the workers. They have nothing to do until [units](Units::add) arrive.
-    pub fn start(&self, observer: Arc<dyn Observer>) -> io::Result<()> {
+    pub fn start(&self, observer: Arc<dyn Observer>) -> Result<(), Fault> {
         let supervisor = Supervisor {
             services: self.services.clone(),
             units: self.units.clone(),
             inspector: self.inspector.clone(),
             culling: self.culling.clone(),
             ending: self.ending.clone(),
+            messages: self.messages.clone(),
+            stack_watch: self.settings.stack_note_bytes.map(StackWatch::new),
             observer,
             survives_exceptions: self.settings.keep_going || self.settings.is_interactive,
             survives_full_heap: self.settings.is_interactive,
         };
-        self.lifetime.begin(self.scheduler.start(Arc::new(supervisor), || self.backend.engine())?);
+        let workers = self.scheduler.start(Arc::new(supervisor), || self.backend.engine());
+        self.lifetime.begin(workers.map_err(|error| Fault::no_thread("the workers", &error))?);
         Ok(())
     }
 
     /// Translates a file that is run as a whole, and writes its warnings.
     pub fn load(&self, names: &Mutex<Names>, file: FileId) -> Result<Vec<Waiting>, Fault> {
-        let (translation, mut globals) = names.lock().translate_program(file);
+        let (translation, mut globals) = names.lock().translate_program(file)?;
         if translation.is_refused() {
             if !self.settings.keep_going {
                 return Err(Fault::new(Cause::Refused, translation.diagnostics));
@@ -176,6 +189,6 @@ impl Program {
             watch.program.get_or_init(|| (file, Arc::new(Listing::new(&units))));
             units
         };
-        front::on_deep_stack(list).map_err(Fault::no_compiler)
+        on_deep_stack(list).map_err(Fault::no_compiler)
     }
 }

@@ -3,6 +3,8 @@
 use super::culling::Culling;
 use super::ending::Ending;
 use super::inspector::Inspector;
+use super::messages::Messages;
+use super::stack_watch::StackWatch;
 use super::units::{Owner, Running, Units};
 use crate::library::{self, Services};
 use crate::report;
@@ -29,6 +31,8 @@ pub(super) struct Supervisor {
     pub inspector: Arc<Inspector>,
     pub culling: Arc<Culling>,
     pub ending: Arc<Ending>,
+    pub messages: Messages,
+    pub stack_watch: Option<StackWatch>,
     pub observer: Arc<dyn Observer>,
     pub survives_exceptions: bool,
     pub survives_full_heap: bool,
@@ -88,6 +92,15 @@ impl scheduler::Supervisor for Supervisor {
 
     fn cull(&self, worker: &mut Worker) {
         self.culling.cull_running_thread(worker);
+    }
+
+    fn collected(&self, runnable: &mut dyn Iterator<Item = Task>) {
+        if let Some(watch) = &self.stack_watch
+            && let Some(task) = watch.find(&self.inspector.scheduler.heap, runnable)
+        {
+            let (sources, calls) = (self.messages.sources(), self.inspector.calls(task));
+            self.messages.report(&[report::large_stack(sources, watch.threshold_bytes, &calls)]);
+        }
     }
 
     fn survives_full_heap(&self) -> bool {

@@ -92,9 +92,10 @@ impl Units {
         {
             let values: FxHashMap<u32, Value> =
                 globals.into_iter().map(|(id, slot)| (id, slot.get(&mut worker.heap))).collect();
+            let span = body.span;
             let closure =
-                self.linker.link(worker, &body, &|_, variable| values.get(&variable.id).copied(), once);
-            let origin = worker.scheduler().add_origin(body.span);
+                self.linker.link(worker, body, &|_, variable| values.get(&variable.id).copied(), once);
+            let origin = worker.scheduler().add_origin(span);
             let (identity, owner) = (Identity::unit(origin), turns.batches[index].owner.clone());
             let handle = owner.is_some().then(|| Handle::new(&mut worker.heap, identity).value());
             let thread = handle.map(|handle| Arc::new(worker.heap.root(handle)));

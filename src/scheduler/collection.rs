@@ -37,6 +37,7 @@ impl Worker {
         for (group, count) in abandoned {
             *scheduler.abandoned.lock().entry(group).or_default() += count;
         }
+        self.supervisor.collected(&mut self.queue.tasks());
         if scheduler.heap.is_exhausted() && !self.supervisor.survives_full_heap() {
             scheduler.halt(Halt::Memory);
         }

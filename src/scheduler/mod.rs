@@ -23,7 +23,7 @@ pub use identity::{Identity, Priority};
 pub use inbox::Inbox;
 pub use outside::Hold;
 pub use random::Rng;
-pub use shared::{Abandoned, Counts, DEEP_STACK_BYTES, Halt, Options, Scheduler};
+pub use shared::{Abandoned, Counts, Halt, Options, Scheduler};
 pub use worker::Worker;
 
 use crate::diagnostic::Span;
@@ -81,6 +81,9 @@ pub trait Supervisor: Send + Sync {
 
     /// The running thread is at a tick, while the scheduler [is culling](Scheduler::set_culling).
     fn cull(&self, _worker: &mut Worker) {}
+
+    /// A collection is over, and these threads of the worker can run.
+    fn collected(&self, _runnable: &mut dyn Iterator<Item = Task>) {}
 
     /// A collection has left the heap full. Says whether to go on instead of halting.
     fn survives_full_heap(&self) -> bool {

@@ -1,7 +1,7 @@
 //! What the workers of one runtime share, and how they are started and halted.
 
 use std::io;
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -11,6 +11,7 @@ use super::clock::Clock;
 use super::pool::Pool;
 use super::queue::RunQueue;
 use super::{Engine, Job, Supervisor, Worker};
+use crate::capacity::Stacks;
 use crate::diagnostic::Span;
 use crate::store::{Heap, Reason, Task, Value};
 use crate::sync::Stealer;
@@ -75,9 +76,6 @@ pub struct Scheduler {
     is_culling: AtomicBool,
 }
 
-/// Workers compile code, which recurses as deep as source nests. Only what is touched takes memory.
-pub const DEEP_STACK_BYTES: usize = 256 << 20;
-
 impl Scheduler {
     pub fn new(options: Options, heap: Arc<Heap>) -> Arc<Self> {
         let queues: Vec<RunQueue> = (0..options.workers).map(|_| RunQueue::new()).collect();
@@ -106,9 +104,7 @@ impl Scheduler {
         let spawn = |(index, queue)| {
             let worker = Worker::new(self.clone(), supervisor.clone(), index, queue);
             let mut engine = new_engine();
-            let thread =
-                thread::Builder::new().name(format!("ozflow worker {index}")).stack_size(DEEP_STACK_BYTES);
-            thread.spawn(move || worker.work(&mut *engine))
+            Stacks::spawn_worker(format!("ozflow worker {index}"), move || worker.work(&mut *engine))
         };
         let workers: io::Result<Vec<_>> = queues.into_iter().enumerate().map(spawn).collect();
         workers.inspect_err(|_| self.halt(Halt::Shutdown))

@@ -12,6 +12,8 @@ mod generated;
 mod input_output;
 mod library;
 mod limits;
+#[cfg(target_os = "linux")]
+mod memory;
 mod printing;
 mod released;
 mod repl;

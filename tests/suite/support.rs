@@ -21,14 +21,13 @@ pub fn command() -> Command {
 }
 
 pub fn ozflow_in(folder: &Path, arguments: &[&str], input: &[u8]) -> Finished {
-    let mut child = command()
-        .current_dir(folder)
-        .args(arguments)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    finish(command().current_dir(folder).args(arguments), input)
+}
+
+/// Runs a command to its end, with this standard input.
+pub fn finish(command: &mut Command, input: &[u8]) -> Finished {
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
     let output = std::thread::scope(|scope| {
         // The program need not read its input.

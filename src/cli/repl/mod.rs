@@ -34,7 +34,7 @@ pub struct Repl {
     /// Accept only the strictly functional subset of Oz
     #[arg(long)]
     functional: bool,
-    /// Stop the running threads when values and threads take this much [default: half the machine's]
+    /// Stop the running threads when values and threads take this much [default: a third of what there is]
     #[arg(long, value_name = "SIZE", value_parser = arguments::size)]
     max_memory: Option<usize>,
     /// A file to load before the first entry
@@ -51,7 +51,7 @@ impl Repl {
         if let Some(bytes) = self.max_memory {
             builder = builder.max_memory(bytes);
         }
-        builder.colour(terminal::wants_colour())
+        builder.stack_note(terminal::stack_note(None)).colour(terminal::wants_colour())
     }
 }
 

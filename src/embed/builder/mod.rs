@@ -7,6 +7,7 @@ use std::num::NonZero;
 use std::time::Duration;
 
 use super::{Engine, Error, Runtime};
+use crate::capacity::{Budget, Capacity};
 use crate::runtime::{Connections, Settings};
 use crate::scheduler::{Options, Scheduler};
 use crate::store::{Heap, HeapOptions};
@@ -42,8 +43,6 @@ const MAX_WORKERS: usize = 1024;
 /// Large enough that most objects die first, and small enough for a core's share of the last cache.
 const NURSERY_PER_CORE: usize = 2 << 20;
 const MIN_NURSERY: usize = 256;
-/// The runtime needs a few blocks to do anything at all.
-const MIN_MEMORY: usize = 4 << 20;
 
 impl Runtime {
     /// The default settings, to change and then [build](Builder::build) from.
@@ -58,7 +57,8 @@ impl Runtime {
 }
 
 impl Builder {
-    /// How many OS threads run Oz threads, from 1 to 1,024. By default, one for each core.
+    /// How many OS threads run Oz threads, from 1 to 1,024. By default, one for each core. Under `ulimit -v`, no
+    /// more than one for each 64 MB of it.
     ///
     /// ```
     /// ozflow::Runtime::builder().workers(4).build()?.run("thread skip end")?;
@@ -106,8 +106,9 @@ impl Builder {
     }
 
     /// Ends the program with [`ErrorKind::MemoryLimit`](super::ErrorKind) when its values and threads take
-    /// about this many bytes. Collecting may take as much again. By default, half of what the machine or
-    /// its container has.
+    /// about this many bytes. Collecting may take as much again. By default the process then stays within
+    /// three quarters of what the machine, its cgroup and `ulimit` allow. A limit that would not fit into all of
+    /// that is lowered.
     ///
     /// ```
     /// let runtime = ozflow::Runtime::builder().max_memory(8 << 20).build()?;
@@ -115,7 +116,7 @@ impl Builder {
     /// # Ok::<(), ozflow::Error>(())
     /// ```
     pub fn max_memory(mut self, bytes: usize) -> Self {
-        self.max_memory = Some(bytes.max(MIN_MEMORY));
+        self.max_memory = Some(bytes);
         self
     }
 
@@ -270,21 +271,31 @@ impl Builder {
         self
     }
 
+    /// Writes one note to standard error when an Oz stack passes this size. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn stack_note(mut self, bytes: Option<usize>) -> Self {
+        self.settings.stack_note_bytes = bytes;
+        self
+    }
+
     /// Starts the workers. Fails only if the system cannot.
     ///
     /// ```
     /// let runtime = ozflow::Runtime::builder().build()?;
     /// # Ok::<(), ozflow::Error>(())
     /// ```
-    pub fn build(self) -> Result<Runtime, Error> {
+    pub fn build(mut self) -> Result<Runtime, Error> {
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         let workers = if self.seed.is_some() { 1 } else { self.workers.unwrap_or(cores.min(MAX_WORKERS)) };
-        let limit_bytes = self.max_memory.unwrap_or_else(default_memory_limit);
+        let Budget { workers, limit_bytes, room_bytes, is_at_ceiling } =
+            Capacity::of_process().budget(workers, self.max_memory);
+        self.settings.has_all_memory = is_at_ceiling;
         let nursery_bytes = self.nursery.unwrap_or(NURSERY_PER_CORE * workers.min(cores));
         let heap = Heap::new(HeapOptions {
             nursery_bytes: nursery_bytes.clamp(MIN_NURSERY, limit_bytes / 8),
             share_bytes: self.nursery.map_or(NURSERY_PER_CORE, |_| usize::MAX),
             limit_bytes,
+            room_bytes,
         });
         let options = Options {
             workers,
@@ -294,16 +305,4 @@ impl Builder {
         };
         Runtime::start(Scheduler::new(options, heap), self.settings, self.connections)
     }
-}
-
-fn default_memory_limit() -> usize {
-    /// For a system that does not say how much it has.
-    const ASSUMED_MEMORY: u64 = 8 << 30;
-    let mut system = sysinfo::System::new();
-    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    let total = match system.total_memory() {
-        0 => ASSUMED_MEMORY,
-        machine => system.cgroup_limits().map_or(machine, |container| container.total_memory.min(machine)),
-    };
-    (total as usize / 2).max(MIN_MEMORY)
 }

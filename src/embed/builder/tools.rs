@@ -3,6 +3,7 @@
 use std::io;
 
 use super::Builder;
+use crate::capacity::on_deep_stack;
 use crate::diagnostic::Sources;
 use crate::embed::{Engine, Error, ErrorKind, Findings, Source, TraceFormat};
 use crate::kernel::{Listing, Options};
@@ -29,7 +30,7 @@ impl Builder {
         let options = Options { functional: self.settings.functional, ..Options::default() };
         // The units are as deep as the source, so they are dropped where they were made.
         let work = || front::translate_here(&sources, &mut front::translator(), file, options).diagnostics;
-        match front::on_deep_stack(work) {
+        match on_deep_stack(work) {
             Ok(diagnostics) => Findings::new(diagnostics, sources),
             Err(error) => Error::no_compiler(error).into(),
         }
@@ -47,14 +48,15 @@ impl Builder {
         let sources = Arc::new(Sources::new());
         let file = source.into().add_to(&sources);
         let options = Options { functional: self.settings.functional, ..Options::default() };
-        let translation = front::translate(&sources, &mut front::translator(), file, options);
+        let translation = front::translate(&sources, &mut front::translator(), file, options)
+            .map_err(|fault| Error::of(fault, sources.clone()))?;
         if translation.is_refused() {
             return Err(Error::of(Fault::new(Cause::Refused, translation.diagnostics), sources));
         }
         let warnings = report::render(&translation.diagnostics, &sources, self.settings.colour);
         // If this fails, there is nowhere left to complain to.
         self.connections.take_outputs().1.write_all(warnings.as_bytes()).ok();
-        front::on_deep_stack(move || Listing::new(&strict_program(translation.units)).text().to_owned())
+        on_deep_stack(move || Listing::new(&strict_program(translation.units)).text().to_owned())
             .map_err(Error::no_compiler)
     }
 

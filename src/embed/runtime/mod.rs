@@ -53,7 +53,7 @@ impl Runtime {
             )
         });
         let program = program.expect("it was made with the host");
-        program.start(host.clone()).map_err(|error| Error::io("the workers could not be started", &error))?;
+        program.start(host.clone()).map_err(|fault| Error::of(fault, host.sources().clone()))?;
         let names = Mutex::new(Names::new(host.sources().clone(), program.settings.functional));
         Ok(Self { program, host, names })
     }

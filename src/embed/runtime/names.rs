@@ -1,6 +1,7 @@
 //! A runtime's global environment: feeding text to it, and sharing its names with the host.
 
 use super::Runtime;
+use crate::capacity::on_deep_stack;
 use crate::diagnostic::printable;
 use crate::embed::bridge::Patience;
 use crate::embed::host::Activity;
@@ -8,7 +9,7 @@ use crate::embed::{Entry, Error, ErrorKind, Handle, Source, Value, Variable};
 use crate::kernel::{self, Listing};
 use crate::library::print::{brief, write_atom};
 use crate::library::{self, Call, Loader, catalogue};
-use crate::runtime::{Entered, Names, Slot, front};
+use crate::runtime::{Entered, Names, Slot};
 use crate::store::{Feature, Kind};
 use crate::sync::plain::Arc;
 
@@ -59,7 +60,7 @@ impl Runtime {
     pub fn kernel(&self, source: impl Into<Source>) -> Result<String, Error> {
         let mut units = self.translate(&self.names.lock(), source.into())?.units;
         units.iter_mut().for_each(|unit| unit.value = None);
-        front::on_deep_stack(move || Listing::new(&kernel::strict(&units)).text().to_owned())
+        on_deep_stack(move || Listing::new(&kernel::strict(&units)).text().to_owned())
             .map_err(Error::no_compiler)
     }
 
@@ -157,7 +158,7 @@ impl Runtime {
         let procedure = self.host.functions().add(name, N, Arc::new(function));
         let (linker, link) = (self.program.linker.clone(), self.host.link());
         let make_closure = move |call: &mut Call| {
-            let closure = linker.link(call.worker, &procedure, &|_, _| None, 0);
+            let closure = linker.link(call.worker, procedure.clone(), &|_, _| None, 0);
             Ok(Handle::of(&link, call, closure, "_"))
         };
         let closure = self.host.perform(Patience::Binding, None, make_closure).wait()?;

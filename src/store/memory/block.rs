@@ -2,10 +2,11 @@
 //! tells its generation.
 #![allow(unsafe_code)]
 
-use std::alloc::{Layout, handle_alloc_error};
+use std::alloc::Layout;
 
 use memmap2::MmapMut;
 
+use crate::capacity::{address_space, memory_refused};
 use crate::store::Value;
 use crate::sync::plain::{AtomicU64, Ordering::Relaxed};
 
@@ -103,7 +104,7 @@ struct Allocation {
 impl Allocation {
     fn new(bytes: usize, alignment: usize, wants_huge_pages: bool) -> Self {
         let Ok(mut map) = MmapMut::map_anon(bytes + alignment) else {
-            handle_alloc_error(Layout::from_size_align(bytes, alignment).unwrap_or(Layout::new::<u64>()))
+            memory_refused(Layout::from_size_align(bytes, alignment).unwrap_or(Layout::new::<u64>()))
         };
         let start = map.as_mut_ptr() as usize;
         let address = start.next_multiple_of(alignment);
@@ -147,6 +148,9 @@ pub struct BlockPool {
     arenas: Vec<Allocation>,
     free: Vec<usize>,
     taken: u64,
+    arena_bytes: usize,
+    /// Of the blocks that have memory of their own, and are in use.
+    large_bytes: usize,
 }
 
 impl BlockPool {
@@ -154,6 +158,7 @@ impl BlockPool {
     pub fn take(&mut self, words: usize, space: Space) -> Block {
         let mut block = if words > LARGE_WORDS {
             let own = Allocation::new((PREFIX_WORDS + words) * 8, BLOCK_BYTES, words * 8 >= 2 * ARENA_BYTES);
+            self.large_bytes += own.bytes;
             Block { address: own.address, own: Some(own) }
         } else {
             Block { address: self.free.pop().unwrap_or_else(|| self.grow()), own: None }
@@ -169,7 +174,10 @@ impl BlockPool {
     /// page, which would take longer to clear than the program runs.
     fn grow(&mut self) -> usize {
         let bytes = ARENA_BYTES * (1 + self.arenas.len() / 8);
-        let arena = Allocation::new(bytes, ARENA_BYTES, !self.arenas.is_empty());
+        // Aligning for huge pages wastes a third of the address space of a small heap.
+        let alignment = if address_space().is_some() { BLOCK_BYTES } else { ARENA_BYTES };
+        let arena = Allocation::new(bytes, alignment, !self.arenas.is_empty());
+        self.arena_bytes += bytes;
         let first = arena.address;
         self.free.extend((1..bytes / BLOCK_BYTES).rev().map(|index| first + index * BLOCK_BYTES));
         self.arenas.push(arena);
@@ -177,8 +185,15 @@ impl BlockPool {
     }
 
     pub fn give_back(&mut self, block: Block) {
-        if block.own.is_none() {
-            self.free.push(block.address);
+        match block.own {
+            Some(own) => self.large_bytes -= own.bytes,
+            None => self.free.push(block.address),
         }
+    }
+
+    /// What the pool would hold if a collection copied all that is in its arenas now.
+    pub fn peak_bytes(&self) -> usize {
+        let used_bytes = self.arena_bytes - self.free.len() * BLOCK_BYTES;
+        self.arena_bytes.max(2 * used_bytes) + self.large_bytes
     }
 }

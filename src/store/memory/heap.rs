@@ -17,12 +17,14 @@ pub struct HeapOptions {
     pub share_bytes: usize,
     /// The heap is exhausted when about this much is reachable.
     pub limit_bytes: usize,
+    /// What the system has for the heap at its peak. Large objects that would pass it are refused.
+    pub room_bytes: usize,
 }
 
 #[cfg(test)]
 impl HeapOptions {
     pub fn with_limit(limit_bytes: usize) -> Self {
-        Self { nursery_bytes: 1 << 20, share_bytes: 1 << 20, limit_bytes }
+        Self { nursery_bytes: 1 << 20, share_bytes: 1 << 20, limit_bytes, room_bytes: usize::MAX }
     }
 }
 
@@ -122,7 +124,15 @@ impl Heap {
 
     /// Whether one object of this size may be made. Ask before a size that the program chose.
     pub fn has_room_for(&self, words: usize) -> bool {
-        words <= Object::MAX_SLOTS && words * 8 <= self.options.limit_bytes
+        let fits = || self.state.lock().pool.peak_bytes() + words * 8 <= self.options.room_bytes;
+        words <= Object::MAX_SLOTS
+            && words * 8 <= self.options.limit_bytes
+            && (words <= LARGE_WORDS || fits())
+    }
+
+    /// What the old generation holds, dead or alive.
+    pub fn old_bytes(&self) -> usize {
+        self.state.lock().policy.old_bytes
     }
 
     /// Whether the last collection left too little of the limit to go on.

@@ -11,7 +11,7 @@ use super::HeapOptions;
 pub(super) struct Policy {
     /// What the last major collection copied: everything that was alive.
     live_bytes: usize,
-    old_bytes: usize,
+    pub old_bytes: usize,
     /// What the last minor collection copied, fading so that one is tried again now and then.
     minor_bytes: usize,
     insists: bool,

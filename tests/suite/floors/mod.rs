@@ -14,6 +14,7 @@ const ORDER: &[&str] = &[
     "analysis",
     "kernel",
     "sync",
+    "capacity",
     "store",
     "scheduler",
     "library",

@@ -8,4 +8,4 @@ mod piped;
 #[cfg(unix)]
 mod prompt;
 #[cfg(unix)]
-mod terminal;
+pub mod terminal;

@@ -23,8 +23,8 @@ pub struct Lines {
 impl Lines {
     pub fn new() -> Self {
         let (sender, chunks) = mpsc::sync_channel(1);
-        // Without the thread, the input is empty.
-        std::thread::Builder::new().name("ozflow input".into()).spawn(move || read_chunks(&sender)).ok();
+        let reader = std::thread::Builder::new().name("ozflow input".into());
+        reader.spawn(move || read_chunks(&sender)).unwrap_or_else(|_| crate::cli::memory::give_up());
         let is_file = std::fs::metadata("/dev/stdin").is_ok_and(|input| input.is_file());
         Self { chunks, arrived: VecDeque::new(), is_file, patience: PAUSE, has_ended: false }
     }
