@@ -3,13 +3,14 @@
 use std::io::{Read, Write};
 use std::ops::{Deref, DerefMut};
 
+use super::bookmarks::{Bookmarks, Walk};
 use super::console::{Console, Viewer};
-use super::errors;
 use super::loader::Loader;
 use super::patience::{self, SLOW_BITS, wait_while};
 use super::procedures::Procedures;
 use super::stop::Stop;
 use super::system::world::World;
+use super::{equality, errors};
 use crate::diagnostic::{Sources, Span};
 use crate::scheduler::{Halt, Worker};
 use crate::store::{Atom, Feature, Heap, Mutator, Object, UnifyError, Value, atom};
@@ -49,22 +50,31 @@ impl Call<'_> {
     }
 
     pub fn wait_for_any(&mut self, variables: impl IntoIterator<Item = Value>) -> Stop {
-        self.worker.awaited.clear();
-        self.worker.awaited.extend(variables);
-        match self.worker.awaited[..] {
-            [only] => Stop::Wait(only),
-            _ => Stop::WaitAny,
-        }
+        equality::wait_for_any(self.worker, variables)
+    }
+
+    /// `Left == Right`
+    pub fn equal(&mut self, left: Value, right: Value) -> Result<bool, Stop> {
+        equality::equal(self.worker, &self.services.bookmarks, left, right)
     }
 
     /// Unifies as the statement `A = B` does.
     #[inline]
     pub fn tell(&mut self, left: Value, right: Value) -> Result<(), Stop> {
-        self.unify(left, right).map_err(|error| match error {
+        let result = match self.unify_top(left, right) {
+            Ok(Some((a, b))) => equality::unify(&mut self.worker.heap, &self.services.bookmarks, a, b),
+            other => other.map(drop),
+        };
+        result.map_err(|error| match error {
             UnifyError::Clash => Stop::Raise(errors::failure(self, left, right)),
             UnifyError::Wait(variable) => Stop::Wait(variable),
             UnifyError::Failed(exception) => Stop::Raise(exception),
         })
+    }
+
+    /// Whether this unification has waited after a long walk, and would go on from there.
+    pub fn has_bookmark(&self, left: Value, right: Value) -> bool {
+        self.services.bookmarks.get(self, (Walk::Unification, left.resolve(), right.resolve())).is_some()
     }
 
     pub fn apply(&mut self, procedure: Value, arguments: &[Value]) -> Stop {
@@ -162,6 +172,7 @@ pub struct Services {
     pub(super) console: Console,
     pub(super) world: World,
     procedures: Procedures,
+    bookmarks: Bookmarks,
 }
 
 impl Services {
@@ -182,6 +193,7 @@ impl Services {
             console: Console::new(stdout, stderr),
             world: World::default(),
             procedures: Procedures::new(builtins, heap),
+            bookmarks: Bookmarks::default(),
         }
     }
 
@@ -204,6 +216,7 @@ impl Services {
     #[inline]
     pub fn pause(&self, worker: &mut Worker) {
         self.console.pause(worker);
+        self.bookmarks.tidy(&worker.heap);
     }
 
     /// The program has ended: writes what is still browsed.

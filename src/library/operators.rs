@@ -10,14 +10,14 @@ use super::params::{self, Arguments};
 use super::stop::Stop;
 use super::{errors, state};
 use crate::kernel::Primitive;
-use crate::store::{self, Atom, Equality, Feature, Value};
+use crate::store::{self, Atom, Feature, Value};
 
 /// Runs an operator. One without a result gives `unit`. The engines raise `NoElse` themselves.
 pub fn primitive(call: &mut Call, op: Primitive, args: &[Value]) -> Result<Value, Stop> {
     use Primitive as P;
     let (symbol, operation): (&str, Operation) = match (op, args) {
-        (P::Equal, &[left, right]) => return equal(call, left, right).map(Value::bool),
-        (P::NotEqual, &[left, right]) => return equal(call, left, right).map(|same| Value::bool(!same)),
+        (P::Equal, &[left, right]) => return call.equal(left, right).map(Value::bool),
+        (P::NotEqual, &[left, right]) => return call.equal(left, right).map(|same| Value::bool(!same)),
         (P::ReadOnly, &[source]) => return Ok(call.read_only_view(source)),
         (P::WaitNeeded, &[value]) => return wait_needed(value).map(|()| Value::UNIT),
         (P::Negate, [_]) => ("~", |call, operand, _| number::negate(call, operand)),
@@ -41,14 +41,6 @@ pub fn primitive(call: &mut Call, op: Primitive, args: &[Value]) -> Result<Value
 
 /// Takes determined operands.
 type Operation = fn(&mut Call, Value, Value) -> Result<Value, Fault>;
-
-pub(super) fn equal(call: &mut Call, left: Value, right: Value) -> Result<bool, Stop> {
-    match store::equal(left, right) {
-        Equality::Known(same) => Ok(same),
-        Equality::Undecided(variables) => Err(call.wait_for_any(variables)),
-        Equality::Failed(exception) => Err(Stop::Raise(exception)),
-    }
-}
 
 pub(super) fn wait_needed(value: Value) -> Result<(), Stop> {
     match value.unbound() {

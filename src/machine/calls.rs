@@ -54,6 +54,16 @@ impl Thread<'_, '_> {
         }
     }
 
+    /// Binds a structure that a rule has built. After a long wait it is kept, so that unifying it can go on.
+    pub(super) fn bind_built(&mut self, target: Value, value: Value, pair: Pair) -> Applied {
+        match self.call.tell(target, value) {
+            Err(Stop::Wait(_)) if self.call.has_bookmark(target, value) => {
+                self.deliver(Some(target), value, pair)
+            }
+            result => result,
+        }
+    }
+
     /// Puts the pair back, to go on by calling `call[0]` with the rest.
     pub(super) fn continue_with(&mut self, call: Vec<Value>, pair: Pair) -> Applied {
         let progress = Progress::Continues(self.call.list(call));

@@ -23,11 +23,9 @@ impl Thread<'_, '_> {
             Form::Sequence(first, second) => self.sequence(*first, *second, environment),
             Form::Local(scope, body) => self.local(*scope, *body, environment),
             Form::Bind(left, right) => self.bind(get(left), get(right)),
-            Form::Record { target, label, fields } => {
-                self.record(get(target), get(label), fields, environment)
-            }
+            Form::Record { target, label, fields } => self.record(get(target), get(label), fields, pair),
             Form::List { target, items, tail } => {
-                self.list(get(target), environment.get_all(items), get(tail))
+                self.list(get(target), environment.get_all(items), get(tail), pair)
             }
             Form::Procedure { target, external, .. } => self.procedure(get(target), external, pair),
             Form::If { condition, then, otherwise } => {
@@ -83,22 +81,17 @@ impl Thread<'_, '_> {
     }
 
     /// `X = l(f1:X1 .. fn:Xn)`
-    fn record(
-        &mut self,
-        target: Value,
-        label: Value,
-        fields: &[(Term, Term)],
-        environment: Environment,
-    ) -> Applied {
+    fn record(&mut self, target: Value, label: Value, fields: &[(Term, Term)], pair: Pair) -> Applied {
+        let environment = pair.environment;
         let field = |&(feature, field): &(Term, Term)| (environment.get(feature), environment.get(field));
         let record = records::build(&mut self.call, label, &fields.iter().map(field).collect::<Vec<_>>())?;
-        self.bind(target, record)
+        self.bind_built(target, record, pair)
     }
 
     /// `X = "a string"`
-    fn list(&mut self, target: Value, items: Vec<Value>, tail: Value) -> Applied {
+    fn list(&mut self, target: Value, items: Vec<Value>, tail: Value, pair: Pair) -> Applied {
         let list = self.call.list_onto(items, tail);
-        self.bind(target, list)
+        self.bind_built(target, list, pair)
     }
 
     /// `X = proc {$ Y1 .. Yn} S end`

@@ -17,6 +17,7 @@ mod memory;
 #[cfg(all(test, feature = "loom"))]
 mod models;
 mod number;
+mod pairs;
 mod record;
 mod shape;
 mod spine;
@@ -28,16 +29,16 @@ mod waiters;
 
 pub use atom::Atom;
 pub(crate) use atom::atom;
-pub use equal::{Equality, equal};
+pub use equal::{Comparison, Equality, equal};
 pub use feature::Feature;
 pub use hole::Hole;
 pub use layout::{CONS_WORDS, FLOAT_WORDS, Kind, OPEN_CONS_WORDS, Object, VARIABLE_WORDS};
 pub use memory::{Heap, HeapOptions, Mutator, Root};
+pub use pairs::{Pairs, UnifyError, Visited};
 pub use record::Record;
 pub use shape::{Hint, Shape};
 pub use spine::Spine;
 pub use task::{Reason, Task};
-pub use unify::UnifyError;
 pub use value::Value;
 pub use variable::Variable;
 pub use waiters::{Brake, Ticket};

@@ -3,95 +3,40 @@
 //! Each binding is its own compare-and-swap, so two threads may unify overlapping structures at once.
 //! Nothing is overwritten or undone, so another core never sees an equality that does not hold.
 
-use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
-
-use super::{Kind, Mutator, Value};
-
-/// Why two values were not made equal. The bindings made on the way stay.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum UnifyError {
-    /// Two parts differ.
-    Clash,
-    /// This read-only variable must be bound first.
-    Wait(Value),
-    /// A failed value with this exception met a determined one.
-    Failed(Value),
-}
-
-/// The pairs of parts that a walk over two values has still to visit.
-pub(super) struct Pairs {
-    pending: SmallVec<[(Value, Value); 8]>,
-    steps: usize,
-    visited: FxHashSet<(Value, Value)>,
-}
-
-/// Most walks are short, and end before remembering where they have been would pay.
-const UNRECORDED_STEPS: usize = 256;
-
-impl Pairs {
-    pub fn new(left: Value, right: Value) -> Self {
-        Self { pending: smallvec::smallvec![(left, right)], steps: 0, visited: FxHashSet::default() }
-    }
-
-    pub fn pop(&mut self) -> Option<(Value, Value)> {
-        self.pending.pop()
-    }
-
-    /// Compares two determined values at their top, and queues their fields, leftmost first.
-    pub fn descend(&mut self, left: Value, right: Value) -> Result<(), UnifyError> {
-        if let (Some(a), Some(b)) = (left.as_record(), right.as_record())
-            && a.has_shape_of(b)
-        {
-            self.steps += 1;
-            if self.steps < UNRECORDED_STEPS || self.visited.insert((left, right)) {
-                let fields = a.fields().iter().copied().zip(b.fields().iter().copied());
-                self.pending.extend(fields.rev().filter(|(a, b)| a != b));
-            }
-            return Ok(());
-        }
-        match left.failure().or(right.failure()) {
-            Some(exception) => Err(UnifyError::Failed(exception)),
-            None if left.has_content_of(right) => Ok(()),
-            None => Err(UnifyError::Clash),
-        }
-    }
-}
-
-impl Value {
-    /// The exception, if this is a failed value.
-    #[inline]
-    pub fn failure(self) -> Option<Self> {
-        self.as_object(Kind::Failed).map(|failed| failed.get(0))
-    }
-}
+use super::pairs::{Pairs, UnifyError};
+use super::{Mutator, Value};
 
 impl Mutator {
     #[inline]
     pub fn unify(&mut self, left: Value, right: Value) -> Result<(), UnifyError> {
-        let result = match self.unify_variables(left, right) {
-            Ok(Some((left, right))) => self.unify_structures(left, right),
-            other => other.map(|_| ()),
-        };
-        self.settle_waiters();
-        result
+        let Some((left, right)) = self.unify_top(left, right)? else { return Ok(()) };
+        self.unify_pairs(&mut Pairs::new(left, right), usize::MAX)
     }
 
-    fn unify_structures(&mut self, left: Value, right: Value) -> Result<(), UnifyError> {
-        // Most often one side is a flat pattern, as in `A#B = {F}`, and no walk has to be set up.
-        if let (Some(a), Some(b)) = (left.as_record(), right.as_record())
-            && a.has_shape_of(b)
-            && a.fields().iter().zip(b.fields()).all(|(a, b)| a.bind_fresh(*b) || b.bind_fresh(*a))
+    /// Does what takes no walk, or else returns the two different determined values.
+    #[inline]
+    pub fn unify_top(&mut self, left: Value, right: Value) -> Result<Option<(Value, Value)>, UnifyError> {
+        let result = self.unify_variables(left, right);
+        self.settle_waiters();
+        Ok(result?.filter(|&(left, right)| !bind_fresh_fields(left, right)))
+    }
+
+    /// Walks on, up to `most_steps` in all. A pair that must wait stays the next.
+    pub fn unify_pairs(&mut self, pairs: &mut Pairs, most_steps: usize) -> Result<(), UnifyError> {
+        let mut result = Ok(());
+        while result.is_ok()
+            && let Some((left, right)) = pairs.pop(most_steps)
         {
-            return Ok(());
+            result = match self.unify_variables(left, right) {
+                Ok(determined) => determined.map_or(Ok(()), |(left, right)| pairs.descend(left, right)),
+                Err(wait) => {
+                    pairs.put_first((left, right));
+                    Err(wait)
+                }
+            };
         }
-        let mut pairs = Pairs::new(left, right);
-        while let Some((left, right)) = pairs.pop() {
-            if let Some((left, right)) = self.unify_variables(left, right)? {
-                pairs.descend(left, right)?;
-            }
-        }
-        Ok(())
+        self.settle_waiters();
+        result
     }
 
     /// Binds whichever side is unbound, or returns the two different determined values.
@@ -113,4 +58,12 @@ impl Mutator {
             }
         }
     }
+}
+
+/// Most often one side is a flat pattern, as in `A#B = {F}`. Says whether that has made the two equal.
+fn bind_fresh_fields(left: Value, right: Value) -> bool {
+    left.as_record().zip(right.as_record()).is_some_and(|(a, b)| {
+        a.has_shape_of(b)
+            && a.fields().iter().zip(b.fields()).all(|(a, b)| a.bind_fresh(*b) || b.bind_fresh(*a))
+    })
 }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::library::builtin::builtins;
-use crate::library::operators::{equal, field, holds, select, wait_needed};
+use crate::library::operators::{field, holds, select, wait_needed};
 use crate::library::params::Determined;
 use crate::library::print::Limits;
 use crate::library::stop::Stop;
@@ -34,8 +34,8 @@ fn type_of(value: Value) -> Value {
 
 builtins! {
     fn "Value.="(call, left: Value, right: Value) { Ok(call.tell(left, right)?) }
-    fn "Value.=="(call, left: Value, right: Value) -> bool { Ok(equal(call, left, right)?) }
-    fn "Value.\\="(call, left: Value, right: Value) -> bool { Ok(!equal(call, left, right)?) }
+    fn "Value.=="(call, left: Value, right: Value) -> bool { Ok(call.equal(left, right)?) }
+    fn "Value.\\="(call, left: Value, right: Value) -> bool { Ok(!call.equal(left, right)?) }
     fn "Value.<"(_, left: Determined, right: Determined) -> bool { holds(left.0, right.0, Ordering::is_lt) }
     fn "Value.=<"(_, left: Determined, right: Determined) -> bool { holds(left.0, right.0, Ordering::is_le) }
     fn "Value.>"(_, left: Determined, right: Determined) -> bool { holds(left.0, right.0, Ordering::is_gt) }
