@@ -10,6 +10,7 @@
 //! [`Variable`], [`Handle`] and [`Runtime::register`].
 #![warn(missing_docs)]
 
+mod analysis;
 mod backend;
 /// For the front ends, and no promise to anyone else.
 #[doc(hidden)]

@@ -12,8 +12,11 @@ mod tree;
 
 pub use print::Listing;
 pub use strict::{strict, strict_procedure};
-pub use translate::{Environment, LibraryName, Options, Translator, ends_in_functor, introduced_names};
+pub use translate::Translator;
 pub use tree::*;
+
+// What a translator is made and called with.
+pub use crate::analysis::{Environment, LibraryName, Options};
 
 #[cfg(test)]
 mod tests;

@@ -5,9 +5,8 @@
 
 use std::sync::Arc;
 
-use dashu_int::IBig;
-
 use crate::diagnostic::Span;
+pub use crate::syntax::shape::Constant;
 
 /// One declared identifier.
 #[derive(Clone, Debug)]
@@ -55,16 +54,6 @@ impl std::hash::Hash for Var {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         self.id.hash(state);
     }
-}
-
-/// A value that is written in one token.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Constant {
-    Int(IBig),
-    Float(f64),
-    Atom(Arc<str>),
-    Bool(bool),
-    Unit,
 }
 
 /// What a statement may mention without computing anything.

@@ -21,7 +21,12 @@ impl Translation {
 }
 
 pub fn translator() -> Translator {
-    Translator::new(Environment {
+    Translator::new(environment())
+}
+
+/// The library, as the analysis sees it.
+pub fn environment() -> Environment {
+    Environment {
         lookup: |name| match catalogue::module(name).is_some() || catalogue::alias(name).is_some() {
             true => LibraryName::Provided,
             false => catalogue::unsupported(name).map_or(LibraryName::Unknown, LibraryName::Unsupported),
@@ -31,7 +36,7 @@ pub fn translator() -> Translator {
             let (module, field) = field.map(|field| (name, field)).or_else(|| catalogue::alias(name))?;
             catalogue::arity(module, field)
         },
-    })
+    }
 }
 
 /// For any OS thread: the work is done on one whose stack is deep enough.

@@ -14,6 +14,7 @@ mod literal;
 mod parser;
 mod preprocess;
 mod prose;
+pub mod shape;
 mod token;
 pub mod tree;
 mod units;

@@ -330,6 +330,30 @@ pub struct Export {
     pub variable: Name,
 }
 
+impl LoopHead {
+    pub fn iterator(&self) -> Option<(&Phrase, &Generator)> {
+        match self {
+            Self::Iterator { pattern, generator } => Some((pattern, generator)),
+            Self::Feature { .. } => None,
+        }
+    }
+}
+
+impl Generator {
+    /// Whether each element is computed from the one before.
+    pub fn counts(&self) -> bool {
+        matches!(self, Self::Range { .. } | Self::Step { .. })
+    }
+}
+
+impl Class {
+    /// What names its attributes, its features and its methods, in that order.
+    pub fn member_names(&self) -> impl Iterator<Item = &Phrase> {
+        let members = self.attributes.iter().chain(&self.features).map(|member| &member.name);
+        members.chain(self.methods.iter().map(|method| &method.label))
+    }
+}
+
 impl BinaryOp {
     /// Whether the right operand is evaluated only if the left one does not decide.
     pub fn is_conditional(self) -> bool {

@@ -1,42 +1,12 @@
 //! Tests of the translation, the strict form and the printer, against a stand-in library.
 
 mod forms;
-mod messages;
 mod programs;
 
 use super::*;
+use crate::analysis::tests::{LIBRARY, side_by_side};
 use crate::diagnostic::{Diagnostic, SourceKind, Sources};
 use crate::syntax;
-
-const NAMES: &[&str] = &[
-    "Append",
-    "Browse",
-    "HasFeature",
-    "Kernel",
-    "Length",
-    "List",
-    "Map",
-    "NewCell",
-    "NewName",
-    "Show",
-    "WaitNeeded",
-];
-
-const LIBRARY: Environment = Environment {
-    lookup: |name| match name {
-        "FD" => LibraryName::Unsupported("constraints"),
-        "QTk" => LibraryName::Unsupported("Tk and QTk"),
-        _ if NAMES.contains(&name) => LibraryName::Provided,
-        _ => LibraryName::Unknown,
-    },
-    names: || NAMES.to_vec(),
-    arity: |name, field| match (name, field) {
-        ("Browse" | "Show", None) => Some(1),
-        ("Length", None) => Some(2),
-        ("Map", None) | ("List", Some("map")) => Some(3),
-        _ => None,
-    },
-};
 
 struct Translated {
     sources: Sources,
@@ -75,12 +45,4 @@ impl Translated {
 
 fn translate(source: &str) -> Translated {
     Translated::new(source, LIBRARY, Options::default())
-}
-
-/// Each source, followed by what `show` makes of it.
-fn side_by_side(sources: &[&str], show: impl Fn(&str) -> String) -> String {
-    sources
-        .iter()
-        .map(|source| format!("----- source\n{source}\n----- result\n{}\n\n", show(source).trim_end()))
-        .collect()
 }

@@ -8,16 +8,14 @@
 //! fails. One with defaults calls `{Kernel.checkMessage Message Self Required Optional IsOpen}`, with
 //! two lists of features, and then selects the fields.
 
-use rustc_hash::FxHashMap;
-
-use super::context::{Context, Enclosing, Goal};
-use super::declaration::Introduced;
-use super::mistakes;
+use super::emitter::Emitter;
 use super::pattern::record_pattern;
-use super::shape::variable_name;
+use super::phrases::{Goal, Phrases};
+use super::structure::features;
 use crate::diagnostic::Span;
 use crate::kernel::tree::{Clause, Operand, Pattern, Primitive, Procedure, StmtKind, Var};
-use crate::syntax::tree::{Class, Member, Method, PhraseKind};
+use crate::syntax::shape::variable_name;
+use crate::syntax::tree::{Class, Member, Method, MethodParam, PhraseKind};
 
 /// A method's head, with its names resolved.
 struct Head {
@@ -28,155 +26,110 @@ struct Head {
     result: Option<Var>,
 }
 
-impl Context<'_> {
-    pub fn class(&mut self, class: &Class, target: &Var, span: Span) {
-        let name = class.name.as_ref().and_then(variable_name).cloned().unwrap_or_default();
-        let parents = class.parents.iter().map(|parent| self.operand(parent)).collect();
-        let properties = class.properties.iter().map(|property| self.operand(property)).collect();
-        self.declare_private_names(class);
-        let attributes = self.members("attribute", &class.attributes);
-        let features = self.members("feature", &class.features);
-
-        let labels: Vec<_> =
-            class.methods.iter().map(|method| (self.operand(&method.label), method.label.span)).collect();
-        self.check_distinct("method", &labels);
-        let atoms = class.attributes.iter().filter_map(|member| match &member.name.kind {
-            PhraseKind::Atom(name) => Some(name.clone()),
-            _ => None,
-        });
-        let outer = std::mem::replace(&mut self.attributes, atoms.collect());
-        let mut methods = Vec::new();
-        for (method, (label, _)) in class.methods.iter().zip(labels) {
-            let procedure = self.method(method, &label);
-            methods.push(self.tuple("#", vec![label, procedure.into()], method.span));
-        }
-        self.attributes = outer;
-
-        let mut args = vec![Operand::atom(name)];
-        args.extend([parents, methods, attributes, features, properties].map(|items| self.list(items, span)));
-        args.push(target.into());
-        self.call_kernel("newClass", args, span);
+pub fn class(inner: &impl Phrases, out: &mut Emitter, class: &Class, target: &Var, span: Span) {
+    let name = class.name.as_ref().and_then(variable_name).cloned().unwrap_or_default();
+    let parents = class.parents.iter().map(|parent| inner.operand(out, parent)).collect();
+    let properties = class.properties.iter().map(|property| inner.operand(out, property)).collect();
+    for private in class.member_names().filter_map(|name| inner.names().declared(name.span)) {
+        out.call_library("NewName", vec![(&private).into()], private.span);
+        out.add_locals([private]);
+    }
+    let attributes = members(inner, out, &class.attributes);
+    let features = members(inner, out, &class.features);
+    let mut methods = Vec::new();
+    for source in &class.methods {
+        let label = inner.operand(out, &source.label);
+        let procedure = method(inner, out, source, &label);
+        methods.push(out.tuple("#", vec![label, procedure.into()], source.span));
     }
 
-    /// A member that is named by a plain variable gets a new name, known only inside the class.
-    fn declare_private_names(&mut self, class: &Class) {
-        let members = class.attributes.iter().chain(&class.features).map(|member| &member.name);
-        let private = members.chain(class.methods.iter().map(|method| &method.label)).filter_map(|name| {
-            let PhraseKind::Variable(text) = &name.kind else { return None };
-            Some(Introduced { name: text, span: name.span, value: None })
-        });
-        for var in self.declare_all(private.collect()) {
-            self.call_library("NewName", vec![(&var).into()], var.span);
-            self.add_locals([var]);
-        }
-    }
+    let mut args = vec![Operand::atom(name)];
+    args.extend([parents, methods, attributes, features, properties].map(|items| out.list(items, span)));
+    args.push(target.into());
+    out.call_kernel("newClass", args, span);
+}
 
-    fn members(&mut self, what: &str, members: &[Member]) -> Vec<Operand> {
-        let names: Vec<_> =
-            members.iter().map(|member| (self.operand(&member.name), member.name.span)).collect();
-        self.check_distinct(what, &names);
-        let describe = |(member, (name, span)): (&Member, _)| match &member.value {
-            Some(value) => {
-                let value = self.operand(value);
-                self.tuple("init", vec![name, value], span)
-            }
-            None => self.tuple("free", vec![name], span),
+fn members(inner: &impl Phrases, out: &mut Emitter, members: &[Member]) -> Vec<Operand> {
+    let describe = |member: &Member| {
+        let (name, span) = (inner.operand(out, &member.name), member.name.span);
+        match member.value.as_ref().map(|value| inner.operand(out, value)) {
+            Some(value) => out.tuple("init", vec![name, value], span),
+            None => out.tuple("free", vec![name], span),
+        }
+    };
+    members.iter().map(describe).collect()
+}
+
+fn method(inner: &impl Phrases, out: &mut Emitter, method: &Method, label: &Operand) -> Var {
+    let span = method.span;
+    let head = head(inner, out, method);
+    let inner = &inner.in_method(head.receiver.clone());
+    let body = out.block(span, |out| {
+        if method.params.iter().any(|param| param.default.is_some()) {
+            select_fields(inner, out, method, &head);
+        } else {
+            match_message(inner, out, method, label, &head);
+        }
+    });
+    let name = match &method.label.kind {
+        PhraseKind::Atom(name) => Some(name),
+        _ => variable_name(&method.label),
+    };
+    let target = out.temporary("Method", span);
+    let procedure = Procedure::new(name.cloned(), vec![head.receiver, head.message], body, span);
+    out.emit(StmtKind::Proc { target: target.clone(), procedure }, span);
+    target
+}
+
+fn head(inner: &impl Phrases, out: &mut Emitter, method: &Method) -> Head {
+    let features = features(inner, out, method.params.iter().map(|param| param.feature.as_ref()));
+    let mut result = None;
+    let vars = method.params.iter().map(|MethodParam { target, .. }| match target.kind {
+        PhraseKind::Variable(_) => inner.names().used(out, target.span),
+        PhraseKind::Dollar => result.insert(out.fresh("R", target.span)).clone(),
+        _ => out.fresh("Any", target.span),
+    });
+    let params = features.into_iter().zip(vars).collect();
+    let message = match &method.message {
+        Some(name) => inner.names().used(out, name.span),
+        None => out.fresh("Message", method.head_span),
+    };
+    Head { receiver: out.fresh("Self", method.head_span), message, params, result }
+}
+
+fn match_message(inner: &impl Phrases, out: &mut Emitter, method: &Method, label: &Operand, head: &Head) {
+    let span = method.head_span;
+    let fields = head.params.iter().map(|(feature, var)| (feature.clone(), Pattern::Capture(var.clone())));
+    let pattern = record_pattern(label.clone(), fields.collect(), method.open);
+    let body = out.block(method.span, |out| inner.body(out, &method.body, Goal::of(head.result.as_ref())));
+    let args = vec![(&head.message).into(), (&head.receiver).into()];
+    let otherwise = Some(out.block(span, |out| out.call_kernel("arityMismatch", args, span)));
+    let clauses = vec![Clause::plain(pattern, body)];
+    out.emit(StmtKind::Case { subject: (&head.message).into(), clauses, otherwise }, span);
+}
+
+fn select_fields(inner: &impl Phrases, out: &mut Emitter, method: &Method, head: &Head) {
+    let span = method.head_span;
+    let params = || method.params.iter().zip(&head.params);
+    let [required, optional] = [false, true].map(|is_optional| {
+        let chosen = params().filter(|(param, _)| param.default.is_some() == is_optional);
+        out.list(chosen.map(|(_, (feature, _))| feature.clone()).collect(), span)
+    });
+    let message = Operand::from(&head.message);
+    let args = vec![message.clone(), (&head.receiver).into(), required, optional, Operand::bool(method.open)];
+    out.call_kernel("checkMessage", args, span);
+
+    for (param, (feature, var)) in params() {
+        out.add_locals([var.clone()]);
+        let args = vec![message.clone(), feature.clone()];
+        let Some(default) = &param.default else {
+            out.primitive(Primitive::Select, args, Some(var), var.span);
+            continue;
         };
-        members.iter().zip(names).map(describe).collect()
+        let condition = out.apply_library("HasFeature", args.clone(), "Test", var.span).into();
+        let then = out.block(span, |out| out.primitive(Primitive::Select, args, Some(var), var.span));
+        let otherwise = out.block(span, |out| inner.phrase(out, default, Goal::Visible(var)));
+        out.emit(StmtKind::If { condition, then, otherwise }, var.span);
     }
-
-    fn method(&mut self, method: &Method, label: &Operand) -> Var {
-        let span = method.span;
-        let (params, body) = self.branch(|this| {
-            let head = this.method_head(method);
-            let outer = this.receiver.replace(head.receiver.clone());
-            let enclosing =
-                Enclosing { head: method.head_span, result: head.result.clone(), is_method: true };
-            let body = this.block(span, |this| {
-                this.within(enclosing, |this| {
-                    if method.params.iter().any(|param| param.default.is_some()) {
-                        this.select_fields(method, &head);
-                    } else {
-                        this.match_message(method, label, &head);
-                    }
-                });
-            });
-            this.receiver = outer;
-            (vec![head.receiver, head.message], body)
-        });
-        let name = match &method.label.kind {
-            PhraseKind::Atom(name) => Some(name),
-            _ => variable_name(&method.label),
-        };
-        let target = self.temporary("Method", span);
-        let procedure = Procedure::new(name.cloned(), params, body, span);
-        self.emit(StmtKind::Proc { target: target.clone(), procedure }, span);
-        target
-    }
-
-    fn method_head(&mut self, method: &Method) -> Head {
-        let features =
-            self.features(method.params.iter().map(|param| (param.feature.as_ref(), param.target.span)));
-        let mut result = None;
-        let mut places = FxHashMap::default();
-        let mut params = Vec::new();
-        for (feature, param) in features.into_iter().zip(&method.params) {
-            let span = param.target.span;
-            let var = match &param.target.kind {
-                PhraseKind::Variable(name) => {
-                    if let Some(first) = places.insert(name, span) {
-                        self.report(mistakes::duplicate("parameter", first, span));
-                    }
-                    self.declare(name, span)
-                }
-                PhraseKind::Dollar => self.result_parameter(&mut result, span),
-                _ => self.fresh("Any", span),
-            };
-            params.push((feature, var));
-        }
-        let message = match &method.message {
-            Some(name) => self.declare(&name.text, name.span),
-            None => self.fresh("Message", method.head_span),
-        };
-        Head { receiver: self.fresh("Self", method.head_span), message, params, result }
-    }
-
-    fn match_message(&mut self, method: &Method, label: &Operand, head: &Head) {
-        let span = method.head_span;
-        let fields =
-            head.params.iter().map(|(feature, var)| (feature.clone(), Pattern::Capture(var.clone())));
-        let pattern = record_pattern(label.clone(), fields.collect(), method.open);
-        let body = self.block(method.span, |this| this.body(&method.body, Goal::of(head.result.as_ref())));
-        let args = vec![(&head.message).into(), (&head.receiver).into()];
-        let otherwise = Some(self.block(span, |this| this.call_kernel("arityMismatch", args, span)));
-        let clauses = vec![Clause::plain(pattern, body)];
-        self.emit(StmtKind::Case { subject: (&head.message).into(), clauses, otherwise }, span);
-    }
-
-    fn select_fields(&mut self, method: &Method, head: &Head) {
-        let span = method.head_span;
-        let params = || method.params.iter().zip(&head.params);
-        let [required, optional] = [false, true].map(|is_optional| {
-            let chosen = params().filter(|(param, _)| param.default.is_some() == is_optional);
-            self.list(chosen.map(|(_, (feature, _))| feature.clone()).collect(), span)
-        });
-        let message = Operand::from(&head.message);
-        let args =
-            vec![message.clone(), (&head.receiver).into(), required, optional, Operand::bool(method.open)];
-        self.call_kernel("checkMessage", args, span);
-
-        for (param, (feature, var)) in params() {
-            self.add_locals([var.clone()]);
-            let args = vec![message.clone(), feature.clone()];
-            let Some(default) = &param.default else {
-                self.primitive(Primitive::Select, args, Some(var), var.span);
-                continue;
-            };
-            let condition = self.apply_library("HasFeature", args.clone(), "Test", var.span).into();
-            let then = self.block(span, |this| this.primitive(Primitive::Select, args, Some(var), var.span));
-            let otherwise = self.block(span, |this| this.phrase(default, Goal::Visible(var)));
-            self.emit(StmtKind::If { condition, then, otherwise }, var.span);
-        }
-        self.body(&method.body, Goal::of(head.result.as_ref()));
-    }
+    inner.body(out, &method.body, Goal::of(head.result.as_ref()));
 }

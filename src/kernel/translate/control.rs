@@ -3,7 +3,9 @@
 //! `lock L then S end` calls `{Kernel.withLock L proc {$} S end}`. Without `L`, the lock comes from
 //! `{Kernel.objectLock Self ?L}`.
 
-use super::context::{Context, Goal};
+use super::emitter::Emitter;
+use super::pattern;
+use super::phrases::{Goal, Phrases};
 use crate::diagnostic::Span;
 use crate::kernel::build::local;
 use crate::kernel::tree::{Block, Clause, Operand, Pattern, Primitive, StmtKind};
@@ -15,116 +17,113 @@ enum Test {
     Case(Operand, Vec<Clause>),
 }
 
-impl Context<'_> {
-    pub fn conditional(&mut self, arms: &[Arm], otherwise: Option<&Body>, goal: Goal<'_>, span: Span) {
-        let tests: Vec<_> = arms.iter().map(|arm| self.collect(|this| this.test(arm, goal))).collect();
-        let mut rest = otherwise.map(|body| self.block(body.span, |this| this.body(body, goal)));
-        for (locals, mut block, test) in tests.into_iter().rev() {
-            block.push(match test {
-                Test::If(condition, then, place) => {
-                    let no_else =
-                        StmtKind::Primitive { op: Primitive::NoElse, args: Vec::new(), result: None };
-                    let missing = || goal.target().map(|_| no_else.at(span)).into_iter().collect();
-                    StmtKind::If { condition, then, otherwise: rest.unwrap_or_else(missing) }.at(place)
-                }
-                Test::Case(subject, clauses) => StmtKind::Case { subject, clauses, otherwise: rest }.at(span),
-            });
-            rest = Some(local(locals, block, span));
+pub fn conditional(
+    inner: &impl Phrases,
+    out: &mut Emitter,
+    arms: &[Arm],
+    otherwise: Option<&Body>,
+    goal: Goal<'_>,
+    span: Span,
+) {
+    let tests: Vec<_> = arms.iter().map(|arm| out.collect(|out| test(inner, out, arm, goal))).collect();
+    let mut rest = otherwise.map(|body| out.block(body.span, |out| inner.body(out, body, goal)));
+    for (locals, mut block, test) in tests.into_iter().rev() {
+        block.push(match test {
+            Test::If(condition, then, place) => {
+                let no_else = StmtKind::Primitive { op: Primitive::NoElse, args: Vec::new(), result: None };
+                let missing = || goal.target().map(|_| no_else.at(span)).into_iter().collect();
+                StmtKind::If { condition, then, otherwise: rest.unwrap_or_else(missing) }.at(place)
+            }
+            Test::Case(subject, clauses) => StmtKind::Case { subject, clauses, otherwise: rest }.at(span),
+        });
+        rest = Some(local(locals, block, span));
+    }
+    out.emit_block(rest.unwrap_or_default());
+}
+
+fn test(inner: &impl Phrases, out: &mut Emitter, arm: &Arm, goal: Goal<'_>) -> Test {
+    match arm {
+        Arm::If { condition, body } => {
+            let value = inner.condition(out, condition);
+            Test::If(value, out.block(body.span, |out| inner.body(out, body, goal)), condition.span)
         }
-        self.emit_block(rest.unwrap_or_default());
-    }
-
-    fn test(&mut self, arm: &Arm, goal: Goal<'_>) -> Test {
-        match arm {
-            Arm::If { condition, body } => {
-                let value = self.condition(condition);
-                Test::If(value, self.block(body.span, |this| this.body(body, goal)), condition.span)
-            }
-            Arm::Case { subject, clauses } => Test::Case(self.operand(subject), self.clauses(clauses, goal)),
+        Arm::Case { subject, clauses } => {
+            Test::Case(inner.operand(out, subject), pattern::clauses(inner, out, clauses, goal))
         }
     }
+}
 
-    pub fn raise(&mut self, body: &Body, span: Span) {
-        self.scoped(|this| {
-            if let Some(last) = this.all_but_last(body) {
-                let exception = this.operand(last);
-                this.emit(StmtKind::Raise(exception), span);
-            }
-        });
+pub fn raise(inner: &impl Phrases, out: &mut Emitter, body: &Body, span: Span) {
+    if let Some(last) = inner.all_but_last(out, body) {
+        let exception = inner.operand(out, last);
+        out.emit(StmtKind::Raise(exception), span);
     }
+}
 
-    pub fn try_catch(&mut self, body: &Body, clauses: &[syntax::Clause], goal: Goal<'_>, span: Span) {
-        let body = self.block(body.span, |this| match goal.target() {
-            None => this.body(body, goal),
-            // A body that raises half way must not leave a part of its value behind.
-            Some(target) => {
-                let value = this.temporary("Value", body.span);
-                this.body(body, Goal::Hidden(&value));
-                this.unify(target, value, body.span);
-            }
-        });
-        let clauses = self.clauses(clauses, goal);
-        self.catch(body, clauses, span);
-    }
+pub fn try_catch(
+    inner: &impl Phrases,
+    out: &mut Emitter,
+    body: &Body,
+    clauses: &[syntax::Clause],
+    goal: Goal<'_>,
+    span: Span,
+) {
+    let body = out.block(body.span, |out| match goal.target() {
+        None => inner.body(out, body, goal),
+        // A body that raises half way must not leave a part of its value behind.
+        Some(target) => {
+            let value = out.temporary("Value", body.span);
+            inner.body(out, body, Goal::Hidden(&value));
+            out.unify(target, value, body.span);
+        }
+    });
+    let clauses = pattern::clauses(inner, out, clauses, goal);
+    out.catch(body, clauses, span);
+}
 
-    /// Runs `body` with a handler that raises again what no clause matches.
-    pub fn catch(&mut self, body: Block, mut clauses: Vec<Clause>, span: Span) {
-        let (exception, handler) = match &mut clauses[..] {
-            [] => return self.emit_block(body),
-            [Clause { pattern: Pattern::Capture(var), guard: None, body }] => {
-                (var.clone(), std::mem::take(body))
-            }
-            [Clause { pattern: Pattern::Any, guard: None, body }] => {
-                (self.fresh("E", span), std::mem::take(body))
-            }
-            _ => {
-                let exception = self.fresh("E", span);
-                let otherwise = Some(vec![StmtKind::Raise((&exception).into()).at(span)]);
-                let handler = StmtKind::Case { subject: (&exception).into(), clauses, otherwise };
-                (exception, vec![handler.at(span)])
-            }
-        };
-        self.emit(StmtKind::Try { body, exception, handler }, span);
-    }
+/// Records how the body ended, so that the cleanup is written once.
+pub fn try_finally(
+    inner: &impl Phrases,
+    out: &mut Emitter,
+    body: &Body,
+    clauses: &[syntax::Clause],
+    cleanup: &Body,
+    goal: Goal<'_>,
+    span: Span,
+) {
+    let outcome = out.temporary("Outcome", span);
+    let body = out.block(span, |out| {
+        try_catch(inner, out, body, clauses, goal, span);
+        out.unify(&outcome, Operand::UNIT, span);
+    });
+    let exception = out.fresh("E", span);
+    let handler = out.block(span, |out| out.bind_tuple(&outcome, "raised", vec![(&exception).into()], span));
+    out.emit(StmtKind::Try { body, exception, handler }, span);
+    inner.body(out, cleanup, Goal::Effect);
 
-    /// Records how the body ended, so that the cleanup is written once.
-    pub fn try_finally(
-        &mut self,
-        body: &Body,
-        clauses: &[syntax::Clause],
-        cleanup: &Body,
-        goal: Goal<'_>,
-        span: Span,
-    ) {
-        let outcome = self.temporary("Outcome", span);
-        let body = self.block(span, |this| {
-            this.try_catch(body, clauses, goal, span);
-            this.unify(&outcome, Operand::UNIT, span);
-        });
-        let exception = self.fresh("E", span);
-        let handler =
-            self.block(span, |this| this.bind_tuple(&outcome, "raised", vec![(&exception).into()], span));
-        self.emit(StmtKind::Try { body, exception, handler }, span);
-        self.body(cleanup, Goal::Effect);
+    let pending = out.fresh("E", span);
+    let raise = vec![StmtKind::Raise((&pending).into()).at(span)];
+    let clauses = vec![Clause::plain(Pattern::tuple("raised", vec![Pattern::Capture(pending)]), raise)];
+    out.emit(StmtKind::Case { subject: outcome.into(), clauses, otherwise: Some(Vec::new()) }, span);
+}
 
-        let pending = self.fresh("E", span);
-        let raise = vec![StmtKind::Raise((&pending).into()).at(span)];
-        let clauses = vec![Clause::plain(Pattern::tuple("raised", vec![Pattern::Capture(pending)]), raise)];
-        self.emit(StmtKind::Case { subject: outcome.into(), clauses, otherwise: Some(Vec::new()) }, span);
-    }
-
-    pub fn lock(&mut self, lock: Option<&Phrase>, body: &Body, goal: Goal<'_>, span: Span) {
-        let lock = match lock {
-            Some(lock) => self.operand(lock),
-            None => {
-                let receiver = self.receiver("`lock` without `then`", span);
-                let lock = self.temporary("Lock", span);
-                self.call_kernel("objectLock", vec![receiver.into(), (&lock).into()], span);
-                lock.into()
-            }
-        };
-        let section = self.temporary("Section", span);
-        self.bind_procedure(&section, Vec::new(), span, |this| this.body(body, goal));
-        self.call_kernel("withLock", vec![lock, section.into()], span);
-    }
+pub fn lock(
+    inner: &impl Phrases,
+    out: &mut Emitter,
+    lock: Option<&Phrase>,
+    body: &Body,
+    goal: Goal<'_>,
+    span: Span,
+) {
+    let lock = match lock {
+        Some(lock) => inner.operand(out, lock),
+        None => {
+            let lock = out.temporary("Lock", span);
+            out.call_kernel("objectLock", vec![inner.receiver().into(), (&lock).into()], span);
+            lock.into()
+        }
+    };
+    let section = out.temporary("Section", span);
+    out.bind_procedure(&section, Vec::new(), span, |out| inner.body(out, body, goal));
+    out.call_kernel("withLock", vec![lock, section.into()], span);
 }

@@ -1,0 +1,30 @@
+//! How much of a thing the stages after the analysis can take.
+
+use crate::diagnostic::{Diagnostic, Span};
+
+/// How many tests may lie inside each other. The parser bounds the nesting of phrases, but a chain of
+/// `elseif` or a row of loop generators is flat there and nested in the kernel language.
+const MAX_CHAINED_TESTS: usize = 10_000;
+
+/// A row of `andthen` or `orelse` becomes tests inside each other, but no more of them than this.
+pub const MAX_NESTED_CONDITIONS: usize = 32;
+
+/// A closure has 15 bits for its arity.
+const MAX_ARITY: usize = 32_766;
+
+pub fn chained_tests(count: usize, span: Span) -> Option<Diagnostic> {
+    (count > MAX_CHAINED_TESTS).then(|| {
+        Diagnostic::error("this chain of tests is too long")
+            .label(span, format!("more than {MAX_CHAINED_TESTS} tests lie inside each other here"))
+            .hint("Use the clauses of one `case`, or move some tests into another procedure.")
+    })
+}
+
+/// For a head or a call, with its result counted.
+pub fn arity(arity: usize, span: Span) -> Option<Diagnostic> {
+    (arity > MAX_ARITY).then(|| {
+        Diagnostic::error("too many arguments")
+            .label(span, format!("there are {arity} here, and a procedure takes at most {MAX_ARITY}"))
+            .hint("Pass them in a list or a record.")
+    })
+}

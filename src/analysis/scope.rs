@@ -1,0 +1,123 @@
+//! The names that are in scope at the place which a walk has reached.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::environment::{Environment, LibraryName};
+use super::resolution::{Declaration, DeclarationId, Meaning, Resolution};
+use crate::diagnostic::Span;
+use crate::syntax::tree::Phrase;
+
+/// The names that earlier units have declared, without those that are hidden.
+pub type Globals = FxHashMap<Arc<str>, DeclarationId>;
+
+/// What a name is where it is looked up.
+pub enum Lookup {
+    Declared(DeclarationId),
+    /// An import that belongs to the named feature, which ozflow lacks.
+    MissingImport(DeclarationId, &'static str),
+    Undeclared(LibraryName),
+}
+
+/// The unit's own names, in front of the global ones, in front of the library's.
+pub struct Scope<'a> {
+    environment: Environment,
+    globals: &'a Globals,
+    /// The unit's declarations of each name that are in scope, innermost last.
+    visible: FxHashMap<Arc<str>, Vec<DeclarationId>>,
+    /// The names in scope, in order of declaration.
+    trail: Vec<Arc<str>>,
+    /// The latest declaration of each name, whether or not it is still in scope.
+    latest: FxHashMap<Arc<str>, Span>,
+    resolution: Resolution,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(environment: Environment, globals: &'a Globals, resolution: Resolution) -> Self {
+        let (visible, latest) = Default::default();
+        Self { environment, globals, visible, trail: Vec::new(), latest, resolution }
+    }
+
+    pub fn finish(self) -> Resolution {
+        self.resolution
+    }
+
+    pub fn environment(&self) -> &Environment {
+        &self.environment
+    }
+
+    /// A mark for [`Self::leave`].
+    pub fn enter(&self) -> usize {
+        self.trail.len()
+    }
+
+    /// Forgets the names that came into scope since the mark.
+    pub fn leave(&mut self, mark: usize) {
+        for name in self.trail.drain(mark..) {
+            self.visible.get_mut(&name).and_then(Vec::pop);
+        }
+    }
+
+    /// Records a declaration, which is not in scope yet.
+    pub fn record(&mut self, declaration: Declaration) -> DeclarationId {
+        self.resolution.declare(declaration)
+    }
+
+    pub fn bring_in(&mut self, id: DeclarationId) {
+        let Declaration { name, span, missing_feature, .. } = &self.resolution[id];
+        self.visible.entry(name.clone()).or_default().push(id);
+        self.trail.push(name.clone());
+        if missing_feature.is_none() {
+            self.latest.insert(name.clone(), *span);
+        }
+    }
+
+    /// Records what the name at `token` means.
+    pub fn mention(&mut self, token: Span, meaning: Meaning) {
+        self.resolution.mention(token, meaning);
+    }
+
+    /// Records what a declaration part has just declared.
+    pub fn part(&mut self, phrases: &[Phrase], declared: &[DeclarationId]) {
+        self.resolution.part(phrases, declared);
+    }
+
+    pub fn lookup(&self, name: &str) -> Lookup {
+        if let Some(&id) = self.visible.get(name).and_then(|own| own.last()) {
+            let missing_feature = self.resolution[id].missing_feature;
+            return missing_feature
+                .map_or(Lookup::Declared(id), |feature| Lookup::MissingImport(id, feature));
+        }
+        match self.global(name) {
+            Some(id) => Lookup::Declared(id),
+            None => Lookup::Undeclared((self.environment.lookup)(name)),
+        }
+    }
+
+    /// The variable that the program has declared under this name.
+    pub fn declared(&self, name: &str) -> Option<DeclarationId> {
+        match self.visible.get(name).and_then(|own| own.last()) {
+            Some(&id) => self.resolution[id].missing_feature.is_none().then_some(id),
+            None => self.global(name),
+        }
+    }
+
+    /// What an earlier unit has declared under this name.
+    pub fn global(&self, name: &str) -> Option<DeclarationId> {
+        self.globals.get(name).copied()
+    }
+
+    pub fn is_unknown(&self, name: &str) -> bool {
+        matches!(self.lookup(name), Lookup::Undeclared(LibraryName::Unknown))
+    }
+
+    /// The program's names that are in scope, the unit's own first.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.trail.iter().chain(self.globals.keys()).map(|name| &**name)
+    }
+
+    pub fn latest_declaration(&self, name: &str) -> Option<Span> {
+        self.latest.get(name).copied()
+    }
+}
