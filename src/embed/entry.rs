@@ -199,7 +199,7 @@ fn progress(
     let parked = threads.iter().map(|thread| thread.parked_task().filter(|task| is_suspended(*task)));
     let newest = parked.collect::<Option<Vec<_>>>().and_then(|tasks| tasks.last().copied());
     // What the entry has printed comes before what its owner will say about it.
-    call.services.pause(call.worker);
+    call.services.drain(call.worker);
     match newest {
         _ if has_ended => Progress::Ended,
         Some(task) if is_idle => Progress::Suspended(inspector.wait_of(task)),

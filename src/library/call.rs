@@ -1,10 +1,11 @@
 //! What a built-in is given: the running thread's [`Call`], and the [`Services`] that all calls share.
 
-use std::io::{Read, Write};
+use std::io::Read;
 use std::ops::{Deref, DerefMut};
+use std::time::Duration;
 
 use super::bookmarks::{Bookmarks, Walk};
-use super::console::{Console, Viewer};
+use super::console::{Console, Deadline, Sink, Viewer};
 use super::loader::Loader;
 use super::patience::{self, SLOW_BITS, wait_while};
 use super::procedures::Procedures;
@@ -12,8 +13,8 @@ use super::stop::Stop;
 use super::system::world::World;
 use super::{equality, errors};
 use crate::diagnostic::{Sources, Span};
-use crate::scheduler::{Halt, Worker};
-use crate::store::{Atom, Feature, Heap, Mutator, Object, UnifyError, Value, atom};
+use crate::scheduler::{Halt, Scheduler, Worker};
+use crate::store::{Atom, Feature, Mutator, Object, UnifyError, Value, atom};
 use crate::sync::plain::{Arc, Weak};
 
 /// The running thread's view of the runtime. It dereferences to the heap, for building values.
@@ -62,7 +63,7 @@ impl Call<'_> {
     #[inline]
     pub fn tell(&mut self, left: Value, right: Value) -> Result<(), Stop> {
         let result = match self.unify_top(left, right) {
-            Ok(Some((a, b))) => equality::unify(&mut self.worker.heap, &self.services.bookmarks, a, b),
+            Ok(Some((a, b))) => equality::unify(self.worker, &self.services.bookmarks, a, b)?,
             other => other.map(drop),
         };
         result.map_err(|error| match error {
@@ -88,6 +89,12 @@ impl Call<'_> {
         Stop::Yield
     }
 
+    /// Stops the thread if the program has halted.
+    #[inline(always)]
+    pub fn heed(&self) -> Result<(), Stop> {
+        patience::heed(self.worker)
+    }
+
     /// Ends the program for lack of memory, unless there is room for an object of this many words.
     pub fn reserve(&self, words: usize) -> Result<(), Stop> {
         patience::reserve(self.worker, words)
@@ -97,14 +104,14 @@ impl Call<'_> {
     pub(super) fn compute<T: Send + 'static>(
         &mut self,
         bits: usize,
-        work: impl FnOnce() -> T + Clone + Send + 'static,
+        work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Stop> {
         if bits < SLOW_BITS {
             return Ok(work());
         }
         // What was printed so far should not wait that long.
         self.services.pause(self.worker);
-        wait_while(&|| self.worker.scheduler().halted().is_none(), work).ok_or(Stop::Yield)
+        wait_while(&|| self.heed().is_ok(), work).ok_or(Stop::Yield)
     }
 
     fn file_and_line(&self, span: Span) -> [Value; 2] {
@@ -129,6 +136,11 @@ impl Call<'_> {
     pub(super) fn continue_with(&mut self, builtin: &str, arguments: &[Value]) -> Stop {
         let procedure = self.services.builtin(builtin).expect("the library names only its own built-ins");
         self.apply(procedure, arguments)
+    }
+
+    /// Goes on by waiting for the result of [`patience::offload`], which may be a failed value.
+    pub(super) fn continue_after(&mut self, result: Value) -> Stop {
+        self.continue_with("Kernel.awaitResult", &[result])
     }
 
     /// Goes on with a procedure that is written in Oz, which is loaded only now.
@@ -178,21 +190,22 @@ pub struct Services {
 impl Services {
     pub fn new(
         builtins: impl Iterator<Item = (&'static str, usize)>,
-        heap: Arc<Heap>,
+        scheduler: &Arc<Scheduler>,
+        timeout: Option<Duration>,
         sources: Arc<Sources>,
         loader: Weak<dyn Loader>,
         arguments: Vec<String>,
-        stdout: Box<dyn Write + Send>,
-        stderr: Box<dyn Write + Send>,
+        [stdout, stderr]: [Sink; 2],
     ) -> Self {
+        let deadline = Deadline { scheduler: Arc::downgrade(scheduler), timeout };
         Self {
             sources,
             loader,
             arguments,
             host: None,
-            console: Console::new(stdout, stderr),
+            console: Console::new(stdout, stderr, deadline),
             world: World::default(),
-            procedures: Procedures::new(builtins, heap),
+            procedures: Procedures::new(builtins, scheduler.heap.clone()),
             bookmarks: Bookmarks::default(),
         }
     }
@@ -217,6 +230,11 @@ impl Services {
     pub fn pause(&self, worker: &mut Worker) {
         self.console.pause(worker);
         self.bookmarks.tidy(&worker.heap);
+    }
+
+    /// Blocks until all that has been printed is written.
+    pub fn drain(&self, worker: &mut Worker) {
+        self.console.drain(worker);
     }
 
     /// The program has ended: writes what is still browsed.

@@ -5,6 +5,7 @@
 use std::time::Duration;
 
 use super::bookmarks::{Bookmarks, Key, Walk};
+use super::patience::{heed, heed_if_large};
 use super::stop::Stop;
 use crate::scheduler::Worker;
 use crate::store::{Comparison, Equality, Mutator, Pairs, Spine, UnifyError, Value};
@@ -50,21 +51,29 @@ pub fn wait_for_any(worker: &mut Worker, variables: impl IntoIterator<Item = Val
     }
 }
 
-/// Unifies two different determined values.
-pub fn unify(heap: &mut Mutator, marks: &Bookmarks, left: Value, right: Value) -> Result<(), UnifyError> {
+/// Unifies two different determined values, unless the program has halted and that may take long.
+pub fn unify(
+    worker: &mut Worker,
+    marks: &Bookmarks,
+    left: Value,
+    right: Value,
+) -> Result<Result<(), UnifyError>, Stop> {
+    heed_if_large(worker, left)?;
     let mut pairs = Pairs::new(left, right);
-    heap.unify_pairs(&mut pairs, GLANCE)?;
-    if pairs.is_done() {
-        return Ok(());
+    let result = worker.heap.unify_pairs(&mut pairs, GLANCE);
+    if result.is_err() || pairs.is_done() {
+        return Ok(result);
     }
+    heed(worker)?;
+    let heap = &mut worker.heap;
     // An engine may make the cell of `X = Head|Tail` anew for each try, so only its parts can be keys.
     if let Some((left, right)) = left.as_cons().zip(right.as_cons())
         && right.1.resolve().is_variable()
     {
-        unify_long(heap, marks, left.0, right.0, Pairs::new(left.0, right.0))?;
-        return unify_long(heap, marks, left.1, right.1, Pairs::new(left.1, right.1));
+        let mut parts = [(left.0, right.0), (left.1, right.1)].into_iter();
+        return Ok(parts.try_for_each(|(a, b)| unify_long(heap, marks, a, b, Pairs::new(a, b))));
     }
-    unify_long(heap, marks, left, right, pairs)
+    Ok(unify_long(heap, marks, left, right, pairs))
 }
 
 /// Finishes what a bookmark holds, and then the walk of `pairs`. That is needed even after a bookmark,
@@ -105,9 +114,11 @@ fn unify_long(
 
 /// `Left == Right`
 pub fn equal(worker: &mut Worker, marks: &Bookmarks, left: Value, right: Value) -> Result<bool, Stop> {
+    heed_if_large(worker, left.resolve())?;
     let mut comparison = Comparison::new(Pairs::new(left, right));
     let mut equality = comparison.run(GLANCE);
     if equality == Equality::Undecided && !comparison.pairs.is_done() {
+        heed(worker)?;
         let key = (Walk::Comparison, left.resolve(), right.resolve());
         if let Some((place, visited)) = marks.get(&worker.heap, key) {
             return resume(worker, marks, key, Agenda::of(place), Comparison::new(Pairs::after(visited)));

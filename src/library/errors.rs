@@ -1,7 +1,7 @@
 //! System exceptions, in Mozart's shapes.
 
 use super::stop::Stop;
-use crate::store::{Atom, Feature, Mutator, Value, atom};
+use crate::store::{Atom, Feature, Kind, Mutator, Value, atom};
 
 /// `d(info:Info stack:nil)`
 fn debug(heap: &mut Mutator, info: Value) -> (Value, Value) {
@@ -68,6 +68,24 @@ pub fn wrong_type(heap: &mut Mutator, op: &str, args: &[Value], expected: &str, 
     let [op, expected] = [op, expected].map(|text| Value::atom(Atom::new(text)));
     let args = heap.list(args.iter().copied());
     kernel(heap, &[atom!("type"), op, args, expected, Value::small(position as i64), Value::NIL])
+}
+
+/// `system(os(os Operation Number Description) debug:D)`
+pub fn os(heap: &mut Mutator, operation: &str, error: &std::io::Error) -> Value {
+    let number = Value::small(error.raw_os_error().unwrap_or(0).into());
+    let description = error.to_string();
+    let description = description.split(" (os error").next().unwrap_or_default();
+    let fields = [atom!("os"), heap.string(operation), number, heap.string(description)];
+    let cause = heap.tuple(atom!("os"), &fields);
+    system(heap, cause)
+}
+
+/// What a blocking call has given, or a failed value with what the system has refused.
+pub fn or_failed(heap: &mut Mutator, operation: &str, result: std::io::Result<Value>) -> Value {
+    result.unwrap_or_else(|error| {
+        let exception = os(heap, operation, &error);
+        heap.object(Kind::Failed, &[exception]).value()
+    })
 }
 
 pub fn div_by_zero(heap: &mut Mutator, dividend: Value) -> Value {

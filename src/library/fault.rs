@@ -5,7 +5,7 @@ use std::io;
 use super::call::Call;
 use super::errors;
 use super::stop::Stop;
-use crate::store::{Value, atom};
+use crate::store::Value;
 
 /// Walking this far again costs less than handing over.
 const SHORT_WALK: usize = 32;
@@ -80,14 +80,7 @@ impl Unfinished {
     }
 }
 
-/// Turns an error into `system(os(os Operation Number Description))`.
+/// Raises what the system has refused.
 pub fn or_raise<T>(call: &mut Call, operation: &str, result: io::Result<T>) -> Result<T, Fault> {
-    result.map_err(|error| {
-        let number = Value::small(error.raw_os_error().unwrap_or(0).into());
-        let description = error.to_string();
-        let description = description.split(" (os error").next().unwrap_or_default();
-        let fields = [atom!("os"), call.string(operation), number, call.string(description)];
-        let cause = call.tuple(atom!("os"), &fields);
-        Stop::Raise(errors::system(call, cause)).into()
-    })
+    result.map_err(|error| Stop::Raise(errors::os(call, operation, &error)).into())
 }

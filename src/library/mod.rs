@@ -5,17 +5,19 @@
 //!
 //! | files | what they are |
 //! | --- | --- |
-//! | `stop`, `errors`, `procedures`, `patience`, `equality`, `print`, `console`, `system::world` | what needs no call |
-//! | `call`, `fault`, `params`, `lists`, `text`, `builtin` | what a built-in is given, and how it is declared |
+//! | `stop`, `errors`, `procedures`, `patience`, `equality`, `device`, `print`, `console`, `system::world` | what needs no call |
+//! | `call`, `fault`, `params`, `lists`, `bulk`, `text`, `builtin` | what a built-in is given, and how it is declared |
 //! | `base`, `state`, `objects`, `system`, `operators` and the rest | the built-ins; `base` has those on stateless values |
 //! | `table`, [`catalogue`] | which built-ins and names exist |
 
 mod base;
 mod bookmarks;
 mod builtin;
+mod bulk;
 mod call;
 pub mod catalogue;
 mod console;
+mod device;
 mod equality;
 pub mod errors;
 mod fault;

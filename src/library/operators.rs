@@ -7,6 +7,7 @@ use super::call::Call;
 use super::catalogue::unsupported::unsupported_field;
 use super::fault::Fault;
 use super::params::{self, Arguments};
+use super::patience::heed_if_large;
 use super::stop::Stop;
 use super::{errors, state};
 use crate::kernel::Primitive;
@@ -35,6 +36,7 @@ pub fn primitive(call: &mut Call, op: Primitive, args: &[Value]) -> Result<Value
         _ => return state::primitive(call, op, args),
     };
     Arguments::determine(call, args, &[true, true])?;
+    args.iter().try_for_each(|operand| heed_if_large(call.worker, operand.resolve()))?;
     operation(call, args[0].resolve(), args[args.len() - 1].resolve())
         .map_err(|fault| fault.into_stop(call, symbol, args))
 }

@@ -5,6 +5,7 @@ use dashu_int::IBig;
 use super::call::Call;
 use super::fault::Fault;
 use super::lists;
+use super::patience::heed_if_large;
 use super::procedures::procedure_arity;
 use super::stop::Stop;
 use crate::store::{Atom, Feature, Record, Spine, Value};
@@ -16,6 +17,9 @@ pub trait Param: Sized {
     const WAITS: bool = true;
     /// Whether `read` may give [`Fault::Unfinished`].
     const MAY_BE_UNFINISHED: bool = false;
+    /// Whether an argument can be so large that the built-in must first [heed](Call::heed) a halt. A worker
+    /// looks for itself only every thousand calls.
+    const MAY_BE_LARGE: bool = Self::MAY_BE_UNFINISHED;
 
     /// Nothing, if the resolved value is of another type.
     fn read(call: &mut Call, value: Value) -> Result<Option<Self>, Fault>;
@@ -45,6 +49,9 @@ impl<'a> Arguments<'a> {
     pub fn take<T: Param>(&mut self, call: &mut Call) -> Result<T, Fault> {
         let value = self.values[self.taken].resolve();
         self.taken += 1;
+        if T::MAY_BE_LARGE {
+            heed_if_large(call.worker, value)?;
+        }
         T::read(call, value)?.ok_or(Fault::Type(self.taken, T::EXPECTED))
     }
 }
@@ -55,11 +62,12 @@ pub fn part<T: Param>(call: &mut Call, value: Value, position: usize) -> Result<
     T::read(call, value)?.ok_or(Fault::Type(position, T::EXPECTED))
 }
 
-/// Makes types into parameters that one look at a determined value decides.
+/// Makes types into parameters that one look at a determined value decides. `#[large]` marks those of any size.
 macro_rules! params {
-    ($($type:ty, $expected:literal, |$value:ident| $read:expr;)*) => {$(
+    ($($(#[$large:ident])? $type:ty, $expected:literal, |$value:ident| $read:expr;)*) => {$(
         impl $crate::library::params::Param for $type {
             const EXPECTED: &'static str = $expected;
+            $(const MAY_BE_LARGE: bool = { let $large = true; $large };)?
 
             #[inline(always)]
             fn read(
@@ -91,18 +99,23 @@ pub struct Literal(pub Value);
 pub struct Procedure(pub Value);
 
 params! {
+    #[large]
     Determined, "Value", |value| Some(Self(value));
     Literal, "Literal", |value| value.is_literal().then_some(Self(value));
     Procedure, "Procedure", |value| procedure_arity(value).map(|_| Self(value));
+    #[large]
     Record<'_>, "Record", |value| value.as_record();
+    #[large]
     Feature, "Feature", |value| Self::of(value);
     Atom, "Atom", |value| value.as_atom();
     bool, "Bool", |value| value.as_bool();
     char, "Char", |value| as_char(value);
     usize, "Nat", |value| value.as_small().and_then(|number| number.try_into().ok());
     i64, "Int", |value| value.as_small();
+    #[large]
     IBig, "Int", |value| value.as_int();
     f64, "Float", |value| value.as_float();
+    #[large]
     &[u8], "ByteString", |value| value.as_bytes();
 }
 

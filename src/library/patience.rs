@@ -1,43 +1,83 @@
-//! Work so large that one step could outgrow the memory limit, or outlast a time limit or a Ctrl-C.
+//! Keeping long work within the program's limits.
+//!
+//! A worker notices a halt between calls, so work that grows with its input asks for itself: with
+//! [`reserve`] before it takes memory, and with [`heed`] before or while it takes time. What cannot stop to
+//! ask runs on an OS thread of its own, which the worker can walk away from.
 
+use std::io;
 use std::time::Duration;
 
 use super::stop::Stop;
 use crate::scheduler::{Halt, Worker};
+use crate::store::{Mutator, Spine, Value};
 use crate::sync::plain::mpsc;
 
 /// Multiplying, dividing or printing a smaller number takes a few milliseconds at most.
 pub const SLOW_BITS: usize = 1 << 20;
-const POLL_INTERVAL: Duration = Duration::from_millis(20);
+/// Work on fewer words or parts goes ahead even after a halt, so that a library module loads to its end.
+pub const LARGE: usize = 1 << 10;
+/// How often a wait looks whether the program has halted.
+pub const POLL_INTERVAL: Duration = Duration::from_millis(20);
+
+/// Stops the thread if the program has halted. It never runs again, so its work may be half done.
+#[inline(always)]
+pub fn heed(worker: &Worker) -> Result<(), Stop> {
+    if worker.scheduler().halted().is_some() { Err(Stop::Yield) } else { Ok(()) }
+}
+
+/// [Heeds](heed) a halt before work on a resolved value, if that is large.
+#[inline(always)]
+pub fn heed_if_large(worker: &Worker, value: Value) -> Result<(), Stop> {
+    if value.is_pointer() && heed(worker).is_err() && is_large(value) { Err(Stop::Yield) } else { Ok(()) }
+}
+
+#[cold]
+fn is_large(value: Value) -> bool {
+    let words = (value.as_boxed_record().map(|(_, fields)| fields.len()))
+        .or_else(|| Some(value.as_bytes()?.len() / size_of::<Value>()))
+        .or_else(|| Some(value.as_int()?.as_sign_words().1.len()));
+    words.unwrap_or_else(|| Spine::new(value).take(LARGE).count()) >= LARGE
+}
+
+/// Ends the program for lack of memory unless there is room for this many words. If they are many, it also
+/// [heeds](heed) a halt.
+pub fn reserve(worker: &Worker, words: usize) -> Result<(), Stop> {
+    if !worker.heap.shared().has_room_for(words) {
+        worker.scheduler().halt(Halt::Memory);
+    }
+    if words < LARGE { Ok(()) } else { heed(worker) }
+}
 
 /// Does the work on an OS thread of its own, and waits for as long as `go_on` says. Work that is given
 /// up runs to its end unobserved.
-pub fn wait_while<T: Send + 'static>(
+pub fn wait_while<T: Send + 'static, W: FnOnce() -> T + Send + 'static>(
     go_on: &dyn Fn() -> bool,
-    work: impl FnOnce() -> T + Clone + Send + 'static,
+    work: W,
 ) -> Option<T> {
-    let (sender, receiver) = mpsc::channel();
-    let copy = work.clone();
-    if std::thread::Builder::new()
-        .name("ozflow arithmetic".into())
-        .spawn(move || _ = sender.send(copy()))
-        .is_err()
-    {
+    let ((give, given), (answer, answered)) = (mpsc::channel::<W>(), mpsc::channel());
+    let helper = move || _ = given.recv().map(|work| answer.send(work()));
+    if std::thread::Builder::new().name("ozflow long call".into()).spawn(helper).is_err() {
         return Some(work());
     }
+    give.send(work).ok()?;
     loop {
-        match receiver.recv_timeout(POLL_INTERVAL) {
+        match answered.recv_timeout(POLL_INTERVAL) {
             Err(mpsc::RecvTimeoutError::Timeout) if go_on() => {}
             result => return result.ok(),
         }
     }
 }
 
-/// Ends the program for lack of memory, unless there is room for an object of this many words.
-pub fn reserve(worker: &Worker, words: usize) -> Result<(), Stop> {
-    if worker.heap.shared().has_room_for(words) {
-        return Ok(());
+/// [`Worker::offload`], for work that may never end. A seeded run waits for it on the spot, to stay
+/// repeatable, but only until the program halts.
+pub fn offload<T: Send + 'static>(
+    worker: &mut Worker,
+    work: impl FnOnce() -> T + Send + 'static,
+    convert: impl FnOnce(&mut Mutator, T) -> Value + Send + 'static,
+) -> Result<io::Result<Value>, Stop> {
+    if worker.scheduler().options.seed.is_none() {
+        return Ok(worker.offload(work, convert));
     }
-    worker.scheduler().halt(Halt::Memory);
-    Err(Stop::Yield)
+    let result = wait_while(&|| heed(worker).is_ok(), work).ok_or(Stop::Yield)?;
+    Ok(Ok(convert(&mut worker.heap, result)))
 }

@@ -18,6 +18,9 @@ pub fn tell_after_effect(call: &mut Call, left: Value, right: Value) -> Result<(
 
 builtins! {
     fn "Kernel.tell"(call, left: Value, right: Value) { Ok(call.tell(left, right)?) }
+    fn "Kernel.awaitResult"(call, result: Value) -> Value {
+        if result.is_variable() { Err(Stop::WaitOutside(result).into()) } else { Ok(call.determined(result)?) }
+    }
     fn "Kernel.noElse"(call) { errors::raise_kernel(call, &[atom!("noElse"), atom!(""), Value::small(0)]) }
     fn "Kernel.noMatch"(call, subject: Value) {
         errors::raise_kernel(call, &[atom!("noElse"), atom!(""), Value::small(0), subject])

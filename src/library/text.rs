@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::bulk;
 use super::call::Call;
 use super::fault::{Fault, Follow, Unfinished};
 use super::params::{Param, as_char};
@@ -98,8 +99,7 @@ pub fn is_text(call: &mut Call, value: Value, later: Value) -> Result<bool, Faul
 /// A value's printed form. One that is too long for the memory limit ends the program.
 pub fn printed(call: &Call, value: Value, limits: Limits) -> Result<String, Stop> {
     let bytes = call.shared().options().limit_bytes / 2;
-    let scheduler = call.worker.scheduler();
-    print::text_while(value, Limits { bytes, ..limits }, &|| scheduler.halted().is_none())
+    print::text_while(value, Limits { bytes, ..limits }, &|| call.heed().is_ok())
         .map_err(|_| call.halt(Halt::Memory))
 }
 
@@ -115,8 +115,7 @@ pub fn of_number(call: &mut Call, value: Value, minus: &str) -> Result<String, S
 
 /// The list of a text's characters, which is sixteen times its size.
 pub fn string(call: &mut Call, text: &str) -> Result<Value, Fault> {
-    call.reserve(text.len() * 2)?;
-    Ok(call.string(text))
+    Ok(bulk::string(call, text, Value::NIL)?)
 }
 
 struct Reader<'a> {
@@ -187,9 +186,7 @@ impl<'a> Reader<'a> {
             }
             // Sharing lets a small value stand for more text than there is memory or time for.
             call.reserve(bytes / 4)?;
-            if call.worker.scheduler().halted().is_some() {
-                return Err(Stop::Yield.into());
-            }
+            call.heed()?;
             next = self.next_part();
         }
         Ok(true)

@@ -1,6 +1,6 @@
 //! Puts the parts of a program together, and starts it.
 
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::time::Duration;
 
 use super::culling::Culling;
@@ -57,13 +57,6 @@ pub struct Connections {
     pub stderr: Option<Box<dyn Write + Send>>,
 }
 
-impl Connections {
-    pub fn take_outputs(&mut self) -> (Box<dyn Write + Send>, Box<dyn Write + Send>) {
-        let stdout = self.stdout.take().unwrap_or_else(|| Box::new(io::stdout()));
-        (stdout, self.stderr.take().unwrap_or_else(|| Box::new(io::stderr())))
-    }
-}
-
 /// The parts, for whoever drives the program to keep and to hand on. No part knows this whole.
 pub struct Program {
     pub settings: Settings,
@@ -85,7 +78,7 @@ impl Program {
     pub fn new(
         scheduler: Arc<Scheduler>,
         settings: Settings,
-        mut connections: Connections,
+        connections: Connections,
         host: Weak<dyn library::Host>,
     ) -> Self {
         let (heap, sources) = (&scheduler.heap, Arc::new(Sources::new()));
@@ -93,15 +86,14 @@ impl Program {
         // The library loads modules through the linker, which needs the library to make them.
         let linker = Arc::new_cyclic(|linker: &Weak<Linker>| {
             let loader: Weak<dyn Loader> = linker.clone();
-            let (stdout, stderr) = connections.take_outputs();
             let mut services = Services::new(
                 library::signatures(),
-                heap.clone(),
+                &scheduler,
+                settings.timeout,
                 sources.clone(),
                 loader,
                 connections.arguments,
-                stdout,
-                stderr,
+                [connections.stdout, connections.stderr],
             );
             if let Some(input) = connections.stdin {
                 services.set_input(input);

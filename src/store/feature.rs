@@ -77,6 +77,9 @@ impl Ord for Feature {
         if let (Some(a), Some(b)) = (self.0.as_atom(), other.0.as_atom()) {
             return a.text().cmp(b.text());
         }
+        if let (Some(a), Some(b)) = (self.as_big(), other.as_big()) {
+            return a.cmp(b);
+        }
         let key =
             |Self(word): Self| (word.as_atom().is_some(), word.is_name(), Self(word).as_int(), word.bits());
         key(*self).cmp(&key(*other))

@@ -79,12 +79,22 @@ impl Mutator {
 
     /// The record with these entries in any order. Of two with one feature, the later wins.
     pub fn record_from(&mut self, label: Value, mut entries: Vec<(Feature, Value)>) -> Value {
+        entries.sort_by_key(|(feature, _)| *feature);
+        self.record_of_sorted(label, entries)
+    }
+
+    /// The same for entries that are in arity order.
+    pub fn record_of_sorted(&mut self, label: Value, mut entries: Vec<(Feature, Value)>) -> Value {
         if entries.is_empty() {
             return label;
         }
-        entries.reverse();
-        entries.sort_by_key(|(feature, _)| *feature);
-        entries.dedup_by_key(|(feature, _)| *feature);
+        entries.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            if is_same {
+                *earlier = *later;
+            }
+            is_same
+        });
         let (features, fields): (Vec<Feature>, Vec<Value>) = entries.into_iter().unzip();
         self.record(Shape::record(label, features), &fields)
     }

@@ -29,8 +29,32 @@ fn the_memory_limit_covers_everything_that_can_grow() {
         "proc {Grow R N} {Grow {AdjoinAt R 2*N 1} N+1} end {Grow r 0}",
         &format!("{shared} {{Show {{Twice 60}}}}"),
         &format!("{shared} {{System.showInfo {{Twice 60}}}}"),
+        "fun {Tails N} if N == 0 then nil else T = {Tails N-1} in T|T end end {Show {Tails 50000}}",
+        "{Wait {Record.toListInd {Array.toRecord a {NewArray 1 150000 0}}}}",
+        "for I in 1;I+1 do {OS.putEnv I 'a rather long piece of text'} end",
     ];
     programs.iter().for_each(|program| assert_stopped(&["--max-memory", "4M"], program, "out of memory"));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_endless_file_runs_into_the_memory_limit() {
+    for read in ["read(list:_ size:all)", "getS(_)"] {
+        let program = format!(
+            "class Lines from Open.file Open.text end {{{{New Lines init(name:'/dev/zero')}} {read}}}"
+        );
+        assert_stopped(&["--max-memory", "4M"], &program, "out of memory");
+    }
+}
+
+#[test]
+fn browsed_lines_count_as_memory_and_are_cut_after_a_limit() {
+    let program = "declare fun {Twice N} if N == 0 then 'a rather long piece of text' else X = {Twice N-1} in X#X end end
+                   Later for _ in 1..200 do {Browse Later} end Later = {Twice 60} {Delay 100000000}";
+    let Finished { status, stdout, stderr } =
+        ozflow(&["run", "--max-memory", "4M", "--timeout", "120"], program);
+    assert!(status == 4 && stderr.contains("out of memory"), "{stderr}");
+    assert!(stdout.lines().count() == 200 && stdout.len() < 20 << 20);
 }
 
 #[test]
@@ -53,6 +77,26 @@ fn a_timeout_reaches_into_waits_and_long_calculations() {
             scope.spawn(|| assert_stopped(&["--timeout", "2"], program, "time is up"));
         }
     });
+}
+
+/// A worker looks at the time every thousand calls, which here would take hours.
+#[test]
+fn a_timeout_reaches_into_a_row_of_long_built_ins() {
+    std::thread::scope(|scope| {
+        for statement in ["_ = A == B ", "A = B "] {
+            let program = format!(
+                "A = {{Array.toRecord a {{NewArray 1 1000000 0}}}} B = {{Adjoin A a}} proc {{Row}} {} {{Row}} end {{Row}}",
+                statement.repeat(500)
+            );
+            scope.spawn(move || assert_stopped(&["--timeout", "3"], &program, "time is up"));
+        }
+    });
+}
+
+#[test]
+fn a_call_with_more_arguments_than_any_procedure_takes_is_refused() {
+    let program = "try {Procedure.apply Show {List.make 70000}} catch error(kernel(arity _ Xs) ...) then {Show {Length Xs}} end";
+    assert_eq!(ozflow(&["run"], program).stdout, "70000\n");
 }
 
 #[test]

@@ -55,7 +55,12 @@ impl Builder {
         }
         let warnings = report::render(&translation.diagnostics, &sources, self.settings.colour);
         // If this fails, there is nowhere left to complain to.
-        self.connections.take_outputs().1.write_all(warnings.as_bytes()).ok();
+        self.connections
+            .stderr
+            .take()
+            .unwrap_or_else(|| Box::new(io::stderr()))
+            .write_all(warnings.as_bytes())
+            .ok();
         on_deep_stack(move || Listing::new(&strict_program(translation.units)).text().to_owned())
             .map_err(Error::no_compiler)
     }

@@ -2,11 +2,11 @@
 
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
-use crate::library::errors;
 use crate::library::fault::Fault;
 use crate::library::params::Determined;
 use crate::library::stop::Stop;
 use crate::library::text::Bytes;
+use crate::library::{bulk, errors};
 use crate::store::{Atom, Value, atom};
 
 /// `system(kernel(Op Positions indexOutOfBound) debug:D)`
@@ -22,8 +22,7 @@ fn between(bytes: &[u8], from: i64, to: i64) -> Option<&[u8]> {
 }
 
 fn codes(call: &mut Call, bytes: &[u8], tail: Value) -> Result<Value, Fault> {
-    call.reserve(bytes.len() * 2)?;
-    Ok(call.list_onto(bytes.iter().map(|byte| Value::small(i64::from(*byte))), tail))
+    Ok(bulk::list(call, bytes.iter(), 0, |_, byte| Value::small(i64::from(*byte)), tail)?)
 }
 
 builtins! {

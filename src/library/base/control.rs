@@ -17,6 +17,10 @@ builtins! {
         if procedure_arity(procedure.0).is_none() && !procedure.0.is(Kind::Instance) {
             return Err(Fault::Type(1, "Procedure or Object"));
         }
+        // An engine would first make a frame for them all.
+        if arguments.0.len() > usize::from(u16::MAX) {
+            return Err(Stop::Raise(errors::wrong_arity(call, procedure.0, &arguments.0)).into());
+        }
         Err(call.apply(procedure.0, &arguments.0).into())
     }
 

@@ -7,7 +7,7 @@ use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::fault::Fault;
 use crate::library::params::Determined;
-use crate::library::patience::SLOW_BITS;
+use crate::library::patience::{self, SLOW_BITS};
 use crate::library::stop::Stop;
 use crate::library::{errors, text};
 use crate::store::Value;
@@ -37,6 +37,12 @@ fn reserve_bits(call: &Call, bits: usize) -> Result<(), Stop> {
     call.reserve((bits / 64).saturating_mul(WORKING_COPIES))
 }
 
+/// Two numbers of this many bits each take about as long to multiply or divide as two of these lengths.
+fn effort(left: usize, right: usize) -> usize {
+    let (short, long) = (left.min(right), left.max(right));
+    if long < SLOW_BITS { short } else { (long as f64 * (short as f64).sqrt()).powf(2.0 / 3.0) as usize }
+}
+
 pub fn add(call: &mut Call, left: Value, right: Value) -> Result<Value, Fault> {
     Ok(match operands(left, right)? {
         Operands::Small(left, right) => call.int(left + right),
@@ -58,7 +64,7 @@ pub fn multiply(call: &mut Call, left: Value, right: Value) -> Result<Value, Fau
         Operands::Small(left, right) => call.big(&IBig::from(i128::from(left) * i128::from(right))),
         Operands::Big(left, right) => {
             reserve_bits(call, left.bit_len() + right.bit_len())?;
-            let product = call.compute(left.bit_len().min(right.bit_len()), || left * right)?;
+            let product = call.compute(effort(left.bit_len(), right.bit_len()), || left * right)?;
             call.big(&product)
         }
         Operands::Floats(left, right) => call.float(left * right),
@@ -74,7 +80,8 @@ pub fn quotient(call: &mut Call, dividend: Value, divisor: Value) -> Result<Valu
     match integer_operands(dividend, divisor)? {
         (_, divisor) if divisor.is_zero() => Err(Stop::Raise(errors::div_by_zero(call, dividend)).into()),
         (dividend, divisor) => {
-            let result = call.compute(divisor.bit_len(), || dividend / divisor)?;
+            let result =
+                call.compute(effort(dividend.bit_len(), divisor.bit_len()), || dividend / divisor)?;
             Ok(call.big(&result))
         }
     }
@@ -84,7 +91,8 @@ pub fn remainder(call: &mut Call, dividend: Value, divisor: Value) -> Result<Val
     match integer_operands(dividend, divisor)? {
         (_, divisor) if divisor.is_zero() => Err(Stop::Raise(errors::mod_by_zero(call, dividend)).into()),
         (dividend, divisor) => {
-            let result = call.compute(divisor.bit_len(), || dividend % divisor)?;
+            let result =
+                call.compute(effort(dividend.bit_len(), divisor.bit_len()), || dividend % divisor)?;
             Ok(call.big(&result))
         }
     }
@@ -114,14 +122,12 @@ fn power(call: &mut Call, base: IBig, exponent: IBig) -> Result<Value, Fault> {
     };
     let bits = magnitude.bit_len().saturating_mul(exponent);
     reserve_bits(call, bits)?;
-    // A seeded run would do the work on the spot, out of a time limit's reach.
-    if bits > SLOW_BITS
-        && call.worker.scheduler().options.seed.is_none()
-        && let Some(wait) = call.services.builtin("Kernel.awaitResult")
-    {
+    if bits > SLOW_BITS {
         let base = base.clone();
-        if let Ok(result) = call.worker.offload(move || base.pow(exponent), |heap, power| heap.big(&power)) {
-            return Err(call.apply(wait, &[result]).into());
+        if let Ok(result) =
+            patience::offload(call.worker, move || base.pow(exponent), |heap, power| heap.big(&power))?
+        {
+            return if result.is_variable() { Err(call.continue_after(result).into()) } else { Ok(result) };
         }
     }
     let power = call.compute(bits, move || base.pow(exponent))?;
@@ -168,9 +174,5 @@ builtins! {
     }
     fn "Int.toString"(call, number: Determined) -> Value {
         if number.0.is_int() { digits(call, number.0) } else { Err(Fault::Type(1, "Int")) }
-    }
-
-    fn "Kernel.awaitResult"(_, result: Value) -> Value {
-        if result.is_variable() { Err(Stop::WaitOutside(result).into()) } else { Ok(result) }
     }
 }

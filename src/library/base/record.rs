@@ -7,7 +7,7 @@ use crate::library::call::Call;
 use crate::library::fault::Fault;
 use crate::library::params::{self, Determined, Items, Keyed, Literal};
 use crate::library::stop::Stop;
-use crate::library::{errors, lists, records};
+use crate::library::{bulk, errors, lists};
 use crate::store::{Atom, Feature, Record, Spine, Value};
 
 /// The features and fields of the list `[F1#V1 .. Fn#Vn]` at this position.
@@ -23,31 +23,35 @@ fn properties(call: &mut Call, pairs: &[Value], position: usize) -> Result<Vec<(
 
 /// The record with these entries, none of which may share its feature.
 fn distinct(call: &mut Call, label: Value, entries: &[(Feature, Value)]) -> Result<Value, Fault> {
+    let record = bulk::record(call, label, entries.iter().copied())?;
+    if record.as_record().is_some_and(|record| record.width() == entries.len()) {
+        return Ok(record);
+    }
     let pairs: Vec<_> = entries.iter().map(|(feature, field)| (feature.to_value(call), *field)).collect();
-    Ok(records::build(call, label, &pairs)?)
+    Err(Stop::Raise(errors::record_construction(call, label, &pairs)).into())
 }
 
 /// The record with this label, and with `changes` added or put in the place of its own fields.
-fn adjoin(call: &mut Call, label: Value, record: Record, changes: &[(Feature, Value)]) -> Value {
+fn adjoin(
+    call: &mut Call,
+    label: Value,
+    record: Record,
+    changes: &[(Feature, Value)],
+) -> Result<Value, Fault> {
     if let Some(shape) = record.shape() {
         let mut fields = record.fields().to_vec();
         let replace = |&(feature, field)| shape.index_of(feature).map(|index| fields[index] = field);
         if changes.iter().try_for_each(replace).is_some() {
-            return call
-                .record(if label == shape.label() { shape } else { shape.with_label(label) }, &fields);
+            return Ok(
+                call.record(if label == shape.label() { shape } else { shape.with_label(label) }, &fields)
+            );
         }
     }
-    call.record_from(label, record.entries().chain(changes.iter().copied()).collect())
+    Ok(bulk::record(call, label, record.entries().chain(changes.iter().copied()))?)
 }
 
-fn without(call: &mut Call, record: Record, is_removed: impl Fn(Feature) -> bool) -> Value {
-    call.record_from(record.label(), record.entries().filter(|entry| !is_removed(entry.0)).collect())
-}
-
-fn variables(call: &mut Call, count: usize) -> Result<Vec<Value>, Stop> {
-    // A field, its variable, and the copy that it is built from.
-    call.reserve(count.saturating_mul(3))?;
-    Ok((0..count).map(|_| call.variable()).collect())
+fn without(call: &mut Call, record: Record, is_removed: impl Fn(Feature) -> bool) -> Result<Value, Fault> {
+    Ok(bulk::record(call, record.label(), record.entries().filter(|entry| !is_removed(entry.0)))?)
 }
 
 fn tuple_at(record: Record<'_>, position: usize) -> Result<&[Value], Fault> {
@@ -59,42 +63,38 @@ builtins! {
     fn "Record.label"(_, record: Record) -> Value { Ok(record.label()) }
     fn "Record.width"(_, record: Record) -> usize { Ok(record.width()) }
     fn "Record.arity"(call, record: Record) -> Value {
-        Ok(record.entries().rfold(Value::NIL, |rest, (feature, _)| {
-            let feature = feature.to_value(call);
-            call.cons(feature, rest)
-        }))
+        Ok(bulk::list(call, record.entries(), 0, |call, (feature, _)| feature.to_value(call), Value::NIL)?)
     }
-    fn "Record.toList"(call, record: Record) -> Value { Ok(call.list(record.fields().iter().copied())) }
-    fn "Record.toListInd"(call, record: Record) -> Value {
-        let pairs: Vec<_> = record.entries().map(|(feature, field)| (feature.to_value(call), field)).collect();
-        Ok(errors::pair_list(call, &pairs))
+    fn "Record.toList"(call, record: Record) -> Value {
+        Ok(bulk::list(call, record.fields().iter(), 0, |_, field| *field, Value::NIL)?)
     }
+    fn "Record.toListInd"(call, record: Record) -> Value { Ok(bulk::pairs(call, record.entries())?) }
     fn "Record.make"(call, label: Literal, features: Keyed) -> Value {
         let entry = |feature| Ok((params::part(call, feature, 2)?, call.variable()));
         let entries: Vec<_> = features.0.into_iter().map(entry).collect::<Result<_, Fault>>()?;
         distinct(call, label.0, &entries)
     }
     fn "Record.clone"(call, record: Record) -> Value {
-        let fields = variables(call, record.width())?;
+        let fields = bulk::variables(call, record.width())?;
         Ok(record.shape().map_or(record.label(), |shape| call.record(shape, &fields)))
     }
     fn "Record.adjoin"(call, old: Record, new: Record) -> Value {
-        Ok(adjoin(call, new.label(), old, &new.entries().collect::<Vec<_>>()))
+        adjoin(call, new.label(), old, &new.entries().collect::<Vec<_>>())
     }
     fn "Record.adjoinAt"(call, record: Record, feature: Feature, field: Value) -> Value {
-        Ok(adjoin(call, record.label(), record, &[(feature, field)]))
+        adjoin(call, record.label(), record, &[(feature, field)])
     }
     fn "Record.adjoinList"(call, record: Record, pairs: Keyed) -> Value {
         let changes = properties(call, &pairs.0, 2)?;
-        Ok(adjoin(call, record.label(), record, &changes))
+        adjoin(call, record.label(), record, &changes)
     }
     fn "Record.subtract"(call, record: Record, removed: Feature) -> Value {
-        Ok(without(call, record, |feature| feature == removed))
+        without(call, record, |feature| feature == removed)
     }
     fn "Record.subtractList"(call, record: Record, features: Keyed) -> Value {
         let removed = features.0.into_iter().map(|feature| params::part(call, feature, 2));
         let removed: FxHashSet<Feature> = removed.collect::<Result<_, _>>()?;
-        Ok(without(call, record, |feature| removed.contains(&feature)))
+        without(call, record, |feature| removed.contains(&feature))
     }
     fn "Record.waitOr"(call, record: Record) -> Value {
         let fields: Vec<Value> = record.fields().iter().map(|field| field.resolve()).collect();
@@ -107,7 +107,7 @@ builtins! {
 
     fn "Tuple.is"(_, value: Determined) -> bool { Ok(value.0.as_record().is_some_and(Record::is_tuple)) }
     fn "Tuple.make"(call, label: Literal, width: usize) -> Value {
-        let fields = variables(call, width)?;
+        let fields = bulk::variables(call, width)?;
         Ok(call.tuple(label.0, &fields))
     }
     fn "Tuple.append"(call, left: Record, right: Record) -> Value {
@@ -121,6 +121,6 @@ builtins! {
     fn "List.toTuple"(call, label: Literal, fields: Items) -> Value { Ok(call.tuple(label.0, &fields.0)) }
     fn "List.toRecord"(call, label: Literal, pairs: Keyed) -> Value {
         let entries = properties(call, &pairs.0, 2)?;
-        Ok(call.record_from(label.0, entries))
+        Ok(bulk::record(call, label.0, entries)?)
     }
 }

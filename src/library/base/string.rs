@@ -19,8 +19,8 @@ fn is_digits(text: &str, radix: u32) -> bool {
     text.chars().all(|digit| digit.is_digit(radix))
 }
 
-/// An integer as Oz writes it, so a leading `0` means octal.
-fn parse_int(text: &str) -> Option<IBig> {
+/// The sign, the digits and the radix of an integer as Oz writes it, so a leading `0` means octal.
+fn int_parts(text: &str) -> Option<(bool, &str, u32)> {
     let (is_negative, magnitude) = signed(text);
     let (digits, radix) = match magnitude.as_bytes() {
         [b'0', b'x' | b'X', ..] => (&magnitude[2..], 16),
@@ -28,8 +28,12 @@ fn parse_int(text: &str) -> Option<IBig> {
         [b'0', ..] => (magnitude, 8),
         _ => (magnitude, 10),
     };
-    let magnitude =
-        IBig::from(UBig::from_str_radix(digits, radix).ok().filter(|_| is_digits(digits, radix))?);
+    (!digits.is_empty() && is_digits(digits, radix)).then_some((is_negative, digits, radix))
+}
+
+fn parse_int(text: &str) -> Option<IBig> {
+    let (is_negative, digits, radix) = int_parts(text)?;
+    let magnitude = IBig::from(UBig::from_str_radix(digits, radix).ok()?);
     Some(if is_negative { -magnitude } else { magnitude })
 }
 
@@ -53,10 +57,14 @@ builtins! {
     #[applies]
     fn "String.is"(call, value: Determined) -> bool { Ok(Chars::read(call, value.0)?.is_some()) }
     fn "String.isAtom"(_, text: Chars) -> bool { Ok(!text.0.contains('\0')) }
-    fn "String.isInt"(_, text: Chars) -> bool { Ok(parse_int(&text.0).is_some()) }
+    fn "String.isInt"(_, text: Chars) -> bool { Ok(int_parts(&text.0).is_some()) }
     fn "String.isFloat"(_, text: Chars) -> bool { Ok(parse_float(&text.0).is_some()) }
     fn "String.toAtom"(_, text: Chars) -> Atom { Ok(Atom::new(&text.0)) }
-    fn "String.toInt"(call, text: Chars) -> IBig { parsed(call, &text.0, parse_int(&text.0), atom!("stringNoInt")) }
+    fn "String.toInt"(call, text: Chars) -> IBig {
+        // A digit holds less than four bits.
+        let (number, text) = call.compute(4 * text.0.len(), || (parse_int(&text.0), text.0))?;
+        parsed(call, &text, number, atom!("stringNoInt"))
+    }
     fn "String.toFloat"(call, text: Chars) -> f64 {
         parsed(call, &text.0, parse_float(&text.0), atom!("stringNoFloat"))
     }

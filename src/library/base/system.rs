@@ -8,8 +8,7 @@ use crate::library::text::{self, Message};
 use crate::store::{Atom, Record, Value};
 
 fn write(call: &mut Call, stream: Stream, text: String, end: &str) -> Result<(), Fault> {
-    call.services.console.write(call.worker, stream, (text + end).as_bytes());
-    Ok(())
+    Ok(call.services.console.write(call.worker, stream, (text + end).as_bytes())?)
 }
 
 fn show(call: &mut Call, value: Value, end: &str) -> Result<(), Fault> {
@@ -18,13 +17,11 @@ fn show(call: &mut Call, value: Value, end: &str) -> Result<(), Fault> {
 }
 
 fn browse(call: &mut Call, value: Value) -> Result<(), Fault> {
-    call.services.console.browse(call.worker, value);
-    Ok(())
+    Ok(call.services.console.browse(call.worker, value)?)
 }
 
 fn close(call: &mut Call) -> Result<(), Fault> {
-    call.services.console.close_browser(call.worker);
-    Ok(())
+    Ok(call.services.console.close_browser(call.worker)?)
 }
 
 /// A message to the browser's object. All but these concern the window.

@@ -5,12 +5,14 @@
 
 use std::collections::VecDeque;
 
+use super::deadline::Deadline;
+use super::scribe::Scribe;
 use super::survey::{self, Survey};
 use crate::library::print::{self, Limits};
 use crate::store::{Mutator, Root, Value};
 
-#[derive(Default)]
 pub struct Browser {
+    pub scribe: Scribe,
     entries: VecDeque<Entry>,
     /// The length of the finished lines that wait for their turn.
     line_bytes: usize,
@@ -32,43 +34,31 @@ const VIEW_BYTES: usize = 16 << 10;
 const SWEEP_STEPS: usize = 128;
 
 impl Entry {
-    /// Looks at what is left to see of the value, from this place on.
-    fn at(heap: &mut Mutator, value: Value, place: Value, limits: Limits, steps: &mut usize) -> Self {
-        let mut survey = Survey::new(place, limits.elements);
+    /// Looks at what is left to see of the value, from this place on. A value that is complete gives nothing.
+    fn at(heap: &mut Mutator, value: Value, place: Value, limits: Limits, steps: &mut usize) -> Option<Self> {
+        let mut survey = Survey::new(place, limits);
         let place = survey.until_blocked(heap);
         *steps += survey.steps;
-        match place {
-            Some(place) => Self::Pending { value: heap.root(value), place: heap.root(place), limits },
-            None => Self::Line(print::text(value, limits)),
-        }
-    }
-
-    /// Catches up with the value. With `trim`, also lets go of whatever lies beyond the print width.
-    fn update(&mut self, heap: &mut Mutator, trim: bool, steps: &mut usize) {
-        let Self::Pending { value, place, limits } = self else { return };
-        let (mut value, mut place) = (value.get(heap), place.get(heap));
-        if trim && let Some(copy) = survey::trimmed(heap, value, limits.elements, steps) {
-            (value, place) = (copy, survey::start(heap, copy));
-        } else if survey::is_blocked(place) {
-            return;
-        }
-        *self = Self::at(heap, value, place, *limits, steps);
+        place.map(|place| Self::Pending { value: heap.root(value), place: heap.root(place), limits })
     }
 
     fn line_bytes(&self) -> usize {
         if let Self::Line(line) = self { line.len() } else { 0 }
     }
-
-    /// The line as it stands.
-    fn into_line(self, heap: &Mutator) -> String {
-        match self {
-            Self::Line(line) => line,
-            Self::Pending { value, limits, .. } => print::text(value.get(heap), limits),
-        }
-    }
 }
 
 impl Browser {
+    pub fn new(deadline: Deadline) -> Self {
+        Self {
+            scribe: Scribe::new(deadline),
+            entries: VecDeque::new(),
+            line_bytes: 0,
+            swept: 0,
+            debt: 0,
+            written: 0,
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
@@ -80,33 +70,50 @@ impl Browser {
 
     pub fn add(&mut self, heap: &mut Mutator, value: Value, limits: Limits) {
         let place = survey::start(heap, value);
-        let entry = Entry::at(heap, value, place, limits, &mut 0);
-        self.line_bytes += entry.line_bytes();
+        let entry =
+            Entry::at(heap, value, place, limits, &mut 0).unwrap_or_else(|| self.finished(value, limits, 0));
         self.entries.push_back(entry);
     }
 
-    /// Returns the steps that it took.
-    fn update(&mut self, heap: &mut Mutator, index: usize, trim: bool) -> usize {
-        let (entry, mut steps) = (&mut self.entries[index], 1);
-        self.line_bytes -= entry.line_bytes();
-        entry.update(heap, trim, &mut steps);
-        self.line_bytes += entry.line_bytes();
+    fn finished(&mut self, value: Value, limits: Limits, output_bytes: usize) -> Entry {
+        let line = self.scribe.line(value, limits, self.line_bytes + output_bytes);
+        self.line_bytes += line.len();
+        Entry::Line(line)
+    }
+
+    /// Catches up with an entry's value, and returns the steps that it took. With `trim`, also lets go of
+    /// whatever lies beyond the print width.
+    fn update(&mut self, heap: &mut Mutator, index: usize, trim: bool, output_bytes: usize) -> usize {
+        let Entry::Pending { ref value, ref place, limits } = self.entries[index] else { return 1 };
+        let (mut value, mut place, mut steps) = (value.get(heap), place.get(heap), 1);
+        if trim && let Some(copy) = survey::trimmed(heap, value, limits, &mut steps) {
+            (value, place) = (copy, survey::start(heap, copy));
+        } else if survey::is_blocked(place) {
+            return steps;
+        }
+        let pending = Entry::at(heap, value, place, limits, &mut steps);
+        self.entries[index] = pending.unwrap_or_else(|| self.finished(value, limits, output_bytes));
         steps
     }
 
-    fn write(&mut self, heap: &Mutator, index: usize, output: &mut Vec<u8>) {
+    /// Writes a line as it stands.
+    pub fn write(&mut self, heap: &Mutator, index: usize, output: &mut Vec<u8>) {
         let Some(entry) = self.entries.remove(index) else { return };
         self.written += 1;
         self.line_bytes -= entry.line_bytes();
         self.swept = self.swept.saturating_sub(1);
-        output.extend(entry.into_line(heap).as_bytes());
+        let line = match entry {
+            Entry::Line(line) => line,
+            Entry::Pending { value, limits, .. } => self.scribe.line(value.get(heap), limits, output.len()),
+        };
+        output.extend(line.as_bytes());
         output.push(b'\n');
     }
 
     /// Writes the lines before the first incomplete value.
     pub fn write_ready(&mut self, heap: &mut Mutator, output: &mut Vec<u8>) {
         while !self.is_empty() {
-            self.update(heap, 0, false);
+            self.update(heap, 0, false, output.len());
             if matches!(self.entries[0], Entry::Pending { .. }) {
                 return;
             }
@@ -130,7 +137,7 @@ impl Browser {
         output: &mut Vec<u8>,
     ) {
         let first = self.entries.len().saturating_sub(newest);
-        (first..self.entries.len()).for_each(|index| _ = self.update(heap, index, false));
+        (first..self.entries.len()).for_each(|index| _ = self.update(heap, index, false, 0));
         let from = if newest > 1 { 0 } else { first };
         let is_finished = |index: &usize| matches!(self.entries[*index], Entry::Line(_));
         let finished: Vec<usize> = (from..self.entries.len()).filter(is_finished).collect();
@@ -161,7 +168,7 @@ impl Browser {
         let mut variables = Vec::new();
         for entry in self.entries.iter().rev().take(count) {
             if let Entry::Pending { place, limits, .. } = entry {
-                let (mut survey, before) = (Survey::new(place.get(heap), limits.elements), variables.len());
+                let (mut survey, before) = (Survey::new(place.get(heap), *limits), variables.len());
                 variables
                     .extend(std::iter::from_fn(|| Some(survey.next_variable()?.0)).take(most + 1 - before));
                 // Without one it is finished, and the next look will write it.
@@ -181,7 +188,7 @@ impl Browser {
                 return;
             }
             self.swept %= self.entries.len();
-            self.debt += self.update(heap, self.swept, true);
+            self.debt += self.update(heap, self.swept, true, 0);
             self.swept += 1;
         }
     }

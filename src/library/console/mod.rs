@@ -1,24 +1,31 @@
 //! The program's two output streams. Standard output is buffered until the next pause.
+//!
+//! While a reader has stalled, a thread that prints waits for a variable, as one that reads does. An OS thread
+//! binds that when there is room, and the pause that follows writes on.
 
 mod browser;
+mod deadline;
 mod live;
+mod outlet;
+mod scribe;
 mod survey;
 
-use std::io::{self, Write};
+use std::io;
+use std::time::Instant;
 
+use super::device::MOMENT;
+use super::patience::{self, POLL_INTERVAL};
 use super::print::Limits;
+use super::stop::Stop;
 use crate::scheduler::{Halt, Worker};
-use crate::store::{Mutator, Value};
+use crate::store::{Mutator, Root, Value};
 use crate::sync::plain::{AtomicBool, AtomicUsize, Mutex, Ordering};
 use browser::Browser;
+pub use deadline::Deadline;
 use live::Live;
 pub use live::Viewer;
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Stream {
-    Out,
-    Error,
-}
+use outlet::Outlet;
+pub use outlet::{Sink, Stream};
 
 /// Every atomic here is Relaxed: none guards other data, and a stale answer is put right by a later pause.
 pub struct Console {
@@ -34,15 +41,15 @@ const UNSET: usize = usize::MAX;
 /// A write this long is worth its system call.
 const BUFFER_BYTES: usize = 32 << 10;
 const BROWSER_WIDTH: usize = 1000;
-/// Browsed values are still written after a halt, when nothing else could stop an enormous one.
+/// A browsed line is cut here, or at the memory limit.
 const BROWSER_LINE_BYTES: usize = 64 << 20;
 
 struct Streams {
-    stdout: Box<dyn Write + Send>,
-    stderr: Box<dyn Write + Send>,
+    outlet: Outlet,
+    deadline: Deadline,
     buffer: Vec<u8>,
-    /// Why output was lost, unless that was only because its reader had gone.
-    fault: Option<String>,
+    /// The variable that is bound when the stalled reader has made room.
+    room: Option<Root>,
     browser: Browser,
     live: Option<Live>,
 }
@@ -58,34 +65,55 @@ impl Streams {
         if self.buffer.is_empty() {
             return Ok(());
         }
-        let written = self.stdout.write_all(&self.buffer).and_then(|()| self.stdout.flush());
+        let sent = self.outlet.send(Stream::Out, &self.buffer);
         self.buffer.clear();
         self.buffer.shrink_to(2 * BUFFER_BYTES);
-        if let Some(error) = written.as_ref().err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
-        {
-            self.fault = Some(error.to_string());
-        }
-        written
+        sent
     }
 
     fn write_error(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let flushed = self.flush();
-        // If this fails, there is nowhere left to complain to.
-        self.stderr.write_all(bytes).and_then(|()| self.stderr.flush()).ok();
-        flushed
+        self.flush().and(self.outlet.send(Stream::Error, bytes))
+    }
+
+    /// Blocks until all has been written, or the deadline is over.
+    fn drain(&mut self) -> io::Result<()> {
+        self.flush().and(self.outlet.drain(&self.deadline))
+    }
+
+    /// Writes on if there is room, and else gives the variable to wait for.
+    fn await_room(&mut self, worker: &mut Worker) -> io::Result<Option<Value>> {
+        if self.outlet.stalled().is_none() {
+            return Ok(None);
+        }
+        let room = self.room.as_ref().map(|room| room.get(&worker.heap).resolve());
+        if room.is_some_and(Value::is_variable) {
+            return Ok(room);
+        }
+        self.outlet.catch_up(MOMENT)?;
+        let (Some(stream), deadline) = (self.outlet.stalled(), self.deadline.clone()) else {
+            return Ok(None);
+        };
+        let watch = move || while !stream.await_room(POLL_INTERVAL) && deadline.halted().is_none() {};
+        // A seeded run must repeat, whatever its reader does.
+        let is_seeded = worker.scheduler().options.seed.is_some();
+        let Some(Ok(room)) = (!is_seeded).then(|| worker.offload(watch, |_, ()| Value::UNIT)) else {
+            return self.drain().map(|()| None);
+        };
+        self.room = Some(worker.heap.root(room));
+        Ok(Some(room))
     }
 }
 
 impl Console {
-    pub fn new(stdout: Box<dyn Write + Send>, stderr: Box<dyn Write + Send>) -> Self {
+    pub fn new(stdout: Sink, stderr: Sink, deadline: Deadline) -> Self {
         Self {
             streams: Mutex::new(Streams {
-                stdout,
-                stderr,
+                outlet: Outlet::new(stdout, stderr),
                 buffer: Vec::new(),
-                fault: None,
-                browser: Browser::default(),
+                room: None,
+                browser: Browser::new(deadline.clone()),
                 live: None,
+                deadline,
             }),
             is_active: AtomicBool::new(false),
             depth: AtomicUsize::new(UNSET),
@@ -112,44 +140,56 @@ impl Console {
         Limits::new(self.depth.load(Ordering::Relaxed), self.width.load(Ordering::Relaxed))
     }
 
-    /// Uses the streams unless the program has halted, and halts it if they fail or hold too much.
-    fn using(&self, worker: &mut Worker, action: impl FnOnce(&mut Streams, &mut Worker) -> io::Result<()>) {
+    /// Uses the streams unless the program has halted, and halts it if they fail or hold too much. While a
+    /// reader has stalled it does nothing, and says what to wait for.
+    fn using(
+        &self,
+        worker: &mut Worker,
+        action: impl FnOnce(&mut Streams, &mut Worker) -> io::Result<()>,
+    ) -> Result<(), Stop> {
         let streams = &mut *self.streams.lock();
-        if worker.scheduler().halted().is_some() {
-            return;
-        }
-        let mut result = action(streams, worker);
+        patience::heed(worker)?;
+        let mut result = match streams.await_room(worker) {
+            Ok(Some(room)) => return Err(Stop::WaitOutside(room)),
+            ready => ready.and_then(|_| action(streams, worker)),
+        };
         if streams.buffer.len() >= BUFFER_BYTES {
             streams.refresh(worker);
             result = result.and(streams.flush());
         }
+        result = result.and_then(|()| streams.await_room(worker).map(drop));
         let is_shown = streams.live.as_ref().is_some_and(|live| !live.is_empty());
-        self.is_active
-            .store(!streams.buffer.is_empty() || !streams.browser.is_empty() || is_shown, Ordering::Relaxed);
+        let is_unwritten = !streams.buffer.is_empty() || streams.outlet.stalled().is_some();
+        self.is_active.store(is_unwritten || !streams.browser.is_empty() || is_shown, Ordering::Relaxed);
         if result.is_err() {
             worker.scheduler().halt(Halt::OutputClosed);
         } else if streams.browser.bytes() > worker.heap.shared().options().limit_bytes {
             worker.scheduler().halt(Halt::Memory);
         }
+        Ok(())
     }
 
     /// Writes the bytes in one piece, after the browsed lines that are ready.
-    pub fn write(&self, worker: &mut Worker, stream: Stream, bytes: &[u8]) {
+    pub fn write(&self, worker: &mut Worker, stream: Stream, bytes: &[u8]) -> Result<(), Stop> {
         self.using(worker, |streams, worker| {
             let heap = &mut worker.heap;
             streams.browser.write_ready(heap, &mut streams.buffer);
             match stream {
-                Stream::Out => streams.buffer.write_all(bytes),
+                Stream::Out => {
+                    streams.buffer.extend(bytes);
+                    Ok(())
+                }
                 Stream::Error => {
                     streams.refresh(worker);
                     streams.write_error(bytes)
                 }
             }
-        });
+        })
     }
 
-    pub fn browse(&self, worker: &mut Worker, value: Value) {
-        let mut limits = Limits { bytes: BROWSER_LINE_BYTES, ..self.limits() };
+    pub fn browse(&self, worker: &mut Worker, value: Value) -> Result<(), Stop> {
+        let bytes = BROWSER_LINE_BYTES.min(worker.heap.shared().options().limit_bytes);
+        let mut limits = Limits { bytes, ..self.limits() };
         if limits.elements == UNSET {
             limits.elements = BROWSER_WIDTH;
         }
@@ -161,16 +201,16 @@ impl Console {
             }
             streams.browser.write_ready(heap, &mut streams.buffer);
             Ok(())
-        });
+        })
     }
 
     /// Writes all browsed values as they stand, and stops following them.
-    pub fn close_browser(&self, worker: &mut Worker) {
+    pub fn close_browser(&self, worker: &mut Worker) -> Result<(), Stop> {
         self.using(worker, |streams, worker| {
             let heap = &mut worker.heap;
             streams.browser.write_all(heap, &mut streams.buffer);
             Ok(())
-        });
+        })
     }
 
     #[inline]
@@ -182,22 +222,44 @@ impl Console {
                 streams.browser.sweep(heap);
                 streams.refresh(worker);
                 streams.flush()
-            });
+            })
+            .ok();
         }
     }
 
+    /// A pause that blocks until the readers have taken all, and holds up the worker meanwhile.
+    pub fn drain(&self, worker: &mut Worker) {
+        let drain = |worker: &Worker| {
+            if self.is_active.load(Ordering::Relaxed) && self.streams.lock().drain().is_err() {
+                worker.scheduler().halt(Halt::OutputClosed);
+            }
+        };
+        // A pause does nothing behind a backlog, and may leave a new one.
+        drain(worker);
+        self.pause(worker);
+        drain(worker);
+    }
+
     pub fn finish(&self, heap: &Mutator) {
-        let streams = &mut *self.streams.lock();
-        streams.browser.write_all(heap, &mut streams.buffer);
+        let (streams, start) = (&mut *self.streams.lock(), Instant::now());
         streams.live.iter_mut().for_each(|live| _ = live.show(Default::default()));
-        streams.flush().ok();
+        while !streams.browser.is_empty() {
+            streams.browser.scribe.is_late =
+                streams.deadline.timeout.is_some_and(|most| start.elapsed() > most);
+            streams.browser.write(heap, 0, &mut streams.buffer);
+            if streams.buffer.len() >= BUFFER_BYTES && streams.drain().is_err() {
+                return;
+            }
+        }
+        streams.drain().ok();
     }
 
     pub fn fault(&self) -> Option<String> {
-        self.streams.lock().fault.clone()
+        self.streams.lock().outlet.fault.clone()
     }
 
     pub fn report(&self, text: &str) {
-        self.streams.lock().write_error(text.as_bytes()).ok();
+        let streams = &mut *self.streams.lock();
+        streams.write_error(text.as_bytes()).and(streams.drain()).ok();
     }
 }

@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::library::print::Stretch;
+use crate::library::print::{Limits, Stretch};
 use crate::store::{Mutator, Value};
 
 /// The place before all of a value.
@@ -33,6 +33,8 @@ const STUMP: (Value, Value) = (Value::UNIT, Value::NIL);
 
 pub struct Survey {
     width: usize,
+    /// How many more parts it takes to fill the line. Lists that share tails have far more parts than cells.
+    room: usize,
     /// To be visited before `place`, the last one first.
     parts: Vec<(Value, usize)>,
     place: Value,
@@ -43,8 +45,17 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn new(place: Value, width: usize) -> Self {
-        Self { width, parts: Vec::new(), place, seen: FxHashSet::default(), has_excess: false, steps: 0 }
+    pub fn new(place: Value, limits: Limits) -> Self {
+        let (width, room) = (limits.elements, limits.bytes / 2);
+        Self {
+            width,
+            room,
+            parts: Vec::new(),
+            place,
+            seen: FxHashSet::default(),
+            has_excess: false,
+            steps: 0,
+        }
     }
 
     fn next_part(&mut self) -> Option<(Value, usize)> {
@@ -55,6 +66,7 @@ impl Survey {
         })
     }
 
+    /// Nothing, too, once the line would be cut anyway.
     pub fn next_variable(&mut self) -> Option<(Value, usize)> {
         loop {
             let (part, count) = self.next_part()?;
@@ -72,6 +84,10 @@ impl Survey {
                 continue;
             }
             let Stretch { heads, rest, is_cut } = Stretch::of(part, self.width - count, |_| false);
+            self.room = self.room.saturating_sub(heads.len());
+            if self.room == 0 {
+                return None;
+            }
             if is_cut {
                 self.has_excess |= rest.as_cons() != Some(STUMP);
             } else {
@@ -89,11 +105,11 @@ impl Survey {
 }
 
 /// A value that prints like this one, now and later, without the ends of its long lists, if it has any.
-pub fn trimmed(heap: &mut Mutator, value: Value, width: usize, steps: &mut usize) -> Option<Value> {
-    let mut survey = Survey::new(start(heap, value), width);
+pub fn trimmed(heap: &mut Mutator, value: Value, limits: Limits, steps: &mut usize) -> Option<Value> {
+    let mut survey = Survey::new(start(heap, value), limits);
     while survey.next_variable().is_some() {}
     *steps += survey.steps;
-    survey.has_excess.then(|| Copier::default().copy(heap, value, width))
+    (survey.has_excess && survey.room > 0).then(|| Copier::default().copy(heap, value, limits.elements))
 }
 
 #[derive(Default)]

@@ -45,14 +45,19 @@ pub struct Definition {
 pub type Conflicts = [Vec<(Feature, Vec<Class>)>; 3];
 
 impl Class {
-    pub fn new(heap: &mut Mutator, definition: &Definition) -> Result<Self, Conflicts> {
+    /// Inheriting can take long. It leaves members out once `go_on` says to stop.
+    pub fn new(
+        heap: &mut Mutator,
+        definition: &Definition,
+        go_on: &mut dyn FnMut() -> bool,
+    ) -> Result<Self, Conflicts> {
         let Definition { name, parents, members, is_locking, is_final } = definition;
         let is_locking = *is_locking || parents.iter().any(|parent| parent.is_locking());
         let flags = if is_locking { LOCKING } else { 0 } | if *is_final { FINAL } else { 0 };
         let class = Self(heap.object_with(Kind::Class, flags, SLOTS, |_| *name));
         let parent_list = heap.list(parents.iter().map(|parent| parent.value()));
         class.0.set(heap, PARENTS, parent_list);
-        let conflicts = SORTS.map(|sort| class.inherit(heap, sort, parents, &members[sort as usize]));
+        let conflicts = SORTS.map(|sort| class.inherit(heap, sort, parents, &members[sort as usize], go_on));
         if conflicts.iter().all(Vec::is_empty) { Ok(class) } else { Err(conflicts) }
     }
 
@@ -63,9 +68,12 @@ impl Class {
         sort: Sort,
         parents: &[Self],
         own: &[(Feature, Option<Value>)],
+        go_on: &mut dyn FnMut() -> bool,
     ) -> Vec<(Feature, Vec<Self>)> {
         let mut candidates: BTreeMap<Feature, SmallVec<[(Self, Value); 1]>> = BTreeMap::new();
-        for (name, definer, value) in parents.iter().flat_map(|parent| parent.definitions(sort)) {
+        for (name, definer, value) in
+            parents.iter().flat_map(|parent| parent.definitions(sort)).take_while(|_| go_on())
+        {
             let rivals = candidates.entry(name).or_default();
             if !rivals.iter().any(|(rival, _)| rival.descends_from(definer)) {
                 rivals.retain(|(rival, _)| !definer.descends_from(*rival));

@@ -6,6 +6,7 @@ use crate::library::call::Call;
 use crate::library::errors;
 use crate::library::fault::Fault;
 use crate::library::params::{Determined, Items, Literal, Procedure, params, part};
+use crate::library::patience::LARGE;
 use crate::library::stop::Stop;
 use crate::store::{Atom, Feature, Kind, Record, Value, atom};
 
@@ -41,7 +42,16 @@ fn define(
             _ => return Err(refuse(call, atom!("illegalProp"), property)),
         }
     }
-    Class::new(call, &definition).map(Class::value).map_err(|conflicts| {
+    let (scheduler, mut members, mut is_whole) = (call.worker.scheduler().clone(), 0, true);
+    let class = Class::new(call, &definition, &mut || {
+        members += 1;
+        is_whole &= members < LARGE || scheduler.halted().is_none();
+        is_whole
+    });
+    if !is_whole {
+        return Err(Stop::Yield.into());
+    }
+    class.map(Class::value).map_err(|conflicts| {
         let [methods, attributes, features] = conflicts.map(|conflicts| {
             let describe = |(member, rivals): (Feature, Vec<Class>)| {
                 (member.to_value(call), call.list(rivals.into_iter().map(Class::value)))

@@ -39,7 +39,12 @@ impl Limits {
 }
 
 pub fn text(value: Value, limits: Limits) -> String {
-    text_while(value, limits, &|| true).unwrap_or_else(|beginning| beginning + CUT)
+    cut_text(value, limits, &|| true)
+}
+
+/// The text, with a mark if [`text_while`] gave only its beginning.
+pub fn cut_text(value: Value, limits: Limits, go_on: &dyn Fn() -> bool) -> String {
+    text_while(value, limits, go_on).unwrap_or_else(|beginning| beginning + CUT)
 }
 
 /// The value cut to fit into a message.
@@ -55,12 +60,13 @@ pub fn text_while(value: Value, limits: Limits, go_on: &dyn Fn() -> bool) -> Res
         is_abandoned: false,
         text: String::new(),
         open: Vec::new(),
+        held_heads: 0,
         nodes: Vec::new(),
         remembered: FxHashMap::default(),
         references: Vec::new(),
     };
     printer.value(value, Context::Free);
-    while !printer.is_abandoned && printer.text.len() <= limits.bytes && !printer.open.is_empty() && go_on() {
+    while !printer.is_abandoned && printer.has_room() && !printer.open.is_empty() && go_on() {
         printer.step();
     }
     let is_whole = !printer.is_abandoned && printer.open.is_empty() && printer.text.len() <= limits.bytes;
@@ -116,6 +122,8 @@ struct Printer<'a> {
     is_abandoned: bool,
     text: String,
     open: Vec<Open>,
+    /// How many elements the open lists have. Lists that share tails have far more than the heap has cells.
+    held_heads: usize,
     /// In the order of their starts.
     nodes: Vec<Node>,
     remembered: FxHashMap<Value, usize>,
@@ -123,7 +131,24 @@ struct Printer<'a> {
     references: Vec<(usize, usize)>,
 }
 
+impl Form {
+    fn heads(&self) -> usize {
+        if let Self::Brackets(list) | Self::Bars(list) = self { list.heads.len() } else { 0 }
+    }
+}
+
 impl Printer<'_> {
+    /// Whether the text is within its limit, and what is kept beside it within a few times that.
+    fn has_room(&self) -> bool {
+        const ALWAYS_AFFORDED: usize = 32 << 20;
+        let kept = self.held_heads * size_of::<Value>()
+            + size_of_val(&*self.open)
+            + size_of_val(&*self.nodes)
+            + size_of_val(&*self.references);
+        self.text.len() <= self.limits.bytes
+            && kept <= self.limits.bytes.saturating_mul(4).max(ALWAYS_AFFORDED)
+    }
+
     /// Prints a simple value, or opens a compound one.
     fn value(&mut self, value: Value, context: Context) {
         let value = value.resolve();
@@ -162,6 +187,7 @@ impl Printer<'_> {
             _ => ("", if is_wrapped { ")" } else { "" }),
         };
         self.text.push_str(opener);
+        self.held_heads += form.heads();
         self.open.push(Open { value, form, next: 0, closer, node, references_before: self.references.len() });
     }
 
@@ -206,12 +232,12 @@ impl Printer<'_> {
         if index == limit {
             return self.text.push_str(CUT);
         }
+        let mut feature = None;
         let (part, context) = match &mut open.form {
             Form::Prefix(record, is_positional) => {
                 *is_positional &= record.feature(index) == Feature::position(index);
                 if !*is_positional {
-                    scalar::write_feature(&mut self.text, record.feature(index));
-                    self.text.push(':');
+                    feature = Some(record.feature(index));
                 }
                 (record.fields()[index], Context::Free)
             }
@@ -221,12 +247,20 @@ impl Printer<'_> {
                 list.heads.get(index).map_or((list.rest, Context::Tail), |head| (*head, Context::Head))
             }
         };
+        if let Some(feature) = feature {
+            match feature.as_big() {
+                Some(number) if number.bit_len() >= patience::SLOW_BITS => self.huge_integer(number.clone()),
+                _ => scalar::write_feature(&mut self.text, feature),
+            }
+            self.text.push(':');
+        }
         self.value(part, context);
     }
 
     fn close(&mut self) {
         let Some(open) = self.open.pop() else { return };
         self.text.push_str(open.closer);
+        self.held_heads -= open.form.heads();
         if self.references.len() == open.references_before {
             self.remembered.remove(&open.value);
             self.nodes.truncate(open.node);

@@ -2,11 +2,11 @@
 
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
-use crate::library::errors;
 use crate::library::fault::Fault;
 use crate::library::params::{Determined, Literal, params};
 use crate::library::stop::Stop;
 use crate::library::support::tell_after_effect;
+use crate::library::{bulk, errors};
 use crate::store::{Feature, Kind, Object, Value};
 
 const LOW: usize = 0;
@@ -98,7 +98,6 @@ builtins! {
     fn "Array.toRecord"(call, label: Literal, array: Array) -> Value {
         let features = (array.low()..).filter_map(|index| Feature::of(Value::checked_small(index)?));
         let items = (FIRST_ITEM..array.0.len()).map(|slot| array.0.get(slot));
-        let entries = items.zip(features).map(|(item, feature)| (feature, item)).collect();
-        Ok(call.record_from(label.0, entries))
+        Ok(bulk::record(call, label.0, items.zip(features).map(|(item, feature)| (feature, item)))?)
     }
 }

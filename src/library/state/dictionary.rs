@@ -3,13 +3,13 @@
 use super::table::{Dictionary, TooLarge};
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
-use crate::library::errors;
 use crate::library::fault::Fault;
 use crate::library::params::{Determined, Literal, params};
 use crate::library::stop::Stop;
 use crate::library::support::tell_after_effect;
+use crate::library::{bulk, errors};
 use crate::scheduler::Halt;
-use crate::store::{Feature, Kind, Record, Value, atom};
+use crate::store::{Feature, Kind, Record, Value};
 
 params! {
     Dictionary, "Dictionary", |value| Self::of(value);
@@ -28,6 +28,11 @@ pub(super) fn put(
 pub(super) fn missing(call: &mut Call, dictionary: Dictionary, key: Feature) -> Fault {
     let key = key.to_value(call);
     Stop::Raise(errors::missing_key(call, dictionary.value(), key)).into()
+}
+
+/// In arity order.
+fn entries(call: &mut Call, dictionary: Dictionary) -> Result<std::vec::IntoIter<(Feature, Value)>, Stop> {
+    bulk::sorted(call, dictionary.unordered_entries()).map(Vec::into_iter)
 }
 
 builtins! {
@@ -70,23 +75,24 @@ builtins! {
     fn "Dictionary.clone"(call, dictionary: Dictionary) -> Value {
         Ok(Dictionary::with_entries(call, &dictionary.unordered_entries()).value())
     }
-    fn "Dictionary.keys"(call, dictionary: Dictionary) -> Vec<Value> {
-        Ok(dictionary.entries().into_iter().map(|(key, _)| key.to_value(call)).collect())
+    fn "Dictionary.keys"(call, dictionary: Dictionary) -> Value {
+        let entries = entries(call, dictionary)?;
+        Ok(bulk::list(call, entries, 0, |call, (key, _)| key.to_value(call), Value::NIL)?)
     }
-    fn "Dictionary.items"(_, dictionary: Dictionary) -> Vec<Value> {
-        Ok(dictionary.entries().into_iter().map(|(_, item)| item).collect())
+    fn "Dictionary.items"(call, dictionary: Dictionary) -> Value {
+        let entries = entries(call, dictionary)?;
+        Ok(bulk::list(call, entries, 0, |_, (_, item)| item, Value::NIL)?)
     }
-    fn "Dictionary.entries"(call, dictionary: Dictionary) -> Vec<Value> {
-        let pair = |(key, item): (Feature, Value)| {
-            let key = key.to_value(call);
-            call.tuple(atom!("#"), &[key, item])
-        };
-        Ok(dictionary.entries().into_iter().map(pair).collect())
+    fn "Dictionary.entries"(call, dictionary: Dictionary) -> Value {
+        let entries = entries(call, dictionary)?;
+        Ok(bulk::pairs(call, entries)?)
     }
     fn "Dictionary.toRecord"(call, label: Literal, dictionary: Dictionary) -> Value {
-        Ok(call.record_from(label.0, dictionary.unordered_entries()))
+        Ok(bulk::record(call, label.0, dictionary.unordered_entries())?)
     }
     fn "Record.toDictionary"(call, record: Record<'_>) -> Value {
+        // A table is at most half full.
+        call.reserve(4 * record.width())?;
         Ok(Dictionary::with_entries(call, &record.entries().collect::<Vec<_>>()).value())
     }
 }

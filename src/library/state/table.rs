@@ -119,6 +119,7 @@ impl Dictionary {
     }
 
     /// The entries at one moment, in arity order.
+    #[cfg(all(test, not(feature = "loom")))]
     pub fn entries(self) -> Vec<(Feature, Value)> {
         let mut entries = self.unordered_entries();
         entries.sort_unstable_by_key(|(key, _)| *key);

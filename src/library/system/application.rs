@@ -17,7 +17,11 @@ fn parse_command_line(call: &mut Call, specification: Value) -> Result<Value, Fa
 }
 
 builtins! {
-    fn "Application.exit"(call, status: i64) { Err(call.halt(Halt::Exit(status as i32)).into()) }
+    fn "Application.exit"(call, status: i64) {
+        // While the program still runs, a timeout or a Ctrl-C can end the wait for a reader.
+        call.services.drain(call.worker);
+        Err(call.halt(Halt::Exit(status as i32)).into())
+    }
     #[applies]
     fn "Application.getArgs"(call, specification: Determined) -> Value {
         parse_command_line(call, specification.0)

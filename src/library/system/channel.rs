@@ -1,7 +1,8 @@
-//! Open files and standard input, read so that only the reading Oz thread ever waits.
+//! Open files and standard input, used so that only the Oz thread that reads or writes ever waits.
 //!
 //! A read takes from a buffer. If that has too little, one blocking call fills it on an OS thread of its
-//! own, and every reader of the channel waits for that same call. Writes are not buffered.
+//! own, and every reader of the channel waits for that same call. Writes are not buffered: what
+//! a pipe does not take at once goes to such a call too, and later writers wait for it.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -10,8 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::buffer::Buffer;
 use crate::library::console::Console;
-use crate::library::patience;
 use crate::library::stop::Stop;
+use crate::library::{device, errors, patience};
 use crate::scheduler::Worker;
 use crate::store::{Mutator, Root, Value};
 use crate::sync::plain::{Arc, Mutex};
@@ -24,11 +25,14 @@ pub const STDERR: i64 = 2;
 const CHUNK_BYTES: usize = 1 << 16;
 
 /// The channels by descriptor. None is used twice, so a stale one never names another file.
-pub struct Channels(Mutex<(FxHashMap<i64, Arc<Channel>>, i64)>);
+#[derive(Clone)]
+pub struct Channels(Arc<Mutex<(Open, i64)>>);
+
+type Open = FxHashMap<i64, Arc<Channel>>;
 
 impl Default for Channels {
     fn default() -> Self {
-        let channels = Self(Mutex::new((FxHashMap::default(), STDERR)));
+        let channels = Self(Arc::new(Mutex::new((Open::default(), STDERR))));
         channels.set_input(Box::new(io::stdin()));
         channels
     }
@@ -78,6 +82,8 @@ pub struct Channel {
     /// The variable that the latest blocking call binds. Its lock is held for a whole operation, and is
     /// taken before the others.
     fill: Mutex<Option<Root>>,
+    /// The same for a write, if the device may block. Its lock is taken before `fill`'s.
+    spill: Option<Mutex<Option<Root>>>,
     buffer: Mutex<Buffer>,
     /// What went wrong in a blocking call, until a reader is told.
     error: Mutex<Option<io::Error>>,
@@ -86,7 +92,8 @@ pub struct Channel {
 impl Channel {
     fn new(device: Device, is_binary: bool) -> Arc<Self> {
         let buffer = Mutex::new(Buffer::new(is_binary));
-        Arc::new(Self { device, fill: Mutex::default(), buffer, error: Mutex::default() })
+        let spill = matches!(&device, Device::File(file) if device::may_block(file)).then(Mutex::default);
+        Arc::new(Self { device, fill: Mutex::default(), spill, buffer, error: Mutex::default() })
     }
 
     pub fn is_file(&self) -> bool {
@@ -123,7 +130,7 @@ impl Channel {
             // A prompt must show before the wait for its answer.
             console.pause(worker);
             let (channel, most) = (self.clone(), worker.heap.shared().options().limit_bytes / 16);
-            match worker.offload(move || channel.fill_buffer(until, most), |_, ()| Value::UNIT) {
+            match patience::offload(worker, move || channel.fill_buffer(until, most), |_, ()| Value::UNIT)? {
                 Ok(done) => *fill = Some(worker.heap.root(done)),
                 Err(error) => return Ok(Err(error)),
             }
@@ -160,8 +167,27 @@ impl Channel {
         self.buffer.lock().step_back();
     }
 
-    pub fn write(&self, heap: &Mutator, bytes: &[u8]) -> Outcome<()> {
-        self.at_read_position(heap, |mut file| file.write_all(bytes))
+    /// Gives `count`, or what a blocking call will bind to that or to a failed value.
+    pub fn write(self: &Arc<Self>, worker: &mut Worker, bytes: Vec<u8>, count: usize) -> Outcome<Value> {
+        let result = Value::small(count as i64);
+        let (Some(spill), Device::File(file)) = (&self.spill, &self.device) else {
+            return self.at_read_position(&worker.heap, |mut file| file.write_all(&bytes).map(|()| result));
+        };
+        let mut spill = spill.lock();
+        unfinished(&spill, &worker.heap)?;
+        let written = match device::write_some(file, &bytes, device::MOMENT) {
+            Ok(written) if written < bytes.len() => written,
+            whole => return Ok(whole.map(|_| result)),
+        };
+        let channel = self.clone();
+        let write = move || channel.file()?.write_all(&bytes[written..]).map(|()| result);
+        let done = patience::offload(worker, write, |heap, done| errors::or_failed(heap, "write", done))?;
+        *spill = done.as_ref().ok().map(|done| worker.heap.root(*done));
+        Ok(done)
+    }
+
+    fn file(&self) -> io::Result<&File> {
+        if let Device::File(file) = &self.device { Ok(file) } else { Err(io::ErrorKind::Unsupported.into()) }
     }
 
     /// Returns the new position, in bytes.
@@ -171,8 +197,9 @@ impl Channel {
 
     /// Gives back what was read ahead, so that `action` finds the file where the program left it.
     fn at_read_position<T>(&self, heap: &Mutator, action: impl FnOnce(&File) -> io::Result<T>) -> Outcome<T> {
-        let Device::File(file) = &self.device else {
-            return Ok(Err(io::ErrorKind::Unsupported.into()));
+        let file = match self.file() {
+            Ok(file) => file,
+            Err(error) => return Ok(Err(error)),
         };
         let fill = self.fill.lock();
         unfinished(&fill, heap)?;
@@ -187,7 +214,7 @@ impl Channel {
 }
 
 /// The wait for a blocking call that is under way.
-fn unfinished(fill: &Option<Root>, heap: &Mutator) -> Result<(), Stop> {
-    let done = fill.as_ref().map(|root| root.get(heap).resolve());
+fn unfinished(call: &Option<Root>, heap: &Mutator) -> Result<(), Stop> {
+    let done = call.as_ref().map(|root| root.get(heap).resolve());
     done.filter(|done| done.is_variable()).map_or(Ok(()), |done| Err(Stop::WaitOutside(done)))
 }

@@ -97,7 +97,12 @@ builtins! {
             return unsupported(call, "compiled functors without their source", url);
         }
         let loader = call.services.loader.upgrade().ok_or(Stop::Yield)?;
-        loader.file(call.worker, Path::new(url)).map_err(|error| {
+        // A pipe or a device might never end.
+        let loaded = match std::fs::metadata(url) {
+            Ok(found) if !found.is_file() => Err(LoadError::Unreadable(ErrorKind::InvalidInput.into())),
+            _ => loader.file(call.worker, Path::new(url)),
+        };
+        loaded.map_err(|error| {
             let reason = match error {
                 LoadError::Unreadable(error) if error.kind() == ErrorKind::NotFound => atom!("notFound"),
                 LoadError::Unreadable(_) => atom!("unreadable"),

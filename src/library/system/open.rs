@@ -1,7 +1,7 @@
 //! The operations on descriptors that the classes of `Open` are made of.
 
 use std::fs::OpenOptions;
-use std::io::SeekFrom;
+use std::io::{self, SeekFrom};
 use std::path::Path;
 
 use dashu_int::IBig;
@@ -16,6 +16,7 @@ use crate::library::errors::unsupported;
 use crate::library::fault::{Fault, or_raise};
 use crate::library::params::{Determined, Items, part};
 use crate::library::text::{Bytes, Text, Utf8};
+use crate::library::{bulk, errors, patience};
 use crate::store::{Atom, Record, Value, atom};
 use crate::sync::plain::Arc;
 
@@ -57,7 +58,7 @@ fn permissions(call: &mut Call, mode: Record) -> Result<u32, Fault> {
     Ok(bits)
 }
 
-fn open(call: &mut Call, path: &Path, flags: &[Value], mode: Record) -> Result<i64, Fault> {
+fn open(call: &mut Call, path: &Path, flags: &[Value], mode: Record) -> Result<Value, Fault> {
     const FLAGS: [&str; 8] = ["read", "write", "append", "create", "truncate", "exclude", "text", "binary"];
     let flags = texts(call, flags, 2)?;
     if !flags.iter().all(|flag| FLAGS.contains(flag)) {
@@ -72,14 +73,29 @@ fn open(call: &mut Call, path: &Path, flags: &[Value], mode: Record) -> Result<i
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, permissions);
     #[cfg(not(unix))]
     let _ = permissions;
-    let file = options.open(call.services.world.path(path));
-    let file =
-        file.and_then(|file| if truncate && append { file.set_len(0).map(|()| file) } else { Ok(file) });
-    Ok(call.services.world.channels.add(or_raise(call, "open", file)?, binary))
+    let (path, channels) = (call.services.world.path(path), call.services.world.channels.clone());
+    // Opening a FIFO waits for its other end, and a device for whatever it likes.
+    let may_block = std::fs::metadata(&path).is_ok_and(|found| !found.is_file() && !found.is_dir());
+    let open = move || {
+        let file = options.open(path)?;
+        if truncate && append {
+            file.set_len(0)?;
+        }
+        Ok(Value::small(channels.add(file, binary)))
+    };
+    if !may_block {
+        return or_raise(call, "open", open());
+    }
+    call.services.pause(call.worker);
+    let opened =
+        patience::offload(call.worker, open, |heap, opened| errors::or_failed(heap, "open", opened))?;
+    awaited(call, "open", opened)
 }
 
-fn list_of(call: &mut Call, text: &str, tail: Value) -> Value {
-    call.list_onto(text.chars().map(|character| Value::small(u32::from(character).into())), tail)
+/// The result of what may have become a blocking call.
+fn awaited(call: &mut Call, operation: &str, result: io::Result<Value>) -> Result<Value, Fault> {
+    let result = or_raise(call, operation, result)?;
+    if result.is_variable() { Err(call.continue_after(result).into()) } else { Ok(call.determined(result)?) }
 }
 
 fn characters_in(bytes: &[u8]) -> usize {
@@ -87,24 +103,25 @@ fn characters_in(bytes: &[u8]) -> usize {
 }
 
 /// Returns how many elements a read would give for what was written.
-fn write_to_file(call: &mut Call, descriptor: i64, text: Value) -> Result<usize, Fault> {
+fn write_to_file(call: &mut Call, descriptor: i64, text: Value) -> Result<Value, Fault> {
     let channel = channel(call, "write", descriptor)?;
     let is_binary = channel.is_binary();
     let bytes = if is_binary { part::<Bytes>(call, text, 2)?.0 } else { part::<Utf8>(call, text, 2)?.0 };
-    let written = channel.write(call, &bytes)?;
-    or_raise(call, "write", written.map(|()| if is_binary { bytes.len() } else { characters_in(&bytes) }))
+    let count = if is_binary { bytes.len() } else { characters_in(&bytes) };
+    let written = channel.write(call.worker, bytes, count)?;
+    awaited(call, "write", written)
 }
 
 builtins! {
-    fn "Kernel.openFile"(call, path: Text, flags: Items, mode: Record<'_>) -> i64 {
+    fn "Kernel.openFile"(call, path: Text, flags: Items, mode: Record<'_>) -> Value {
         match path.0.as_str() {
-            "stdin" => Ok(STDIN),
-            "stdout" => Ok(STDOUT),
-            "stderr" => Ok(STDERR),
+            "stdin" => Ok(Value::small(STDIN)),
+            "stdout" => Ok(Value::small(STDOUT)),
+            "stderr" => Ok(Value::small(STDERR)),
             path => open(call, Path::new(path), &flags.0, mode),
         }
     }
-    fn "Kernel.openUrl"(call, url: Text, flags: Items, mode: Record<'_>) -> i64 {
+    fn "Kernel.openUrl"(call, url: Text, flags: Items, mode: Record<'_>) -> Value {
         match local_path(&url.0) {
             Some(path) => open(call, &path, &flags.0, mode),
             None => unsupported(call, "networking", &url.0),
@@ -120,7 +137,7 @@ builtins! {
         // Someone may be typing, so standard input gives what it has.
         let least = if channel.is_file() || most == usize::MAX { most } else { most.min(1) };
         let text = read(call, &channel, Until::Bytes(least), |buffer| buffer.take(least, most))?;
-        let fields = [list_of(call, &text, tail), Value::small(text.chars().count() as i64)];
+        let fields = [bulk::string(call, &text, tail)?, Value::small(text.chars().count() as i64)];
         Ok(call.tuple(atom!("#"), &fields))
     }
     fn "Kernel.readCharacter"(call, descriptor: i64) -> Value {
@@ -131,7 +148,8 @@ builtins! {
     fn "Kernel.readLine"(call, descriptor: i64) -> Value {
         let channel = channel(call, "read", descriptor)?;
         let line = read(call, &channel, Until::LineFeed, |buffer| buffer.take_line())?;
-        Ok(if line.is_empty() { Value::FALSE } else { call.string(line.strip_suffix('\n').unwrap_or(&line)) })
+        let text = line.strip_suffix('\n').unwrap_or(&line);
+        Ok(if line.is_empty() { Value::FALSE } else { bulk::string(call, text, Value::NIL)? })
     }
     fn "Kernel.isAtEnd"(call, descriptor: i64) -> bool {
         let channel = channel(call, "read", descriptor)?;
@@ -141,15 +159,15 @@ builtins! {
         channel(call, "read", descriptor).map(|channel| channel.step_back())
     }
     #[applies]
-    fn "Kernel.writeText"(call, descriptor: i64, text: Value) -> usize {
+    fn "Kernel.writeText"(call, descriptor: i64, text: Value) -> Value {
         let stream = match descriptor {
             STDOUT => Stream::Out,
             STDERR => Stream::Error,
             _ => return write_to_file(call, descriptor, text),
         };
         let Utf8(bytes) = part(call, text, 2)?;
-        call.services.console.write(call.worker, stream, &bytes);
-        Ok(characters_in(&bytes))
+        call.services.console.write(call.worker, stream, &bytes)?;
+        Ok(Value::small(characters_in(&bytes) as i64))
     }
     fn "Kernel.seek"(call, descriptor: i64, whence: Atom, offset: i64) -> IBig {
         let target = match whence.text() {

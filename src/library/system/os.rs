@@ -39,13 +39,16 @@ builtins! {
     }
 
     fn "OS.getEnv"(call, name: Text) -> Value {
-        let own = call.services.world.variables.lock().get(&name.0).cloned();
+        let own = call.services.world.variables.lock().0.get(&name.0).cloned();
         let text = own.or_else(|| Some(std::env::var_os(&name.0)?.to_string_lossy().into_owned()));
         Ok(text.map_or(Value::FALSE, |text| call.string(&text)))
     }
     fn "OS.putEnv"(call, name: Text, text: Text) {
-        call.services.world.variables.lock().insert(name.0, text.0);
-        Ok(())
+        let (variables, bytes) = &mut *call.services.world.variables.lock();
+        let entry_bytes = name.0.len() + size_of::<[String; 2]>();
+        *bytes += entry_bytes + text.0.len();
+        *bytes -= variables.insert(name.0, text.0).map_or(0, |old| entry_bytes + old.len());
+        Ok(call.reserve(*bytes / size_of::<Value>())?)
     }
     fn "OS.getPID"(_) -> i64 { Ok(std::process::id().into()) }
     fn "OS.tmpnam"(call) -> String {

@@ -14,8 +14,8 @@ pub struct World {
     /// Made at the first draw, unless the program seeds it.
     pub(super) random: Mutex<Option<crate::scheduler::Rng>>,
     pub(super) properties: Mutex<FxHashMap<Feature, Root>>,
-    /// Laid over the process's environment.
-    pub(super) variables: Mutex<FxHashMap<String, String>>,
+    /// Laid over the process's environment, and how many bytes they take.
+    pub(super) variables: Mutex<(FxHashMap<String, String>, usize)>,
     /// The working directory, once the program has changed it.
     pub(super) directory: Mutex<Option<PathBuf>>,
     /// The calendar's time when the scheduler's clock read zero.

@@ -143,19 +143,13 @@ impl Loader for Bare {
 fn survives(builtin: &'static Builtin) -> bool {
     let heap = Heap::new(HeapOptions::with_limit(1 << 18));
     let options = Options { workers: 1, seed: Some(0), max_steps: None, list_lazy_threads: false };
-    let scheduler = Scheduler::new(options, heap.clone());
+    let scheduler = Scheduler::new(options, heap);
     let (finished, outcome) = mpsc::channel();
     scheduler.post(move |worker| {
-        let (stdout, stderr) = (Box::new(io::sink()), Box::new(io::sink()));
-        let services = &Services::new(
-            signatures(),
-            heap,
-            Arc::default(),
-            Weak::<Bare>::new(),
-            Vec::new(),
-            stdout,
-            stderr,
-        );
+        let sinks = [(); 2].map(|()| Some(Box::new(io::sink()) as _));
+        let (sources, loader) = (Arc::default(), Weak::<Bare>::new());
+        let services =
+            &Services::new(signatures(), worker.scheduler(), None, sources, loader, Vec::new(), sinks);
         explore(&mut Call { worker, services }, builtin, &mut Vec::new());
         worker.scheduler().halt(crate::scheduler::Halt::Shutdown);
         finished.send(()).unwrap();
