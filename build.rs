@@ -2,6 +2,7 @@
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rustc-check-cfg=cfg(optimised)");
+    // At level 1 some of the interpreter's handlers still call the next instead of jumping to it.
     if !matches!(std::env::var("OPT_LEVEL")?.as_str(), "0" | "1") {
         println!("cargo::rustc-cfg=optimised");
     }

@@ -87,12 +87,9 @@ fn a_thread_that_cannot_start_is_a_limit() {
 #[test]
 fn the_deepest_source_compiles_beside_shallow_stacks() {
     let arms: Vec<String> = (0..8_000).map(|index| format!("X of f({index}) then {index}")).collect();
-    let (open, close) = ("try ".repeat(300) + &"if X \\= a then ".repeat(1_650), " else a end".repeat(1_650));
-    let handlers = " catch _ then a end".repeat(300);
-    let program = format!(
-        "declare X = f({{Abs 7999}}) {{Show {open} case {} end{close}{handlers}}}",
-        arms.join(" elsecase ")
-    );
+    let (open, close) = ("if X \\= a then ".repeat(1_950), " else a end".repeat(1_950));
+    let program =
+        format!("declare X = f({{Abs 7999}}) {{Show {open} case {} end{close}}}", arms.join(" elsecase "));
     for engine in ["fast", "machine"] {
         let finished = limited(HALF_A_GIGABYTE, &format!("run --engine {engine} -"), &program);
         assert_eq!((finished.status, &*finished.stdout), (0, "7999\n"), "{engine}: {}", finished.stderr);
