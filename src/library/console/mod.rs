@@ -11,7 +11,6 @@ mod scribe;
 mod survey;
 
 use std::io;
-use std::time::Instant;
 
 use super::device::MOMENT;
 use super::patience::{self, POLL_INTERVAL};
@@ -215,15 +214,19 @@ impl Console {
 
     #[inline]
     pub fn pause(&self, worker: &mut Worker) {
-        if self.is_active.load(Ordering::Relaxed) {
-            self.using(worker, |streams, worker| {
-                let heap = &mut worker.heap;
-                streams.browser.write_ready(heap, &mut streams.buffer);
-                streams.browser.sweep(heap);
-                streams.refresh(worker);
-                streams.flush()
-            })
-            .ok();
+        if !self.is_active.load(Ordering::Relaxed) {
+            return;
+        }
+        let paused = self.using(worker, |streams, worker| {
+            let heap = &mut worker.heap;
+            streams.browser.write_ready(heap, &mut streams.buffer);
+            streams.browser.sweep(heap);
+            streams.refresh(worker);
+            streams.flush()
+        });
+        // Browsed streams go on growing behind a stalled reader.
+        if let Err(Stop::WaitOutside(_)) = paused {
+            self.streams.lock().browser.sweep(&mut worker.heap);
         }
     }
 
@@ -234,18 +237,17 @@ impl Console {
                 worker.scheduler().halt(Halt::OutputClosed);
             }
         };
-        // A pause does nothing behind a backlog, and may leave a new one.
+        // A pause writes nothing behind a backlog, and may leave a new one.
         drain(worker);
         self.pause(worker);
         drain(worker);
     }
 
     pub fn finish(&self, heap: &Mutator) {
-        let (streams, start) = (&mut *self.streams.lock(), Instant::now());
+        let streams = &mut *self.streams.lock();
+        streams.browser.scribe.start_clock();
         streams.live.iter_mut().for_each(|live| _ = live.show(Default::default()));
         while !streams.browser.is_empty() {
-            streams.browser.scribe.is_late =
-                streams.deadline.timeout.is_some_and(|most| start.elapsed() > most);
             streams.browser.write(heap, 0, &mut streams.buffer);
             if streams.buffer.len() >= BUFFER_BYTES && streams.drain().is_err() {
                 return;

@@ -1,5 +1,7 @@
 //! Makes the browser's lines. They are still written after a halt, and sharing can make each one enormous.
 
+use std::time::Instant;
+
 use super::deadline::Deadline;
 use crate::library::print::{self, Limits};
 use crate::scheduler::Halt;
@@ -13,13 +15,18 @@ const SHORT_LINE_BYTES: usize = 16 << 10;
 pub struct Scribe {
     deadline: Deadline,
     spare_bytes: usize,
-    /// Whether the lines of a program that has ended have outlasted its time limit.
-    pub is_late: bool,
+    /// When the lines of a program that has ended outlast its time limit.
+    late_at: Option<Instant>,
 }
 
 impl Scribe {
     pub fn new(deadline: Deadline) -> Self {
-        Self { deadline, spare_bytes: SPARE_BYTES, is_late: false }
+        Self { deadline, spare_bytes: SPARE_BYTES, late_at: None }
+    }
+
+    /// The program has ended, so no timeout will halt it any more.
+    pub fn start_clock(&mut self) {
+        self.late_at = self.deadline.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
     }
 
     /// Halts the program if the earlier lines that are still held take more than the memory limit.
@@ -31,8 +38,10 @@ impl Scribe {
             scheduler.halt(Halt::Memory);
         }
         let halted = || scheduler.as_ref()?.halted();
-        let go_on =
-            || !self.is_late && !matches!(halted(), Some(Halt::Timeout | Halt::Interrupted | Halt::Memory));
+        let go_on = || {
+            self.late_at.is_none_or(|late| Instant::now() < late)
+                && !matches!(halted(), Some(Halt::Timeout | Halt::Interrupted | Halt::Memory))
+        };
         if go_on() {
             let line = print::cut_text(value, limits, &go_on);
             if go_on() {

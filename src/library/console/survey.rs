@@ -33,7 +33,7 @@ const STUMP: (Value, Value) = (Value::UNIT, Value::NIL);
 
 pub struct Survey {
     width: usize,
-    /// How many more parts it takes to fill the line. Lists that share tails have far more parts than cells.
+    /// How many more list elements it looks at. Lists that share tails have far more than the heap has cells.
     room: usize,
     /// To be visited before `place`, the last one first.
     parts: Vec<(Value, usize)>,
@@ -46,7 +46,7 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(place: Value, limits: Limits) -> Self {
-        let (width, room) = (limits.elements, limits.bytes / 2);
+        let (width, room) = (limits.elements, limits.bytes / 8);
         Self {
             width,
             room,
@@ -66,7 +66,7 @@ impl Survey {
         })
     }
 
-    /// Nothing, too, once the line would be cut anyway.
+    /// Nothing, too, once the line is too long to be worth waiting for.
     pub fn next_variable(&mut self) -> Option<(Value, usize)> {
         loop {
             let (part, count) = self.next_part()?;
