@@ -56,6 +56,7 @@ fn a_runaway_ends_with_a_report() {
         "proc {Bomb} thread {Bomb} end thread {Bomb} end end {Bomb}",
         "{Show {Pow 7 1000000000}}",
         "{Wait {NewArray 1 100000000 0}}",
+        "fun {Keep Xs} {Keep {NewArray 1 6000 0}|Xs} end {Wait {Keep nil}}",
         "proc {Keep Xs} {Keep {NewArray 1 500000 0}|Xs} {Wait Xs} end for _ in 1..8 do thread {Keep nil} end end",
     ];
     for options in ["--workers 1", "--workers 8 --max-memory 100G"] {

@@ -94,7 +94,7 @@ impl Region {
     }
 }
 
-/// Aligned memory, straight from the system. What aligning leaves over is never touched, and costs nothing.
+/// Aligned memory, straight from the system. What aligning leaves over is never touched.
 struct Allocation {
     address: usize,
     bytes: usize,
@@ -115,6 +115,12 @@ impl Allocation {
             map.advise_range(memmap2::Advice::HugePage, address - start, bytes).ok();
         }
         Self { address, bytes, _map: map }
+    }
+
+    /// For a large object. In a limited address space its aligning counts too, and twice if it is copied.
+    fn peak_bytes(&self) -> usize {
+        let copies = if self.bytes <= BLOCK_BYTES { 2 } else { 1 };
+        address_space().map_or(self.bytes, |_| copies * (self.bytes + BLOCK_BYTES))
     }
 }
 
@@ -158,7 +164,7 @@ impl BlockPool {
     pub fn take(&mut self, words: usize, space: Space) -> Block {
         let mut block = if words > LARGE_WORDS {
             let own = Allocation::new((PREFIX_WORDS + words) * 8, BLOCK_BYTES, words * 8 >= 2 * ARENA_BYTES);
-            self.large_bytes += own.bytes;
+            self.large_bytes += own.peak_bytes();
             Block { address: own.address, own: Some(own) }
         } else {
             Block { address: self.free.pop().unwrap_or_else(|| self.grow()), own: None }
@@ -186,7 +192,7 @@ impl BlockPool {
 
     pub fn give_back(&mut self, block: Block) {
         match block.own {
-            Some(own) => self.large_bytes -= own.bytes,
+            Some(own) => self.large_bytes -= own.peak_bytes(),
             None => self.free.push(block.address),
         }
     }
