@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use ozflow::{Error, Runtime, Stats};
+use ozflow::{Error, ErrorKind, Runtime, Stats};
 
 use super::arguments::Run;
 use super::{signals, terminal};
@@ -32,11 +32,23 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
     }
     let runtime = builder.build()?;
     stop_on_ctrl_c(&runtime);
-    let status = runtime.run(source).map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS);
+    let status = runtime.run(source).map_or_else(|error| fail_in_time(&error), |()| ExitCode::SUCCESS);
     if options.stats {
         terminal::say(&describe(&runtime.stats()));
     }
     Ok(status)
+}
+
+/// The message of a timeout or a Ctrl-C does not wait for a reader that has stalled.
+fn fail_in_time(error: &Error) -> ExitCode {
+    if let kind @ (ErrorKind::Timeout | ErrorKind::Interrupted) = error.kind() {
+        let give_up = move || {
+            std::thread::sleep(std::time::Duration::from_millis(500));
+            std::process::exit(terminal::status_of(kind).into())
+        };
+        std::thread::Builder::new().spawn(give_up).ok();
+    }
+    terminal::fail(error)
 }
 
 /// The first Ctrl-C lets the runtime write what was browsed. A second does not wait for that.

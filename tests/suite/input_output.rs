@@ -107,6 +107,7 @@ mod pipes {
             "{{New Open.file init(name:stdin)} read(list:_)}",
             "{Flood Show}",
             "{Flood Browse}",
+            "{Flood System.showError}",
             "{System.showInfo {Map {List.number 1 100000 1} fun {$ _} &x end}} {Application.exit 0}",
         ];
         for schedule in ["--workers", "--seed"] {
