@@ -35,5 +35,5 @@ mod vm;
 pub use diagnostic::visible;
 pub use embed::{BigInt, Entry, Handle, List, Progress, Record, Sender, Stream, Value, Variable, Wait};
 pub use embed::{
-    Builder, Engine, Error, ErrorKind, Findings, Interrupter, Runtime, Source, Stats, TraceFormat,
+    Builder, Dialect, Engine, Error, ErrorKind, Findings, Interrupter, Runtime, Source, Stats, TraceFormat,
 };

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, value_parser};
 use clap_complete::Shell;
 use ozflow::visible;
 
@@ -136,6 +136,9 @@ pub struct Program {
     /// Accept only the strictly functional subset of Oz
     #[arg(long)]
     pub functional: bool,
+    /// Which Mozart to follow where the two conflict
+    #[arg(long, value_enum, default_value_t)]
+    pub dialect: Dialect,
     /// Stop with status 4 when values and threads take this much, such as 200M [default: a third of what there is]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<usize>,
@@ -158,7 +161,23 @@ impl Program {
         if let Some(bytes) = self.nursery {
             builder = builder.nursery(bytes);
         }
-        builder.arguments(&self.arguments)
+        builder.dialect(self.dialect.into()).arguments(&self.arguments)
+    }
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Dialect {
+    #[default]
+    Mozart1,
+    Mozart2,
+}
+
+impl From<Dialect> for ozflow::Dialect {
+    fn from(dialect: Dialect) -> Self {
+        match dialect {
+            Dialect::Mozart1 => Self::Mozart1,
+            Dialect::Mozart2 => Self::Mozart2,
+        }
     }
 }
 

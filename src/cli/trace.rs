@@ -8,6 +8,7 @@ use std::process::ExitCode;
 use clap::Args;
 use ozflow::{Error, ErrorKind, Runtime, TraceFormat};
 
+use super::arguments::Dialect;
 use super::terminal;
 
 #[derive(Args)]
@@ -24,6 +25,9 @@ pub struct Trace {
     /// Accept only the strictly functional subset of Oz
     #[arg(long)]
     functional: bool,
+    /// Which Mozart to follow where the two conflict
+    #[arg(long, value_enum, default_value_t)]
+    dialect: Dialect,
     /// The program, or `-` for standard input
     file: PathBuf,
     /// What `Application.getArgs` gives
@@ -34,7 +38,8 @@ pub struct Trace {
 pub fn trace(options: Trace) -> Result<ExitCode, Error> {
     let source = terminal::read_source(&options.file)?;
     let builder = Runtime::builder().functional(options.functional).max_steps(options.max_steps);
-    let builder = builder.arguments(options.arguments).colour(terminal::wants_colour());
+    let builder =
+        builder.dialect(options.dialect.into()).arguments(options.arguments).colour(terminal::wants_colour());
     let is_program = |path: &PathBuf| {
         path.canonicalize().is_ok_and(|path| options.file.canonicalize().is_ok_and(|file| file == path))
     };

@@ -16,6 +16,7 @@ mod source;
 mod stats;
 mod value;
 
+pub use crate::library::Dialect;
 pub use crate::runtime::Engine;
 pub use crate::trace::TraceFormat;
 pub use builder::Builder;

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::bookmarks::{Bookmarks, Walk};
 use super::console::{Console, Deadline, Sink, Viewer};
+use super::dialect::Dialect;
 use super::loader::Loader;
 use super::patience::{self, SLOW_BITS, wait_while};
 use super::procedures::Procedures;
@@ -180,6 +181,7 @@ pub struct Services {
     pub loader: Weak<dyn Loader>,
     /// What follows `--` on the command line.
     pub arguments: Vec<String>,
+    pub dialect: Dialect,
     pub host: Option<Weak<dyn Host>>,
     pub(super) console: Console,
     pub(super) world: World,
@@ -202,6 +204,7 @@ impl Services {
             sources,
             loader,
             arguments,
+            dialect: Dialect::default(),
             host: None,
             console: Console::new(stdout, stderr, deadline),
             world: World::default(),

@@ -5,7 +5,7 @@
 //!
 //! | files | what they are |
 //! | --- | --- |
-//! | `stop`, `errors`, `procedures`, `patience`, `equality`, `device`, `print`, `console`, `system::world` | what needs no call |
+//! | `dialect`, `stop`, `errors`, `procedures`, `patience`, `equality`, `device`, `print`, `console`, `system::world` | what needs no call |
 //! | `call`, `fault`, `params`, `lists`, `bulk`, `text`, `builtin` | what a built-in is given, and how it is declared |
 //! | `base`, `state`, `objects`, `system`, `operators` and the rest | the built-ins; `base` has those on stateless values |
 //! | `table`, [`catalogue`] | which built-ins and names exist |
@@ -18,6 +18,7 @@ mod call;
 pub mod catalogue;
 mod console;
 mod device;
+mod dialect;
 mod equality;
 pub mod errors;
 mod fault;
@@ -42,6 +43,7 @@ mod text;
 pub use builtin::Builtin;
 pub use call::{Call, Host, Services};
 pub use console::Viewer;
+pub use dialect::Dialect;
 pub use loader::{LoadError, Loader};
 pub use operators::primitive;
 pub use procedures::procedure_arity;

@@ -21,7 +21,7 @@ use crate::backend::Backend;
 use crate::capacity::on_deep_stack;
 use crate::diagnostic::{FileId, Sources};
 use crate::kernel::{Listing, Unit};
-use crate::library::{self, Loader, Services, Viewer};
+use crate::library::{self, Dialect, Loader, Services, Viewer};
 use crate::machine::watch::Watch;
 use crate::scheduler::Scheduler;
 use crate::store::Mutator;
@@ -51,6 +51,7 @@ pub struct Settings {
 #[derive(Default)]
 pub struct Connections {
     pub arguments: Vec<String>,
+    pub dialect: Dialect,
     pub viewer: Option<Viewer>,
     pub stdin: Option<Box<dyn Read + Send>>,
     pub stdout: Option<Box<dyn Write + Send>>,
@@ -98,6 +99,7 @@ impl Program {
             if let Some(input) = connections.stdin {
                 services.set_input(input);
             }
+            services.dialect = connections.dialect;
             services.host = Some(host);
             if let Some(viewer) = connections.viewer {
                 services.set_viewer(viewer, if settings.is_interactive { 0 } else { MAX_WAITING_LINES });

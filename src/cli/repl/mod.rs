@@ -34,6 +34,9 @@ pub struct Repl {
     /// Accept only the strictly functional subset of Oz
     #[arg(long)]
     functional: bool,
+    /// Which Mozart to follow where the two conflict
+    #[arg(long, value_enum, default_value_t)]
+    dialect: arguments::Dialect,
     /// Stop the running threads when values and threads take this much [default: a third of what there is]
     #[arg(long, value_name = "SIZE", value_parser = arguments::size)]
     max_memory: Option<usize>,
@@ -51,6 +54,7 @@ impl Repl {
         if let Some(bytes) = self.max_memory {
             builder = builder.max_memory(bytes);
         }
+        builder = builder.dialect(self.dialect.into());
         builder.stack_note(terminal::stack_note(None)).colour(terminal::wants_colour())
     }
 }

@@ -6,7 +6,7 @@ use std::io::{Read, Write};
 use std::num::NonZero;
 use std::time::Duration;
 
-use super::{Engine, Error, Runtime};
+use super::{Dialect, Engine, Error, Runtime};
 use crate::capacity::{Budget, Capacity};
 use crate::runtime::{Connections, Settings};
 use crate::scheduler::{Options, Scheduler};
@@ -77,6 +77,18 @@ impl Builder {
     /// ```
     pub fn engine(mut self, engine: Engine) -> Self {
         self.settings.engine = engine;
+        self
+    }
+
+    /// Which Mozart the library follows where the two conflict.
+    ///
+    /// ```
+    /// let runtime = ozflow::Runtime::builder().dialect(ozflow::Dialect::Mozart2).build()?;
+    /// runtime.run(r#"{Member ".." {OS.getDir "."}} = false"#)?;
+    /// # Ok::<(), ozflow::Error>(())
+    /// ```
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.connections.dialect = dialect;
         self
     }
 

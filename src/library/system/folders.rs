@@ -6,6 +6,7 @@ use std::{fs, io};
 
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
+use crate::library::dialect::Dialect;
 use crate::library::errors;
 use crate::library::fault::{Fault, or_raise};
 use crate::library::params::{Items, part};
@@ -36,9 +37,12 @@ fn create_directory(path: &Path, permissions: u32) -> io::Result<()> {
 }
 
 /// Sorted, so that no result depends on the file system's order.
-fn entry_names(path: &Path) -> io::Result<Vec<String>> {
+fn entry_names(path: &Path, dialect: Dialect) -> io::Result<Vec<String>> {
     let entries = fs::read_dir(path)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
-    let mut names = entries.chain([".", ".."].map(|name| Ok(name.into()))).collect::<io::Result<Vec<_>>>()?;
+    let mut names = entries.collect::<io::Result<Vec<_>>>()?;
+    if dialect == Dialect::Mozart1 {
+        names.extend([".".into(), "..".into()]);
+    }
     names.sort_unstable();
     Ok(names)
 }
@@ -56,7 +60,9 @@ builtins! {
         Ok(())
     }
     fn "OS.getDir"(call, path: Text) -> Vec<Value> {
-        Ok(at_path(call, "opendir", &path, entry_names)?.iter().map(|name| call.string(name)).collect())
+        let dialect = call.services.dialect;
+        let names = at_path(call, "opendir", &path, |path| entry_names(path, dialect))?;
+        Ok(names.iter().map(|name| call.string(name)).collect())
     }
     fn "OS.mkDir"(call, path: Text, names: Items) {
         let mut permissions = 0;

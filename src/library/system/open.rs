@@ -12,6 +12,7 @@ use super::urls::local_path;
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::console::Stream;
+use crate::library::dialect::Dialect;
 use crate::library::errors::unsupported;
 use crate::library::fault::{Fault, or_raise};
 use crate::library::params::{Determined, Items, part};
@@ -65,6 +66,10 @@ fn open(call: &mut Call, path: &Path, flags: &[Value], mode: Record) -> Result<V
         return Err(Fault::Type(2, "Flags"));
     }
     let [read, write, append, create, truncate, exclude, _, binary] = FLAGS.map(|flag| flags.contains(&flag));
+    let is_mozart2 = call.services.dialect == Dialect::Mozart2;
+    let is_fresh = is_mozart2 && !read && (write || append);
+    let (create, truncate) = (create || is_fresh, truncate || (is_fresh && !append));
+    let binary = binary || is_mozart2;
     let mut options = OpenOptions::new();
     options.read(read || !(write || append)).write(write || create || truncate).append(append);
     options.create(create).create_new(create && exclude).truncate(truncate && !append);
