@@ -9,7 +9,7 @@ use super::resolution::{DeclarationId, Resolution};
 use super::scope::{Globals, Scope};
 use super::unknown::{OtherUnits, UnknownNames};
 use super::walk::{Walk, Walked};
-use crate::diagnostic::{Diagnostic, Severity, Sources};
+use crate::diagnostic::{Diagnostic, Phase, Severity, Sources};
 use crate::syntax::tree::{Parsed, Unit};
 
 /// What was found in one unit.
@@ -85,6 +85,11 @@ impl Analyzer {
         let walk = Walk::new(sources, options, scope, Facts::after(&self.facts), UnknownNames::new(others));
         let Walked { mut diagnostics, resolution, globals, layout, facts } = walk.unit(unit);
         diagnostics.sort_by_key(Diagnostic::span);
+        for diagnostic in &mut diagnostics {
+            // Looking at values gives only warnings, so any other error is one of form.
+            let phase = if diagnostic.is_error() { Phase::Syntax } else { Phase::StaticAnalysis };
+            diagnostic.phase.get_or_insert(phase);
+        }
         self.next = resolution.next_id();
         let is_accepted = diagnostics.iter().all(|diagnostic| diagnostic.severity == Severity::Warning);
         if is_accepted {

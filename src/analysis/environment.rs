@@ -17,7 +17,12 @@ pub struct Environment {
     pub names: fn() -> Vec<&'static str>,
     /// The arity of the procedure `Name` or `Name.field`, if it is one and the arity is at hand.
     pub arity: fn(&str, Option<&str>) -> Option<usize>,
+    /// For a provided name that is out of scope, how a functor gets at it.
+    pub import_for: fn(&str) -> Option<ModuleAndField>,
 }
+
+/// A module, and one of its fields unless the module itself is meant.
+type ModuleAndField = (&'static str, Option<&'static str>);
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {

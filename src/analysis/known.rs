@@ -25,6 +25,7 @@ impl Known<'_> {
         };
         match self.scope.declared(name) {
             Some(id) => self.facts.signature(id).filter(|_| field.is_none()),
+            None if self.scope.is_unknown(name) => None,
             None => (self.scope.environment().arity)(name, field)
                 .map(|arity| Signature { arity, definition: None }),
         }

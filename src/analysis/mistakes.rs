@@ -1,6 +1,6 @@
 //! The words of the errors that make a unit meaningless.
 
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Phase, Span};
 use crate::syntax::shape::{bare, variable_name};
 use crate::syntax::tree::{BinaryOp, Name, Phrase, PhraseKind};
 
@@ -103,6 +103,7 @@ pub fn duplicate(what: &str, first: Span, second: Span) -> Diagnostic {
     Diagnostic::error(format!("this {what} appears twice"))
         .label(second, "again here")
         .secondary(first, "first here")
+        .found_in(Phase::StaticAnalysis)
 }
 
 pub fn open_record_as_value(span: Span) -> Diagnostic {

@@ -91,6 +91,7 @@ impl<'a> Scope<'a> {
         }
         match self.global(name) {
             Some(id) => Lookup::Declared(id),
+            None if (self.environment.import_for)(name).is_some() => Lookup::Undeclared(LibraryName::Unknown),
             None => Lookup::Undeclared((self.environment.lookup)(name)),
         }
     }

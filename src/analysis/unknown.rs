@@ -9,7 +9,7 @@ use super::introduced::introduced_by_unit;
 use super::mistakes;
 use super::resolution::{DeclarationId, Resolution};
 use super::scope::Scope;
-use crate::diagnostic::{Diagnostic, Severity, Sources, Span};
+use crate::diagnostic::{Diagnostic, Phase, Severity, Sources, Span};
 use crate::syntax::shape::words;
 use crate::syntax::tree::{Parsed, Phrase, PhraseKind};
 
@@ -163,7 +163,7 @@ impl<'a> UnknownNames<'a> {
                         .hint("A `declare` is visible only from where it stands. Move that one up.");
                 }
             }
-            messages.push(message);
+            messages.push(message.found_in(Phase::BindingAnalysis));
         }
         messages
     }
@@ -171,6 +171,12 @@ impl<'a> UnknownNames<'a> {
     fn advice(&self, scope: &Scope, name: &str) -> String {
         if matches!(name, "True" | "False" | "Nil" | "Unit") {
             return format!("Write `{}`, in lower case.", name.to_lowercase());
+        }
+        if let Some((module, field)) = (scope.environment().import_for)(name) {
+            let usage = field.map(|field| format!(", and write `{module}.{field}`")).unwrap_or_default();
+            return format!(
+                "Only Mozart's base environment is in scope. Put `{module}` after a functor's `import`{usage}."
+            );
         }
         match self.near_name(scope, name) {
             Some(near) => format!("Did you mean `{near}`?"),
@@ -184,7 +190,8 @@ impl<'a> UnknownNames<'a> {
         if self.unknown.len() >= MAX_SEARCHES || name.len() > 64 {
             return None;
         }
-        let library = (scope.environment().names)();
+        let mut library = (scope.environment().names)();
+        library.retain(|name| (scope.environment().import_for)(name).is_none());
         let own = scope.names().take(MAX_CANDIDATES);
         let candidates = own.map(|name| (false, name)).chain(library.iter().map(|name| (true, *name)));
         let (wanted, allowed) = (name.to_lowercase(), name.len() / 3);

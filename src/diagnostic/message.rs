@@ -21,6 +21,19 @@ impl Severity {
     }
 }
 
+/// The part of compiling that has found a fault, as Mozart divides it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// The text is no Oz.
+    Parse,
+    /// A phrase stands where it cannot.
+    Syntax,
+    /// A name stands for nothing.
+    BindingAnalysis,
+    /// What is known of the values shows a mistake.
+    StaticAnalysis,
+}
+
 /// A place that a message points at. The text may be empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Label {
@@ -38,11 +51,13 @@ pub struct Diagnostic {
     /// Each may have several lines.
     pub notes: Vec<String>,
     pub hint: Option<String>,
+    /// None for what does not come from the compiler.
+    pub phase: Option<Phase>,
 }
 
 impl Diagnostic {
     pub fn new(severity: Severity, title: impl Into<String>) -> Self {
-        Self { severity, title: title.into(), labels: Vec::new(), notes: Vec::new(), hint: None }
+        Self { severity, title: title.into(), labels: Vec::new(), notes: Vec::new(), hint: None, phase: None }
     }
 
     pub fn error(title: impl Into<String>) -> Self {
@@ -73,6 +88,12 @@ impl Diagnostic {
     /// Says how to put the fault right.
     pub fn hint(mut self, text: impl Into<String>) -> Self {
         self.hint = Some(text.into());
+        self
+    }
+
+    /// Says which phase has found the fault, unless that is said already.
+    pub fn found_in(mut self, phase: Phase) -> Self {
+        self.phase.get_or_insert(phase);
         self
     }
 

@@ -8,7 +8,7 @@ mod span;
 pub mod visible;
 
 pub use decode::decode;
-pub use message::{Diagnostic, Label, Severity};
+pub use message::{Diagnostic, Label, Phase, Severity};
 pub use sources::{SourceFile, SourceKind, Sources};
 pub use span::{FileId, Span};
 pub use visible::printable;

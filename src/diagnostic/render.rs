@@ -25,8 +25,9 @@ impl Diagnostic {
             Severity::Note => Level::NOTE,
         };
         let mut group = Group::with_title(level.primary_title(printable(&self.title)));
-        for file in self.files() {
-            let labels: Vec<&Label> = self.labels.iter().filter(|label| label.span.file == file).collect();
+        for stretch @ (file, _) in self.stretches(sources) {
+            let labels: Vec<&Label> =
+                self.labels.iter().filter(|label| sources.stretch(label.span) == stretch).collect();
             let lead = labels.iter().find(|label| label.is_primary).unwrap_or(&labels[0]);
             let place = format!("{}{END_OF_PLACE}", sources.location(lead.span));
             group = group.element(snippet(sources.get(file), &labels).path(place));
@@ -37,15 +38,16 @@ impl Diagnostic {
         without_own_places(&renderer.render(&[group])) + "\n"
     }
 
-    /// The files that the labels point into, that of the fault first.
-    fn files(&self) -> Vec<FileId> {
-        let mut files = Vec::new();
+    /// The stretches of text that the labels point into, that of the fault first.
+    fn stretches(&self, sources: &Sources) -> Vec<(FileId, usize)> {
+        let mut stretches = Vec::new();
         for span in self.span().into_iter().chain(self.labels.iter().map(|label| label.span)) {
-            if !files.contains(&span.file) {
-                files.push(span.file);
+            let stretch = sources.stretch(span);
+            if !stretches.contains(&stretch) {
+                stretches.push(stretch);
             }
         }
-        files
+        stretches
     }
 }
 
@@ -63,7 +65,8 @@ fn snippet<'a>(file: &SourceFile, labels: &[&'a Label]) -> Snippet<'a, annotate_
         let kind = if label.is_primary { AnnotationKind::Primary } else { AnnotationKind::Context };
         kind.span(range).label((!label.text.is_empty()).then(|| printable(&label.text)))
     });
-    Snippet::source(excerpt.text).line_start(excerpt.first_line + 1).annotations(annotations)
+    let (_, line) = file.named_line(excerpt.first_line);
+    Snippet::source(excerpt.text).line_start(line as usize).annotations(annotations)
 }
 
 /// A label marks only the first line of its span: the rest of a long phrase would bury the message.

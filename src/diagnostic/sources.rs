@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::{FileId, Span};
@@ -26,9 +26,44 @@ pub struct SourceFile {
     pub is_library: bool,
     /// Worked out on first use, since most runs never print a place.
     line_starts: OnceLock<Vec<usize>>,
+    /// The `\line` directives that have been obeyed, in the order of the text.
+    marks: boxcar::Vec<LineMark>,
+}
+
+/// From the line with index `from` on, the text counts as that of the file `name`, starting at `line`.
+#[derive(Debug)]
+struct LineMark {
+    from: usize,
+    name: String,
+    line: u32,
 }
 
 impl SourceFile {
+    /// How many `\line` directives take effect up to the line with this index.
+    fn marks_up_to(&self, index: usize) -> usize {
+        let (mut low, mut high) = (0, self.marks.count());
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.marks.get(middle) {
+                Some(mark) if mark.from <= index => low = middle + 1,
+                _ => high = middle,
+            }
+        }
+        low
+    }
+
+    fn mark(&self, index: usize) -> Option<&LineMark> {
+        self.marks.get(self.marks_up_to(index).checked_sub(1)?)
+    }
+
+    /// The file name and the number that messages give to the line with this index.
+    pub(super) fn named_line(&self, index: usize) -> (&str, u32) {
+        match self.mark(index) {
+            Some(mark) => (&mark.name, mark.line.saturating_add((index - mark.from) as u32)),
+            None => (&self.name, index as u32 + 1),
+        }
+    }
+
     fn line_starts(&self) -> &[usize] {
         self.line_starts.get_or_init(|| {
             std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect()
@@ -61,7 +96,7 @@ impl SourceFile {
     }
 }
 
-/// Where a span starts. Lines and columns count from 1, and a column counts characters.
+/// Where a span starts, with `\line` obeyed. Lines and columns count from 1, and a column counts characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Location<'a> {
     pub file: &'a str,
@@ -88,6 +123,7 @@ static UNKNOWN: SourceFile = SourceFile {
     text: Cow::Borrowed(""),
     is_library: true,
     line_starts: OnceLock::new(),
+    marks: boxcar::Vec::new(),
 };
 
 impl Sources {
@@ -108,8 +144,30 @@ impl Sources {
             text = text.replace("\r\n", "\n").replace('\r', "\n").into();
         }
         let is_library = kind == SourceKind::Library;
-        let file = SourceFile { name: name.into(), path, text, is_library, line_starts: OnceLock::new() };
+        let (line_starts, marks) = Default::default();
+        let file = SourceFile { name: name.into(), path, text, is_library, line_starts, marks };
         FileId(self.files.push(file) as u32)
+    }
+
+    /// Obeys `\line`: the line after the directive counts as `line` of the file `name`, or of the same file.
+    pub fn renumber(&self, directive: Span, line: u32, name: Option<&str>) {
+        let Some(file) = self.files.get(directive.file.0 as usize) else { return };
+        let from = file.line_index(directive.start as usize) + 1;
+        // A text may be read more than once.
+        if file.marks_up_to(from - 1) == file.marks.count() {
+            file.marks.push(LineMark { from, name: name.unwrap_or(file.named_line(from).0).into(), line });
+        }
+    }
+
+    /// Tells apart the stretches of text within which lines are numbered without a jump.
+    pub(super) fn stretch(&self, span: Span) -> (FileId, usize) {
+        (span.file, self.get(span.file).marks_up_to(self.row(span)))
+    }
+
+    /// The file beside which inserts and imports are found. Text that an editor sent says so with `\line`.
+    pub fn path(&self, span: Span) -> Option<&Path> {
+        let file = self.get(span.file);
+        file.path.as_deref().or_else(|| Some(Path::new(&file.mark(self.row(span))?.name)))
     }
 
     pub fn get(&self, file: FileId) -> &SourceFile {
@@ -117,21 +175,31 @@ impl Sources {
     }
 
     /// Where the first file that was read from a path lies.
-    pub fn program_path(&self) -> Option<&std::path::Path> {
+    pub fn program_path(&self) -> Option<&Path> {
         self.files.iter().find_map(|(_, file)| file.path.as_deref())
     }
 
     pub fn location(&self, span: Span) -> Location<'_> {
         let file = self.get(span.file);
         let offset = file.clamp(span).start;
-        let line = file.line_index(offset);
-        let column = file.text[file.line_range(line).start..offset].chars().count();
-        Location { file: &file.name, line: line as u32 + 1, column: column as u32 + 1 }
+        let index = file.line_index(offset);
+        let column = file.text[file.line_range(index).start..offset].chars().count();
+        let (file, line) = file.named_line(index);
+        Location { file, line, column: column as u32 + 1 }
     }
 
-    /// The line of [`location`](Self::location), without the cost of counting along it.
+    /// The file and the line of [`location`](Self::location), without the cost of counting along the line.
+    pub fn file_and_line(&self, span: Span) -> (&str, u32) {
+        self.get(span.file).named_line(self.row(span))
+    }
+
     pub fn line(&self, span: Span) -> u32 {
-        self.get(span.file).line_index(span.start as usize) as u32 + 1
+        self.file_and_line(span).1
+    }
+
+    /// How many lines of its text lie before a span, whatever `\line` says.
+    pub fn row(&self, span: Span) -> usize {
+        self.get(span.file).line_index(span.start as usize)
     }
 
     pub fn text(&self, span: Span) -> &str {

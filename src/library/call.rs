@@ -117,7 +117,8 @@ impl Call<'_> {
 
     fn file_and_line(&self, span: Span) -> [Value; 2] {
         let sources = &self.services.sources;
-        [Value::atom(Atom::new(&sources.get(span.file).name)), Value::small(sources.line(span).into())]
+        let (file, line) = sources.file_and_line(span);
+        [Value::atom(Atom::new(file)), Value::small(line.into())]
     }
 
     /// The exception for a condition that is no boolean.

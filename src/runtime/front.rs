@@ -36,7 +36,14 @@ pub fn environment() -> Environment {
             let (module, field) = field.map(|field| (name, field)).or_else(|| catalogue::alias(name))?;
             catalogue::arity(module, field)
         },
+        import_for: |_| None,
     }
+}
+
+/// The part of it that Mozart's compiler has in scope: no `Show`, and no system module.
+#[allow(dead_code)]
+pub fn base_environment() -> Environment {
+    Environment { import_for: catalogue::import_for, ..environment() }
 }
 
 /// For any OS thread: the work is done on one whose stack is deep enough.
@@ -57,7 +64,8 @@ pub fn translate_here(
     options: Options,
 ) -> Translation {
     let mut translation = Translation::default();
-    for (unit, diagnostics) in translator.translate_file(sources, &syntax::parse(sources, file), options) {
+    let parsed = syntax::parse_with(sources, file, &mut translator.directives);
+    for (unit, diagnostics) in translator.translate_file(sources, &parsed, options) {
         translation.units.extend(unit);
         translation.diagnostics.extend(diagnostics);
     }

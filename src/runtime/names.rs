@@ -59,7 +59,7 @@ impl Names {
     pub fn translate_entry(&self, file: FileId, arity: &Arity) -> Result<Entered, Fault> {
         let (sources, mut translator) = (&*self.sources, self.translator.clone());
         let translate = || {
-            let mut parsed = syntax::parse(sources, file);
+            let mut parsed = syntax::parse_with(sources, file, &mut translator.directives);
             let is_application = sources.get(file).path.is_some()
                 && matches!(&parsed.units[..], [Ok(unit)] if unit.declare.is_none()
                     && matches!(unit.phrases[..], [Phrase { kind: PhraseKind::Functor(_), .. }]));

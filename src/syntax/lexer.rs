@@ -192,7 +192,17 @@ pub fn block_comment(cursor: &mut Cursor) -> Token {
 
 pub fn directive(cursor: &mut Cursor) -> Token {
     match cursor.slice() {
-        "\\switch" | "\\line" => skip_while(cursor, |character| !matches!(character, '\n' | '%')),
+        "\\switch" => skip_while(cursor, |character| !matches!(character, '\n' | '%')),
+        "\\line" => {
+            skip_while(cursor, |character| !matches!(character, '\n' | '%' | '\''));
+            // Editors escape nothing in the name, so it ends at a quote with at most a comment after it.
+            let line =
+                cursor.remainder().lines().next().filter(|rest| rest.starts_with('\'')).unwrap_or_default();
+            let is_last = |end: &usize| matches!(line[*end..].trim_start().chars().next(), None | Some('%'));
+            cursor.bump(
+                line.match_indices('\'').skip(1).map(|(at, _)| at + 1).find(is_last).unwrap_or(line.len()),
+            );
+        }
         "\\insert" | "\\define" | "\\undef" | "\\ifdef" | "\\ifndef" => {
             skip_while(cursor, |character| matches!(character, ' ' | '\t'));
             if cursor.remainder().starts_with('\'') {

@@ -5,6 +5,7 @@
 //! `explain` look for the cause.
 
 mod builder;
+mod directives;
 mod explain;
 mod height;
 mod impostors;
@@ -19,9 +20,10 @@ mod token;
 pub mod tree;
 mod units;
 
+pub use directives::Directives;
 pub use interactive::{TokenClass, highlight, is_incomplete};
 pub use token::is_keyword;
-pub use units::parse;
+pub use units::{parse, parse_with};
 
 #[cfg(test)]
 mod tests;

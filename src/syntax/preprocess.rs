@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use super::directives::{Directives, SwitchChange, Switches};
 use super::explain::MAX_MISTAKES;
 use super::lexer::Lexer;
 use super::token::{Lexeme, Token};
@@ -11,9 +12,6 @@ use crate::diagnostic::{Diagnostic, FileId, SourceKind, Sources, Span, decode};
 
 /// A few files that each insert the next one twice would otherwise grow without bound.
 const MAX_INSERTS: usize = 1_000;
-
-/// Switches of Mozart's compiler and marks of its editor, none of which changes what a program means.
-const IGNORED: [&str; 5] = ["switch", "pushSwitches", "popSwitches", "localSwitches", "line"];
 
 /// An `\ifdef` or `\ifndef` whose `\endif` has not come yet.
 #[derive(Clone)]
@@ -30,7 +28,8 @@ pub struct Bookmark<'s> {
     files: Vec<(FileId, Lexer<'s>)>,
     changes: usize,
     conditions: Vec<Condition>,
-    inserts: usize,
+    switch_changes: usize,
+    inserted: usize,
 }
 
 /// The tokens that the parser sees.
@@ -38,11 +37,13 @@ pub struct TokenStream<'s> {
     sources: &'s Sources,
     /// The file being read, after those that inserted it.
     files: Vec<(FileId, Lexer<'s>)>,
-    defined: FxHashSet<&'s str>,
+    directives: &'s mut Directives,
     /// The names that were defined or undefined, in order, for going back to a bookmark.
     changes: Vec<&'s str>,
     conditions: Vec<Condition>,
-    inserts: usize,
+    switch_changes: Vec<SwitchChange<'s>>,
+    /// One for each `\insert` so far.
+    inserted: Vec<PathBuf>,
     /// See [`Lexer::end_quotes_with_line`].
     pub quotes_end_with_line: bool,
     /// What was wrong with the directives read so far.
@@ -50,14 +51,15 @@ pub struct TokenStream<'s> {
 }
 
 impl<'s> TokenStream<'s> {
-    pub fn new(sources: &'s Sources, file: FileId) -> Self {
+    pub fn new(sources: &'s Sources, file: FileId, directives: &'s mut Directives) -> Self {
         let mut stream = Self {
             sources,
             files: Vec::new(),
-            defined: FxHashSet::default(),
+            directives,
             changes: Vec::new(),
             conditions: Vec::new(),
-            inserts: 0,
+            switch_changes: Vec::new(),
+            inserted: Vec::new(),
             quotes_end_with_line: false,
             errors: Vec::new(),
         };
@@ -67,17 +69,27 @@ impl<'s> TokenStream<'s> {
 
     pub fn bookmark(&self) -> Bookmark<'s> {
         let (files, conditions) = (self.files.clone(), self.conditions.clone());
-        Bookmark { files, changes: self.changes.len(), conditions, inserts: self.inserts }
+        let (switch_changes, inserted) = (self.switch_changes.len(), self.inserted.len());
+        Bookmark { files, changes: self.changes.len(), conditions, switch_changes, inserted }
     }
 
-    pub fn go_back(&mut self, Bookmark { files, changes, conditions, inserts }: Bookmark<'s>) {
-        (self.files, self.conditions, self.inserts) = (files, conditions, inserts);
-        self.changes.split_off(changes).into_iter().for_each(|name| self.toggle(name));
+    pub fn go_back(&mut self, bookmark: Bookmark<'s>) {
+        (self.files, self.conditions) = (bookmark.files, bookmark.conditions);
+        self.changes.split_off(bookmark.changes).into_iter().for_each(|name| self.toggle(name));
+        self.switch_changes.truncate(bookmark.switch_changes);
+        self.inserted.truncate(bookmark.inserted);
+    }
+
+    /// The switches that hold for the text, and the files that it has inserted.
+    pub fn finish(mut self) -> (Switches, Vec<PathBuf>) {
+        let mut seen = FxHashSet::default();
+        self.inserted.retain(|path| seen.insert(path.clone()));
+        (self.directives.change_switches(&self.switch_changes), self.inserted)
     }
 
     fn toggle(&mut self, name: &'s str) {
-        if !self.defined.remove(name) {
-            self.defined.insert(name);
+        if !self.directives.macros.remove(name) {
+            self.directives.macros.insert(name.into());
         }
     }
 
@@ -105,16 +117,21 @@ impl<'s> TokenStream<'s> {
         let unmatched = || error(format!("this `\\{name}` belongs to no `\\ifdef`"));
         match name {
             "ifdef" | "ifndef" => {
-                let holds = self.defined.contains(&argument) == (name == "ifdef");
+                let holds = self.directives.macros.contains(argument) == (name == "ifdef");
                 self.conditions.push(Condition { span, outer_kept: self.is_kept(), holds, in_else: false });
             }
             "else" => {
                 self.conditions.last_mut().filter(|open| !open.in_else).ok_or_else(unmatched)?.in_else = true;
             }
             "endif" => _ = self.conditions.pop().ok_or_else(unmatched)?,
-            _ if !self.is_kept() || IGNORED.contains(&name) => return Ok(()),
+            _ if !self.is_kept() => return Ok(()),
+            "switch" => self.switch_changes.push(SwitchChange::Set(argument)),
+            "pushSwitches" => self.switch_changes.push(SwitchChange::Push),
+            "popSwitches" => self.switch_changes.push(SwitchChange::Pop),
+            "localSwitches" => self.switch_changes.push(SwitchChange::Local),
+            "line" => self.renumber(argument, span),
             "define" | "undef" => {
-                if self.defined.contains(argument) != (name == "define") {
+                if self.directives.macros.contains(argument) != (name == "define") {
                     self.toggle(argument);
                     self.changes.push(argument);
                 }
@@ -128,23 +145,34 @@ impl<'s> TokenStream<'s> {
                 ));
             }
         }
-        if argument.is_empty() && !matches!(name, "else" | "endif") {
+        if argument.is_empty() && matches!(name, "ifdef" | "ifndef" | "define" | "undef" | "insert") {
             return Err(error(format!("`\\{name}` needs a name after it")));
         }
         Ok(())
     }
 
+    /// Obeys `\line N 'File'`. Without a number it says nothing, and a mark of an editor is no reason to refuse.
+    fn renumber(&self, argument: &str, span: Span) {
+        let (number, name) =
+            argument.split_at(argument.find(|c: char| !c.is_ascii_digit()).unwrap_or(argument.len()));
+        let name = name.trim();
+        let name = name.strip_prefix('\'').and_then(|name| name.strip_suffix('\'')).unwrap_or(name);
+        if let Ok(line) = number.parse() {
+            self.sources.renumber(span, line, Some(name).filter(|name| !name.is_empty()));
+        }
+    }
+
     fn insert(&mut self, name: &str, span: Span) -> Result<(), Diagnostic> {
         let refuse = |why: String| Diagnostic::error(format!("cannot insert `{name}`")).label(span, why);
-        self.inserts += 1;
-        if self.inserts > MAX_INSERTS {
+        if self.inserted.len() >= MAX_INSERTS {
             return Err(refuse(format!("a file may insert others up to {MAX_INSERTS} times in all")));
         }
         let parent = self.sources.get(span.file);
-        let folder = parent.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        let folder = self.sources.path(span).and_then(Path::parent).unwrap_or(Path::new(""));
         let with_extension = format!("{name}.oz");
-        let candidates =
-            [folder.join(name), folder.join(&with_extension), name.into(), with_extension.into()];
+        let folders = [folder].into_iter().chain(self.directives.insert_path.iter().map(PathBuf::as_path));
+        let candidates: Vec<_> =
+            folders.flat_map(|folder| [folder.join(name), folder.join(&with_extension)]).collect();
         let Some(path) = candidates.iter().find(|path| path.is_file()) else {
             return Err(refuse(format!("there is no file `{}`", candidates[0].display()))
                 .note("The name is looked up from the folder of the file that inserts it."));
@@ -153,6 +181,7 @@ impl<'s> TokenStream<'s> {
             return Err(refuse("that file is already being read, so it would insert itself for ever".into()));
         }
         let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
+        self.inserted.push(path.clone());
         let kind = if parent.is_library { SourceKind::Library } else { SourceKind::Program };
         self.enter(self.sources.add(path.display().to_string(), Some(path.clone()), decode(&bytes), kind));
         Ok(())

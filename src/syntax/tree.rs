@@ -3,10 +3,12 @@
 //! Sequences, chains and clauses are vectors, so that a long program is not a deep tree, and no tree is
 //! higher than [`MAX_NESTING`].
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use dashu_int::IBig;
 
+use super::directives::Switches;
 use crate::diagnostic::{Diagnostic, Span};
 
 /// How deep phrases may lie inside each other. It bounds the recursion of whatever walks a tree.
@@ -17,6 +19,12 @@ pub const MAX_NESTING: u32 = 2_000;
 #[derive(Debug)]
 pub struct Parsed {
     pub units: Vec<Result<Unit, Vec<Diagnostic>>>,
+    /// The switches that hold at its end.
+    #[allow(dead_code)]
+    pub switches: Switches,
+    /// The files that it inserts, at any depth, each once and in order.
+    #[allow(dead_code)]
+    pub inserted: Vec<PathBuf>,
 }
 
 /// `declare D in S`, `declare D`, or the phrases before the first `declare`.

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::directives::Directives;
 use super::explain;
 use super::impostors::mark_impostors;
 use super::parser::parse_unit;
@@ -9,14 +10,26 @@ use super::preprocess::TokenStream;
 use super::prose::{Kind, Stretch, stretches};
 use super::token::{Lexeme, Token};
 use super::tree::{Parsed, Unit};
-use crate::diagnostic::{Diagnostic, FileId, Sources, Span};
+use crate::diagnostic::{Diagnostic, FileId, Phase, Sources, Span};
 
 /// Parses a file. The files that it inserts are added to `sources`.
 pub fn parse(sources: &Sources, file: FileId) -> Parsed {
-    let mut reader = Reader { sources, stream: TokenStream::new(sources, file), declare: None };
+    parse_with(sources, file, &mut Directives::default())
+}
+
+/// The same after earlier texts or options have set `directives`, which the file changes in its turn.
+pub fn parse_with(sources: &Sources, file: FileId, directives: &mut Directives) -> Parsed {
+    let mut reader = Reader { sources, stream: TokenStream::new(sources, file, directives), declare: None };
+    let in_phase = |errors: Vec<Diagnostic>| errors.into_iter().map(|it| it.found_in(Phase::Parse)).collect();
+    let units = units(sources, file, &mut reader).into_iter().map(|unit| unit.map_err(in_phase)).collect();
+    let (switches, inserted) = reader.stream.finish();
+    Parsed { units, switches, inserted }
+}
+
+fn units(sources: &Sources, file: FileId, reader: &mut Reader) -> Vec<Result<Unit, Vec<Diagnostic>>> {
     let mut pieces = Vec::new();
     loop {
-        for (index, piece) in next_pieces(sources, &mut reader).into_iter().enumerate() {
+        for (index, piece) in next_pieces(sources, reader).into_iter().enumerate() {
             match (pieces.last_mut(), piece) {
                 // Prose may go on across the word `declare`.
                 (Some(Piece::Prose(text)), Piece::Prose(more)) if index == 0 => text.extend(more),
@@ -30,7 +43,7 @@ pub fn parse(sources: &Sources, file: FileId) -> Parsed {
     if !pieces.iter().any(|piece| matches!(piece, Piece::Sound(_)))
         && let Some(error) = explain::not_text(sources, file)
     {
-        return Parsed { units: vec![Err(vec![error])] };
+        return vec![Err(vec![error])];
     }
     let mut units = Vec::with_capacity(pieces.len());
     let mut pieces = pieces.into_iter();
@@ -48,7 +61,7 @@ pub fn parse(sources: &Sources, file: FileId) -> Parsed {
             },
         });
     }
-    Parsed { units }
+    units
 }
 
 /// The text from one `declare` up to the next, or a part of it that prose sets off.
@@ -168,7 +181,7 @@ fn first_definitions<'s>(sources: &'s Sources, lexemes: &[Lexeme]) -> FxHashMap<
 /// the first token of a broken piece that looks like the result.
 fn runaway_quote(sources: &Sources, lexemes: &[Lexeme], stuck_at: Option<usize>) -> Option<usize> {
     let last_unclosed = lexemes.iter().rposition(|lexeme| lexeme.token == Token::UnclosedQuote);
-    let stuck_line = stuck_at.and_then(|at| lexemes.get(at)).map(|lexeme| sources.line(lexeme.span));
+    let stuck_line = stuck_at.and_then(|at| lexemes.get(at)).map(|lexeme| sources.row(lexeme.span));
     lexemes.iter().enumerate().position(|(index, &Lexeme { token, span })| {
         let text = sources.text(span);
         if !matches!(token, Token::Atom | Token::Variable | Token::String) || !text.contains('\n') {
@@ -177,7 +190,7 @@ fn runaway_quote(sources: &Sources, lexemes: &[Lexeme], stuck_at: Option<usize>)
         let after = Span { start: span.end, end: u32::MAX, ..span };
         token != Token::String
             || last_unclosed.is_some_and(|unclosed| unclosed > index)
-            || stuck_line == Some(sources.line(after))
+            || stuck_line == Some(sources.row(after))
             || sources.text(after).starts_with(char::is_alphanumeric)
             || text.contains("\ndeclare")
     })

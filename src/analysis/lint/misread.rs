@@ -71,6 +71,6 @@ impl StrayValues {
     pub fn note_value(&mut self, sources: &Sources, span: Span) -> bool {
         self.latest
             .replace(span)
-            .is_none_or(|last| last.file != span.file || sources.line(last) != sources.line(span))
+            .is_none_or(|last| last.file != span.file || sources.row(last) != sources.row(span))
     }
 }

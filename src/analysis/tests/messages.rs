@@ -1,6 +1,7 @@
 //! What each mistake is told.
 
 use super::*;
+use crate::diagnostic::Phase;
 
 fn messages(sources: &[&str]) -> String {
     side_by_side(sources, |source| analyse(source).messages())
@@ -183,4 +184,25 @@ fn functional_subset() {
     ];
     let options = Options { functional: true, ..Options::default() };
     insta::assert_snapshot!(side_by_side(&sources, |source| Analysed::new(source, options).messages()));
+}
+
+#[test]
+fn each_message_tells_its_phase() {
+    let phase = |source| analyse(source).diagnostics[0].phase.unwrap();
+    assert_eq!(phase("{Show"), Phase::Parse);
+    assert_eq!(phase("1 + 2"), Phase::Syntax);
+    assert_eq!(phase("{Show Nothing}"), Phase::BindingAnalysis);
+    assert_eq!(phase("{Show 1 2}"), Phase::StaticAnalysis);
+}
+
+#[test]
+fn a_name_outside_the_base_environment_says_what_to_import() {
+    let base =
+        Environment { import_for: |name| (name == "Show").then_some(("System", Some("show"))), ..LIBRARY };
+    let sources = Sources::new();
+    let parsed =
+        syntax::parse(&sources, sources.add("test.oz", None, "{Show {Length nil} 2}", SourceKind::Program));
+    let diagnostics = &Analyzer::new(base).file(&sources, &parsed, Options::default())[0].diagnostics;
+    let [message] = &diagnostics[..] else { panic!("{diagnostics:?}") };
+    assert!(message.is_error() && message.hint.as_ref().unwrap().contains("`System.show`"));
 }

@@ -22,6 +22,7 @@ const NAMES: &[&str] = &[
 ];
 
 pub const LIBRARY: Environment = Environment {
+    import_for: |_| None,
     lookup: |name| match name {
         "FD" => LibraryName::Unsupported("constraints"),
         "QTk" => LibraryName::Unsupported("Tk and QTk"),

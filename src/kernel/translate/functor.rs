@@ -74,7 +74,7 @@ fn describe_imports(out: &mut Emitter, sources: &Sources, imports: &[&Import], s
     let mut descriptions = Vec::new();
     for Import { module, url, .. } in imports {
         let url = url.as_ref().map_or(Operand::UNIT, |url| Operand::atom(url.text.clone()));
-        let path = sources.get(module.span.file).path.as_ref();
+        let path = sources.path(module.span);
         let base = Operand::atom(path.map(|path| path.to_string_lossy()).unwrap_or_default());
         descriptions.push(out.tuple(
             "import",

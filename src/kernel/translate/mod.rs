@@ -29,6 +29,7 @@ use super::build::local;
 use super::tree::{Procedure, Unit, Var};
 use crate::analysis::{Analysis, Analyzer, DeclarationId, Environment, Layout, Options};
 use crate::diagnostic::{Diagnostic, Sources};
+use crate::syntax::Directives;
 use crate::syntax::tree::Parsed;
 
 /// Translates the units of one program, and keeps the global scope between them.
@@ -36,6 +37,8 @@ use crate::syntax::tree::Parsed;
 /// A refused unit leaves the scope as it was. To take back several units, keep a clone.
 #[derive(Clone, Debug)]
 pub struct Translator {
+    /// What its next text is to be parsed with.
+    pub directives: Directives,
     analyzer: Analyzer,
     supply: Supply,
     /// The variable of each global declaration that is not hidden.
@@ -45,6 +48,7 @@ pub struct Translator {
 impl Translator {
     pub fn new(environment: Environment) -> Self {
         Self {
+            directives: Directives::default(),
             analyzer: Analyzer::new(environment),
             supply: Supply::default(),
             globals: FxHashMap::default(),

@@ -1,11 +1,13 @@
 //! Which library names exist. Answering takes no runtime and no parsing.
 
+mod base;
 pub(super) mod modules;
 pub(super) mod unsupported;
 
 use super::builtin::Builtin;
 use super::table::TABLE;
 use crate::store::Value;
+pub use base::import_for;
 use modules::{ALIASES, MODULES};
 pub use modules::{Module, module};
 pub use unsupported::unsupported;

@@ -52,8 +52,8 @@ impl Stacks {
         let (statement, has_begun) = (code.statement(pair.statement), pair.progress != Progress::NotBegun);
         let make = || {
             let text = line(code, listing, pair.statement, STATEMENT_WIDTH);
-            let source =
-                (!statement.is_library).then(|| (statement.span, call.services.sources.line(statement.span)));
+            let source = (!statement.is_library)
+                .then(|| (statement.span, call.services.sources.row(statement.span) as u32 + 1));
             let text = if has_begun && !statement.is_library { format!("rest of {text}") } else { text };
             Arc::new(Phrase { text, source, listed: statement.listed.clone() })
         };

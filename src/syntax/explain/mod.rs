@@ -75,7 +75,7 @@ impl From<Diagnostic> for Finding {
 /// The errors of a unit that does not parse, in the order of the source.
 pub fn errors(sources: &Sources, mut lexemes: Vec<Lexeme>) -> Vec<Diagnostic> {
     let mut errors: Vec<Diagnostic> = Vec::new();
-    let line = |error: &Diagnostic| error.span().map(|span| (span.file, sources.line(span)));
+    let line = |error: &Diagnostic| error.span().map(|span| (span.file, sources.row(span)));
     let mut attempts = 0;
     let passed = loop {
         attempts += 1;

@@ -4,7 +4,8 @@ use std::fs;
 
 use super::{errors, units, units_of_file};
 use crate::diagnostic::{Diagnostic, SourceKind, Sources, Span, decode};
-use crate::syntax::tree::PhraseKind;
+use crate::syntax::tree::{Parsed, PhraseKind};
+use crate::syntax::{Directives, parse_with};
 
 /// The strings that a file consists of.
 fn strings(bytes: &[u8]) -> Vec<String> {
@@ -84,4 +85,48 @@ fn a_message_may_point_into_several_files_or_none() {
     insta::with_settings!({ omit_expression => true, prepend_module_to_snapshot => false }, {
         insta::assert_snapshot!(text.join("\n"));
     });
+}
+
+fn parsed(text: &str, directives: &mut Directives) -> Parsed {
+    let sources = Sources::new();
+    parse_with(&sources, sources.add("query", None, text.to_owned(), SourceKind::Program), directives)
+}
+
+#[test]
+fn line_renames_what_follows_it() {
+    let text = "{Show\n\\line 40 '/a b/it's 100%.oz' % from an editor's buffer\n1\n + }";
+    let message = errors(units(text));
+    assert!(message.contains("/a b/it's 100%.oz:41:") && message.contains("41 |  + }"), "{message}");
+    assert!(errors(units("\\line 7 'a.oz'\n\\line 20\n\n)")).contains("a.oz:21:1"));
+    assert!(errors(units("\\ifdef No\n\\line 7 'a.oz'\n\\endif\n)")).contains("test.oz:4:1"));
+}
+
+#[test]
+fn switches_last_unless_they_are_local() {
+    let mut directives = Directives::default();
+    let mut set_after = |text| {
+        let switches = parsed(text, &mut directives).switches.into_iter();
+        switches.filter_map(|(name, is_set)| is_set.then_some(name)).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(set_after("\\switch +a +b -b % +c"), "a");
+    assert_eq!(set_after("\\localSwitches\n\\switch +core-a\nskip"), "core");
+    assert_eq!(set_after("\\pushSwitches\n\\switch + b"), "a b");
+    assert_eq!(set_after("\\popSwitches\n\\popSwitches"), "a");
+}
+
+#[test]
+fn macros_and_the_insert_path_come_from_outside() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
+    fs::write(path("one.oz"), "\\insert two\n\\insert two\n\\undef Wanted").unwrap();
+    fs::write(path("two.oz"), "skip").unwrap();
+    let mut directives = Directives::default();
+    directives.macros.insert("Wanted".into());
+    directives.insert_path = vec![path("absent"), folder.path().into()];
+    let text = "\\ifdef Wanted\n\\insert one\n\\endif";
+    assert_eq!(parsed(text, &mut directives).inserted, [path("one.oz"), path("two.oz")]);
+    assert!(parsed(text, &mut directives).inserted.is_empty());
+
+    let region = format!("\\line 1 '{}'\n\\insert two", path("buffer.oz").display());
+    assert_eq!(parsed(&region, &mut Directives::default()).inserted, [path("two.oz")]);
 }
