@@ -1,6 +1,7 @@
 //! Source files, spans, and one shape for every message.
 
 mod decode;
+pub mod frames;
 mod message;
 mod render;
 mod sources;

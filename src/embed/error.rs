@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Value;
-use crate::diagnostic::{Diagnostic, Sources};
+use crate::diagnostic::{Diagnostic, Sources, frames};
 use crate::report::render;
 use crate::runtime::{Cause, Fault};
 use crate::sync::plain::Arc;
@@ -141,6 +141,12 @@ impl Error {
     /// ```
     pub fn report(&self, colour: bool) -> String {
         render(&self.diagnostics, &self.sources, colour)
+    }
+
+    /// The report in Mozart's frames. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn framed(&self) -> String {
+        frames::blocks(&self.diagnostics, &self.sources, false)
     }
 
     /// The error in one line, without places.

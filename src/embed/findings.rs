@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Error;
+use crate::diagnostic::frames::{self, Verdict};
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::report;
 use crate::sync::plain::Arc;
@@ -46,6 +47,18 @@ impl Findings {
     /// ```
     pub fn report(&self, colour: bool) -> String {
         report::render(&self.diagnostics, &self.sources, colour)
+    }
+
+    /// The messages in Mozart's frames. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn framed(&self) -> String {
+        frames::blocks(&self.diagnostics, &self.sources, false)
+    }
+
+    /// The line that closes the [frames](Self::framed). For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn verdict(&self) -> Verdict {
+        Verdict::on(&self.diagnostics)
     }
 
     /// The messages as the JSON array that `ozflow check --format json` prints.

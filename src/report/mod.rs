@@ -15,7 +15,7 @@ mod threads;
 mod too_late;
 mod words;
 
-pub use exception::uncaught;
+pub use exception::{uncaught, unloaded_module};
 pub use group::wait_of;
 pub use limits::{Limit, busy_threads_stopped, cut_short, large_stack};
 pub use suspension::{Circle, Knot, Suspension};

@@ -34,7 +34,7 @@ pub use engine::Engine;
 pub use fault::{Cause, Fault};
 pub use inspector::Inspector;
 pub use lifetime::Lifetime;
-pub use messages::Messages;
+pub use messages::{Messages, Style};
 pub use names::{Entered, Names};
 pub use plan::{Slot, Waiting, strict_program};
 pub use program::{Connections, Program, Settings};

@@ -10,7 +10,7 @@ use super::fault::{Cause, Fault};
 use super::inspector::Inspector;
 use super::lifetime::Lifetime;
 use super::linker::Linker;
-use super::messages::Messages;
+use super::messages::{Messages, Style};
 use super::names::Names;
 use super::outside::Outside;
 use super::plan::{self, Waiting};
@@ -40,6 +40,7 @@ pub struct Settings {
     pub functional: bool,
     pub show_suspended: bool,
     pub colour: bool,
+    pub style: Style,
     pub is_interactive: bool,
     /// The size at which an Oz stack gets a note.
     pub stack_note_bytes: Option<usize>,
@@ -106,7 +107,8 @@ impl Program {
             }
             let (services, constants) = (Arc::new(services), || Mutator::permanent(heap.clone()));
             let backend = settings.engine.backend(services.clone(), constants(), settings.watch.clone());
-            Linker::new(services.clone(), backend, Messages::new(services, settings.colour), constants())
+            let messages = Messages::new(services.clone(), settings.style, settings.colour);
+            Linker::new(services, backend, messages, constants())
         });
         let (services, backend, messages) =
             (linker.services.clone(), linker.backend.clone(), linker.messages.clone());

@@ -41,7 +41,9 @@ pub(super) struct Supervisor {
 impl Supervisor {
     /// Deals with an exception that has ended a thread.
     fn fail(&self, worker: &mut Worker, identity: Identity, failure: Failure, owner: Option<Arc<dyn Owner>>) {
-        let (diagnostic, goes_on) = (self.inspector.uncaught(identity, &failure), self.survives_exceptions);
+        let diagnostic =
+            self.messages.in_style(self.inspector.uncaught(identity, &failure), failure.exception);
+        let goes_on = self.survives_exceptions;
         if goes_on {
             self.ending.note_failure(&diagnostic);
         }

@@ -8,6 +8,7 @@ mod engines;
 mod examples;
 mod exceptions;
 mod floors;
+mod frames;
 mod fuzz;
 mod generated;
 mod input_output;

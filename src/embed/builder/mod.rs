@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::{Dialect, Engine, Error, Runtime};
 use crate::capacity::{Budget, Capacity};
-use crate::runtime::{Connections, Settings};
+use crate::runtime::{Connections, Settings, Style};
 use crate::scheduler::{Options, Scheduler};
 use crate::store::{Heap, HeapOptions};
 
@@ -287,6 +287,14 @@ impl Builder {
     #[doc(hidden)]
     pub fn stack_note(mut self, bytes: Option<usize>) -> Self {
         self.settings.stack_note_bytes = bytes;
+        self
+    }
+
+    /// Puts what the runtime reports into Mozart's frames, and leaves out its notes, such as that on threads
+    /// which are still suspended. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn framed(mut self) -> Self {
+        self.settings.style = Style::Framed;
         self
     }
 

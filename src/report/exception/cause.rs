@@ -21,6 +21,13 @@ pub(super) fn of(exception: Value, scene: Scene) -> Cause {
     })
 }
 
+/// The place of the module, if the exception says that one could not be loaded.
+pub fn unloaded_module(exception: Value) -> Option<String> {
+    let ("system" | "error", fields) = parts(exception)? else { return None };
+    let ("module", fields) = parts(*fields.first()?)? else { return None };
+    matches!(fields[..], [_, action, _] if action == atom!("load")).then(|| plain(fields[2]))
+}
+
 /// A record's label and its fields, resolved.
 fn parts(value: Value) -> Option<(&'static str, Vec<Value>)> {
     let record = value.resolve().as_record()?;

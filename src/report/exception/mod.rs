@@ -16,6 +16,7 @@ use super::places::is_in_program;
 use super::threads::Origin;
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::scheduler::Failure;
+pub use cause::unloaded_module;
 use explanation::Cause;
 use scene::Scene;
 
