@@ -6,10 +6,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 ///
 /// UTF-8 is decided byte by byte, so that stray bytes in a comment change nothing elsewhere.
 pub fn decode(bytes: &[u8]) -> String {
-    let (encoding, body) = match Encoding::for_bom(bytes) {
-        Some((encoding, length)) => (encoding, &bytes[length..]),
-        None => (unmarked_encoding(bytes), bytes),
-    };
+    let (encoding, mark_length) = encoding_of(bytes);
+    let body = &bytes[mark_length..];
     if encoding != UTF_8 {
         return encoding.decode_without_bom_handling(body).0.into_owned();
     }
@@ -19,6 +17,11 @@ pub fn decode(bytes: &[u8]) -> String {
         text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
     }
     text
+}
+
+/// UTF-8 or UTF-16, and the length of the byte-order mark.
+pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0))
 }
 
 /// Recognises UTF-16 by the zero byte that it puts beside each ASCII character.

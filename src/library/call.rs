@@ -221,7 +221,7 @@ impl Services {
 
     /// Replaces standard input, which at first is the process's.
     pub fn set_input(&self, input: Box<dyn Read + Send>) {
-        self.world.channels.set_input(input);
+        self.world.descriptors.set_input(input);
     }
 
     /// Shows the browser's unwritten lines to the viewer. See [`Console::set_viewer`].
@@ -241,8 +241,9 @@ impl Services {
         self.console.drain(worker);
     }
 
-    /// The program has ended: writes what is still browsed.
+    /// The program has ended: lets go of its children, and writes what is still browsed.
     pub fn finish(&self, heap: &mut Mutator) {
+        self.world.leave(self.console.is_cut_short());
         self.console.finish(heap);
     }
 

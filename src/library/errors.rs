@@ -72,18 +72,31 @@ pub fn wrong_type(heap: &mut Mutator, op: &str, args: &[Value], expected: &str, 
 
 /// `system(os(os Operation Number Description) debug:D)`
 pub fn os(heap: &mut Mutator, operation: &str, error: &std::io::Error) -> Value {
+    let cause = os_cause(heap, operation, error);
+    system(heap, cause)
+}
+
+/// The same about a file, with `info:[file(Name)]` in `D`.
+pub fn os_about(heap: &mut Mutator, operation: &str, name: &str, error: &std::io::Error) -> Value {
+    let (cause, name) = (os_cause(heap, operation, error), heap.string(name));
+    let file = heap.tuple(atom!("file"), &[name]);
+    let info = heap.list([file]);
+    let debug = debug(heap, info);
+    named(heap, atom!("system"), &[(Value::small(1), cause), debug])
+}
+
+fn os_cause(heap: &mut Mutator, operation: &str, error: &std::io::Error) -> Value {
     let number = Value::small(error.raw_os_error().unwrap_or(0).into());
     let description = error.to_string();
     let description = description.split(" (os error").next().unwrap_or_default();
     let fields = [atom!("os"), heap.string(operation), number, heap.string(description)];
-    let cause = heap.tuple(atom!("os"), &fields);
-    system(heap, cause)
+    heap.tuple(atom!("os"), &fields)
 }
 
 /// What a blocking call has given, or a failed value with what the system has refused.
-pub fn or_failed(heap: &mut Mutator, operation: &str, result: std::io::Result<Value>) -> Value {
+pub fn or_failed(heap: &mut Mutator, operation: &str, name: &str, result: std::io::Result<Value>) -> Value {
     result.unwrap_or_else(|error| {
-        let exception = os(heap, operation, &error);
+        let exception = os_about(heap, operation, name, &error);
         heap.object(Kind::Failed, &[exception]).value()
     })
 }

@@ -84,3 +84,13 @@ impl Unfinished {
 pub fn or_raise<T>(call: &mut Call, operation: &str, result: io::Result<T>) -> Result<T, Fault> {
     result.map_err(|error| Stop::Raise(errors::os(call, operation, &error)).into())
 }
+
+/// Raises what the system has refused to do with the file of this name.
+pub fn or_raise_about<T>(
+    call: &mut Call,
+    operation: &str,
+    name: &str,
+    result: io::Result<T>,
+) -> Result<T, Fault> {
+    result.map_err(|error| Stop::Raise(errors::os_about(call, operation, name, &error)).into())
+}

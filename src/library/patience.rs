@@ -81,3 +81,25 @@ pub fn offload<T: Send + 'static>(
     let result = wait_while(&|| heed(worker).is_ok(), work).ok_or(Stop::Yield)?;
     Ok(Ok(convert(&mut worker.heap, result)))
 }
+
+/// [`offload`] for a child's answer, which may depend on what another thread has yet to send it. So a seeded
+/// run waits on the spot only for a while, and repeats if the child always answers within that.
+pub fn offload_dialogue<T: Send + 'static>(
+    worker: &mut Worker,
+    work: impl FnOnce() -> T + Send + 'static,
+    convert: impl FnOnce(&mut Mutator, T) -> Value + Send + 'static,
+) -> io::Result<Value> {
+    const PROMPT_ANSWER: Duration = Duration::from_millis(100);
+    if worker.scheduler().options.seed.is_none() {
+        return worker.offload(work, convert);
+    }
+    let (answer, answered) = mpsc::channel();
+    std::thread::Builder::new().name("ozflow blocking call".into()).spawn(move || _ = answer.send(work()))?;
+    match answered.recv_timeout(PROMPT_ANSWER) {
+        Ok(result) => Ok(convert(&mut worker.heap, result)),
+        Err(_) => worker.offload_regardless(
+            move || answered.recv(),
+            |heap, result| result.map_or(Value::UNIT, |result| convert(heap, result)),
+        ),
+    }
+}

@@ -18,6 +18,9 @@ pub fn tell_after_effect(call: &mut Call, left: Value, right: Value) -> Result<(
 
 builtins! {
     fn "Kernel.tell"(call, left: Value, right: Value) { Ok(call.tell(left, right)?) }
+    fn "Kernel.tellAndGive"(call, left: Value, right: Value, result: Value) -> Value {
+        Ok(call.tell(left, right).map(|()| result)?)
+    }
     fn "Kernel.awaitResult"(call, result: Value) -> Value {
         if result.is_variable() { Err(Stop::WaitOutside(result).into()) } else { Ok(call.determined(result)?) }
     }

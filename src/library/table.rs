@@ -35,9 +35,11 @@ const FILES: &[&[Builtin]] = &[
     system::locate::BUILTINS,
     system::open::BUILTINS,
     system::os::BUILTINS,
+    system::process::BUILTINS,
     system::property::BUILTINS,
     system::thread::BUILTINS,
     system::time::BUILTINS,
+    system::transfer::BUILTINS,
 ];
 
 const COUNT: usize = {

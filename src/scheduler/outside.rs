@@ -66,6 +66,15 @@ impl Worker {
         if self.scheduler().options.seed.is_some() {
             return Ok(convert(&mut self.heap, work()));
         }
+        self.offload_regardless(work, convert)
+    }
+
+    /// The same also in a seeded run, which may then not repeat.
+    pub fn offload_regardless<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce() -> T + Send + 'static,
+        convert: impl FnOnce(&mut Mutator, T) -> Value + Send + 'static,
+    ) -> io::Result<Value> {
         let variable = self.heap.read_only_variable();
         let (root, hold) = (self.heap.root(variable), self.scheduler().hold());
         std::thread::Builder::new().name("ozflow blocking call".into()).spawn(move || {

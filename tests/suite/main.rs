@@ -7,6 +7,7 @@ mod embedding;
 mod engines;
 mod examples;
 mod exceptions;
+mod files;
 mod floors;
 mod frames;
 mod fuzz;
@@ -17,6 +18,8 @@ mod limits;
 #[cfg(target_os = "linux")]
 mod memory;
 mod printing;
+#[cfg(unix)]
+mod processes;
 mod released;
 mod repl;
 mod schedules;

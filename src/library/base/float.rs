@@ -38,7 +38,8 @@ builtins! {
     fn "Float.sinh"(_, x: f64) -> f64 { Ok(x.sinh()) }
     fn "Float.cosh"(_, x: f64) -> f64 { Ok(x.cosh()) }
     fn "Float.tanh"(_, x: f64) -> f64 { Ok(x.tanh()) }
-    fn "Float.asinh"(_, x: f64) -> f64 { Ok(x.asinh()) }
-    fn "Float.acosh"(_, x: f64) -> f64 { Ok(x.acosh()) }
-    fn "Float.atanh"(_, x: f64) -> f64 { Ok(x.atanh()) }
+    // The standard library's own formulas for these overflow, or lose digits near the ends of their range.
+    fn "Float.asinh"(_, x: f64) -> f64 { Ok(libm::asinh(x)) }
+    fn "Float.acosh"(_, x: f64) -> f64 { Ok(libm::acosh(x)) }
+    fn "Float.atanh"(_, x: f64) -> f64 { Ok(libm::atanh(x)) }
 }

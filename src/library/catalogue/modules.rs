@@ -90,7 +90,7 @@ pub const MODULES: &[Module] = &[
     with_oz!("Loop", "for/4 forThread/6 multiFor/2 multiForThread/4"),
     built_in("System"),
     built_in("OS"),
-    with_oz!("Open", "file text"),
+    with_oz!("Open", "file pipe text"),
     built_in("Application"),
     built_in("Property"),
     with_oz!("Module", "apply/2 link/2 manager"),

@@ -5,7 +5,6 @@ pub const STANDARD_LIBRARY: &str = "Mozart's add-on libraries";
 
 const FINALIZATION: &str = "finalization";
 const NETWORKING: &str = "networking";
-const PROCESSES: &str = "starting and signalling processes";
 const REFLECTION: &str = "reflection";
 const WINDOWS: &str = "graphical user interfaces";
 
@@ -39,17 +38,17 @@ const UNSUPPORTED: &[(&str, &[&str])] = &[
 
 /// Each missing feature, with a module that exists and its fields that do not, apart by white space.
 const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
-    (PROCESSES, "OS", "exec kill pipe signal system wait"),
-    (PROCESSES, "Open", "pipe"),
+    ("handlers for signals", "OS", "signal"),
     (
         NETWORKING,
         "OS",
         "accept acceptNonblocking acceptSelect bind connect connectNonblocking getHostByName getServByName
-         getSockName listen receiveFrom receiveFromAnon send sendTo shutDown socket",
+         getSockName listen receiveFrom receiveFromAnon send sendTo socket",
     ),
     (NETWORKING, "Open", "socket"),
     (NETWORKING, "Application", "getCgiArgs"),
-    ("file descriptors", "OS", "close deSelect fileDesc lSeek open read readSelect write writeSelect"),
+    ("file descriptors", "OS", "deSelect lSeek open"),
+    ("the file handles of Mozart 2", "OS", "fclose fopen fread fseek fwrite stderr stdin stdout"),
     ("facts about the host and its users", "OS", "getpwnam uName"),
     (WINDOWS, "Application", "getGuiArgs"),
     (WINDOWS, "Browser", "class"),

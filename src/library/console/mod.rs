@@ -186,6 +186,28 @@ impl Console {
         })
     }
 
+    /// Waits until all that has been printed is written.
+    pub fn flush(&self, worker: &mut Worker) -> Result<(), Stop> {
+        self.using(worker, |streams, worker| {
+            streams.browser.write_ready(&mut worker.heap, &mut streams.buffer);
+            streams.refresh(worker);
+            streams.flush()
+        })?;
+        // That may have left a backlog.
+        self.using(worker, |_, _| Ok(()))
+    }
+
+    /// Whether the stream goes to a writer of the host's. One that has a viewer is taken to lead to the terminal.
+    pub fn is_captured(&self, stream: Stream) -> bool {
+        let streams = self.streams.lock();
+        streams.outlet.has_sink(stream) && streams.live.is_none()
+    }
+
+    /// Whether the program has been stopped by a timeout or a Ctrl-C.
+    pub fn is_cut_short(&self) -> bool {
+        self.streams.lock().deadline.is_cut_short()
+    }
+
     pub fn browse(&self, worker: &mut Worker, value: Value) -> Result<(), Stop> {
         let bytes = BROWSER_LINE_BYTES.min(worker.heap.shared().options().limit_bytes);
         let mut limits = Limits { bytes, ..self.limits() };

@@ -53,6 +53,10 @@ impl Outlet {
         Self { sinks: [stdout, stderr], backlog: VecDeque::new(), stalled_since: Instant::now(), fault: None }
     }
 
+    pub fn has_sink(&self, stream: Stream) -> bool {
+        self.sinks[stream as usize].is_some()
+    }
+
     /// The stream whose reader holds up the backlog.
     pub fn stalled(&self) -> Option<Stream> {
         self.backlog.front().map(|piece| piece.stream)

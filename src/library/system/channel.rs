@@ -1,84 +1,48 @@
-//! Open files and standard input, used so that only the Oz thread that reads or writes ever waits.
+//! Open files, children and the standard streams, used so that only the Oz thread that reads or writes waits.
 //!
 //! A read takes from a buffer. If that has too little, one blocking call fills it on an OS thread of its
 //! own, and every reader of the channel waits for that same call. Writes are not buffered: what
 //! a pipe does not take at once goes to such a call too, and later writers wait for it.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
-
-use rustc_hash::FxHashMap;
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::net::Shutdown;
 
 use super::buffer::Buffer;
-use crate::library::console::Console;
+use super::posix;
+use crate::library::console::{Console, Stream};
 use crate::library::stop::Stop;
 use crate::library::{device, errors, patience};
 use crate::scheduler::Worker;
 use crate::store::{Mutator, Root, Value};
 use crate::sync::plain::{Arc, Mutex};
 
-pub const STDIN: i64 = 0;
-pub const STDOUT: i64 = 1;
-pub const STDERR: i64 = 2;
-
 /// Large enough that starting a blocking call costs little beside decoding what it read.
 const CHUNK_BYTES: usize = 1 << 16;
 
-/// The channels by descriptor. None is used twice, so a stale one never names another file.
-#[derive(Clone)]
-pub struct Channels(Arc<Mutex<(Open, i64)>>);
-
-type Open = FxHashMap<i64, Arc<Channel>>;
-
-impl Default for Channels {
-    fn default() -> Self {
-        let channels = Self(Arc::new(Mutex::new((Open::default(), STDERR))));
-        channels.set_input(Box::new(io::stdin()));
-        channels
-    }
-}
-
-impl Channels {
-    pub fn set_input(&self, input: Box<dyn Read + Send>) {
-        self.0.lock().0.insert(STDIN, Channel::new(Device::Input(Mutex::new(input)), false));
-    }
-
-    pub fn add(&self, file: File, is_binary: bool) -> i64 {
-        let (open, latest) = &mut *self.0.lock();
-        *latest += 1;
-        open.insert(*latest, Channel::new(Device::File(file), is_binary));
-        *latest
-    }
-
-    pub fn get(&self, descriptor: i64) -> io::Result<Arc<Channel>> {
-        self.0.lock().0.get(&descriptor).cloned().ok_or_else(|| io::Error::other("Bad file descriptor"))
-    }
-
-    /// Standard input stays open for the other objects that read it.
-    pub fn close(&self, descriptor: i64) {
-        if descriptor != STDIN {
-            self.0.lock().0.remove(&descriptor);
-        }
-    }
-}
-
-enum Device {
+pub enum Device {
     File(File),
+    /// Our end of a two-way socket to a child process.
+    Child(File),
     Input(Mutex<Box<dyn Read + Send>>),
+    /// The console writes to it.
+    Output(Stream),
 }
 
 /// How far a blocking call reads, short of the end.
 #[derive(Clone, Copy)]
 pub enum Until {
     Bytes(usize),
-    LineFeed,
+    LineEnd,
 }
 
 /// A wait, or what the system answered.
 pub type Outcome<T> = Result<io::Result<T>, Stop>;
 
 pub struct Channel {
-    device: Device,
+    /// What the program called it.
+    pub name: String,
+    pub device: Device,
     /// The variable that the latest blocking call binds. Its lock is held for a whole operation, and is
     /// taken before the others.
     fill: Mutex<Option<Root>>,
@@ -90,18 +54,11 @@ pub struct Channel {
 }
 
 impl Channel {
-    fn new(device: Device, is_binary: bool) -> Arc<Self> {
-        let buffer = Mutex::new(Buffer::new(is_binary));
-        let spill = matches!(&device, Device::File(file) if device::may_block(file)).then(Mutex::default);
-        Arc::new(Self { device, fill: Mutex::default(), spill, buffer, error: Mutex::default() })
-    }
-
-    pub fn is_file(&self) -> bool {
-        matches!(self.device, Device::File(_))
-    }
-
-    pub fn is_binary(&self) -> bool {
-        self.buffer.lock().is_binary
+    pub fn new(name: String, device: Device) -> Arc<Self> {
+        let may_block =
+            matches!(&device, Device::File(file) | Device::Child(file) if device::may_block(file));
+        let (fill, buffer, error) = Default::default();
+        Arc::new(Self { name, device, fill, spill: may_block.then(Mutex::default), buffer, error })
     }
 
     /// What `take` gets from the buffer, once that holds enough.
@@ -120,6 +77,8 @@ impl Channel {
             // Each byte may become a list cell.
             patience::reserve(worker, 2 * buffer.unread().len())?;
             if let Some(taken) = take(&mut buffer) {
+                // A file on a disk may grow, so its end counts for one read.
+                buffer.is_complete &= !matches!((&self.device, &self.spill), (Device::File(_), None));
                 return Ok(Ok(taken));
             }
             drop(buffer);
@@ -130,10 +89,22 @@ impl Channel {
             // A prompt must show before the wait for its answer.
             console.pause(worker);
             let (channel, most) = (self.clone(), worker.heap.shared().options().limit_bytes / 16);
-            match patience::offload(worker, move || channel.fill_buffer(until, most), |_, ()| Value::UNIT)? {
+            match self.offload(worker, move || channel.fill_buffer(until, most), |_, ()| Value::UNIT)? {
                 Ok(done) => *fill = Some(worker.heap.root(done)),
                 Err(error) => return Ok(Err(error)),
             }
+        }
+    }
+
+    fn offload<T: Send + 'static>(
+        &self,
+        worker: &mut Worker,
+        work: impl FnOnce() -> T + Send + 'static,
+        convert: impl FnOnce(&mut Mutator, T) -> Value + Send + 'static,
+    ) -> Outcome<Value> {
+        match self.device {
+            Device::Child(_) => Ok(patience::offload_dialogue(worker, work, convert)),
+            _ => patience::offload(worker, work, convert),
         }
     }
 
@@ -142,12 +113,14 @@ impl Channel {
         let mut chunk = vec![0; CHUNK_BYTES];
         loop {
             let result = match &self.device {
-                Device::File(file) => (&*file).read(&mut chunk),
                 Device::Input(input) => input.lock().read(&mut chunk),
+                _ => self.file().and_then(|mut file| file.read(&mut chunk)),
             };
             let bytes = match result {
                 Ok(count) => &chunk[..count],
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                // A child has ended without reading all that it was sent.
+                Err(error) if error.kind() == ErrorKind::ConnectionReset => &[],
                 Err(error) => return *self.error.lock() = Some(error),
             };
             let mut buffer = self.buffer.lock();
@@ -155,7 +128,11 @@ impl Channel {
             buffer.is_complete = bytes.is_empty();
             let is_enough = match until {
                 Until::Bytes(count) => buffer.unread().len() >= count,
-                Until::LineFeed => bytes.contains(&b'\n'),
+                Until::LineEnd => {
+                    // A line end in UTF-16 has up to four bytes, and may have begun in the chunk before.
+                    let mut latest = buffer.unread().iter().rev().take(bytes.len() + 3);
+                    latest.any(|byte| matches!(byte, b'\n' | b'\r'))
+                }
             };
             if is_enough || buffer.is_complete || buffer.unread().len() > most {
                 return;
@@ -170,8 +147,9 @@ impl Channel {
     /// Gives `count`, or what a blocking call will bind to that or to a failed value.
     pub fn write(self: &Arc<Self>, worker: &mut Worker, bytes: Vec<u8>, count: usize) -> Outcome<Value> {
         let result = Value::small(count as i64);
-        let (Some(spill), Device::File(file)) = (&self.spill, &self.device) else {
-            return self.at_read_position(&worker.heap, |mut file| file.write_all(&bytes).map(|()| result));
+        let (Some(spill), Ok(file)) = (&self.spill, self.file()) else {
+            let write = |mut file: &File| file.write_all(&bytes).map(|()| result);
+            return self.at_read_position(&worker.heap, write, |_| false);
         };
         let mut spill = spill.lock();
         unfinished(&spill, &worker.heap)?;
@@ -179,25 +157,52 @@ impl Channel {
             Ok(written) if written < bytes.len() => written,
             whole => return Ok(whole.map(|_| result)),
         };
-        let channel = self.clone();
+        let (channel, name) = (self.clone(), self.name.clone());
         let write = move || channel.file()?.write_all(&bytes[written..]).map(|()| result);
-        let done = patience::offload(worker, write, |heap, done| errors::or_failed(heap, "write", done))?;
+        let done =
+            self.offload(worker, write, move |heap, done| errors::or_failed(heap, "write", &name, done))?;
         *spill = done.as_ref().ok().map(|done| worker.heap.root(*done));
         Ok(done)
     }
 
+    /// Waits for a write that is under way.
+    pub fn await_writes(&self, heap: &Mutator) -> Result<(), Stop> {
+        self.spill.as_ref().map_or(Ok(()), |spill| unfinished(&spill.lock(), heap))
+    }
+
+    /// Ends one direction of the talk with a child, or both.
+    pub fn shut_down(&self, how: Shutdown) -> io::Result<()> {
+        posix::shut_down(self.file()?, how)
+    }
+
+    /// Tells a child that we are gone. Dropping the channel would not, while a blocking call holds it.
+    pub fn hang_up(&self) {
+        if let Device::Child(_) = self.device {
+            // It fails only if the child has hung up first.
+            self.shut_down(Shutdown::Both).ok();
+        }
+    }
+
     fn file(&self) -> io::Result<&File> {
-        if let Device::File(file) = &self.device { Ok(file) } else { Err(io::ErrorKind::Unsupported.into()) }
+        match &self.device {
+            Device::File(file) | Device::Child(file) => Ok(file),
+            _ => Err(ErrorKind::Unsupported.into()),
+        }
     }
 
     /// Returns the new position, in bytes.
     pub fn seek(&self, heap: &Mutator, target: SeekFrom) -> Outcome<u64> {
-        self.at_read_position(heap, |mut file| file.seek(target))
+        self.at_read_position(heap, |mut file| file.seek(target), |position| *position == 0)
     }
 
     /// Gives back what was read ahead, so that `action` finds the file where the program left it.
-    fn at_read_position<T>(&self, heap: &Mutator, action: impl FnOnce(&File) -> io::Result<T>) -> Outcome<T> {
-        let file = match self.file() {
+    fn at_read_position<T>(
+        &self,
+        heap: &Mutator,
+        action: impl FnOnce(&File) -> io::Result<T>,
+        is_at_beginning: fn(&T) -> bool,
+    ) -> Outcome<T> {
+        let mut file = match self.file() {
             Ok(file) => file,
             Err(error) => return Ok(Err(error)),
         };
@@ -206,10 +211,12 @@ impl Channel {
         let mut buffer = self.buffer.lock();
         let ahead = buffer.unread().len() as i64;
         // A pipe or a terminal cannot take bytes back, and has no position that they would shift.
-        if ahead == 0 || (&*file).seek(SeekFrom::Current(-ahead)).is_ok() {
-            *buffer = Buffer::new(buffer.is_binary);
+        let is_taken_back = ahead == 0 || file.seek(SeekFrom::Current(-ahead)).is_ok();
+        let result = action(file);
+        if is_taken_back {
+            buffer.clear(result.as_ref().is_ok_and(is_at_beginning));
         }
-        Ok(action(file))
+        Ok(result)
     }
 }
 

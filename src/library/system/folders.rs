@@ -8,7 +8,7 @@ use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::dialect::Dialect;
 use crate::library::errors;
-use crate::library::fault::{Fault, or_raise};
+use crate::library::fault::{Fault, or_raise, or_raise_about};
 use crate::library::params::{Items, part};
 use crate::library::text::Text;
 use crate::store::{Atom, Value, atom};
@@ -24,7 +24,7 @@ fn at_path<T>(
     action: impl FnOnce(&Path) -> io::Result<T>,
 ) -> Result<T, Fault> {
     let result = action(&call.services.world.path(&path.0));
-    or_raise(call, operation, result)
+    or_raise_about(call, operation, &path.0, result)
 }
 
 fn create_directory(path: &Path, permissions: u32) -> io::Result<()> {

@@ -1,38 +1,71 @@
-//! The operations on descriptors that the classes of `Open` are made of.
+//! Opening files, for `Open.file`.
 
-use std::fs::OpenOptions;
-use std::io::{self, SeekFrom};
-use std::path::Path;
+use std::fs::{File, OpenOptions};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
 
-use dashu_int::IBig;
+use percent_encoding::percent_decode_str;
 
-use super::buffer::Buffer;
-use super::channel::{Channel, STDERR, STDIN, STDOUT, Until};
+use super::channel::{Channel, Device};
+use super::descriptors::{STDERR, STDIN, STDOUT};
+use super::transfer::{awaited, descriptor};
 use super::urls::local_path;
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
-use crate::library::console::Stream;
 use crate::library::dialect::Dialect;
 use crate::library::errors::unsupported;
-use crate::library::fault::{Fault, or_raise};
-use crate::library::params::{Determined, Items, part};
-use crate::library::text::{Bytes, Text, Utf8};
-use crate::library::{bulk, errors, patience};
+use crate::library::fault::{Fault, or_raise_about};
+use crate::library::params::{Items, part};
+use crate::library::text::Text;
+use crate::library::{errors, patience};
 use crate::store::{Atom, Record, Value, atom};
-use crate::sync::plain::Arc;
 
-fn channel(call: &mut Call, operation: &str, descriptor: i64) -> Result<Arc<Channel>, Fault> {
-    or_raise(call, operation, call.services.world.channels.get(descriptor))
+#[derive(Clone, Copy)]
+struct Flags {
+    reads: bool,
+    writes: bool,
+    appends: bool,
+    creates: bool,
+    truncates: bool,
+    excludes: bool,
+    is_binary: bool,
 }
 
-fn read<T>(
-    call: &mut Call,
-    channel: &Arc<Channel>,
-    until: Until,
-    take: impl Fn(&mut Buffer) -> Option<T>,
-) -> Result<T, Fault> {
-    let taken = channel.read(call.worker, &call.services.console, until, take)?;
-    or_raise(call, "read", taken)
+impl Flags {
+    fn of(names: &[&str], dialect: Dialect) -> Option<Self> {
+        const KNOWN: [&str; 8] =
+            ["read", "write", "append", "create", "truncate", "exclude", "text", "binary"];
+        let [read, write, appends, create, truncate, exclude, _, is_binary] =
+            KNOWN.map(|flag| names.contains(&flag));
+        let writes = write || appends;
+        let is_fresh = dialect == Dialect::Mozart2 && writes && !read;
+        let (creates, truncates) = (create || is_fresh, truncate || (is_fresh && !appends));
+        let (reads, excludes) = (read || !writes, creates && exclude);
+        let flags = Self { reads, writes, appends, creates, truncates, excludes, is_binary };
+        names.iter().all(|name| KNOWN.contains(name)).then_some(flags)
+    }
+
+    fn open(self, path: &Path, permissions: u32) -> io::Result<File> {
+        let mut options = OpenOptions::new();
+        options.read(self.reads).write(true).append(self.appends);
+        options.create(self.creates).create_new(self.excludes).truncate(self.truncates && !self.appends);
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, permissions);
+        #[cfg(not(unix))]
+        let _ = permissions;
+        if !self.writes {
+            // Only a file that is opened for writing can be created or emptied.
+            if self.truncates || self.excludes || (self.creates && !path.exists()) {
+                options.open(path)?;
+            }
+            return File::open(path);
+        }
+        let file = options.open(path)?;
+        if self.truncates && self.appends {
+            file.set_len(0)?;
+        }
+        Ok(file)
+    }
 }
 
 fn texts(call: &mut Call, atoms: &[Value], position: usize) -> Result<Vec<&'static str>, Fault> {
@@ -40,7 +73,7 @@ fn texts(call: &mut Call, atoms: &[Value], position: usize) -> Result<Vec<&'stat
 }
 
 /// The bits for a record such as `mode(owner:[read write] all:[read])`.
-fn permissions(call: &mut Call, mode: Record) -> Result<u32, Fault> {
+fn permissions(call: &mut Call, mode: Record) -> Result<Option<u32>, Fault> {
     let mut bits = 0;
     for (who, rights) in mode.entries() {
         let positions = match who.word().as_atom().map(Atom::text) {
@@ -48,140 +81,77 @@ fn permissions(call: &mut Call, mode: Record) -> Result<u32, Fault> {
             Some("group") => 0o010,
             Some("others") => 0o001,
             Some("all") => 0o111,
-            _ => return Err(Fault::Type(3, "Mode")),
+            _ => return Ok(None),
         };
         let Items(rights) = part(call, rights, 3)?;
         for right in texts(call, &rights, 3)? {
-            let bit = ["execute", "write", "read"].iter().position(|known| *known == right);
-            bits |= positions << bit.ok_or(Fault::Type(3, "Mode"))?;
+            let Some(bit) = ["execute", "write", "read"].iter().position(|known| *known == right) else {
+                return Ok(None);
+            };
+            bits |= positions << bit;
         }
     }
-    Ok(bits)
+    Ok(Some(bits))
 }
 
-fn open(call: &mut Call, path: &Path, flags: &[Value], mode: Record) -> Result<Value, Fault> {
-    const FLAGS: [&str; 8] = ["read", "write", "append", "create", "truncate", "exclude", "text", "binary"];
-    let flags = texts(call, flags, 2)?;
-    if !flags.iter().all(|flag| FLAGS.contains(flag)) {
-        return Err(Fault::Type(2, "Flags"));
-    }
-    let [read, write, append, create, truncate, exclude, _, binary] = FLAGS.map(|flag| flags.contains(&flag));
-    let is_mozart2 = call.services.dialect == Dialect::Mozart2;
-    let is_fresh = is_mozart2 && !read && (write || append);
-    let (create, truncate) = (create || is_fresh, truncate || (is_fresh && !append));
-    let binary = binary || is_mozart2;
-    let mut options = OpenOptions::new();
-    options.read(read || !(write || append)).write(write || create || truncate).append(append);
-    options.create(create).create_new(create && exclude).truncate(truncate && !append);
-    let permissions = permissions(call, mode)?;
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, permissions);
-    #[cfg(not(unix))]
-    let _ = permissions;
-    let (path, channels) = (call.services.world.path(path), call.services.world.channels.clone());
+fn open(call: &mut Call, name: String, path: &Path, flags: Flags, mode: Record) -> Result<Value, Fault> {
+    let Some(permissions) = permissions(call, mode)? else { return Ok(atom!("illegalModes")) };
+    let (path, descriptors) = (call.services.world.path(path), call.services.world.descriptors.clone());
     // Opening a FIFO waits for its other end, and a device for whatever it likes.
     let may_block = std::fs::metadata(&path).is_ok_and(|found| !found.is_file() && !found.is_dir());
+    let (own_name, failed_name) = (name.clone(), name.clone());
     let open = move || {
-        let file = options.open(path)?;
-        if truncate && append {
-            file.set_len(0)?;
-        }
-        Ok(Value::small(channels.add(file, binary)))
+        let channel = Channel::new(own_name, Device::File(flags.open(&path, permissions)?));
+        Ok(Value::small(descriptors.add(channel, flags.is_binary)))
     };
     if !may_block {
-        return or_raise(call, "open", open());
+        return or_raise_about(call, "open", &name, open());
     }
     call.services.pause(call.worker);
-    let opened =
-        patience::offload(call.worker, open, |heap, opened| errors::or_failed(heap, "open", opened))?;
-    awaited(call, "open", opened)
+    let opened = patience::offload(call.worker, open, move |heap, opened| {
+        errors::or_failed(heap, "open", &failed_name, opened)
+    })?;
+    awaited(call, "open", &name, opened)
 }
 
-/// The result of what may have become a blocking call.
-fn awaited(call: &mut Call, operation: &str, result: io::Result<Value>) -> Result<Value, Fault> {
-    let result = or_raise(call, operation, result)?;
-    if result.is_variable() { Err(call.continue_after(result).into()) } else { Ok(call.determined(result)?) }
+/// A URL without a scheme is decoded too, unless only its letters as they stand name a file.
+fn path_of_url(call: &Call, url: &str) -> Option<PathBuf> {
+    let path = local_path(url)?;
+    let decoded = PathBuf::from(&*percent_decode_str(url).decode_utf8_lossy());
+    let is_absent = |path: &Path| {
+        call.services.world.path(path).metadata().is_err_and(|error| error.kind() == ErrorKind::NotFound)
+    };
+    Some(if url.starts_with("file:") || (is_absent(&decoded) && !is_absent(&path)) { path } else { decoded })
 }
 
-fn characters_in(bytes: &[u8]) -> usize {
-    bytes.utf8_chunks().map(|chunk| chunk.valid().chars().count() + chunk.invalid().len()).sum()
+fn flags_of(call: &mut Call, names: &Items) -> Result<Option<Flags>, Fault> {
+    Ok(Flags::of(&texts(call, &names.0, 2)?, call.services.dialect))
 }
 
-/// Returns how many elements a read would give for what was written.
-fn write_to_file(call: &mut Call, descriptor: i64, text: Value) -> Result<Value, Fault> {
-    let channel = channel(call, "write", descriptor)?;
-    let is_binary = channel.is_binary();
-    let bytes = if is_binary { part::<Bytes>(call, text, 2)?.0 } else { part::<Utf8>(call, text, 2)?.0 };
-    let count = if is_binary { bytes.len() } else { characters_in(&bytes) };
-    let written = channel.write(call.worker, bytes, count)?;
-    awaited(call, "write", written)
-}
-
+// Each gives a descriptor, or the atom that says what is wrong with the message.
 builtins! {
-    fn "Kernel.openFile"(call, path: Text, flags: Items, mode: Record<'_>) -> Value {
-        match path.0.as_str() {
-            "stdin" => Ok(Value::small(STDIN)),
-            "stdout" => Ok(Value::small(STDOUT)),
-            "stderr" => Ok(Value::small(STDERR)),
-            path => open(call, Path::new(path), &flags.0, mode),
+    fn "Kernel.openFile"(call, name: Text, flags: Items, mode: Record<'_>) -> Value {
+        let Some(flags) = flags_of(call, &flags)? else { return Ok(atom!("illegalFlags")) };
+        let number = match name.0.as_str() {
+            "stdin" => STDIN,
+            "stdout" => STDOUT,
+            "stderr" => STDERR,
+            path => return open(call, path.into(), Path::new(path), flags, mode),
+        };
+        if !flags.is_binary {
+            return Ok(Value::small(number));
         }
+        let channel = descriptor(call, "open", number)?.channel;
+        Ok(Value::small(call.services.world.descriptors.add(channel, true)))
     }
     fn "Kernel.openUrl"(call, url: Text, flags: Items, mode: Record<'_>) -> Value {
-        match local_path(&url.0) {
-            Some(path) => open(call, &path, &flags.0, mode),
+        let Some(flags) = flags_of(call, &flags)? else { return Ok(atom!("illegalFlags")) };
+        if flags.writes || flags.creates || flags.truncates {
+            return Ok(atom!("urlIsReadOnly"));
+        }
+        match path_of_url(call, &url.0) {
+            Some(path) => open(call, url.0, &path, flags, mode),
             None => unsupported(call, "networking", &url.0),
         }
-    }
-    fn "Kernel.closeFile"(call, descriptor: i64) {
-        call.services.world.channels.close(descriptor);
-        Ok(())
-    }
-    fn "Kernel.readText"(call, descriptor: i64, size: Determined, tail: Value) -> Value {
-        let most = if size.0 == atom!("all") { usize::MAX } else { part(call, size.0, 2)? };
-        let channel = channel(call, "read", descriptor)?;
-        // Someone may be typing, so standard input gives what it has.
-        let least = if channel.is_file() || most == usize::MAX { most } else { most.min(1) };
-        let text = read(call, &channel, Until::Bytes(least), |buffer| buffer.take(least, most))?;
-        let fields = [bulk::string(call, &text, tail)?, Value::small(text.chars().count() as i64)];
-        Ok(call.tuple(atom!("#"), &fields))
-    }
-    fn "Kernel.readCharacter"(call, descriptor: i64) -> Value {
-        let channel = channel(call, "read", descriptor)?;
-        let text = read(call, &channel, Until::Bytes(1), |buffer| buffer.take(1, 1))?;
-        Ok(text.chars().next().map_or(Value::FALSE, |character| Value::small(u32::from(character).into())))
-    }
-    fn "Kernel.readLine"(call, descriptor: i64) -> Value {
-        let channel = channel(call, "read", descriptor)?;
-        let line = read(call, &channel, Until::LineFeed, |buffer| buffer.take_line())?;
-        let text = line.strip_suffix('\n').unwrap_or(&line);
-        Ok(if line.is_empty() { Value::FALSE } else { bulk::string(call, text, Value::NIL)? })
-    }
-    fn "Kernel.isAtEnd"(call, descriptor: i64) -> bool {
-        let channel = channel(call, "read", descriptor)?;
-        read(call, &channel, Until::Bytes(1), |buffer| buffer.is_at_end())
-    }
-    fn "Kernel.unreadCharacter"(call, descriptor: i64) {
-        channel(call, "read", descriptor).map(|channel| channel.step_back())
-    }
-    #[applies]
-    fn "Kernel.writeText"(call, descriptor: i64, text: Value) -> Value {
-        let stream = match descriptor {
-            STDOUT => Stream::Out,
-            STDERR => Stream::Error,
-            _ => return write_to_file(call, descriptor, text),
-        };
-        let Utf8(bytes) = part(call, text, 2)?;
-        call.services.console.write(call.worker, stream, &bytes)?;
-        Ok(Value::small(characters_in(&bytes) as i64))
-    }
-    fn "Kernel.seek"(call, descriptor: i64, whence: Atom, offset: i64) -> IBig {
-        let target = match whence.text() {
-            "set" => SeekFrom::Start(offset.try_into().map_err(|_| Fault::Type(3, "Nat"))?),
-            "current" => SeekFrom::Current(offset),
-            "end" => SeekFrom::End(offset),
-            _ => return Err(Fault::Type(2, "Atom [set current end]")),
-        };
-        let position = channel(call, "lseek", descriptor)?.seek(call, target)?;
-        or_raise(call, "lseek", position.map(IBig::from))
     }
 }

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::channel::Channels;
+use super::children::Children;
+use super::descriptors::Descriptors;
+use super::recoding::Recoding;
 use crate::store::{Feature, Root};
 use crate::sync::plain::{Mutex, OnceLock};
 
@@ -20,10 +22,18 @@ pub struct World {
     pub(super) directory: Mutex<Option<PathBuf>>,
     /// The calendar's time when the scheduler's clock read zero.
     pub(super) started: OnceLock<jiff::Timestamp>,
-    pub channels: Channels,
+    pub(super) recoding: Mutex<Recoding>,
+    pub(super) children: Children,
+    pub descriptors: Descriptors,
 }
 
 impl World {
+    /// The program has ended, by itself or because it was cut short.
+    pub fn leave(&self, is_cut_short: bool) {
+        self.descriptors.hang_up();
+        self.children.release(is_cut_short);
+    }
+
     /// Where a path leads from the working directory. An empty one leads nowhere.
     pub(super) fn path(&self, path: impl AsRef<Path>) -> PathBuf {
         match (&*self.directory.lock(), path.as_ref()) {

@@ -11,8 +11,19 @@ use crate::scheduler::{Engine, Failure, Identity, Options, Outcome, Scheduler, S
 use crate::store::{Feature, Heap, HeapOptions, Kind, Task, Value, atom};
 use crate::sync::plain::{Arc, Weak, mpsc};
 
-/// Those that exit, wait for the outside, or touch files.
-const SKIPPED: [&str; 5] = ["Application.exit", "OS.", "Open.", "Kernel.require", "Kernel.runApplication"];
+/// Those that exit, link, change files, or reach other processes.
+const SKIPPED: &[&str] = &[
+    "Application.exit",
+    "Kernel.require",
+    "Kernel.runApplication",
+    "OS.exec",
+    "OS.kill",
+    "OS.mkDir",
+    "OS.pipe",
+    "OS.rmDir",
+    "OS.system",
+    "OS.unlink",
+];
 
 /// Each call gets new values, since a built-in may bind or change them.
 const SAMPLES: &[fn(&mut Call) -> Value] = &[
@@ -150,6 +161,7 @@ fn survives(builtin: &'static Builtin) -> bool {
         let (sources, loader) = (Arc::default(), Weak::<Bare>::new());
         let services =
             &Services::new(signatures(), worker.scheduler(), None, sources, loader, Vec::new(), sinks);
+        services.set_input(Box::new(io::empty()));
         explore(&mut Call { worker, services }, builtin, &mut Vec::new());
         worker.scheduler().halt(crate::scheduler::Halt::Shutdown);
         finished.send(()).unwrap();

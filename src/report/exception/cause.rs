@@ -41,8 +41,9 @@ fn field(record: Value, feature: Value) -> Option<Value> {
 fn system(exception: Value, scene: Scene) -> Option<Cause> {
     let (class, fields) = parts(exception)?;
     let debug = field(exception, atom!("debug"))?;
+    let reason = field(debug, atom!("info")).and_then(|info| parts(*elements(info).first()?));
     if class == "failure" {
-        let reason = parts(*elements(field(debug, atom!("info"))?).first()?)?;
+        let reason = reason?;
         let ("eq", &[left, right]) = (reason.0, &reason.1[..]) else { return None };
         return Some(clash::explain(left, right));
     }
@@ -55,7 +56,12 @@ fn system(exception: Value, scene: Scene) -> Option<Cause> {
             (group, kind) => outside(group, kind, fields),
         }
     });
-    Some(explained.unwrap_or_else(|| Cause::new(format!("{class}({} ...)", brief(content)), RAISED_HERE)))
+    let mut cause =
+        explained.unwrap_or_else(|| Cause::new(format!("{class}({} ...)", brief(content)), RAISED_HERE));
+    if let Some(("file", [name])) = reason.as_ref().map(|(label, fields)| (*label, &fields[..])) {
+        cause.title = format!("`{}`: {}", plain(*name), cause.title);
+    }
+    Some(cause)
 }
 
 fn kernel(kind: &str, fields: &[Value], scene: Scene) -> Option<Cause> {
@@ -313,6 +319,13 @@ fn outside(group: &str, kind: &str, fields: &[Value]) -> Option<Cause> {
         ("open", "notInitialized", [_, _]) => Cause::new("the file has not been opened", "used here")
             .hint("Its first message must be `init(name:Path)`."),
         ("open", "alreadyInitialized", [_, _]) => Cause::new("the file is open already", "opened again here"),
+        ("open", "illegalFlags", [_, _]) => Cause::new("a flag is unknown", "opened here").hint(
+            "The flags are `read`, `write`, `append`, `create`, `truncate`, `exclude`, `text` and `binary`.",
+        ),
+        ("open", "illegalModes", [_, _]) => Cause::new("the mode is unknown", "opened here")
+            .hint("A mode looks like `mode(owner:[read write] all:[read])`."),
+        ("open", "urlIsReadOnly", [_, _]) => Cause::new("a URL can only be read", "opened here")
+            .hint("To write, give a `name` instead of a `url`."),
         ("open", "nameOrUrl", &[_, message]) => Cause::new(
             "a file needs either a `name` or a `url`",
             format!("the message is {}", quoted(message)),

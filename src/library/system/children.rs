@@ -1,0 +1,82 @@
+//! The processes that one runtime has started and not yet reaped.
+//!
+//! Each is reaped by its own number, so a host's children are left alone. Reaping and signalling hold one
+//! lock, so a signal never goes to a number that the system has given to another process.
+
+use std::process::Child;
+
+use super::posix;
+use crate::sync::plain::{Arc, Mutex};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// A thread waits for it, so `OS.wait` does not see it.
+    Awaited,
+    Background,
+    /// In the background, but only until the program ends.
+    Dependent,
+}
+
+#[derive(Clone, Default)]
+pub struct Children(Arc<Mutex<Vec<(Child, Role)>>>);
+
+/// The status of a child that somebody else in this process has reaped.
+const LOST: i64 = -1;
+
+/// Reaps the child if it has ended.
+fn status(child: &mut Child) -> Option<i64> {
+    child.try_wait().map_or(Some(LOST), |status| status.map(posix::raw_status))
+}
+
+impl Children {
+    pub fn add(&self, child: Child, role: Role) -> u32 {
+        let number = child.id();
+        self.0.lock().push((child, role));
+        number
+    }
+
+    /// The child's raw status, or nothing while it runs.
+    pub fn reap(&self, number: u32) -> Option<i64> {
+        let mut children = self.0.lock();
+        let Some(index) = children.iter().position(|(child, _)| child.id() == number) else {
+            return Some(LOST);
+        };
+        let status = status(&mut children[index].0)?;
+        children.remove(index);
+        Some(status)
+    }
+
+    /// The number and the status of a child in the background that has ended. Else, whether any still runs.
+    pub fn reap_any(&self) -> Result<(u32, i64), bool> {
+        let mut children = self.0.lock();
+        let ended = children.iter_mut().enumerate().find_map(|(index, (child, role))| {
+            Some((index, (*role != Role::Awaited).then(|| status(child))??))
+        });
+        match ended {
+            Some((index, status)) => Ok((children.remove(index).0.id(), status)),
+            None => Err(children.iter().any(|(_, role)| *role != Role::Awaited)),
+        }
+    }
+
+    /// Does nothing to a process that is no child of this runtime, or not any more.
+    pub fn signal(&self, number: u32, name: &str) {
+        let children = self.0.lock();
+        if children.iter().any(|(child, _)| child.id() == number) {
+            posix::signal(number.into(), name);
+        }
+    }
+
+    /// The program has ended. If it was cut short, its children end with it.
+    pub fn release(&self, is_cut_short: bool) {
+        let mut children = std::mem::take(&mut *self.0.lock());
+        children.retain_mut(|(child, _)| status(child).is_none());
+        for (child, _) in children.iter().filter(|(_, role)| is_cut_short || *role == Role::Dependent) {
+            posix::signal(child.id().into(), "SIGTERM");
+        }
+        if !children.is_empty() {
+            // A host that lives on should collect no zombies. Without a thread, it does.
+            let reap = move || children.into_iter().for_each(|(mut child, _)| _ = child.wait());
+            std::thread::Builder::new().name("ozflow reaper".into()).spawn(reap).ok();
+        }
+    }
+}
