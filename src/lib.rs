@@ -33,6 +33,9 @@ mod vm;
 /// For the front ends, and no promise to anyone else.
 #[doc(hidden)]
 pub use diagnostic::{frames, visible};
+/// For the front ends, and no promise to anyone else.
+#[doc(hidden)]
+pub use embed::{Answer, EditorSession};
 pub use embed::{BigInt, Entry, Handle, List, Progress, Record, Sender, Stream, Value, Variable, Wait};
 pub use embed::{
     Builder, Dialect, Engine, Error, ErrorKind, Findings, Interrupter, Runtime, Source, Stats, TraceFormat,

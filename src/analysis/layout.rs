@@ -22,7 +22,10 @@ impl<'t> Layout<'t> {
     pub(super) fn of(unit: &'t Unit, options: Options, known: Known) -> Option<Self> {
         let (mut declarations, mut statements) = (&unit.declarations[..], &unit.phrases[..]);
         if let (None, [only]) = (unit.declare, statements) {
-            let is_application = matches!(only.kind, PhraseKind::Functor(_)) && !options.interactive;
+            // `functor _ .. end` is a statement, which is there for its `prepare` part.
+            let has_value = defined_name(only).is_none_or(|name| variable_name(bare(name)).is_some());
+            let is_application =
+                matches!(only.kind, PhraseKind::Functor(_)) && has_value && !options.interactive;
             if options.module || is_application {
                 return Some(Self { value: Some(only), span: unit.span, ..Self::default() });
             }

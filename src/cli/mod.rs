@@ -5,6 +5,7 @@ mod check;
 mod explore;
 mod kernel;
 mod memory;
+mod opi;
 mod repl;
 mod run;
 mod screen;
@@ -18,6 +19,10 @@ use arguments::Command;
 
 pub fn main() -> ExitCode {
     memory::prepare();
+    if std::env::args_os().nth(1).is_some_and(|url| url == "x-oz://system/OPI.ozf") {
+        let builder = ozflow::Runtime::builder().dialect(ozflow::Dialect::Mozart2);
+        return opi::serve(builder).unwrap_or_else(|error| terminal::fail(&error));
+    }
     let result = match arguments::parse() {
         Command::Repl(options) => repl::repl(options),
         Command::Run(options) => run::run(options),

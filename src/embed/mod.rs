@@ -24,7 +24,7 @@ pub use entry::{Entry, Progress};
 pub use error::{Error, ErrorKind};
 pub use findings::Findings;
 pub use handle::{Handle, Sender, Stream, Variable, Wait};
-pub use runtime::{Interrupter, Runtime};
+pub use runtime::{Answer, EditorSession, Interrupter, Runtime};
 pub use source::Source;
 pub use stats::Stats;
 pub use value::{BigInt, List, Record, Value};

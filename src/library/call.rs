@@ -229,6 +229,15 @@ impl Services {
         self.console.set_viewer(viewer, max_waiting);
     }
 
+    /// Makes `Browse` print at once, and again when [asked](Self::reprint_browsed) if its value has changed.
+    pub fn use_transcript(&self) {
+        self.console.use_transcript();
+    }
+
+    pub fn reprint_browsed(&self, worker: &mut Worker) {
+        self.console.reprint(worker);
+    }
+
     /// A time slice is over, or the worker is about to sleep.
     #[inline]
     pub fn pause(&self, worker: &mut Worker) {

@@ -12,6 +12,13 @@ pub fn wait_of(sources: &Sources, waiters: &Waiters) -> String {
     Group::of(sources, waiters).waits()
 }
 
+/// Such as "waits for `X` at a.oz:3:1".
+pub fn placed_wait_of(sources: &Sources, waiters: &Waiters) -> String {
+    let group = Group::of(sources, waiters);
+    let place = group.waits_at.or(group.started).map(|span| format!(" at {}", sources.location(span)));
+    group.waits() + &place.unwrap_or_default()
+}
+
 /// Its places are all in the program.
 pub(super) struct Group {
     pub is_unit: bool,

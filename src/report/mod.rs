@@ -16,7 +16,7 @@ mod too_late;
 mod words;
 
 pub use exception::{uncaught, unloaded_module};
-pub use group::wait_of;
+pub use group::{placed_wait_of, wait_of};
 pub use limits::{Limit, busy_threads_stopped, cut_short, large_stack};
 pub use suspension::{Circle, Knot, Suspension};
 pub use threads::{Frame, Origin, Waiters};

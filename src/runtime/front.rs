@@ -5,13 +5,15 @@ use crate::capacity::on_deep_stack;
 use crate::diagnostic::{Diagnostic, FileId, Sources};
 use crate::kernel::{Environment, LibraryName, Options, Translator, Unit};
 use crate::library::catalogue;
-use crate::syntax;
+use crate::syntax::{self, Switches};
 
 #[derive(Default)]
 pub struct Translation {
     /// The units that were not refused.
     pub units: Vec<Unit>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Those that hold for this text.
+    pub switches: Switches,
 }
 
 impl Translation {
@@ -69,5 +71,5 @@ pub fn translate_here(
         translation.units.extend(unit);
         translation.diagnostics.extend(diagnostics);
     }
-    translation
+    Translation { switches: parsed.switches, ..translation }
 }

@@ -54,6 +54,11 @@ impl Inspector {
         report::wait_of(&self.sources, &self.waiters(task, 1))
     }
 
+    /// Such as "waits for `X` at a.oz:3:1".
+    pub(super) fn placed_wait_of(&self, task: Task) -> String {
+        report::placed_wait_of(&self.sources, &self.waiters(task, 1))
+    }
+
     /// Every thread that is parked now, for a runtime that goes on.
     pub fn suspended(&self, heap: &Mutator) -> Option<Diagnostic> {
         let (_, waiters) = self.census(&heap.parked_tasks());

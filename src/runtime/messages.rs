@@ -13,6 +13,8 @@ pub enum Style {
     Own,
     /// A tool that expects Mozart's frames, and takes anything on standard error for a failure.
     Framed,
+    /// An editor of Mozart's, which gets the frames and an alert before an error.
+    Editor,
 }
 
 #[derive(Clone)]
@@ -36,7 +38,7 @@ impl Messages {
     pub fn render(&self, diagnostics: &[Diagnostic]) -> String {
         match self.style {
             Style::Own => report::render(diagnostics, self.sources(), self.colour),
-            Style::Framed => frames::blocks(diagnostics, self.sources(), false),
+            style => frames::blocks(diagnostics, self.sources(), style == Style::Editor),
         }
     }
 

@@ -9,8 +9,10 @@
 //! | [`units`], [`linker`] | starting each unit in its turn, with the library names that it uses |
 //! | [`supervisor`], [`culling`], [`stack_watch`] | what happens when a thread fails or runs away, or none can run |
 //! | [`inspector`], [`mentions`] | looking at threads, to give reports their data |
+//! | [`query`], [`bulletin`] | what an editor is told about a text that it feeds, and afterwards |
 //! | [`ending`], [`lifetime`] | joining the workers, and saying how the program ended |
 
+mod bulletin;
 mod culling;
 mod ending;
 mod engine;
@@ -25,6 +27,7 @@ mod names;
 mod outside;
 mod plan;
 mod program;
+mod query;
 mod stack_watch;
 mod supervisor;
 mod units;
@@ -38,5 +41,6 @@ pub use messages::{Messages, Style};
 pub use names::{Entered, Names};
 pub use plan::{Slot, Waiting, strict_program};
 pub use program::{Connections, Program, Settings};
+pub use query::Query;
 pub use supervisor::Observer;
 pub use units::{Owner, Units, is_suspended};

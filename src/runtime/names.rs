@@ -1,13 +1,16 @@
 //! The one global environment: what its names stand for, and translating text in it.
 
+use std::path::PathBuf;
+
 use rustc_hash::FxHashSet;
 
 use super::fault::{Cause, Fault};
 use super::front::{self, Translation};
 use super::plan::{self, Globals, Slot, Waiting};
+use super::query::{self, Query};
 use crate::capacity::on_deep_stack;
 use crate::diagnostic::{Diagnostic, FileId, SourceKind, Sources};
-use crate::kernel::{Options, Translator, Unit, Var};
+use crate::kernel::{Options, Origin, Translator, Unit, Var};
 use crate::sync::plain::Arc;
 use crate::syntax::tree::{Phrase, PhraseKind};
 use crate::syntax::{self, TokenClass};
@@ -106,6 +109,39 @@ impl Names {
         let value = value.and_then(|value| self.globals.get(&value.id).cloned());
         self.adopt(translator);
         (units, value)
+    }
+
+    /// Translates what an editor feeds as a file would be, and declares its names if it is to run.
+    pub fn enter_query(&mut self, file: FileId) -> Query {
+        let (sources, mut translator) = (&*self.sources, self.translator.clone());
+        let is_echoed = query::is_on(&translator.directives.switches, "echoqueries");
+        let mut query = Query { is_echoed, ..Query::default() };
+        let translate = || {
+            let options = Options { functional: self.functional, ..Options::default() };
+            let translation = front::translate_here(sources, &mut translator, file, options);
+            let is_refused = translation.is_refused();
+            query.diagnostics = translation.diagnostics;
+            (!is_refused).then(|| {
+                query.describe(&translation.units, &translation.switches);
+                query::is_to_run(&translation.switches).then_some(translation.units)
+            })
+        };
+        match on_deep_stack(translate) {
+            Ok(Some(Some(mut units))) => {
+                // A functor that has a name is only defined. One that has none is run as an application.
+                units.iter_mut().for_each(|unit| _ = unit.value.take_if(|it| it.origin == Origin::Source));
+                query.units = plan::plan(units, &mut self.globals, &translator.globals());
+                self.adopt(translator);
+            }
+            Ok(Some(None)) => self.translator.directives = translator.directives,
+            Ok(None) => {}
+            Err(error) => query.diagnostics = Fault::no_compiler(error).diagnostics,
+        }
+        query
+    }
+
+    pub fn set_insert_path(&mut self, folders: Vec<PathBuf>) {
+        self.translator.directives.insert_path = folders;
     }
 
     /// A new global variable, unless no variable can have this name. With `inputs`, the compiler takes it for

@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 use std::time::Duration;
 
+use super::bulletin::Bulletin;
 use super::culling::Culling;
 use super::ending::Ending;
 use super::engine::Engine;
@@ -71,6 +72,8 @@ pub struct Program {
     pub inspector: Arc<Inspector>,
     pub culling: Arc<Culling>,
     pub lifetime: Arc<Lifetime>,
+    /// Only for an editor.
+    pub bulletin: Option<Arc<Bulletin>>,
     backend: Arc<dyn Backend>,
     ending: Arc<Ending>,
 }
@@ -129,6 +132,10 @@ impl Program {
             settings.has_all_memory,
         ));
         let lifetime = Arc::new(Lifetime::new(scheduler.clone(), services.clone(), ending.clone()));
+        let bulletin = (settings.style == Style::Editor).then(|| {
+            services.use_transcript();
+            Arc::new(Bulletin::new(services.clone(), units.clone(), inspector.clone()))
+        });
         Self {
             settings,
             scheduler,
@@ -140,6 +147,7 @@ impl Program {
             inspector,
             culling,
             lifetime,
+            bulletin,
             backend,
             ending,
         }
@@ -155,6 +163,7 @@ impl Program {
             ending: self.ending.clone(),
             messages: self.messages.clone(),
             stack_watch: self.settings.stack_note_bytes.map(StackWatch::new),
+            bulletin: self.bulletin.clone(),
             observer,
             survives_exceptions: self.settings.keep_going || self.settings.is_interactive,
             survives_full_heap: self.settings.is_interactive,

@@ -1,5 +1,6 @@
 //! What a program does when its workers call: a thread has ended, none can run, or all must stop.
 
+use super::bulletin::Bulletin;
 use super::culling::Culling;
 use super::ending::Ending;
 use super::inspector::Inspector;
@@ -33,6 +34,7 @@ pub(super) struct Supervisor {
     pub ending: Arc<Ending>,
     pub messages: Messages,
     pub stack_watch: Option<StackWatch>,
+    pub bulletin: Option<Arc<Bulletin>>,
     pub observer: Arc<dyn Observer>,
     pub survives_exceptions: bool,
     pub survives_full_heap: bool,
@@ -88,6 +90,7 @@ impl scheduler::Supervisor for Supervisor {
     fn idle(&self, worker: &mut Worker, quiescent: bool) {
         self.culling.end();
         if !self.units.start(worker, true) {
+            self.bulletin.iter().for_each(|bulletin| bulletin.publish(worker));
             self.observer.came_to_rest(worker, quiescent);
         }
     }

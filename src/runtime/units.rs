@@ -4,6 +4,7 @@
 //! A unit gets its bytecode just before it starts, when the procedures of earlier units are known.
 
 use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -51,6 +52,8 @@ struct Batch {
     waiting: VecDeque<Waiting>,
     /// The origin of the thread that the next unit waits for.
     current: Option<u32>,
+    /// When that thread started.
+    since: Instant,
     owner: Option<Arc<dyn Owner>>,
     /// Whether later batches go ahead without it.
     is_detached: bool,
@@ -68,6 +71,13 @@ fn is_of(own: &Option<Arc<dyn Owner>>, owner: &dyn Owner) -> bool {
     own.as_deref().is_some_and(|own| std::ptr::addr_eq(own, owner))
 }
 
+fn oldest_first<'a>(units: impl Iterator<Item = &'a Running>, heap: &Mutator) -> Vec<Handle> {
+    let mut threads: Vec<Handle> =
+        units.filter_map(|running| Handle::of(running.thread.as_ref()?.get(heap))).collect();
+    threads.sort_by_key(|thread| thread.identity().origin());
+    threads
+}
+
 impl Units {
     pub(super) fn new(linker: Arc<Linker>, outside: Outside) -> Self {
         Self { linker, outside, turns: Mutex::default() }
@@ -78,6 +88,7 @@ impl Units {
         self.turns.lock().batches.push(Batch {
             waiting: units.into(),
             current: None,
+            since: Instant::now(),
             owner,
             is_detached: false,
         });
@@ -100,7 +111,7 @@ impl Units {
             let handle = owner.is_some().then(|| Handle::new(&mut worker.heap, identity).value());
             let thread = handle.map(|handle| Arc::new(worker.heap.root(handle)));
             turns.running.insert(origin, Running { owner, is_call: false, thread });
-            turns.batches[index].current = Some(origin);
+            (turns.batches[index].current, turns.batches[index].since) = (Some(origin), Instant::now());
             worker.spawn_call(handle.unwrap_or(identity.word()), &[closure]);
             (has_started, is_idle) = (true, false);
         }
@@ -141,6 +152,22 @@ impl Units {
         self.start(worker, false);
     }
 
+    /// Lets later texts start without an owner's units, which keep their own order.
+    pub fn step_aside(&self, worker: &mut Worker, owner: &dyn Owner) {
+        for batch in self.turns.lock().batches.iter_mut().filter(|batch| is_of(&batch.owner, owner)) {
+            batch.is_detached = true;
+        }
+        self.start(worker, false);
+    }
+
+    /// Starts the units that have waited this long for the one before them.
+    pub fn overtake(&self, worker: &mut Worker, patience: Duration) {
+        for batch in self.turns.lock().batches.iter_mut().filter(|batch| batch.since.elapsed() >= patience) {
+            batch.current = None;
+        }
+        self.start(worker, false);
+    }
+
     /// Drops an owner's units that have not started. Says how many there were, and which threads are left.
     pub fn withdraw(&self, owner: &dyn Owner, heap: &Mutator) -> (usize, Vec<Handle>) {
         let turns = &mut *self.turns.lock();
@@ -152,15 +179,16 @@ impl Units {
     pub fn threads_of(&self, owner: &dyn Owner, heap: &Mutator) -> Vec<Handle> {
         self.turns.lock().threads_of(owner, heap)
     }
+
+    /// The same for all owners.
+    pub(super) fn threads(&self, heap: &Mutator) -> Vec<Handle> {
+        oldest_first(self.turns.lock().running.values(), heap)
+    }
 }
 
 impl Turns {
     fn threads_of(&self, owner: &dyn Owner, heap: &Mutator) -> Vec<Handle> {
-        let own = self.running.values().filter(|running| is_of(&running.owner, owner));
-        let mut threads: Vec<Handle> =
-            own.filter_map(|running| Handle::of(running.thread.as_ref()?.get(heap))).collect();
-        threads.sort_by_key(|thread| thread.identity().origin());
-        threads
+        oldest_first(self.running.values().filter(|running| is_of(&running.owner, owner)), heap)
     }
 
     /// Takes a unit whose turn has come, with the index of its batch.

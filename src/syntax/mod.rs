@@ -20,7 +20,7 @@ mod token;
 pub mod tree;
 mod units;
 
-pub use directives::Directives;
+pub use directives::{Directives, Switches};
 pub use interactive::{TokenClass, highlight, is_incomplete};
 pub use token::is_keyword;
 pub use units::{parse, parse_with};

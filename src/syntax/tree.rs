@@ -20,7 +20,6 @@ pub const MAX_NESTING: u32 = 2_000;
 pub struct Parsed {
     pub units: Vec<Result<Unit, Vec<Diagnostic>>>,
     /// The switches that hold at its end.
-    #[allow(dead_code)]
     pub switches: Switches,
     /// The files that it inserts, at any depth, each once and in order.
     #[allow(dead_code)]

@@ -3,6 +3,7 @@
 mod command_line;
 mod complexity;
 mod conformance;
+mod editors;
 mod embedding;
 mod engines;
 mod examples;

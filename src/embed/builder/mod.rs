@@ -298,6 +298,11 @@ impl Builder {
         self
     }
 
+    pub(super) fn for_editor(mut self) -> Self {
+        self.settings.style = Style::Editor;
+        self.interactive(true)
+    }
+
     /// Starts the workers. Fails only if the system cannot.
     ///
     /// ```

@@ -1,9 +1,11 @@
 //! A runtime from its start to its end. `names` has what concerns its global environment.
 
+mod editor;
 mod names;
 
 use std::time::{Duration, Instant};
 
+pub use self::editor::{Answer, EditorSession};
 use super::bridge::Patience;
 use super::host::{Host, Setback};
 use super::{Error, Source, Stats};

@@ -9,7 +9,7 @@ use crate::embed::{Entry, Error, ErrorKind, Handle, Source, Value, Variable};
 use crate::kernel::{self, Listing};
 use crate::library::print::{brief, write_atom};
 use crate::library::{self, Call, Loader, catalogue};
-use crate::runtime::{Entered, Names, Slot};
+use crate::runtime::{Entered, Names, Slot, Waiting};
 use crate::store::{Feature, Kind};
 use crate::sync::plain::Arc;
 
@@ -39,15 +39,24 @@ impl Runtime {
         let entered = self.translate(&names, source.into())?;
         self.program.messages.report(&entered.warnings);
         let (waiting, value) = names.enter(entered, self.program.settings.is_interactive);
-        let activity = Activity::new(self.host.link(), waiting.len() + 1);
+        let activity = self.activity(&waiting);
         let entry = Entry::new(&self.host, activity.clone(), value);
+        self.launch(waiting, activity);
+        Ok(entry)
+    }
+
+    /// It counts the launch as one more thread, so that it also ends if there are no units.
+    pub(super) fn activity(&self, waiting: &[Waiting]) -> Arc<Activity> {
+        Activity::new(self.host.link(), waiting.len() + 1)
+    }
+
+    pub(super) fn launch(&self, waiting: Vec<Waiting>, activity: Arc<Activity>) {
         let (culling, units) = (self.program.culling.clone(), self.program.units.clone());
         self.host.post(move |call| {
             culling.end();
             activity.end_threads(call, 1);
             units.add(call.worker, waiting, Some(activity));
         });
-        Ok(entry)
     }
 
     /// What [feeding](Self::feed) this text would run, in the kernel language. Nothing is run or declared.

@@ -31,7 +31,7 @@ enum Entry {
 
 const VIEW_BYTES: usize = 16 << 10;
 /// The steps that one pause may spend on average: a few microseconds.
-const SWEEP_STEPS: usize = 128;
+pub(super) const SWEEP_STEPS: usize = 128;
 
 impl Entry {
     /// Looks at what is left to see of the value, from this place on. A value that is complete gives nothing.

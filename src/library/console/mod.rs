@@ -9,6 +9,7 @@ mod live;
 mod outlet;
 mod scribe;
 mod survey;
+mod transcript;
 
 use std::io;
 
@@ -25,6 +26,7 @@ use live::Live;
 pub use live::Viewer;
 use outlet::Outlet;
 pub use outlet::{Sink, Stream};
+use transcript::Transcript;
 
 /// Every atomic here is Relaxed: none guards other data, and a stale answer is put right by a later pause.
 pub struct Console {
@@ -51,6 +53,8 @@ struct Streams {
     room: Option<Root>,
     browser: Browser,
     live: Option<Live>,
+    /// If there is one, it takes the place of the browser.
+    transcript: Option<Transcript>,
 }
 
 impl Streams {
@@ -58,6 +62,11 @@ impl Streams {
         if let Some(live) = &mut self.live {
             live.refresh(worker, &mut self.browser, &mut self.buffer);
         }
+    }
+
+    fn sweep(&mut self, heap: &mut Mutator) {
+        self.browser.sweep(heap);
+        self.transcript.iter_mut().for_each(|transcript| transcript.sweep(heap));
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -112,6 +121,7 @@ impl Console {
                 room: None,
                 browser: Browser::new(deadline.clone()),
                 live: None,
+                transcript: None,
                 deadline,
             }),
             is_active: AtomicBool::new(false),
@@ -124,6 +134,24 @@ impl Console {
     /// finished lines wait for an unfinished one, the oldest are written out of turn.
     pub fn set_viewer(&self, viewer: Viewer, max_waiting: usize) {
         self.streams.lock().live = Some(Live::new(viewer, max_waiting));
+    }
+
+    /// Makes `Browse` print at once, and again at each [`reprint`](Self::reprint) that finds a change.
+    pub fn use_transcript(&self) {
+        let streams = &mut *self.streams.lock();
+        streams.transcript = Some(Transcript::new(streams.deadline.clone()));
+    }
+
+    pub fn reprint(&self, worker: &mut Worker) {
+        let reprinted = self.using(worker, |streams, worker| {
+            streams
+                .transcript
+                .iter_mut()
+                .for_each(|it| it.print_changes(&mut worker.heap, &mut streams.buffer));
+            streams.flush()
+        });
+        // Behind a stalled reader, the changes wait for the next time.
+        reprinted.ok();
     }
 
     pub fn set_depth(&self, depth: usize) {
@@ -157,7 +185,8 @@ impl Console {
             result = result.and(streams.flush());
         }
         result = result.and_then(|()| streams.await_room(worker).map(drop));
-        let is_shown = streams.live.as_ref().is_some_and(|live| !live.is_empty());
+        let is_shown = streams.live.as_ref().is_some_and(|live| !live.is_empty())
+            || streams.transcript.as_ref().is_some_and(|transcript| !transcript.is_empty());
         let is_unwritten = !streams.buffer.is_empty() || streams.outlet.stalled().is_some();
         self.is_active.store(is_unwritten || !streams.browser.is_empty() || is_shown, Ordering::Relaxed);
         if result.is_err() {
@@ -216,6 +245,10 @@ impl Console {
         }
         self.using(worker, |streams, worker| {
             let heap = &mut worker.heap;
+            if let Some(transcript) = &mut streams.transcript {
+                transcript.add(heap, value, limits, &mut streams.buffer);
+                return Ok(());
+            }
             streams.browser.add(heap, value, limits);
             if streams.live.as_ref().is_some_and(|live| live.max_waiting == 0) {
                 streams.browser.write_out_of_turn(heap, 0, 1, &mut streams.buffer);
@@ -230,6 +263,7 @@ impl Console {
         self.using(worker, |streams, worker| {
             let heap = &mut worker.heap;
             streams.browser.write_all(heap, &mut streams.buffer);
+            streams.transcript.iter_mut().for_each(|it| it.close(heap, &mut streams.buffer));
             Ok(())
         })
     }
@@ -242,13 +276,13 @@ impl Console {
         let paused = self.using(worker, |streams, worker| {
             let heap = &mut worker.heap;
             streams.browser.write_ready(heap, &mut streams.buffer);
-            streams.browser.sweep(heap);
+            streams.sweep(heap);
             streams.refresh(worker);
             streams.flush()
         });
         // Browsed streams go on growing behind a stalled reader.
         if let Err(Stop::WaitOutside(_)) = paused {
-            self.streams.lock().browser.sweep(&mut worker.heap);
+            self.streams.lock().sweep(&mut worker.heap);
         }
     }
 
@@ -265,8 +299,9 @@ impl Console {
         drain(worker);
     }
 
-    pub fn finish(&self, heap: &Mutator) {
+    pub fn finish(&self, heap: &mut Mutator) {
         let streams = &mut *self.streams.lock();
+        streams.transcript.iter_mut().for_each(|it| it.close(heap, &mut streams.buffer));
         streams.browser.scribe.start_clock();
         streams.live.iter_mut().for_each(|live| _ = live.show(Default::default()));
         while !streams.browser.is_empty() {
