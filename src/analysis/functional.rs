@@ -6,7 +6,9 @@ use rustc_hash::FxHashSet;
 use super::introduced::named_value;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::shape::{bare, defined_name, equation, operands, variable_name, visit_pattern};
-use crate::syntax::tree::{Arm, BinaryOp, Body, Clause, Phrase, PhraseKind, UnaryOp, Unit};
+use crate::syntax::tree::{
+    Arm, BinaryOp, Body, Clause, Comprehension, Generator, Phrase, PhraseKind, UnaryOp, Unit,
+};
 
 /// The library names whose purpose is state, concurrency, unbound variables or the outside world.
 const IMPURE_NAMES: &str = "Access Alarm Application Apply Array Assign BaseObject Cell Class Delay Dictionary \
@@ -63,18 +65,7 @@ impl Checker {
 
     fn declaration(&mut self, phrase: &Phrase, level: Level) {
         if let Some((pattern, value)) = equation(phrase) {
-            visit_pattern(pattern, &mut |part| {
-                if matches!(
-                    part.kind,
-                    PhraseKind::Escaped(_)
-                        | PhraseKind::Call { .. }
-                        | PhraseKind::Unary(..)
-                        | PhraseKind::Fold { .. }
-                ) || matches!(&part.kind, PhraseKind::Binary { op, .. } if *op != BinaryOp::Unify)
-                {
-                    self.refuse(part.span, "this unifies with a value that exists already");
-                }
-            });
+            self.pattern(pattern);
             return self.expression(value);
         }
         match &phrase.kind {
@@ -90,6 +81,23 @@ impl Checker {
             }
             _ => self.statement(phrase, level),
         }
+    }
+
+    /// Looks at what is unified with a value in order to declare its variables.
+    fn pattern(&mut self, pattern: &Phrase) {
+        visit_pattern(pattern, &mut |part| {
+            if matches!(
+                part.kind,
+                PhraseKind::Escaped(_)
+                    | PhraseKind::Call { .. }
+                    | PhraseKind::Comprehension(_)
+                    | PhraseKind::Unary(..)
+                    | PhraseKind::Fold { .. }
+            ) || matches!(&part.kind, PhraseKind::Binary { op, .. } if *op != BinaryOp::Unify)
+            {
+                self.refuse(part.span, "this unifies with a value that exists already");
+            }
+        });
     }
 
     fn statement(&mut self, phrase: &Phrase, level: Level) {
@@ -141,7 +149,7 @@ impl Checker {
                 "this uses mutable state"
             }
             PhraseKind::Binary { op: BinaryOp::Unify, .. } => "this is a unification, not a declaration",
-            PhraseKind::Try { .. } | PhraseKind::Raise(_) => "this uses exceptions",
+            PhraseKind::Try { .. } | PhraseKind::Raise(_) | PhraseKind::Fail => "this uses exceptions",
             PhraseKind::Thread(_) | PhraseKind::Lock { .. } => "this uses threads",
             PhraseKind::For { .. } => "the body of a loop is a statement",
             PhraseKind::Class(_) => "a class has state",
@@ -155,6 +163,27 @@ impl Checker {
         self.refuse(phrase.span, reason);
     }
 
+    fn comprehension(&mut self, Comprehension { outputs, levels, body }: &Comprehension) {
+        self.expressions(outputs.iter().flat_map(|output| output.filter.iter().chain([&output.field.value])));
+        for level in levels {
+            level
+                .flags
+                .iter()
+                .for_each(|flag| self.refuse(flag.span, "a lazy level needs a thread of its own"));
+            self.expressions(&level.filter);
+            for draw in &level.draws {
+                self.pattern(&draw.pattern);
+                self.expression(draw.generator.start());
+                if let Generator::Range { to: second, step: third, .. }
+                | Generator::Step { next: second, condition: third, .. } = &draw.generator
+                {
+                    self.expressions([second].into_iter().chain(third.as_deref()));
+                }
+            }
+        }
+        body.iter().for_each(|body| self.refuse(body.span, "what follows `do` is a statement"));
+    }
+
     fn parts(&mut self, phrase: &Phrase) {
         match &phrase.kind {
             PhraseKind::Record { fields, .. } => self.expressions(fields.iter().map(|field| &field.value)),
@@ -165,6 +194,7 @@ impl Checker {
             PhraseKind::Unary(_, operand) => self.expression(operand),
             PhraseKind::Binary { .. } | PhraseKind::Fold { .. } => self.expressions(operands(phrase)),
             PhraseKind::Parenthesized(body) | PhraseKind::Local(body) => self.body(body),
+            PhraseKind::Comprehension(parts) => self.comprehension(parts),
             PhraseKind::Procedure(procedure) => self.body(&procedure.body),
             PhraseKind::Conditional { arms, otherwise } => {
                 for arm in arms {

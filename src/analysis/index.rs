@@ -39,7 +39,7 @@ impl Index {
     pub fn declaration(&self, meaning: &Meaning) -> Option<Span> {
         match meaning {
             Meaning::Declared(id) => self.declarations.get(id).copied(),
-            Meaning::Library(_) => None,
+            Meaning::Library(_) | Meaning::Unsupported { .. } => None,
         }
     }
 

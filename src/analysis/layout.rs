@@ -33,8 +33,10 @@ impl<'t> Layout<'t> {
             return None;
         }
         let only_declares = statements.is_empty();
+        let is_name =
+            |last: &Phrase| variable_name(last).is_some() || matches!(last.kind, PhraseKind::Wildcard);
         let is_value = |last: &Phrase| match options.interactive {
-            true => !(only_declares && variable_name(last).is_some()) && looks_like_expression(known, last),
+            true => !(only_declares && is_name(last)) && looks_like_expression(known, last),
             false => ends_in_functor(last),
         };
         let rest = if only_declares { &mut declarations } else { &mut statements };
@@ -54,7 +56,7 @@ fn looks_like_expression(known: Known, phrase: &Phrase) -> bool {
         |body: &Body| body.phrases.last().is_some_and(|last| looks_like_expression(known, last));
     let phrase = bare(phrase);
     match &phrase.kind {
-        PhraseKind::Skip | PhraseKind::Raise(_) | PhraseKind::Unsupported(_) => false,
+        PhraseKind::Skip | PhraseKind::Fail | PhraseKind::Raise(_) | PhraseKind::Unsupported(_) => false,
         PhraseKind::Binary { op, .. } => {
             !matches!(op, BinaryOp::Unify | BinaryOp::Assign | BinaryOp::AssignAttribute)
         }

@@ -12,6 +12,16 @@ pub const MAX_NESTED_CONDITIONS: usize = 32;
 /// A closure has 15 bits for its arity.
 const MAX_ARITY: usize = 32_766;
 
+/// The code of each generator of a comprehension mentions each output.
+const MAX_COMPREHENSION_PARTS: usize = 1_000;
+
+pub fn comprehension(parts: usize, span: Span) -> Option<Diagnostic> {
+    (parts > MAX_COMPREHENSION_PARTS).then(|| {
+        Diagnostic::error("this comprehension is too large")
+            .label(span, format!("more than {MAX_COMPREHENSION_PARTS} outputs, levels and generators"))
+    })
+}
+
 pub fn chained_tests(count: usize, span: Span) -> Option<Diagnostic> {
     (count > MAX_CHAINED_TESTS).then(|| {
         Diagnostic::error("this chain of tests is too long")

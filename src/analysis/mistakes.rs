@@ -1,6 +1,6 @@
 //! The words of the errors that make a unit meaningless.
 
-use crate::diagnostic::{Diagnostic, Phase, Span};
+use crate::diagnostic::{Diagnostic, Phase, Severity, Span};
 use crate::syntax::shape::{bare, variable_name};
 use crate::syntax::tree::{BinaryOp, Name, Phrase, PhraseKind};
 
@@ -17,14 +17,26 @@ pub fn capitalized(name: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-pub fn unsupported(name: &str, feature: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(format!("unsupported feature: {feature}"))
+fn unsupported(severity: Severity, name: &str, feature: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(severity, format!("unsupported feature: {feature}"))
         .label(span, format!("`{name}` belongs to a part of Mozart that ozflow does not have"))
+}
+
+/// Only a warning, since a program may never get there.
+pub fn unsupported_name(name: &str, feature: &str, span: Span) -> Diagnostic {
+    unsupported(Severity::Warning, name, feature, span)
+        .note("The program runs, and raises an exception if it needs this.")
+        .found_in(Phase::BindingAnalysis)
 }
 
 pub fn unsupported_syntax(syntax: &str, span: Span) -> Diagnostic {
     let is_keyword = syntax.starts_with(char::is_alphabetic);
-    let message = unsupported(syntax, if is_keyword { "computation spaces" } else { "constraints" }, span);
+    let message = unsupported(
+        Severity::Error,
+        syntax,
+        if is_keyword { "computation spaces" } else { "constraints" },
+        span,
+    );
     match syntax {
         "not" => message.hint("To negate a boolean, write `{Not B}`."),
         "^" => message.hint("A power is written `{Pow X Y}`."),
@@ -168,6 +180,11 @@ pub fn unknown_loop_feature(name: &Name) -> Diagnostic {
             "The features are while:, until:, break:, continue:, return:, default:, collect:, append:, prepend:,\n\
              yield:, yieldAppend:, sum:, multiply:, count:, maximize: and minimize:.",
         )
+}
+
+pub fn unknown_level_flag(flag: &Name) -> Diagnostic {
+    Diagnostic::error(format!("`{}` is neither a generator nor a flag", flag.text))
+        .label(flag.span, "expected a generator such as `X in Xs`, or `lazy`")
 }
 
 pub fn unused_loop_result(span: Span) -> Diagnostic {

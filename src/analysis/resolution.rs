@@ -29,6 +29,11 @@ pub enum Meaning {
     /// A declaration of this unit or of an earlier one.
     Declared(DeclarationId),
     Library(Arc<str>),
+    /// A name of Mozart's library that belongs to a feature which ozflow lacks.
+    Unsupported {
+        name: Arc<str>,
+        feature: &'static str,
+    },
 }
 
 /// The declarations of one unit, and the meaning of each of its names. In a unit that is accepted, every

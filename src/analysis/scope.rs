@@ -65,12 +65,10 @@ impl<'a> Scope<'a> {
     }
 
     pub fn bring_in(&mut self, id: DeclarationId) {
-        let Declaration { name, span, missing_feature, .. } = &self.resolution[id];
+        let Declaration { name, span, .. } = &self.resolution[id];
         self.visible.entry(name.clone()).or_default().push(id);
         self.trail.push(name.clone());
-        if missing_feature.is_none() {
-            self.latest.insert(name.clone(), *span);
-        }
+        self.latest.insert(name.clone(), *span);
     }
 
     /// Records what the name at `token` means.
@@ -98,10 +96,7 @@ impl<'a> Scope<'a> {
 
     /// The variable that the program has declared under this name.
     pub fn declared(&self, name: &str) -> Option<DeclarationId> {
-        match self.visible.get(name).and_then(|own| own.last()) {
-            Some(&id) => self.resolution[id].missing_feature.is_none().then_some(id),
-            None => self.global(name),
-        }
+        self.visible.get(name).and_then(|own| own.last()).copied().or_else(|| self.global(name))
     }
 
     /// What an earlier unit has declared under this name.

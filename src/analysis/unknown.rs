@@ -81,11 +81,13 @@ struct UnknownName {
 pub struct UnknownNames<'a> {
     other_units: &'a OtherUnits,
     unknown: FxHashMap<Arc<str>, UnknownName>,
+    /// The warning for the first use of each name that ozflow lacks.
+    unsupported: FxHashMap<Arc<str>, Diagnostic>,
 }
 
 impl<'a> UnknownNames<'a> {
     pub fn new(other_units: &'a OtherUnits) -> Self {
-        Self { other_units, unknown: FxHashMap::default() }
+        Self { other_units, unknown: FxHashMap::default(), unsupported: FxHashMap::default() }
     }
 
     /// Whether the name is unknown, and no refused unit may have been meant to declare it.
@@ -108,7 +110,9 @@ impl<'a> UnknownNames<'a> {
     }
 
     pub fn note_unsupported(&mut self, name: &Arc<str>, feature: &str, span: Span) {
-        self.note_unusable(name, span, || mistakes::unsupported(name, feature, span));
+        self.unsupported
+            .entry(name.clone())
+            .or_insert_with(|| mistakes::unsupported_name(name, feature, span));
     }
 
     pub fn note_unknown(&mut self, scope: &Scope, name: &Arc<str>, span: Span) {
@@ -149,7 +153,7 @@ impl<'a> UnknownNames<'a> {
     pub fn finish(self, scope: &Scope) -> Vec<Diagnostic> {
         let mut unknown: Vec<_> = self.unknown.into_iter().collect();
         unknown.sort_by_key(|(_, unknown)| unknown.span);
-        let (mut messages, mut has_note) = (Vec::new(), false);
+        let (mut messages, mut has_note) = (Vec::from_iter(self.unsupported.into_values()), false);
         for (name, UnknownName { mut message, may_come_later, .. }) in unknown {
             if message.severity == Severity::Note && mem::replace(&mut has_note, true) {
                 continue;

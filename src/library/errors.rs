@@ -8,6 +8,18 @@ fn debug(heap: &mut Mutator, info: Value) -> (Value, Value) {
     (atom!("debug"), named(heap, atom!("d"), &[(atom!("info"), info), (atom!("stack"), Value::NIL)]))
 }
 
+/// What arrives when a program raises this. A `debug` field is filled in, unless it has been before.
+pub fn with_debug(heap: &mut Mutator, exception: Value) -> Value {
+    let field = |value: Value, name| value.resolve().as_record()?.get(Feature::of(name)?);
+    let is_open = field(exception, atom!("debug")).is_some_and(|old| field(old, atom!("stack")).is_none());
+    let Some(record) = exception.resolve().as_record().filter(|_| is_open) else { return exception };
+    let (name, filled) = debug(heap, Value::UNIT);
+    let entries = record
+        .entries()
+        .map(|(feature, old)| (feature, if Some(feature) == Feature::of(name) { filled } else { old }));
+    heap.record_from(record.label(), entries.collect())
+}
+
 /// The record with these features, which are small integers or literals.
 pub fn named(heap: &mut Mutator, label: Value, fields: &[(Value, Value)]) -> Value {
     let entries = fields.iter().filter_map(|&(feature, field)| Some((Feature::of(feature)?, field)));

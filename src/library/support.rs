@@ -6,7 +6,7 @@ use super::errors;
 use super::fault::Fault;
 use super::params::{Determined, Items, Literal, part};
 use super::stop::Stop;
-use crate::store::{Feature, Record, Value, atom};
+use crate::store::{Feature, Kind, Record, Value, atom};
 
 /// Unifies as a built-in's last step. If that has to wait, the built-in's effect is not repeated.
 pub fn tell_after_effect(call: &mut Call, left: Value, right: Value) -> Result<(), Fault> {
@@ -23,6 +23,11 @@ builtins! {
     }
     fn "Kernel.awaitResult"(call, result: Value) -> Value {
         if result.is_variable() { Err(Stop::WaitOutside(result).into()) } else { Ok(call.determined(result)?) }
+    }
+    fn "Kernel.fail"(call) { Err(Stop::Raise(errors::failure_for(call, atom!("fail"))).into()) }
+    fn "Kernel.unsupported"(call, feature: Literal, name: Literal) -> Value {
+        let exception = errors::kernel(call, &[atom!("unsupported"), feature.0, name.0]);
+        Ok(call.object(Kind::Failed, &[exception]).value())
     }
     fn "Kernel.noElse"(call) { errors::raise_kernel(call, &[atom!("noElse"), atom!(""), Value::small(0)]) }
     fn "Kernel.noMatch"(call, subject: Value) {

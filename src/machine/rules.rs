@@ -8,7 +8,7 @@ use super::code::{Form, Pattern, ScopeId, StatementId, Term};
 use super::state::{Closure, Environment, Pair, Stack};
 use super::thread::Thread;
 use crate::kernel::Primitive;
-use crate::library::{self, Stop, records};
+use crate::library::{self, Stop, errors, records};
 use crate::scheduler::Identity;
 use crate::store::{Reason, Value};
 
@@ -40,7 +40,8 @@ impl Thread<'_, '_> {
             }
             Form::Try { body, marker } => self.sequence(*body, *marker, environment),
             Form::Raise { exception, .. } => {
-                self.call.determined(get(exception)).and(Err(Stop::Raise(get(exception))))
+                let exception = self.call.determined(get(exception))?;
+                Err(Stop::Raise(errors::with_debug(&mut self.call, exception)))
             }
             Form::Thread { body, origin } => self.thread(*body, *origin, environment),
         }

@@ -1,6 +1,7 @@
 //! Runs the front end: source text in, kernel units and diagnostics out.
 
 use super::Fault;
+use crate::analysis::Analyzer;
 use crate::capacity::on_deep_stack;
 use crate::diagnostic::{Diagnostic, FileId, Sources};
 use crate::kernel::{Environment, LibraryName, Options, Translator, Unit};
@@ -56,6 +57,13 @@ pub fn translate(
     options: Options,
 ) -> Result<Translation, Fault> {
     on_deep_stack(|| translate_here(sources, translator, file, options)).map_err(Fault::no_compiler)
+}
+
+/// What is wrong with a file, without the cost of translating it. For a deep stack.
+pub fn check_here(sources: &Sources, file: FileId, options: Options) -> Vec<Diagnostic> {
+    let parsed = syntax::parse(sources, file);
+    let analyses = Analyzer::new(environment()).file(sources, &parsed, options);
+    analyses.into_iter().flat_map(|analysis| analysis.diagnostics).collect()
 }
 
 /// For a deep stack, or for source that is known to be shallow.

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::height::tallest_child;
 use super::token::Lexeme;
 use super::tree::{
-    BinaryOp, Body, Class, Definitions, Export, Functor, Import, MAX_NESTING, Member, Method, MethodParam,
-    Name, Phrase, PhraseKind, UnaryOp,
+    BinaryOp, Body, Class, Definitions, Draw, Export, Functor, Import, Level, MAX_NESTING, Member, Method,
+    MethodParam, Name, Phrase, PhraseKind, UnaryOp,
 };
 use super::{explain, literal};
 use crate::diagnostic::{Diagnostic, Sources, Span};
@@ -33,6 +33,12 @@ pub enum Section {
     Export(Vec<Export>),
     Prepare(Definitions),
     Define(Definitions),
+}
+
+/// One item after `suchthat`.
+pub enum LevelItem {
+    Flag(Name),
+    Draw(Box<Draw>),
 }
 
 pub struct Builder<'s> {
@@ -104,10 +110,8 @@ impl<'s> Builder<'s> {
     }
 
     pub fn unsupported(&self, sign: Lexeme) -> Phrase {
-        const NAMES: [&str; 15] = [
-            "choice", "cond", "dis", "not", "or", "fail", "^", "::", ":::", "=:", "\\=:", "<:", "=<:", ">:",
-            ">=:",
-        ];
+        const NAMES: [&str; 14] =
+            ["choice", "cond", "dis", "not", "or", "^", "::", ":::", "=:", "\\=:", "<:", "=<:", ">:", ">=:"];
         let text = self.sources.text(sign.span);
         let name = NAMES.into_iter().find(|&name| name == text).unwrap_or("constraints");
         leaf(PhraseKind::Unsupported(name), sign)
@@ -188,6 +192,17 @@ pub fn body(declarations: Vec<Phrase>, phrases: Vec<Phrase>) -> Body {
 pub fn definitions(keyword: Lexeme, (declarations, phrases): (Vec<Phrase>, Vec<Phrase>)) -> Definitions {
     let last = phrases.last().or(declarations.last()).map_or(keyword.span, |phrase| phrase.span);
     Definitions { declarations, phrases, span: keyword.span.to(last) }
+}
+
+pub fn level(keyword: Lexeme, items: Vec<LevelItem>, filter: Option<Phrase>) -> Box<Level> {
+    let mut level = Level { filter, span: keyword.span, ..Level::default() };
+    for item in items {
+        match item {
+            LevelItem::Flag(flag) => level.flags.push(flag),
+            LevelItem::Draw(draw) => level.draws.push(*draw),
+        }
+    }
+    Box::new(level)
 }
 
 pub fn class(name: Option<Phrase>, descriptors: Vec<Descriptor>, methods: Vec<Method>) -> PhraseKind {

@@ -1,13 +1,15 @@
 //! How high a new phrase is, from the heights that its parts already carry.
 
-use super::tree::{Arm, Body, Class, Clause, Functor, Generator, LoopHead, Phrase, PhraseKind};
+use super::tree::{
+    Arm, Body, Class, Clause, Comprehension, Functor, Generator, LoopHead, Phrase, PhraseKind,
+};
 
 /// The greatest height among the direct parts of a phrase, or 0 for a leaf.
 pub fn tallest_child(kind: &PhraseKind) -> u32 {
     use PhraseKind::*;
     match kind {
         Variable(_) | Escaped(_) | Wildcard | Dollar | SelfObject | Atom(_) | Int(_) | Float(_) => 0,
-        String(_) | Bool(_) | Unit | Skip | Unsupported(_) => 0,
+        String(_) | Bool(_) | Unit | Skip | Fail | Unsupported(_) => 0,
         Record { label, fields, .. } => label.height.max(tallest(fields.iter().map(|field| &field.value))),
         List(items) | Tuple(items) => tallest(items),
         Cons { items, tail: other } | Call { callee: other, args: items } => tallest(items).max(other.height),
@@ -22,6 +24,7 @@ pub fn tallest_child(kind: &PhraseKind) -> u32 {
         }
         Lock { lock, body: locked } => tallest(lock.as_deref()).max(body(locked)),
         For { heads, body: repeated } => most(heads, loop_head).max(body(repeated)),
+        Comprehension(it) => comprehension(it),
         Class(it) => class(it),
         Functor(it) => functor(it),
     }
@@ -53,14 +56,28 @@ fn clause(clause: &Clause) -> u32 {
 fn loop_head(head: &LoopHead) -> u32 {
     match head {
         LoopHead::Feature { value, .. } => tallest(value),
-        LoopHead::Iterator { pattern, generator } => pattern.height.max(match generator {
-            Generator::List(source) | Generator::Function(source) => source.height,
-            Generator::Range { from: first, to: second, step: third }
-            | Generator::Step { first, next: second, condition: third } => {
-                first.height.max(second.height).max(tallest(third.as_deref()))
-            }
-        }),
+        LoopHead::Iterator { pattern, generator } => iterator(pattern, generator),
     }
+}
+
+fn iterator(pattern: &Phrase, generator: &Generator) -> u32 {
+    pattern.height.max(match generator {
+        Generator::List(source) | Generator::Function(source) => source.height,
+        Generator::Range { from: first, to: second, step: third }
+        | Generator::Step { first, next: second, condition: third } => {
+            first.height.max(second.height).max(tallest(third.as_deref()))
+        }
+    })
+}
+
+/// Each level lies inside the one before it.
+fn comprehension(Comprehension { outputs, levels, body: effect }: &Comprehension) -> u32 {
+    let innermost =
+        tallest(outputs.iter().flat_map(|output| output.filter.iter().chain([&output.field.value])));
+    levels.iter().rfold(innermost.max(most(effect, body)), |inner, level| {
+        let draws = most(&level.draws, |draw| iterator(&draw.pattern, &draw.generator));
+        inner.max(draws).max(tallest(&level.filter)) + 1
+    })
 }
 
 fn class(class: &Class) -> u32 {

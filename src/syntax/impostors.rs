@@ -52,7 +52,8 @@ fn ends_in_defined_name(sources: &Sources, before: &[Lexeme]) -> bool {
 }
 
 fn holds_items(opener: Token) -> bool {
-    matches!(opener, Token::OpenBracket | Token::OpenBrace | Token::OpenFields | Token::Class | Token::For)
+    use Token::*;
+    matches!(opener, OpenBracket | OpenComprehension | OpenBrace | OpenFields | Class | For)
 }
 
 fn is_between_phrases(lexemes: &[Lexeme], index: usize) -> bool {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::comprehensions::mark_comprehensions;
 use super::impostors::mark_impostors;
 use super::lexer::Lexer;
 use super::parser::parse_unit;
@@ -17,6 +18,7 @@ pub fn is_incomplete(text: &str) -> bool {
     let mut lexemes: Vec<Lexeme> = Lexer::new(file, &sources.get(file).text)
         .filter(|lexeme| !matches!(lexeme.token, Token::Comment | Token::Directive))
         .collect();
+    mark_comprehensions(&mut lexemes, |span| sources.text(span));
     mark_impostors(&sources, &mut lexemes);
     let mut units = lexemes.chunk_by(|_, next| next.token != Token::Declare).peekable();
     while let Some(unit) = units.next() {
@@ -71,6 +73,7 @@ pub fn highlight(text: &str) -> Vec<(Range<usize>, TokenClass)> {
         let class = match token {
             Token::Variable => TokenClass::Variable,
             Token::Atom => TokenClass::Atom,
+            Token::SuchThat => TokenClass::Keyword,
             Token::Int | Token::Float => TokenClass::Number,
             Token::String | Token::Character | Token::UnclosedQuote => TokenClass::String,
             Token::Comment | Token::UnclosedComment => TokenClass::Comment,
@@ -85,5 +88,10 @@ pub fn highlight(text: &str) -> Vec<(Range<usize>, TokenClass)> {
         };
         (span.range(), class)
     };
-    Lexer::new(FileId::default(), text).map(classify).collect()
+    let (mut lexemes, others): (Vec<_>, Vec<_>) = Lexer::new(FileId::default(), text)
+        .partition(|lexeme| !matches!(lexeme.token, Token::Comment | Token::Directive));
+    mark_comprehensions(&mut lexemes, |span| text.get(span.range()).unwrap_or_default());
+    lexemes.extend(others);
+    lexemes.sort_by_key(|lexeme| lexeme.span);
+    lexemes.into_iter().map(classify).collect()
 }

@@ -5,6 +5,7 @@
 //! `explain` look for the cause.
 
 mod builder;
+mod comprehensions;
 mod directives;
 mod explain;
 mod height;

@@ -113,6 +113,12 @@ pub fn has_open_record(phrase: &Phrase) -> bool {
     found
 }
 
+pub fn has_equation(phrase: &Phrase) -> bool {
+    let mut found = false;
+    visit_pattern(phrase, &mut |part| found |= equation(part).is_some());
+    found
+}
+
 /// The runs of letters, digits and underscores in source text.
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())

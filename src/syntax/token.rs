@@ -41,6 +41,8 @@ pub enum Token {
     OpenFields,
     #[token(")")] CloseParen,
     #[token("[")] OpenBracket,
+    /// The `[` of a list comprehension, its `suchthat`, and an `if` without `then` in it.
+    OpenComprehension, SuchThat, Filter,
     #[token("]")] CloseBracket,
     #[token("{")] OpenBrace,
     #[token("}")] CloseBrace,
@@ -165,7 +167,10 @@ impl Token {
         use Token::*;
         self.can_be_label()
             || self.closes_bracket()
-            || matches!(self, Int | Float | Character | String | Wildcard | Dollar | SelfObject | Skip | End)
+            || matches!(
+                self,
+                Int | Float | Character | String | Wildcard | Dollar | SelfObject | Skip | Fail | End
+            )
     }
 
     /// Whether this starts something that `end` closes.
@@ -185,7 +190,12 @@ impl Token {
     pub fn opens_bracket(self) -> bool {
         matches!(
             self,
-            Self::OpenParen | Self::OpenFields | Self::OpenParameters | Self::OpenBracket | Self::OpenBrace
+            Self::OpenParen
+                | Self::OpenFields
+                | Self::OpenParameters
+                | Self::OpenBracket
+                | Self::OpenComprehension
+                | Self::OpenBrace
         )
     }
 

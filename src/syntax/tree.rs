@@ -68,6 +68,7 @@ pub enum PhraseKind {
     Bool(bool),
     Unit,
     Skip,
+    Fail,
     /// `l(A f:B ...)`. The label is an atom, a variable, a boolean or `unit`. There may be no field.
     Record {
         label: Box<Phrase>,
@@ -132,6 +133,8 @@ pub enum PhraseKind {
         heads: Vec<LoopHead>,
         body: Box<Body>,
     },
+    /// `[E suchthat X in L]`
+    Comprehension(Box<Comprehension>),
     Class(Box<Class>),
     Functor(Box<Functor>),
     /// Constraint syntax, named as it is written: `choice`, `::`, `=:` and so on.
@@ -256,6 +259,41 @@ pub enum Generator {
     Function(Phrase),
 }
 
+/// `[Outputs Levels do Body]`, with at least one output and one level.
+#[derive(Debug)]
+pub struct Comprehension {
+    pub outputs: Vec<Output>,
+    pub levels: Vec<Level>,
+    pub body: Option<Body>,
+}
+
+/// `Feature:Value if Filter`, which makes one list.
+#[derive(Debug)]
+pub struct Output {
+    pub field: Field,
+    pub filter: Option<Phrase>,
+}
+
+/// `suchthat .. if Filter`, whose generators advance together.
+#[derive(Debug, Default)]
+pub struct Level {
+    /// Atoms such as `lazy`.
+    pub flags: Vec<Name>,
+    pub draws: Vec<Draw>,
+    pub filter: Option<Phrase>,
+    /// The keyword.
+    pub span: Span,
+}
+
+/// `Pattern in ..` or `Pattern from ..` in a comprehension.
+#[derive(Debug)]
+pub struct Draw {
+    /// The variable or `_` in `Feature:Pattern in Record`. The generator is then a `List` of that record.
+    pub feature: Option<Phrase>,
+    pub pattern: Phrase,
+    pub generator: Generator,
+}
+
 /// `class Name from .. prop .. attr .. feat .. meth .. end`. Repeated descriptors are joined.
 #[derive(Debug, Default)]
 pub struct Class {
@@ -347,6 +385,15 @@ impl LoopHead {
 }
 
 impl Generator {
+    /// The first expression, which is computed before any round.
+    pub fn start(&self) -> &Phrase {
+        let (Self::List(start)
+        | Self::Function(start)
+        | Self::Range { from: start, .. }
+        | Self::Step { first: start, .. }) = self;
+        start
+    }
+
     /// Whether each element is computed from the one before.
     pub fn counts(&self) -> bool {
         matches!(self, Self::Range { .. } | Self::Step { .. })

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::comprehensions::mark_comprehensions;
 use super::directives::Directives;
 use super::explain;
 use super::impostors::mark_impostors;
@@ -93,6 +94,7 @@ impl Reader<'_> {
                 declare => break self.declare = declare,
             }
         }
+        mark_comprehensions(&mut lexemes, |span| self.sources.text(span));
         mark_impostors(self.sources, &mut lexemes);
         (lexemes, std::mem::take(&mut self.stream.errors))
     }

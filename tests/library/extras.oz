@@ -38,5 +38,5 @@ end
 fun {Fetch Flags} {{New Open.file init(name:data flags:read|Flags)} read(list:$ size:all)} end
 {Save [binary] [0 195 169 255]} {Show {Fetch [binary]}#{Fetch nil}}
 {Save nil [233]#{ByteString.make [233]}} {Show {Fetch [binary]}}
-{Show {List.toRecord r [a#1 a#2]}}
+{Show {AdjoinList r [a#1 a#2]}}
 {Show {Map [{Float.asinh 1.0e308} {Float.acosh 1.0e308}] FloatToInt}#({Float.atanh ~0.9999999999999999} == ~{Float.atanh 0.9999999999999999})}

@@ -89,19 +89,19 @@ fn explore_finds_a_lost_update_and_none_under_a_lock() {
 #[test]
 fn each_unsupported_feature_is_named() {
     for (program, status, feature) in [
-        ("{Show {FD.int 1#9}}", 2, "finite domain constraints"),
+        ("{Show {FD.int 1#9}}", 1, "finite domain constraints"),
         ("declare X in X :: 1#9", 2, "constraints"),
         ("declare X in X + 1 =: 2", 2, "constraints"),
-        ("{Show {FS.var.decl}}", 2, "finite set constraints"),
+        ("{Show {FS.var.decl}}", 1, "finite set constraints"),
         ("choice skip [] fail end", 2, "computation spaces"),
         ("dis skip then skip [] fail end", 2, "computation spaces"),
-        ("{Show {SearchAll fun {$} 1 end}}", 2, "search"),
-        ("functor import Space define _ = {Space.new _} end", 2, "computation spaces"),
-        ("{Tk.send bell}", 2, "graphical user interfaces"),
-        ("functor import Q at 'x-oz://system/wp/QTk.ozf' define _ = {Q.build td} end", 2, "graphical"),
+        ("{Show {SearchAll fun {$} 1 end}}", 1, "search"),
+        ("functor import Space define _ = {Space.new _} end", 1, "computation spaces"),
+        ("{Tk.send bell}", 1, "graphical user interfaces"),
+        ("functor import Q at 'x-oz://system/wp/QTk.ozf' define _ = {Q.build td} end", 1, "graphical"),
         ("declare [Q] = {Module.link ['x-oz://system/wp/QTk.ozf']} _ = {Q.build td}", 1, "graphical"),
-        ("{Pickle.save 1 file}", 2, "pickling"),
-        ("{Show {Connection.offer 1}}", 2, "distributed programming"),
+        ("{Pickle.save 1 file}", 1, "pickling"),
+        ("{Show {Connection.offer 1}}", 1, "distributed programming"),
         ("{OS.signal 'SIGINT' ignore}", 1, "signals"),
         ("functor import OS(fopen:Run) define _ = {Run a r} end", 1, "file handles"),
         ("class C from Open.socket end", 1, "networking"),
@@ -110,7 +110,7 @@ fn each_unsupported_feature_is_named() {
     ] {
         let finished = ozflow(&["run"], program);
         let says = |words| finished.stderr.contains(words);
-        let is_named = (says("unsupported") || says("does not support")) && says(feature);
+        let is_named = says(if status == 2 { "unsupported" } else { "does not support" }) && says(feature);
         assert!(is_named && finished.status == status, "{program}: {finished:?}");
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::analysis::known::Known;
 use crate::analysis::mistakes::capitalized;
 use crate::diagnostic::{Diagnostic, Sources, Span};
-use crate::syntax::shape::{bare, constant, words};
+use crate::syntax::shape::{bare, constant, variable_name, words};
 use crate::syntax::tree::{BinaryOp, Clause, Phrase, PhraseKind, Procedure};
 
 /// A procedure's head, and a position among its parameters.
@@ -177,4 +177,15 @@ pub fn miscounting(sources: &Sources, args: &[Phrase], expected: usize) -> Optio
         _ => None,
     });
     hint.map(String::from)
+}
+
+/// Looks at `Pattern in From..To` in a comprehension, where `To` is computed in each round.
+pub fn endless_range(pattern: &Phrase, to: &Phrase) -> Option<Diagnostic> {
+    let PhraseKind::Variable(name) = &bare(pattern).kind else { return None };
+    (variable_name(to) == Some(name)).then(|| {
+        Diagnostic::warning("this range never ends")
+            .label(to.span, format!("this is the `{name}` that counts"))
+            .secondary(pattern.span, "declared here")
+            .hint("Give the counter another name.")
+    })
 }

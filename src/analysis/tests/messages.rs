@@ -206,3 +206,34 @@ fn a_name_outside_the_base_environment_says_what_to_import() {
     let [message] = &diagnostics[..] else { panic!("{diagnostics:?}") };
     assert!(message.is_error() && message.hint.as_ref().unwrap().contains("`System.show`"));
 }
+
+#[test]
+fn comprehensions() {
+    insta::assert_snapshot!(messages(&[
+        "{Show [X suchthat lazzy X in nil]}",
+        "{Show [X suchthat lazy X in nil lazy]}",
+        "{Show [a:X a:X suchthat X in nil]}",
+        "{Show [X suchthat X in nil]#X}",
+        "{Show [N suchthat N in 1..N]}",
+        "{Show [X suchthat X in nil do X]}",
+        "[{Show X} suchthat X in nil]",
+    ]));
+}
+
+#[test]
+fn only_pure_comprehensions_are_functional() {
+    let is_accepted = |parts| {
+        let options = Options { functional: true, ..Options::default() };
+        Analysed::new(&format!("{{Show [{parts}]}}"), options).accepted == 1
+    };
+    assert!(is_accepted("A if A > I suchthat A#_ in nil I in 1..9;2 suchthat _:V in r(1) if V > 0"));
+    for impure in [
+        "_ suchthat X in nil",
+        "X suchthat X in nil do skip",
+        "X suchthat lazy X in nil",
+        "X suchthat X in 1..@nil",
+        "1 suchthat X in nil suchthat !X in nil",
+    ] {
+        assert!(!is_accepted(impure), "{impure}");
+    }
+}

@@ -55,7 +55,8 @@ fn declaration_parts() {
 fn patterns() {
     check_valid(&[
         "case 1 of f(‹X› «X») andthen «X» > 0 then {Show «X»} [] X then {Show X} end",
-        "local ‹X› = a in case 1 of f(X «!X» «X»:_) then {Show X} [] «X»(_) then skip end end",
+        "local ‹X› = a in case 1 of f(X !X «X»:_) then {Show X} [] «X»(«!X») then skip end end",
+        "local X = a in case 1 of f(‹X› «!X») then {Show «X»} end end",
         "case 1 of f(«X»)=‹X› then skip end",
         "case 1 of X andthen ‹Y› = X in «Y» then {Show «Y»} end",
         "try skip catch error(‹E›) then {Show «E»} end",
@@ -92,6 +93,17 @@ fn loops() {
         "for _#‹V› in nil I in 1..2 do {Show «V»} end",
         "for ‹X› from Show do {Show «X»} end",
         "{Show for I in 1..3 collect:‹C› do {«C» I} end}",
+    ]);
+}
+
+#[test]
+fn comprehensions() {
+    check_valid(&[
+        "local X = [1] in {Show [«X» if «X» > 0 suchthat ‹X› in X if «X» < 9 do {Show «X»}]#X} end",
+        "{Show [Y suchthat ‹I› in 1;«I»<5;«I»+1 suchthat Y in 1..«I»]}",
+        "{Show [«F»#V suchthat ‹F›:V in r(1)]}",
+        "{Show [«V» suchthat _:[‹V›] in r([1]) _ from Show]}",
+        "local ‹K› = k in {Show [«K»:K suchthat K in nil]} end",
     ]);
 }
 

@@ -1,6 +1,5 @@
-//! The walk through the forms that declare names: patterns, procedures, classes, functors and loops.
+//! The walk through the forms that declare names: procedures, classes, functors and loops.
 
-use std::sync::Arc;
 use std::{mem, slice};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,119 +8,28 @@ use super::Walk;
 use super::phrases::Operand;
 use super::place::Goal;
 use crate::analysis::environment::LibraryName;
-use crate::analysis::introduced::{Introduced, pattern_variables, private_names};
+use crate::analysis::introduced::private_names;
+use crate::analysis::limits;
 use crate::analysis::lint::distinct::{Key, repeats};
 use crate::analysis::lint::habits;
 use crate::analysis::loop_features::{self, Features};
 use crate::analysis::mistakes::{self, Enclosing};
-use crate::analysis::resolution::{Declaration, DeclarationId, Meaning};
-use crate::analysis::{limits, order};
+use crate::analysis::resolution::Declaration;
 use crate::diagnostic::Span;
-use crate::syntax::shape::{bare, constant, exported_feature, operands};
+use crate::syntax::shape::{bare, constant, exported_feature, nesting_markers};
 use crate::syntax::tree::{
-    BinaryOp, Body, Class, Clause, Definitions, Functor, Generator, Import, LoopHead, Method, Name, Phrase,
-    PhraseKind, Procedure,
+    Body, Class, Definitions, Functor, Generator, Import, LoopHead, Method, Name, Phrase, PhraseKind,
+    Procedure,
 };
 
-/// The variables that a pattern has declared so far.
-type Captures = FxHashMap<Arc<str>, DeclarationId>;
-
-/// What a pattern does, as far as that decides whether it may be a side of `=`.
-enum Matching {
-    Anything,
-    Capture,
-    Comparison,
-    Structure,
-}
-
 impl Walk<'_> {
-    pub(super) fn clauses(&mut self, clauses: &[Clause], goal: Goal) {
-        self.report(habits::unreachable_clause(self.known(), clauses));
-        for clause in clauses {
-            self.branch(|this| {
-                this.pattern(&clause.pattern);
-                if let Some(test) = clause.guard.as_ref().and_then(|guard| this.all_but_last(guard)) {
-                    this.condition(test);
-                }
-                this.branch_body(&clause.body, goal);
-            });
-        }
-    }
-
-    /// Visits a pattern and brings its variables into the current scope.
-    fn pattern(&mut self, phrase: &Phrase) {
-        // `!X`, labels and features mean the variables outside, so the captures enter only afterwards.
-        let mut captures = Captures::default();
-        self.subpattern(phrase, &mut captures);
-        captures.into_values().for_each(|id| self.bring_into_scope(id));
-    }
-
-    fn subpattern(&mut self, phrase: &Phrase, captures: &mut Captures) -> Matching {
-        let phrase = bare(phrase);
-        match &phrase.kind {
-            _ if constant(phrase).is_some() => Matching::Comparison,
-            PhraseKind::Wildcard => Matching::Anything,
-            PhraseKind::Variable(name) => match captures.get(name) {
-                Some(&earlier) => {
-                    self.scope.mention(phrase.span, Meaning::Declared(earlier));
-                    Matching::Comparison
-                }
-                None => {
-                    captures.insert(name.clone(), self.new_variable(Introduced::plain(name, phrase.span)));
-                    Matching::Capture
-                }
-            },
-            PhraseKind::Escaped(name) => {
-                self.resolve(name, phrase.span);
-                Matching::Comparison
-            }
-            PhraseKind::String(_) => Matching::Structure,
-            PhraseKind::List(items) | PhraseKind::Tuple(items) => self.subpatterns(items, captures),
-            PhraseKind::Cons { items, tail } => self.subpatterns(items.iter().chain([&**tail]), captures),
-            PhraseKind::Record { label, fields, open } => {
-                self.label_and_features(label, fields);
-                self.subpatterns(fields.iter().map(|field| &field.value), captures);
-                if fields.is_empty() && !open { Matching::Comparison } else { Matching::Structure }
-            }
-            PhraseKind::Binary { op: BinaryOp::Unify, left, right } => self.alias(left, right, captures),
-            _ => {
-                self.report(mistakes::not_a_pattern(phrase.span));
-                // Declaring what it mentions keeps the clause's body free of further errors.
-                let reported = self.diagnostics.len();
-                self.subpatterns(operands(phrase), captures);
-                self.diagnostics.truncate(reported);
-                Matching::Anything
-            }
-        }
-    }
-
-    fn subpatterns<'p>(
-        &mut self,
-        phrases: impl IntoIterator<Item = &'p Phrase>,
-        captures: &mut Captures,
-    ) -> Matching {
-        for phrase in phrases {
-            self.subpattern(phrase, captures);
-        }
-        Matching::Structure
-    }
-
-    fn alias(&mut self, left: &Phrase, right: &Phrase, captures: &mut Captures) -> Matching {
-        let (first, second) = order::alias_sides(left, right);
-        match (self.subpattern(first, captures), self.subpattern(second, captures)) {
-            (Matching::Anything, other) | (other, Matching::Anything) => other,
-            (Matching::Capture, _) | (Matching::Comparison, Matching::Capture) => Matching::Structure,
-            _ => {
-                self.report(mistakes::alias_without_variable(left.span, right.span));
-                Matching::Anything
-            }
-        }
-    }
-
     pub(super) fn procedure(&mut self, procedure: &Procedure, span: Span) {
         self.branch(|this| {
             let (patterns, has_result) = this.head(procedure);
-            if this.is_lazy(&procedure.flags, has_result) {
+            let is_nested =
+                patterns.iter().any(|pattern| !nesting_markers(slice::from_ref(pattern)).is_empty());
+            // A result inside a pattern is not at hand to be needed before the body has matched.
+            if this.is_lazy(&procedure.flags, procedure.is_function || (has_result && !is_nested)) {
                 this.facts.enter_region();
             }
             let enclosing = Enclosing { head: procedure.head_span, has_result, is_method: false };
@@ -129,7 +37,7 @@ impl Walk<'_> {
                 for pattern in patterns {
                     match &pattern.kind {
                         PhraseKind::Variable(repeated) => _ = this.resolve(repeated, pattern.span),
-                        _ => this.pattern(pattern),
+                        _ => this.pattern(pattern, true),
                     }
                     this.facts.enter_region();
                 }
@@ -154,15 +62,17 @@ impl Walk<'_> {
             match &param.kind {
                 PhraseKind::Variable(name) if names.insert(name) => self.declare(name, param.span),
                 PhraseKind::Wildcard => {}
-                PhraseKind::Dollar if procedure.is_function => {
-                    self.report(mistakes::marker_in_function_head(param.span));
-                    arity -= 1;
-                }
-                PhraseKind::Dollar => self.result_parameter(&mut result, param.span),
+                PhraseKind::Dollar => arity -= usize::from(procedure.is_function),
                 _ => {
                     self.atom_parameters.note_parameter(self.sources, procedure, position);
                     patterns.push(param);
                 }
+            }
+        }
+        for marker in nesting_markers(&procedure.params) {
+            match procedure.is_function {
+                true => _ = self.report(mistakes::marker_in_function_head(marker)),
+                false => self.result_parameter(&mut result, marker),
             }
         }
         self.report(limits::arity(arity, procedure.head_span));
@@ -279,7 +189,7 @@ impl Walk<'_> {
         }
     }
 
-    /// Declares the modules and their named fields. An unsupported one is an error only if it is used.
+    /// Declares the modules and their named fields. An unsupported one gets a warning only if it is used.
     fn imports(&mut self, imports: &[Import]) {
         let mut fields = Vec::new();
         for import in imports {
@@ -320,13 +230,9 @@ impl Walk<'_> {
         let iterators: Vec<_> = heads.iter().filter_map(LoopHead::iterator).collect();
         for &(pattern, generator) in &iterators {
             self.report(habits::loop_variable(pattern));
-            match generator {
-                Generator::List(first) | Generator::Function(first) | Generator::Step { first, .. } => {
-                    self.value(first)
-                }
-                Generator::Range { from, to, step } => {
-                    [from, to].into_iter().chain(step.as_deref()).for_each(|bound| self.value(bound));
-                }
+            self.value(generator.start());
+            if let Generator::Range { to, step, .. } = generator {
+                [to].into_iter().chain(step.as_deref()).for_each(|bound| self.value(bound));
             }
         }
         self.branch(|this| {
@@ -381,9 +287,7 @@ impl Walk<'_> {
                 self.facts.enter_region();
             }
             if !(generator.counts() && matches!(pattern.kind, PhraseKind::Variable(_))) {
-                let declared = self.declare_all(pattern_variables(pattern));
-                self.scope.part(slice::from_ref(pattern), &declared);
-                self.phrase(pattern, Goal::VISIBLE);
+                self.declare_element(pattern);
             }
             if let Generator::Step { condition, .. } = generator {
                 self.loop_test(condition.as_deref());
@@ -392,7 +296,7 @@ impl Walk<'_> {
     }
 
     /// Visits a test on which the rest of a round depends.
-    fn loop_test(&mut self, test: Option<&Phrase>) {
+    pub(super) fn loop_test(&mut self, test: Option<&Phrase>) {
         if let Some(test) = test {
             self.condition(test);
             self.facts.enter_region();

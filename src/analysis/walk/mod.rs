@@ -2,9 +2,11 @@
 //!
 //! It knows the shape of the language: where names come into scope, and where a statement or a value
 //! belongs. What it meets it tells to the scope, the facts and the lints. This file has units, bodies and
-//! names, `phrases` has statements and expressions, and `binders` has the forms that declare.
+//! names, `phrases` has statements and expressions, and the other files have the forms that declare.
 
 mod binders;
+mod comprehension;
+mod patterns;
 mod phrases;
 mod place;
 
@@ -182,7 +184,7 @@ impl<'a> Walk<'a> {
             Lookup::Declared(id) => (Meaning::Declared(id), true),
             Lookup::MissingImport(id, feature) => {
                 self.unknown.note_unsupported(name, feature, token);
-                (Meaning::Declared(id), false)
+                (Meaning::Declared(id), true)
             }
             Lookup::Undeclared(LibraryName::Provided) => {
                 if self.options.functional {
@@ -192,7 +194,7 @@ impl<'a> Walk<'a> {
             }
             Lookup::Undeclared(LibraryName::Unsupported(feature)) => {
                 self.unknown.note_unsupported(name, feature, token);
-                return None;
+                (Meaning::Unsupported { name: name.clone(), feature }, true)
             }
             Lookup::Undeclared(LibraryName::Unknown) => {
                 self.unknown.note_unknown(&self.scope, name, token);
@@ -214,7 +216,7 @@ impl<'a> Walk<'a> {
     fn run_declarations(&mut self, phrases: &[Phrase]) {
         for phrase in phrases {
             match &phrase.kind {
-                PhraseKind::Variable(_) => {}
+                PhraseKind::Variable(_) | PhraseKind::Wildcard => {}
                 PhraseKind::Parenthesized(body) | PhraseKind::Local(body) => self.scoped(|this| {
                     this.declaration_part(&body.declarations);
                     this.run_declarations(&body.phrases);

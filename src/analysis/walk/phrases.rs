@@ -32,6 +32,7 @@ impl Walk<'_> {
         let span = phrase.span;
         match &phrase.kind {
             PhraseKind::Skip => self.expect_statement(goal, span, "`skip` is a statement"),
+            PhraseKind::Fail => {}
             PhraseKind::Parenthesized(_)
                 if self.report(misread::call_in_parentheses(self.known(), phrase)) => {}
             PhraseKind::Parenthesized(body) | PhraseKind::Local(body) => self.body(body, goal),
@@ -97,8 +98,9 @@ impl Walk<'_> {
                 self.chain(count, phrase.span, |this| this.conditions(first, rest, goal));
             }
             PhraseKind::Fold { first, rest } => self.arithmetic(first, rest),
+            PhraseKind::Comprehension(parts) => self.comprehension(parts, phrase.span),
             _ => {
-                let mut postponed = goal.is_visible().then(Vec::new);
+                let mut postponed = order::is_bound_first(phrase, goal.is_visible()).then(Vec::new);
                 self.structure(phrase, &mut postponed);
                 postponed.into_iter().flatten().for_each(|field| self.phrase(field, Goal::VISIBLE));
             }
@@ -354,6 +356,9 @@ impl Walk<'_> {
                 if *open && postponed.is_none() {
                     self.report(mistakes::open_record_as_value(phrase.span));
                 }
+            }
+            PhraseKind::Binary { op: BinaryOp::Unify, left, right } if postponed.is_some() => {
+                self.parts([&**left, &**right], postponed);
             }
             _ => self.phrase(phrase, Goal::HIDDEN),
         }

@@ -28,9 +28,7 @@ impl Builder {
         let sources = Arc::new(Sources::new());
         let file = source.into().add_to(&sources);
         let options = Options { functional: self.settings.functional, ..Options::default() };
-        // The units are as deep as the source, so they are dropped where they were made.
-        let work = || front::translate_here(&sources, &mut front::translator(), file, options).diagnostics;
-        match on_deep_stack(work) {
+        match on_deep_stack(|| front::check_here(&sources, file, options)) {
             Ok(diagnostics) => Findings::new(diagnostics, sources),
             Err(error) => Error::no_compiler(error).into(),
         }

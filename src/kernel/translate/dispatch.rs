@@ -1,13 +1,13 @@
 //! Hands each phrase to the translation of its form, and translates calls, equations and assignments itself.
 //!
-//! `Class,Message` in a method calls `{Kernel.callStatic Class Self Message}`.
+//! `Class,Message` in a method calls `{Kernel.callStatic Class Self Message}`, and `fail` is `{Kernel.'fail'}`.
 
 use std::slice;
 
 use super::emitter::Emitter;
 use super::names::Names;
 use super::phrases::{Goal, Phrases};
-use super::{class, control, functor, loops, operators, procedure, structure};
+use super::{class, comprehension, control, functor, loops, operators, procedure, structure};
 use crate::analysis::order;
 use crate::diagnostic::{Sources, Span};
 use crate::kernel::tree::{Operand, Primitive, StmtKind, Var};
@@ -45,6 +45,7 @@ impl Phrases for Dispatcher<'_> {
         let span = phrase.span;
         match &phrase.kind {
             PhraseKind::Skip => {}
+            PhraseKind::Fail => out.call_kernel("fail", Vec::new(), span),
             PhraseKind::Parenthesized(body) | PhraseKind::Local(body) => self.body(out, body, goal),
             PhraseKind::Call { callee, args } => self.call(out, callee, args, goal, span),
             PhraseKind::Conditional { arms, otherwise } => {
@@ -119,6 +120,7 @@ impl<'a> Dispatcher<'a> {
                 operators::conditions(self, out, rest[0].0, &operands(phrase), target, goal);
             }
             PhraseKind::Fold { first, rest } => operators::arithmetic(self, out, first, rest, target),
+            PhraseKind::Comprehension(parts) => comprehension::comprehension(self, out, parts, target, span),
             _ => structure::structure(self, out, phrase, target, matches!(goal, Goal::Visible(_))),
         }
     }

@@ -191,9 +191,23 @@ impl<'a> Emitter<'a> {
         result
     }
 
+    /// Binds `target` to a failed value that names what ozflow lacks.
+    pub fn bind_unsupported(&mut self, target: &Var, feature: &str, name: &str) {
+        self.call_kernel(
+            "unsupported",
+            vec![Operand::atom(feature), Operand::atom(name), target.into()],
+            target.span,
+        );
+    }
+
     /// `{Kernel.field Args}`
     pub fn call_kernel(&mut self, field: &str, args: Vec<Operand>, span: Span) {
-        let module = self.library_variable("Kernel");
+        self.call_field("Kernel", field, args, span);
+    }
+
+    /// `{Module.field Args}`, for a module of the library.
+    pub fn call_field(&mut self, module: &str, field: &str, args: Vec<Operand>, span: Span) {
+        let module = self.library_variable(module);
         let callee = self.temporary("P", span);
         self.primitive(Primitive::Select, vec![module.into(), Operand::atom(field)], Some(&callee), span);
         self.emit(StmtKind::Call { callee: callee.into(), args }, span);

@@ -24,6 +24,7 @@ pub fn functor(
     span: Span,
 ) {
     let (requires, imports) = (linked(inner, &functor.requires), linked(inner, &functor.imports));
+    bind_missing_imports(inner, out, &functor.requires);
     if !functor.requires.is_empty() {
         let described = describe_imports(out, sources, &requires, span);
         let modules = out.temporary("Modules", span);
@@ -38,6 +39,7 @@ pub fn functor(
     let (modules, export) = (out.fresh("Modules", span), out.fresh("Export", span));
     out.bind_procedure(&body, vec![modules.clone(), export.clone()], span, |out| {
         bind_imports(inner, out, &imports, &modules, span);
+        bind_missing_imports(inner, out, &functor.imports);
         definitions(inner, out, functor.define.as_ref());
         let label = Operand::atom("export");
         if features.is_empty() {
@@ -61,13 +63,26 @@ fn definitions(inner: &impl Phrases, out: &mut Emitter, definitions: Option<&Def
     }
 }
 
-/// The imports, without those of features that ozflow lacks. An accepted unit does not use those.
-fn linked<'p>(inner: &impl Phrases, imports: &'p [Import]) -> Vec<&'p Import> {
+fn missing_feature(inner: &impl Phrases, import: &Import) -> Option<&'static str> {
     let resolution = inner.names().resolution;
-    let is_linked = |import: &&Import| {
-        resolution.declared_at(import.module.span).is_some_and(|id| resolution[id].missing_feature.is_none())
-    };
-    imports.iter().filter(is_linked).collect()
+    resolution[resolution.declared_at(import.module.span)?].missing_feature
+}
+
+/// The imports, without those of features that ozflow lacks.
+fn linked<'p>(inner: &impl Phrases, imports: &'p [Import]) -> Vec<&'p Import> {
+    imports.iter().filter(|import| missing_feature(inner, import).is_none()).collect()
+}
+
+/// Declares the names of the other imports, which raise when they are needed.
+fn bind_missing_imports(inner: &impl Phrases, out: &mut Emitter, imports: &[Import]) {
+    for import in imports {
+        let Some(feature) = missing_feature(inner, import) else { continue };
+        for name in import.features.iter().flat_map(|(_, alias)| alias).chain([&import.module]) {
+            let var = inner.names().used(out, name.span);
+            out.bind_unsupported(&var, feature, &import.url.as_ref().unwrap_or(&import.module).text);
+            out.add_locals([var]);
+        }
+    }
 }
 
 fn describe_imports(out: &mut Emitter, sources: &Sources, imports: &[&Import], span: Span) -> Operand {

@@ -170,11 +170,37 @@ fn round(inner: &impl Phrases, out: &mut Emitter, whole: &Loop<'_>, left: &[Iter
         }
         Advance::Function => {
             let element = out.temporary("Item", pattern.span);
-            out.emit(StmtKind::Call { callee: state.into(), args: vec![(&element).into()] }, pattern.span);
-            unify_element(inner, out, pattern, &element);
-            round(inner, out, whole, others);
+            let condition = generate(out, state, &element).into();
+            let then = out.block(whole.span, |out| {
+                unify_element(inner, out, pattern, &element);
+                round(inner, out, whole, others);
+            });
+            out.emit(StmtKind::If { condition, then, otherwise: Vec::new() }, pattern.span);
         }
     }
+}
+
+/// Calls the function of a `from`, and gives whether it had an element. It says that it has none by raising
+/// an exception of the program's own. Those of the system are mistakes, and go on.
+fn generate(out: &mut Emitter, function: &Var, element: &Var) -> Var {
+    let span = element.span;
+    let (has_element, exception) = (out.temporary("More", span), out.fresh("E", span));
+    let tell = |value| StmtKind::Unify((&has_element).into(), Operand::bool(value)).at(span);
+    let call = StmtKind::Call { callee: function.into(), args: vec![element.into()] };
+    let clauses = ["error", "system", "failure"].map(|label| {
+        let pattern = Pattern::Record { label: Operand::atom(label), fields: Vec::new(), open: true };
+        Clause::plain(pattern, vec![StmtKind::Raise((&exception).into()).at(span)])
+    });
+    let sort = StmtKind::Case {
+        subject: (&exception).into(),
+        clauses: clauses.into(),
+        otherwise: Some(vec![tell(false)]),
+    };
+    out.emit(
+        StmtKind::Try { body: vec![call.at(span), tell(true)], exception, handler: vec![sort.at(span)] },
+        span,
+    );
+    has_element
 }
 
 fn repeat_while(
@@ -208,7 +234,7 @@ fn is_in_range(out: &mut Emitter, index: &Var, to: &Operand, direction: &Directi
 }
 
 /// A generator's pattern is a declaration: a mismatch is a failure.
-fn unify_element(inner: &impl Phrases, out: &mut Emitter, pattern: &Phrase, element: &Var) {
+pub fn unify_element(inner: &impl Phrases, out: &mut Emitter, pattern: &Phrase, element: &Var) {
     if !matches!(pattern.kind, PhraseKind::Wildcard) {
         out.add_locals(inner.names().declared_by(slice::from_ref(pattern)));
         inner.phrase(out, pattern, Goal::Visible(element));

@@ -6,6 +6,7 @@
 //! call into the library module `Kernel`; each module here states the calls that it makes.
 
 mod class;
+mod comprehension;
 mod control;
 mod dispatch;
 mod emitter;

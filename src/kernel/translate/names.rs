@@ -38,6 +38,11 @@ impl<'a> Names<'a> {
         match self.resolution.meaning(token).expect("every name of an accepted unit has a meaning") {
             Meaning::Declared(id) => self.of(*id),
             Meaning::Library(name) => out.library_variable(name),
+            Meaning::Unsupported { name, feature } => {
+                let var = out.temporary("Missing", token);
+                out.bind_unsupported(&var, feature, name);
+                var
+            }
         }
     }
 

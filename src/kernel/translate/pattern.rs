@@ -40,10 +40,12 @@ pub fn pattern(inner: &impl Phrases, out: &mut Emitter, phrase: &Phrase) -> Patt
     let nil = || Box::new(Pattern::Equal(Operand::nil()));
     match &phrase.kind {
         PhraseKind::Wildcard => Pattern::Any,
-        PhraseKind::Variable(_) | PhraseKind::Escaped(_) => match inner.names().declared(phrase.span) {
-            Some(var) => Pattern::Capture(var),
-            None => Pattern::Equal(inner.names().used(out, phrase.span).into()),
-        },
+        PhraseKind::Variable(_) | PhraseKind::Escaped(_) | PhraseKind::Dollar => {
+            match inner.names().declared(phrase.span) {
+                Some(var) => Pattern::Capture(var),
+                None => Pattern::Equal(inner.names().used(out, phrase.span).into()),
+            }
+        }
         PhraseKind::String(text) => {
             Pattern::List { items: characters(text).map(Pattern::Equal).collect(), tail: nil() }
         }

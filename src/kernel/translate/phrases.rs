@@ -84,7 +84,7 @@ pub trait Phrases: Sized {
     fn run_declarations(&self, out: &mut Emitter, phrases: &[Phrase]) {
         for phrase in phrases {
             out.group(phrase.span, |out| match &phrase.kind {
-                PhraseKind::Variable(_) => {}
+                PhraseKind::Variable(_) | PhraseKind::Wildcard => {}
                 PhraseKind::Parenthesized(body) | PhraseKind::Local(body) => {
                     self.declaration_part(out, &body.declarations);
                     self.run_declarations(out, &body.phrases);

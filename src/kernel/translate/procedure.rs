@@ -5,7 +5,7 @@ use super::pattern::pattern;
 use super::phrases::{Goal, Phrases};
 use crate::diagnostic::Span;
 use crate::kernel::tree::{Clause, Operand, Origin, Procedure, StmtKind, Var};
-use crate::syntax::shape::bare;
+use crate::syntax::shape::{bare, nesting_markers};
 use crate::syntax::tree::{self as syntax, Body, Phrase, PhraseKind};
 
 #[derive(Default)]
@@ -52,6 +52,11 @@ fn head<'p>(inner: &impl Phrases, out: &mut Emitter, source: &'p syntax::Procedu
             }
         };
         head.params.push(var);
+    }
+    if let Some(nested) =
+        nesting_markers(&source.params).first().and_then(|marker| inner.names().declared(*marker))
+    {
+        head.result = Some(nested);
     }
     if source.is_function {
         head.params.push(head.result.insert(out.fresh("R", source.head_span)).clone());

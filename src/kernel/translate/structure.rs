@@ -1,17 +1,18 @@
 //! Records, tuples, lists and strings as expressions.
 //!
 //! Where others can see the target, the whole structure is bound first and the computed fields follow,
-//! which makes the call in `X|{F Xr}` a tail call. Elsewhere the fields are computed first.
+//! which makes the call in `X|{F Xr}` a tail call. So it is where a field is an equation, which is told
+//! before any call. Elsewhere the fields are computed first.
 //!
 //! `l(f:X ...) = V` calls `{Kernel.unifyOpen V l [f#X]}`, which waits for `V` and fails on a mismatch.
 
 use super::emitter::Emitter;
 use super::phrases::{Goal, Phrases};
-use crate::analysis::order::is_built_at_once;
+use crate::analysis::order::{is_bound_first, is_built_at_once};
 use crate::diagnostic::Span;
 use crate::kernel::tree::{Operand, StmtKind, Var};
 use crate::syntax::shape::bare;
-use crate::syntax::tree::{Phrase, PhraseKind};
+use crate::syntax::tree::{BinaryOp, Phrase, PhraseKind};
 
 /// The fields that are left for after the structure, or `None` if fields are computed at once.
 type Postponed<'p> = Option<Vec<(&'p Phrase, Var)>>;
@@ -21,7 +22,7 @@ pub fn characters(text: &str) -> impl Iterator<Item = Operand> {
 }
 
 pub fn structure(inner: &impl Phrases, out: &mut Emitter, phrase: &Phrase, target: &Var, is_visible: bool) {
-    let mut postponed = is_visible.then(Vec::new);
+    let mut postponed = is_bound_first(phrase, is_visible).then(Vec::new);
     build(inner, out, phrase, target, &mut postponed);
     for (field, var) in postponed.into_iter().flatten() {
         inner.phrase(out, field, Goal::Visible(&var));
@@ -62,7 +63,28 @@ fn build<'p>(
                 out.emit(StmtKind::Record { target: target.clone(), label, fields }, span);
             }
         }
+        PhraseKind::Binary { op: BinaryOp::Unify, left, right } if postponed.is_some() => {
+            for side in [bare(left), bare(right)] {
+                match inner.leaf(out, side) {
+                    Some(value) => out.unify(target, value, span),
+                    None => build_or_postpone(inner, out, side, target, postponed),
+                }
+            }
+        }
         _ => inner.phrase(out, phrase, Goal::Hidden(target)),
+    }
+}
+
+fn build_or_postpone<'p>(
+    inner: &impl Phrases,
+    out: &mut Emitter,
+    phrase: &'p Phrase,
+    target: &Var,
+    postponed: &mut Postponed<'p>,
+) {
+    match postponed {
+        Some(later) if !is_built_at_once(phrase) => later.push((phrase, target.clone())),
+        _ => build(inner, out, phrase, target, postponed),
     }
 }
 
@@ -84,10 +106,7 @@ fn part<'p>(
     let phrase = bare(phrase);
     inner.leaf(out, phrase).unwrap_or_else(|| {
         let var = out.temporary("T", phrase.span);
-        match postponed {
-            Some(later) if !is_built_at_once(phrase) => later.push((phrase, var.clone())),
-            _ => build(inner, out, phrase, &var, postponed),
-        }
+        build_or_postpone(inner, out, phrase, &var, postponed);
         var.into()
     })
 }

@@ -24,7 +24,7 @@ builtins! {
         Err(call.apply(procedure.0, &arguments.0).into())
     }
 
-    fn "Exception.raise"(_, exception: Value) { Err(Stop::Raise(exception).into()) }
+    fn "Exception.raise"(call, exception: Value) { Err(Stop::Raise(errors::with_debug(call, exception)).into()) }
     fn "Exception.raiseError"(call, cause: Value) { Err(Stop::Raise(errors::error(call, cause)).into()) }
     fn "Exception.error"(call, cause: Value) -> Value { Ok(errors::error(call, cause)) }
     fn "Exception.system"(call, cause: Value) -> Value { Ok(errors::system(call, cause)) }

@@ -121,6 +121,6 @@ builtins! {
     fn "List.toTuple"(call, label: Literal, fields: Items) -> Value { Ok(call.tuple(label.0, &fields.0)) }
     fn "List.toRecord"(call, label: Literal, pairs: Keyed) -> Value {
         let entries = properties(call, &pairs.0, 2)?;
-        Ok(bulk::record(call, label.0, entries)?)
+        distinct(call, label.0, &entries)
     }
 }

@@ -1,10 +1,13 @@
-//! Functors as values. Each is a chunk with the fields `'import'`, `'export'` and `apply`.
+//! Functors as values. Each is a chunk. Its fields `'import'` and `'export'` describe it as Mozart does, and
+//! the linker reads `links` and `apply`.
 
 use crate::library::builtin::builtins;
+use crate::library::call::Call;
 use crate::library::errors;
-use crate::library::params::{Determined, Procedure};
+use crate::library::fault::Fault;
+use crate::library::params::{Determined, Keyed, Procedure, part};
 use crate::library::state::chunk;
-use crate::store::{Feature, Value, atom};
+use crate::store::{Feature, Record, Value, atom};
 
 fn field(functor: Value, name: Value) -> Option<Value> {
     let fields = chunk::fields(functor).filter(|fields| fields.label() == atom!("functor"))?;
@@ -16,11 +19,31 @@ fn functor_body(functor: Value) -> Option<Value> {
     field(functor, atom!("apply"))
 }
 
+/// `Name:info(type:nil 'from':Url)` for `'import'(Name Url Base)`, without `'from'` if there is no URL.
+fn describe_import(call: &mut Call, import: Value) -> Result<(Feature, Value), Fault> {
+    let &[name, url, _] = part::<Record>(call, import, 1)?.fields() else {
+        return Err(Fault::Type(1, "Import"));
+    };
+    let fields = [(atom!("type"), Value::NIL), (atom!("from"), url)];
+    let count = if url.resolve() == Value::UNIT { 1 } else { 2 };
+    Ok((part(call, name, 1)?, errors::named(call, atom!("info"), &fields[..count])))
+}
+
 builtins! {
     fn "Functor.is"(_, value: Determined) -> bool { Ok(functor_body(value.0).is_some()) }
 
-    fn "Kernel.newFunctor"(call, imports: Value, exports: Value, body: Procedure) -> Value {
-        let fields = [(atom!("import"), imports), (atom!("export"), exports), (atom!("apply"), body.0)];
+    fn "Kernel.newFunctor"(call, links: Keyed, exports: Keyed, body: Procedure) -> Value {
+        let imports = links.0.iter().map(|import| describe_import(call, *import)).collect::<Result<_, _>>()?;
+        let imports = call.record_from(atom!("import"), imports);
+        let entry = |feature| Ok((part(call, feature, 2)?, atom!("value")));
+        let exports = exports.0.into_iter().map(entry).collect::<Result<_, Fault>>()?;
+        let exports = call.record_from(atom!("export"), exports);
+        let fields = [
+            (atom!("import"), imports),
+            (atom!("export"), exports),
+            (atom!("links"), call.list(links.0)),
+            (atom!("apply"), body.0),
+        ];
         let fields = errors::named(call, atom!("functor"), &fields);
         Ok(chunk::new(call, fields))
     }
@@ -39,7 +62,7 @@ builtins! {
     }
 
     fn "Linker.parts"(call, functor: Determined) -> Value {
-        let parts = field(functor.0, atom!("import")).zip(functor_body(functor.0));
+        let parts = field(functor.0, atom!("links")).zip(functor_body(functor.0));
         let (imports, body) = parts.ok_or(Fault::Type(1, "Functor"))?;
         Ok(call.tuple(atom!("#"), &[imports, body]))
     }

@@ -44,6 +44,9 @@ fn system(exception: Value, scene: Scene) -> Option<Cause> {
     let reason = field(debug, atom!("info")).and_then(|info| parts(*elements(info).first()?));
     if class == "failure" {
         let reason = reason?;
+        if reason.0 == "fail" {
+            return Some(Cause::new("failure", "`fail` was reached"));
+        }
         let ("eq", &[left, right]) = (reason.0, &reason.1[..]) else { return None };
         return Some(clash::explain(left, right));
     }

@@ -6,6 +6,7 @@
 
 mod blocks;
 mod characters;
+mod comprehensions;
 mod habits;
 mod lookalikes;
 mod prose;
@@ -26,8 +27,9 @@ use scene::Scene;
 pub const MAX_MISTAKES: usize = 8;
 
 /// The most certain first.
-const RULES: [fn(&Scene) -> Option<Finding>; 18] = [
+const RULES: [fn(&Scene) -> Option<Finding>; 20] = [
     habits::slash_comment,
+    comprehensions::foreign,
     habits::construct,
     lookalikes::dash_comment,
     structure::prose,
@@ -36,6 +38,7 @@ const RULES: [fn(&Scene) -> Option<Finding>; 18] = [
     lookalikes::percent_as_remainder,
     lookalikes::misspelt_opener,
     habits::operator,
+    comprehensions::malformed,
     habits::punctuation,
     habits::word,
     habits::keyword_as_atom,

@@ -14,7 +14,13 @@ const QUOTED_LENGTH: usize = 30;
 pub fn prose(scene: &Scene) -> Option<Finding> {
     if matches!(
         scene.opener(),
-        Some(Token::Class | Token::OpenBracket | Token::OpenFields | Token::OpenBrace)
+        Some(
+            Token::Class
+                | Token::OpenBracket
+                | Token::OpenComprehension
+                | Token::OpenFields
+                | Token::OpenBrace
+        )
     ) {
         return None;
     }

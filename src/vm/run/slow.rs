@@ -2,7 +2,7 @@
 
 use super::{Core, Cursor};
 use crate::kernel::Primitive;
-use crate::library::{self, Call, Stop, records};
+use crate::library::{self, Call, Stop, errors, records};
 use crate::store::Value;
 use crate::vm::bytecode::{Op, Reg, STRIDE, Target};
 
@@ -21,7 +21,10 @@ impl Core {
         let mut distance = STRIDE;
         match *at.op() {
             Op::Apply { count } => return self.apply(call, cursor, count),
-            Op::Raise { a, .. } => return Err(Stop::Raise(call.determined(get(a))?)),
+            Op::Raise { a, .. } => {
+                let exception = call.determined(get(a))?;
+                return Err(Stop::Raise(errors::with_debug(call, exception)));
+            }
             Op::NoMatch { a } => {
                 return Err(Stop::Raise(call.no_else(at.site().span, Some(get(a)))));
             }
