@@ -161,6 +161,9 @@ impl Value {
 }
 
 /// A heap object whose slots hold values. Each access to a slot is atomic.
+///
+/// [`get`](Self::get), [`assign`](Self::assign) and [`swap`](Self::swap) are SeqCst, as the accesses to a
+/// variable are. So all of them take place in one order, which is the interleaving that a program sees.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[repr(transparent)]
 pub struct Object(Value);
@@ -213,46 +216,36 @@ impl Object {
 
     #[inline(always)]
     pub fn get(self, index: usize) -> Value {
-        // Acquire pairs with the release in `set` and `swap`: what the value points at is visible.
-        Value::from_bits(self.slot(index).load(Ordering::Acquire))
+        // It also acquires what any of the writes below has released: what the value points at.
+        Value::from_bits(self.slot(index).load(Ordering::SeqCst))
+    }
+
+    /// A write that other threads can observe. No later read of this thread passes it.
+    #[inline(always)]
+    pub fn assign(self, heap: &mut Mutator, index: usize, value: Value) {
+        self.write(heap, index, value, Ordering::SeqCst);
+    }
+
+    /// A write whose moment no program can tell: the slot is private, under a lock, or a hint.
+    #[inline(always)]
+    pub fn set(self, heap: &mut Mutator, index: usize, value: Value) {
+        // Release pairs with the acquire in `get` and `swap`.
+        self.write(heap, index, value, Ordering::Release);
     }
 
     #[inline(always)]
-    pub fn set(self, heap: &mut Mutator, index: usize, value: Value) {
+    fn write(self, heap: &mut Mutator, index: usize, value: Value, ordering: Ordering) {
         let slot = self.slot(index);
         // Relaxed: the old content is only a hint that the slot is remembered already.
         let old = Value::from_bits(slot.load(Ordering::Relaxed));
-        // Release pairs with the acquire in `get` and `swap`.
-        slot.store(value.bits(), Ordering::Release);
+        slot.store(value.bits(), ordering);
         heap.record_write(self.0, self.slot_address(index), old, value);
     }
 
+    /// A `get` and an `assign` in one.
     #[inline(always)]
     pub fn swap(self, heap: &mut Mutator, index: usize, value: Value) -> Value {
-        // AcqRel: a `get` and a `set` in one.
-        let old = Value::from_bits(self.slot(index).swap(value.bits(), Ordering::AcqRel));
-        heap.record_write(self.0, self.slot_address(index), old, value);
-        old
-    }
-
-    /// A [swap](Object::swap) for a slot that several cores may hammer. The loser of a race stands back,
-    /// so that the winner gets a long run with the cache line to itself.
-    #[inline(always)]
-    pub fn swap_politely(self, heap: &mut Mutator, index: usize, value: Value) -> Value {
-        let slot = self.slot(index);
-        // Relaxed: only a guess. The exchange is AcqRel, as in `swap`.
-        let exchange = || {
-            slot.compare_exchange(
-                slot.load(Ordering::Relaxed),
-                value.bits(),
-                Ordering::AcqRel,
-                Ordering::Relaxed,
-            )
-        };
-        let old = Value::from_bits(exchange().unwrap_or_else(|_| {
-            sync::stand_back();
-            slot.swap(value.bits(), Ordering::AcqRel)
-        }));
+        let old = Value::from_bits(self.slot(index).swap(value.bits(), Ordering::SeqCst));
         heap.record_write(self.0, self.slot_address(index), old, value);
         old
     }
@@ -262,8 +255,8 @@ impl Object {
     pub fn lock(self, index: usize) -> SlotGuard {
         let backoff = Backoff::new();
         let (free, taken) = (Value::NONE.bits(), Value::TAKEN.bits());
-        // Acquire pairs with the release when the last guard was dropped.
-        while self.slot(index).compare_exchange(free, taken, Ordering::Acquire, Ordering::Relaxed).is_err() {
+        // It acquires what the last guard released, and is SeqCst because a program sees what is read under it.
+        while self.slot(index).compare_exchange(free, taken, Ordering::SeqCst, Ordering::Relaxed).is_err() {
             backoff.snooze();
         }
         SlotGuard(self, index)

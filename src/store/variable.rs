@@ -11,8 +11,10 @@
 //! takes, or its own swap fails and it sees the change: no wake-up is lost and none comes twice.
 //! Waking only means "try again", so a waiter that is woken too early just joins once more.
 //!
-//! Every swap is AcqRel and every load Acquire. They pair with each other: a reader sees the
-//! structure that was bound, and a binder sees the waiters that it takes.
+//! Every swap and load is SeqCst, so `IsDet` falls into one order with the operations on cells. They also
+//! release and acquire: a reader sees the structure that was bound, and a binder the waiters that it takes.
+//!
+//! A bound word changes only to point further along its chain of aliases, which no program can tell.
 
 use super::value::Unbound;
 use super::{Kind, Mutator, Object, Value};
@@ -25,14 +27,14 @@ pub struct Variable {
     state: Unbound,
 }
 
+/// So many aliases in a row are common, and cheaper to follow than to shorten.
+const SHORT_CHAIN: u32 = 4;
+
 impl Value {
     /// Follows bound variables, to a value or to a variable that was unbound just now.
     #[inline(always)]
-    pub fn resolve(mut self) -> Self {
-        while let Some(content) = self.binding() {
-            self = content;
-        }
-        self
+    pub fn resolve(self) -> Self {
+        self.unbound().map_or_else(|value| value, Variable::value)
     }
 
     /// Follows one bound variable, which is all that a stream's tail or a result usually has.
@@ -51,14 +53,30 @@ impl Value {
     /// The unbound variable that this resolves to, or else its value.
     #[inline(always)]
     pub fn unbound(mut self) -> Result<Variable, Self> {
+        let mut links = 0;
         while let Some(word) = self.state_word() {
             let content = load(word);
             if let Some(state) = Unbound::of(content) {
                 return Ok(Variable { value: self, state });
             }
-            self = content;
+            links += 1;
+            self = if links > SHORT_CHAIN { self.skip_link(word, content) } else { content };
         }
         Err(self)
+    }
+
+    /// Points this bound variable past the next one, and returns where it leads. So each walk halves a long
+    /// chain. A link that would need the write barrier stays, which leaves one for each generation.
+    #[inline(always)]
+    fn skip_link(self, word: &AtomicU64, next: Self) -> Self {
+        std::hint::cold_path();
+        let Some(further) = next.binding() else { return next };
+        // An old word that points at something young is remembered already.
+        if self.points_at_young() || next.points_at_young() || !further.is_young() {
+            // Release pairs with `load`, and hands on what that has acquired. Any racing store is as good.
+            word.store(further.bits(), Ordering::Release);
+        }
+        further
     }
 
     /// Whether this is itself a value to compute with: no variable, bound or not, and no failed value.
@@ -84,13 +102,13 @@ impl Value {
 #[inline(always)]
 fn swap(variable: Value, seen: Unbound, content: Value) -> bool {
     variable.state_word().is_some_and(|word| {
-        word.compare_exchange(seen.word().bits(), content.bits(), Ordering::AcqRel, Ordering::Acquire).is_ok()
+        word.compare_exchange(seen.word().bits(), content.bits(), Ordering::SeqCst, Ordering::SeqCst).is_ok()
     })
 }
 
 #[inline(always)]
 fn load(word: &AtomicU64) -> Value {
-    Value::from_bits(word.load(Ordering::Acquire))
+    Value::from_bits(word.load(Ordering::SeqCst))
 }
 
 impl Variable {
@@ -156,6 +174,14 @@ impl Mutator {
     pub fn fulfil(&mut self, variable: Value, value: Value) {
         self.force(variable, value);
         self.settle_waiters();
+    }
+
+    /// The same, but says false and does nothing if the variable has changed since it was seen.
+    #[inline(always)]
+    pub fn try_fulfil(&mut self, variable: Variable, value: Value) -> bool {
+        let is_bound = self.try_bind(variable, value);
+        self.settle_waiters();
+        is_bound
     }
 
     #[inline(always)]

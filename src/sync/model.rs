@@ -8,7 +8,49 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crossbeam_deque::Steal;
-pub use loom::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+pub use loom::sync::atomic::{AtomicBool, AtomicUsize};
+
+use super::Ordering;
+
+/// Loom takes a SeqCst access for AcqRel, and knows the one order only of fences. So a SeqCst write is
+/// followed by a fence here, which is also how processors keep later reads behind it.
+pub struct AtomicU64(loom::sync::atomic::AtomicU64);
+
+impl AtomicU64 {
+    pub fn new(bits: u64) -> Self {
+        Self(loom::sync::atomic::AtomicU64::new(bits))
+    }
+
+    pub fn load(&self, ordering: Ordering) -> u64 {
+        self.0.load(ordering)
+    }
+
+    pub fn store(&self, bits: u64, ordering: Ordering) {
+        self.write(ordering, |word| word.store(bits, ordering));
+    }
+
+    pub fn swap(&self, bits: u64, ordering: Ordering) -> u64 {
+        self.write(ordering, |word| word.swap(bits, ordering))
+    }
+
+    pub fn compare_exchange(
+        &self,
+        old: u64,
+        new: u64,
+        success: Ordering,
+        failure: Ordering,
+    ) -> Result<u64, u64> {
+        self.write(success, |word| word.compare_exchange(old, new, success, failure))
+    }
+
+    fn write<T>(&self, ordering: Ordering, access: impl FnOnce(&loom::sync::atomic::AtomicU64) -> T) -> T {
+        let result = access(&self.0);
+        if ordering == Ordering::SeqCst {
+            loom::sync::atomic::fence(ordering);
+        }
+        result
+    }
+}
 
 thread_local! {
     /// Loom's atomics cannot be laid over memory, so each shared heap word has a shadow here. All

@@ -83,7 +83,7 @@ builtins! {
     }
     fn "Array.put"(call, array: Array, index: Index, new: Value) {
         let slot = array.checked_slot(call, index.0)?;
-        array.0.set(call, slot, new);
+        array.0.assign(call, slot, new);
         Ok(())
     }
     #[applies]

@@ -19,7 +19,7 @@ builtins! {
     fn "Cell.new"(call, content: Value) -> Value { Ok(call.object(Kind::Cell, &[content]).value()) }
     fn "Cell.access"(_, cell: Cell) -> Value { Ok(cell.0.get(CONTENT)) }
     fn "Cell.assign"(call, cell: Cell, new: Value) {
-        cell.0.set(call, CONTENT, new);
+        cell.0.assign(call, CONTENT, new);
         Ok(())
     }
     #[applies]

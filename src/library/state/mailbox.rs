@@ -1,12 +1,14 @@
 //! How a port extends its stream without a lock.
 //!
-//! A port holds the read-only variable at its stream's end. A sender swaps in a new end, which gives it
-//! the old one and so its place in the stream, and then binds that to its message and the new end.
-//! The port reaches its server through that variable and nothing else does, so both are collected together.
+//! A sender binds the read-only variable at the stream's end to its message and a new end. That one
+//! compare-and-swap is the whole send, so the stream never has a gap. The port's slot is only a hint of
+//! where the end is: a sender updates it afterwards, and one who finds it behind walks on from there.
+//! The port reaches its server through that slot and nothing else does, so both are collected together.
 
-use crate::store::{Kind, Mutator, Object, Value};
+use crate::store::{Kind, Mutator, Object, Spine, Value};
+use crate::sync;
 
-const END: usize = 0;
+const NEAR_END: usize = 0;
 
 /// A port and its stream.
 pub fn new(heap: &mut Mutator) -> (Object, Value) {
@@ -18,11 +20,27 @@ pub fn new(heap: &mut Mutator) -> (Object, Value) {
 pub fn send(heap: &mut Mutator, port: Object, message: Value) {
     let end = heap.read_only_variable();
     let cell = heap.cons(message, end);
-    let place = port.swap_politely(heap, END, end);
-    heap.fulfil(place, cell);
+    if !try_to_append(heap, port.get(NEAR_END), cell) {
+        append_after_race(heap, port, cell);
+    }
+    port.set(heap, NEAR_END, end);
+}
+
+#[inline(always)]
+fn try_to_append(heap: &mut Mutator, end: Value, cell: Value) -> bool {
+    end.unbound().is_ok_and(|end| heap.try_fulfil(end, cell))
+}
+
+/// The loser of a race stands back, so that the winner gets a long run with the cache lines to itself.
+#[cold]
+fn append_after_race(heap: &mut Mutator, port: Object, cell: Value) {
+    sync::stand_back();
+    while !try_to_append(heap, port_end(port), cell) {}
 }
 
 /// The variable that the next message will bind.
 pub fn port_end(port: Object) -> Value {
-    port.get(END)
+    let mut stream = Spine::new(port.get(NEAR_END));
+    stream.by_ref().for_each(drop);
+    stream.rest()
 }

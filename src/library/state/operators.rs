@@ -95,7 +95,7 @@ fn act(call: &mut Call, location: Location, action: Action) -> Result<Value, Fau
         (Location::Slot(object, slot), Action::Read) => Ok(object.get(slot)),
         (Location::Slot(object, slot), Action::Swap(new)) => Ok(object.swap(call, slot, new)),
         (Location::Slot(object, slot), Action::Write(new)) => {
-            object.set(call, slot, new);
+            object.assign(call, slot, new);
             Ok(Value::UNIT)
         }
         (Location::Entry(holder, key), Action::Read) => {

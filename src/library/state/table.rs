@@ -3,6 +3,7 @@
 //! Writers hold the dictionary's lock. A key is written once in a table's life, after its item, and
 //! removing it only empties the item. A full or sparse table is replaced, and the old one never changes
 //! again. So whichever table a reader probes, it finds an item that the key had during the read.
+//! Each change shows through one write, of an item, a key or the table, and that one is an `assign`.
 
 use crate::store::{Feature, Kind, Mutator, Object, Value};
 
@@ -62,11 +63,12 @@ impl Dictionary {
         let old = match table.find(key) {
             Ok(place) => {
                 let old = table.item(place);
-                table.set_item(heap, place, item);
+                table.assign_item(heap, place, item);
                 old
             }
             Err(place) if (self.number(USED) + 1) * 4 <= table.capacity() * 3 => {
-                table.fill(heap, place, key, item);
+                table.0.set(heap, item_slot(place), item);
+                table.0.assign(heap, key_slot(place), key.word());
                 self.add(heap, USED, 1);
                 None
             }
@@ -91,7 +93,7 @@ impl Dictionary {
         let table = self.table();
         let place = table.find(key).ok()?;
         let old = table.item(place)?;
-        table.set_item(heap, place, item);
+        table.assign_item(heap, place, item);
         Some(old)
     }
 
@@ -99,7 +101,7 @@ impl Dictionary {
         let _guard = self.0.lock(LOCK);
         let table = self.table();
         let Some(place) = table.find(key).ok().filter(|place| table.item(*place).is_some()) else { return };
-        table.set_item(heap, place, Value::NONE);
+        table.assign_item(heap, place, Value::NONE);
         self.add(heap, COUNT, -1);
         // Listing the entries costs as much as the table is large.
         if (self.number(COUNT) + MIN_CAPACITY) * 8 < table.capacity() {
@@ -128,7 +130,7 @@ impl Dictionary {
 
     fn rebuild(self, heap: &mut Mutator, entries: &[(Feature, Value)]) {
         let table = Table::with_entries(heap, entries);
-        self.0.set(heap, TABLE, table.0.value());
+        self.0.assign(heap, TABLE, table.0.value());
         for slot in [COUNT, USED] {
             self.0.set(heap, slot, Value::small(entries.len() as i64));
         }
@@ -157,12 +159,21 @@ fn capacity_for(entries: usize) -> usize {
 #[derive(Clone, Copy)]
 struct Table(Object);
 
+const fn key_slot(place: usize) -> usize {
+    2 * place
+}
+
+const fn item_slot(place: usize) -> usize {
+    2 * place + 1
+}
+
 impl Table {
     fn with_entries(heap: &mut Mutator, entries: &[(Feature, Value)]) -> Self {
         let table = Self(heap.object_with(Kind::Table, 0, 2 * capacity_for(entries.len()), |_| Value::NONE));
         for &(key, item) in entries {
             let (Ok(place) | Err(place)) = table.find(key);
-            table.fill(heap, place, key, item);
+            table.0.set(heap, item_slot(place), item);
+            table.0.set(heap, key_slot(place), key.word());
         }
         table
     }
@@ -180,7 +191,7 @@ impl Table {
         let hash = (key.word().bits() >> 1).wrapping_mul(MULTIPLIER);
         let mut place = (hash >> (u64::BITS - self.capacity().trailing_zeros())) as usize;
         loop {
-            match self.0.get(2 * place) {
+            match self.0.get(key_slot(place)) {
                 found if found == key.word() => return Ok(place),
                 Value::NONE => return Err(place),
                 _ => place = (place + 1) & (self.capacity() - 1),
@@ -190,20 +201,15 @@ impl Table {
 
     #[inline]
     fn item(self, place: usize) -> Option<Value> {
-        Some(self.0.get(2 * place + 1)).filter(|item| *item != Value::NONE)
+        Some(self.0.get(item_slot(place))).filter(|item| *item != Value::NONE)
     }
 
-    fn set_item(self, heap: &mut Mutator, place: usize, item: Value) {
-        self.0.set(heap, 2 * place + 1, item);
-    }
-
-    fn fill(self, heap: &mut Mutator, place: usize, key: Feature, item: Value) {
-        self.set_item(heap, place, item);
-        self.0.set(heap, 2 * place, key.word());
+    fn assign_item(self, heap: &mut Mutator, place: usize, item: Value) {
+        self.0.assign(heap, item_slot(place), item);
     }
 
     fn entries(self) -> impl Iterator<Item = (Feature, Value)> {
-        let entry = move |place| Some((Feature::from_word(self.0.get(2 * place))?, self.item(place)?));
+        let entry = move |place| Some((Feature::from_word(self.0.get(key_slot(place)))?, self.item(place)?));
         (0..self.capacity()).filter_map(entry)
     }
 }

@@ -4,13 +4,15 @@ use std::env::consts::{ARCH, OS};
 use std::path::Path;
 use std::time::Duration;
 
+use rustc_hash::FxHashMap;
+
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::errors;
 use crate::library::fault::Fault;
 use crate::library::params::part;
 use crate::library::stop::Stop;
-use crate::store::{Atom, Feature, Record, Value, atom};
+use crate::store::{Atom, Feature, Record, Root, Value, atom};
 
 /// What the print limits read as until they are set.
 const UNLIMITED: Value = Value::small(i32::MAX as i64);
@@ -51,7 +53,7 @@ fn text(text: &str) -> Value {
 }
 
 fn milliseconds(time: Duration) -> Value {
-    Value::small(time.as_millis() as i64)
+    Value::small(time.as_millis().min(Value::MAX_SMALL as u128) as i64)
 }
 
 /// A virtual clock stands still during a collection.
@@ -70,15 +72,21 @@ fn members(group: Feature) -> Vec<(Feature, Feature)> {
 }
 
 fn get(call: &mut Call, key: Feature) -> Option<Value> {
-    if let Some(root) = call.services.world.properties.lock().get(&key) {
+    // One hold of the lock for a whole group, so that it shows no half of a `put`.
+    let services = call.services;
+    read(call, &services.world.properties.lock(), key)
+}
+
+fn read(call: &mut Call, given: &FxHashMap<Feature, Root>, key: Feature) -> Option<Value> {
+    if let Some(root) = given.get(&key) {
         return Some(root.get(call));
     }
     let name = key.word().as_atom()?.text();
     if let Some((_, reading)) = STANDARD.iter().find(|(standard, _)| *standard == name) {
         return Some(reading(call));
     }
-    let fields: Vec<_> =
-        members(key).into_iter().filter_map(|(field, member)| Some((field, get(call, member)?))).collect();
+    let member = |(field, member)| Some((field, read(call, given, member)?));
+    let fields: Vec<_> = members(key).into_iter().filter_map(member).collect();
     (!fields.is_empty()).then(|| call.record_from(key.word(), fields))
 }
 

@@ -64,7 +64,7 @@ handlers! { |step|
     PutIndex { a, b, item } => {
         let (array, slot) = usually!(library::item_slot(step.get(a), step.get(b)), step.unusual([a, b]));
         let value = step.get(item);
-        array.set(&mut step.call, slot, value);
+        array.assign(&mut step.call, slot, value);
         step.next()
     },
     Access { dst, a } => {
@@ -74,7 +74,7 @@ handlers! { |step|
     Assign { a, b } => {
         let cell = usually!(step.get(a).as_object(Kind::Cell), step.unusual([a]));
         let value = step.get(b);
-        cell.set(&mut step.call, 0, value);
+        cell.assign(&mut step.call, 0, value);
         step.next()
     },
     GetAttribute { dst, a, name, ref hint } => {
@@ -84,7 +84,7 @@ handlers! { |step|
     SetAttribute { a, b, name, ref hint } => {
         let (object, slot) = usually!(objects::attribute_slot(step.get(a), name, hint), step.unusual([a]));
         let value = step.get(b);
-        object.set(&mut step.call, slot, value);
+        object.assign(&mut step.call, slot, value);
         step.next()
     },
 
