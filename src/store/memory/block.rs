@@ -8,7 +8,7 @@ use memmap2::MmapMut;
 
 use crate::capacity::{address_space, memory_refused};
 use crate::store::Value;
-use crate::sync::plain::{AtomicU64, Ordering::Relaxed};
+use crate::sync::{self, AtomicU64, Ordering::Relaxed};
 
 /// Large enough that taking one under a lock is rare, and small enough to share out among tracers.
 pub const BLOCK_BYTES: usize = 128 << 10;
@@ -45,11 +45,13 @@ impl Space {
     }
 }
 
-/// Relaxed everywhere: it changes only in a collection, or before the block is handed out under a lock.
+/// Relaxed everywhere. It is set before anything in the block is published, and whoever learns of an object
+/// there acquires that, be it a mutator or a tracer. Other changes are ordered by the rendezvous, but for
+/// [`Space::promote_alone`], where a stale answer only leads to the swap.
 #[inline(always)]
 fn space_word<'a>(address: usize) -> &'a AtomicU64 {
     // SAFETY: every object starts within the first `BLOCK_BYTES` of an aligned block.
-    unsafe { AtomicU64::from_ptr((address & !(BLOCK_BYTES - 1)) as *mut u64) }
+    unsafe { sync::word_at((address & !(BLOCK_BYTES - 1)) as *mut u64) }
 }
 
 /// A number for what a pointer value points at, which is distinct and stays until the next collection.
@@ -162,17 +164,19 @@ pub struct BlockPool {
 impl BlockPool {
     /// A block with room for an object of this many words.
     pub fn take(&mut self, words: usize, space: Space) -> Block {
-        let mut block = if words > LARGE_WORDS {
+        let block = if words > LARGE_WORDS {
             let own = Allocation::new((PREFIX_WORDS + words) * 8, BLOCK_BYTES, words * 8 >= 2 * ARENA_BYTES);
             self.large_bytes += own.peak_bytes();
             Block { address: own.address, own: Some(own) }
         } else {
             Block { address: self.free.pop().unwrap_or_else(|| self.grow()), own: None }
         };
-        block.set_space(space);
         self.taken += 1;
-        // SAFETY: the block's second word belongs to its owner.
-        unsafe { (block.address as *mut u64).add(1).write(self.taken) };
+        // SAFETY: the block's first two words belong to its owner, and nothing points into it yet.
+        unsafe {
+            sync::init_word(block.address as *mut u64, space as u64);
+            (block.address as *mut u64).add(1).write(self.taken);
+        }
         block
     }
 

@@ -1,8 +1,12 @@
 //! Copying: each tracer moves what it reaches into blocks of its own, and scans them as its queue.
 //!
 //! Two tracers may reach one object. Both copy it, and a compare-and-swap on its first word picks the
-//! copy that counts. A lone tracer stores instead. Tracers read only condemned objects, which nothing
-//! else changes, and their own copies, so every atomic here is relaxed; blocks change hands under a lock.
+//! copy that counts. A lone tracer stores instead.
+//!
+//! A tracer learns of another's copy from a forwarding word, or from an old slot that both have remembered.
+//! It then asks the copy's block for its space, and a stale answer would have it copy the copy. So those
+//! two words are written with Release and read with Acquire, which carries the block's space along.
+//! No tracer reads another's copy itself before that is handed over under the lock of the [`SharedWork`].
 //!
 //! An object that is larger than a block has memory of its own, and stays where it is.
 //!
@@ -14,10 +18,12 @@ use super::block::{BLOCK_WORDS, LARGE_WORDS, Region, Space};
 use crate::store::value::{Header, Unbound};
 use crate::store::waiters::{NEXT, TICKET};
 use crate::store::{CONS_WORDS, Kind, Shape, Task, Value};
-use crate::sync::Backoff;
-use crate::sync::plain::{AtomicBool, AtomicU64, AtomicUsize, Mutex, Ordering::Relaxed};
+use crate::sync::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use crate::sync::plain::{AtomicBool, AtomicUsize, Mutex};
+use crate::sync::{self, AtomicU64, Backoff};
 
-/// Unscanned regions that a busy tracer has offered to those with nothing to do.
+/// Unscanned regions that a busy tracer has offered to those with nothing to do. The atomics are Relaxed:
+/// the rendezvous orders the reset, and whoever acts on a count takes the lock first.
 #[derive(Default)]
 pub(super) struct SharedWork {
     regions: Mutex<Vec<Region>>,
@@ -88,7 +94,7 @@ pub(super) struct Tracer<'a> {
 #[inline(always)]
 unsafe fn word<'a>(address: *mut u64) -> &'a AtomicU64 {
     // SAFETY: heap words are aligned, and the contended ones are accessed only through here.
-    unsafe { AtomicU64::from_ptr(address) }
+    unsafe { sync::word_at(address) }
 }
 
 impl<'a> Tracer<'a> {
@@ -108,7 +114,8 @@ impl<'a> Tracer<'a> {
     #[inline(always)]
     fn read(&self, pointer: Value, index: usize) -> Value {
         // SAFETY: callers stay within the object, which is not freed while a tracer lives.
-        Value::from_bits(unsafe { word(pointer.address().add(index)) }.load(Relaxed))
+        // Acquire pairs with the swap in `forward`.
+        Value::from_bits(unsafe { word(pointer.address().add(index)) }.load(Acquire))
     }
 
     pub fn is_parked(&self, task: Task) -> bool {
@@ -213,6 +220,7 @@ impl<'a> Tracer<'a> {
         let mut variable = start;
         while let Some(next) = link(variable) {
             // SAFETY: a condemned variable's word. Another tracer can only store the same end.
+            // Relaxed: the end is no copy.
             unsafe { word(variable.address()) }.store(end.bits(), Relaxed);
             variable = next;
         }
@@ -225,7 +233,7 @@ impl<'a> Tracer<'a> {
         let Some(to) = self.free.take(words) else { return self.copy_to_new_block(value, first, words) };
         // SAFETY: `to` has room for the object, and only an object's first word can change under us.
         unsafe {
-            to.write(first.bits());
+            sync::init_word(to, first.bits());
             (1..words).for_each(|index| to.add(index).write(word(from.add(index)).load(Relaxed)));
         }
         let outcome = self.forward(value, first, to);
@@ -245,7 +253,7 @@ impl<'a> Tracer<'a> {
         let first_word = unsafe { word(value.address()) };
         if self.alone {
             first_word.store(forward, Relaxed);
-        } else if let Err(other) = first_word.compare_exchange(first.bits(), forward, Relaxed, Relaxed) {
+        } else if let Err(other) = first_word.compare_exchange(first.bits(), forward, AcqRel, Acquire) {
             return Err(Value::from_bits(other).as_forward().unwrap_or(moved));
         }
         Ok(moved)
@@ -292,19 +300,21 @@ impl<'a> Tracer<'a> {
     pub unsafe fn update_slot(&mut self, slot: *mut u64) -> usize {
         // SAFETY: as the caller promises. Two tracers that remembered one slot store the same word.
         let slot = unsafe { word(slot) };
-        let content = Value::from_bits(slot.load(Relaxed));
+        // Acquire pairs with the store below, made by another tracer.
+        let content = Value::from_bits(slot.load(Acquire));
         if content.is_small() {
             return 0;
         }
-        if content.is_pointer() {
-            slot.store(self.evacuate(content).bits(), Relaxed);
+        let moved = if content.is_pointer() {
+            self.evacuate(content)
         } else if let Some(state) = Unbound::of(content) {
-            slot.store(self.move_waiters(state).word().bits(), Relaxed);
+            self.move_waiters(state).word()
         } else if let Some((structure, word)) = content.as_hole() {
-            slot.store(self.move_hole(structure, word).bits(), Relaxed);
+            self.move_hole(structure, word)
         } else {
             return Header::raw_length(content);
-        }
+        };
+        slot.store(moved.bits(), Release);
         0
     }
 
