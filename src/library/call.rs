@@ -250,6 +250,11 @@ impl Services {
         self.console.drain(worker);
     }
 
+    /// The unbound variables that the browser shows.
+    pub fn browsed_variables(&self, heap: &Mutator) -> Vec<Value> {
+        self.console.browsed_variables(heap)
+    }
+
     /// The program has ended: lets go of its children, and writes what is still browsed.
     pub fn finish(&self, heap: &mut Mutator) {
         self.world.leave(self.console.is_cut_short());

@@ -31,7 +31,7 @@ impl Thread<'_, '_> {
     }
 
     fn builtin(&mut self, builtin: &'static Builtin, arguments: &[Value], pair: Pair) -> Applied {
-        self.last_builtin = Some(builtin);
+        (self.last_builtin, self.is_shielded) = (Some(builtin), false);
         let (inputs, output) = arguments.split_at(builtin.inputs);
         match (builtin.run)(&mut self.call, inputs) {
             Ok(value) => self.deliver(output.first().copied(), value, pair),

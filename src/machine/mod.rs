@@ -121,6 +121,9 @@ impl Engine for Runner {
             if let Err(outcome) = thread.step() {
                 return outcome;
             }
+            if thread.is_shielded {
+                continue;
+            }
             let worker = &mut *thread.call.worker;
             if worker.fuel > 1 && !worker.needs_tick() {
                 worker.fuel -= 1;

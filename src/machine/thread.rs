@@ -4,7 +4,7 @@ use super::code::{Code, Form, StatementId};
 use super::state::{Environment, Pair, Progress, Stack};
 use crate::backend::reason_for;
 use crate::library::{Builtin, Call, Stop};
-use crate::scheduler::{Failure, Outcome};
+use crate::scheduler::{Failure, Outcome, Queued};
 use crate::store::{Reason, Task, Value};
 
 /// It lives for one turn, between two safepoints, so it may hold values.
@@ -18,6 +18,8 @@ pub struct Thread<'a, 'w> {
     pub last_exception: Option<Value>,
     /// The latest exception, and the stack that it was first raised on.
     raised: Option<(Value, Stack)>,
+    /// From the start of a handler in the library to its first built-in, where the thread must not be stopped.
+    pub is_shielded: bool,
 }
 
 impl<'a, 'w> Thread<'a, 'w> {
@@ -31,6 +33,7 @@ impl<'a, 'w> Thread<'a, 'w> {
             last_builtin: None,
             last_exception: None,
             raised: None,
+            is_shielded: false,
         };
         if stack == Stack::EMPTY {
             // The lower pair only lets a report name the last call of a unit.
@@ -51,15 +54,33 @@ impl<'a, 'w> Thread<'a, 'w> {
             Progress::Continues(call) => self.resume(call, pair),
             Progress::Returns => Ok(()),
         };
+        self.is_shielded = self.is_shielded && self.is_in_library();
         match applied {
             Ok(()) if self.is_over() => Err(Outcome::Ended),
-            Ok(()) => Ok(()),
+            Ok(()) => self.heed_injections(),
             Err(Stop::Raise(exception)) => self.throw(exception, before),
             Err(stop) => {
                 self.stack = before;
                 Err(self.stop(stop))
             }
         }
+    }
+
+    /// Ends the turn where a queued injection must be raised.
+    fn heed_injections(&mut self) -> Result<(), Outcome> {
+        let next = || self.stack.top().map(|pair| self.code.statement(pair.statement));
+        let is_due = match self.call.worker.queued() {
+            Queued::Nothing => false,
+            Queued::Exceptions => {
+                next().is_some_and(|next| matches!(next.form, Form::Catch(..)) && !next.is_library)
+            }
+            Queued::Termination => !self.is_shielded,
+        };
+        if is_due { Err(self.stop(Stop::Yield)) } else { Ok(()) }
+    }
+
+    fn is_in_library(&self) -> bool {
+        self.stack.top().is_some_and(|next| self.is_library(next.statement))
     }
 
     fn is_over(&self) -> bool {
@@ -77,7 +98,8 @@ impl<'a, 'w> Thread<'a, 'w> {
         let (_, origin) = *self.raised.insert(earlier.unwrap_or((exception, origin)));
         self.last_exception = Some(exception);
         if self.raise(variable) {
-            return Ok(());
+            self.is_shielded = self.is_in_library();
+            return self.heed_injections();
         }
         self.stack = Stack::EMPTY;
         let trace =

@@ -79,5 +79,5 @@ impl Culling {
 /// Makes a thread raise what `Thread.terminate` does.
 pub fn terminate(worker: &mut Worker, thread: Handle) {
     let exception = library::termination(&mut worker.heap);
-    thread.inject(&mut worker.heap, exception);
+    thread.terminate(&mut worker.heap, exception);
 }

@@ -9,14 +9,14 @@ use super::stack_watch::StackWatch;
 use super::units::{Owner, Running, Units};
 use crate::library::{self, Services};
 use crate::report;
-use crate::scheduler::{self, Failure, Halt, Identity, Worker};
+use crate::scheduler::{self, Failure, Halt, Identity, Prospect, Worker};
 use crate::store::{Mutator, Task, Value};
 use crate::sync::plain::Arc;
 
 /// Whoever drives a program. It is called on workers.
 pub trait Observer: Send + Sync {
-    /// No thread can run, and no unit can start. If `quiescent`, no timer or hold can change that.
-    fn came_to_rest(&self, worker: &mut Worker, quiescent: bool);
+    /// No thread can run, and no unit can start.
+    fn came_to_rest(&self, worker: &mut Worker, prospect: Prospect);
 
     /// This exception is about to stop the program.
     fn fatal_exception(&self, heap: &mut Mutator, exception: Value);
@@ -87,12 +87,16 @@ impl scheduler::Supervisor for Supervisor {
         self.services.pause(worker);
     }
 
-    fn idle(&self, worker: &mut Worker, quiescent: bool) {
+    fn idle(&self, worker: &mut Worker, prospect: Prospect) {
         self.culling.end();
         if !self.units.start(worker, true) {
             self.bulletin.iter().for_each(|bulletin| bulletin.publish(worker));
-            self.observer.came_to_rest(worker, quiescent);
+            self.observer.came_to_rest(worker, prospect);
         }
+    }
+
+    fn watched(&self, heap: &Mutator) -> Vec<Value> {
+        self.services.browsed_variables(heap)
     }
 
     fn cull(&self, worker: &mut Worker) {

@@ -2,30 +2,38 @@
 
 use std::time::{Duration, Instant};
 
-use crate::sync::plain::{AtomicU64, Ordering};
+use crate::sync::plain::Mutex;
+
+/// Later than the [`micros`] of any time.
+pub const NEVER: u64 = u64::MAX;
 
 pub enum Clock {
     Real(Instant),
-    /// Nanoseconds. Relaxed, because a seeded run has one worker.
-    Virtual(AtomicU64),
+    Virtual(Mutex<Duration>),
 }
 
 impl Clock {
     pub fn new(is_virtual: bool) -> Self {
-        if is_virtual { Self::Virtual(AtomicU64::new(0)) } else { Self::Real(Instant::now()) }
+        if is_virtual { Self::Virtual(Mutex::default()) } else { Self::Real(Instant::now()) }
     }
 
     pub fn now(&self) -> Duration {
         match self {
             Self::Real(start) => start.elapsed(),
-            Self::Virtual(nanos) => Duration::from_nanos(nanos.load(Ordering::Relaxed)),
+            Self::Virtual(now) => *now.lock(),
         }
     }
 
     /// Moves a virtual clock forward. Returns false for the real one, which has to be waited for.
     pub fn skip_to(&self, time: Duration) -> bool {
-        let Self::Virtual(nanos) = self else { return false };
-        nanos.fetch_max(u64::try_from(time.as_nanos()).unwrap_or(u64::MAX), Ordering::Relaxed);
+        let Self::Virtual(now) = self else { return false };
+        let now = &mut *now.lock();
+        *now = time.max(*now);
         true
     }
+}
+
+/// A time in a form that fits an atomic or a small integer. Beyond a hundred thousand years all are equal.
+pub fn micros(time: Duration) -> u64 {
+    time.as_micros().min(u128::from(NEVER >> 2)) as u64
 }

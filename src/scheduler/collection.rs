@@ -1,24 +1,35 @@
 //! The safepoint: where workers stop together and collect.
 #![allow(unsafe_code)]
 
+use std::time::Instant;
+
 use rustc_hash::FxHashMap;
 
+use super::lost_cores::Sample;
 use super::{Abandoned, Halt, Identity, Worker};
 
 impl Worker {
     /// Joins the other workers in a collection. No thread may be running on this one.
     pub(super) fn collect(&mut self) {
         let scheduler = self.scheduler().clone();
+        self.watch_core();
+        self.move_brakes();
         // Before the rendezvous others may still steal, and what they take is theirs to trace.
         self.take_woken();
         self.queue.reclaim();
         let mut abandoned = FxHashMap::<Abandoned, u64>::default();
-        let (heap, queue) = (&mut self.heap, &mut self.queue);
+        let (capacity, mut stalled) = (self.capacity(), Vec::new());
+        let (heap, queue, mut together) = (&mut self.heap, &mut self.queue, None);
         scheduler.pool.stop_the_world(
-            // SAFETY: the rendezvous has every worker that is awake in here, and the sleepers have left.
-            |tracers| unsafe { scheduler.heap.begin_collection(tracers) },
+            |tracers| {
+                *scheduler.met.lock() = (tracers > 1).then(|| (Instant::now(), tracers));
+                // SAFETY: the rendezvous has every worker that is awake in here, and the sleepers have left.
+                unsafe { scheduler.heap.begin_collection(tracers) }
+            },
             // SAFETY: once for each worker that was counted, between the two meetings.
             || unsafe {
+                let met = *scheduler.met.lock();
+                together = met.and_then(|(start, tracers)| Some((Sample::since(start)?, tracers)));
                 heap.collect(
                     |major, moved| {
                         scheduler.heap.count_list(queue.private_len());
@@ -31,9 +42,17 @@ impl Worker {
                     },
                 );
             },
-            // SAFETY: all have met again. Between threads a worker holds values only in its queue.
-            || unsafe { scheduler.heap.finish_collection() },
+            || {
+                // SAFETY: all have met again. Between threads a worker holds values only in its queue.
+                unsafe { scheduler.heap.finish_collection() };
+                stalled = scheduler.patrol.lock().walk(&scheduler.heap, capacity);
+            },
         );
+        self.brake_for_parked(stalled);
+        match together {
+            Some((start, tracers)) => self.count_loss_since(start, tracers),
+            None => self.core_watch.pause(),
+        }
         for (group, count) in abandoned {
             *scheduler.abandoned.lock().entry(group).or_default() += count;
         }

@@ -44,7 +44,7 @@ mod models {
 
     use super::Inbox;
     use crate::scheduler::clock::Clock;
-    use crate::scheduler::pool::{Call, Pool};
+    use crate::scheduler::pool::{Call, Pool, Prospect};
     use crate::sync::check;
 
     /// One host thread binds a variable and drops its hold, while another, which has no hold, starts to wait.
@@ -70,7 +70,7 @@ mod models {
                 while pool.take_job().is_some() {
                     inbox.drain(|is_binding| is_bound |= is_binding);
                 }
-                if pool.rest(false) == (Call::Idle { quiescent: true }) {
+                if pool.rest(false) == Call::Idle && pool.prospect(|()| true) == Prospect::Quiescence {
                     break;
                 }
             }

@@ -3,12 +3,13 @@
 //! The scheduler knows threads only as [`Task`]s. An [`Engine`] runs them, and a [`Supervisor`] hears
 //! about the moments that matter to the program as a whole.
 
-mod backpressure;
+mod brakes;
 mod clock;
 mod collection;
 mod handle;
 mod identity;
 mod inbox;
+mod lost_cores;
 #[cfg(all(test, feature = "loom"))]
 mod models;
 mod outside;
@@ -16,21 +17,27 @@ mod pool;
 mod queue;
 mod random;
 mod shared;
+mod timers;
 mod worker;
 
-pub use handle::{Handle, ThreadState};
+pub use handle::{Handle, Queued, ThreadState};
 pub use identity::{Identity, Priority};
 pub use inbox::Inbox;
 pub use outside::Hold;
+pub use pool::Prospect;
 pub use random::Rng;
 pub use shared::{Abandoned, Counts, Halt, Options, Scheduler};
 pub use worker::Worker;
 
 use crate::diagnostic::Span;
-use crate::store::{Task, Value};
+use crate::store::{Mutator, Root, Task, Value};
 
 /// Work from outside the Oz threads. It runs on a worker, the only place where the heap may be touched.
-pub type Job = Box<dyn FnOnce(&mut Worker) + Send>;
+enum Errand {
+    Run(Box<dyn FnOnce(&mut Worker) + Send>),
+    /// Binds a timer's variable.
+    Ring(Root),
+}
 
 /// Runs Oz threads on one worker.
 pub trait Engine {
@@ -39,6 +46,9 @@ pub trait Engine {
     /// The engine spends [`Worker::fuel`], calls [`Worker::tick`] whenever that is gone, and stops the
     /// thread if told to. Nothing may be left outside the task. Its state starts with an immediate
     /// that names the place where it stopped.
+    ///
+    /// It also stops the thread where [`Worker::queued`] asks for that. And it never stops one between the
+    /// start of a handler in the library and that handler's first built-in, which is how a lock is always freed.
     fn run(&mut self, worker: &mut Worker, task: Task, injected: Option<Value>) -> Outcome;
 }
 
@@ -76,8 +86,13 @@ pub trait Supervisor: Send + Sync {
     /// A time slice is over, or the worker has run out of threads.
     fn pause(&self, worker: &mut Worker);
 
-    /// No thread is running or runnable. If `quiescent`, no timer or [`Hold`] can change that.
-    fn idle(&self, worker: &mut Worker, quiescent: bool);
+    /// No thread is running or runnable.
+    fn idle(&self, worker: &mut Worker, prospect: Prospect);
+
+    /// The unbound variables whose binding would show even though no thread waits for them.
+    fn watched(&self, _heap: &Mutator) -> Vec<Value> {
+        Vec::new()
+    }
 
     /// The running thread is at a tick, while the scheduler [is culling](Scheduler::set_culling).
     fn cull(&self, _worker: &mut Worker) {}

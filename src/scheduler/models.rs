@@ -10,7 +10,7 @@ use loom::thread;
 
 use super::clock::Clock;
 use super::handle::Request;
-use super::pool::{Call, Pool};
+use super::pool::{Call, Pool, Prospect};
 use super::queue::RunQueue;
 use super::{Handle, Identity};
 use crate::store::{Heap, HeapOptions, Mutator, Reason, Task, Value};
@@ -45,11 +45,11 @@ impl World {
                 worked = true;
             }
             match self.pool.rest(std::mem::take(&mut worked)) {
-                Call::Idle { quiescent: true } => {
+                Call::Idle if self.pool.prospect(|_| true) == Prospect::Quiescence => {
                     assert_eq!(self.jobs_done.load(Relaxed), self.jobs_expected, "quiescence came early");
                     self.pool.close();
                 }
-                Call::Work | Call::Idle { quiescent: false } => {}
+                Call::Work | Call::Idle => {}
                 Call::Stop => collect(),
                 Call::Closed => return,
             }
@@ -98,6 +98,95 @@ fn loom_going_to_sleep_against_shared_threads() {
         world.pool.offer();
         assert_eq!(thief.join().unwrap(), Some(task));
         assert_eq!(queue.pop(), None);
+    });
+}
+
+/// An offer wakes nobody while a worker is searching, which may have had its last look. The owner's next tick
+/// must then bring the thief. Catches a search that is still counted when it is over.
+#[test]
+fn loom_a_search_that_ends_against_an_offer() {
+    check(3, || {
+        let (world, mut heap) = (World::new(2, 0), mutator());
+        let (mut queue, has_searched) = (RunQueue::new(), Arc::new(loom::sync::Notify::new()));
+        let (victim, pool, searched) = (queue.stealer(), world.clone(), has_searched.clone());
+        let thief = thread::spawn(move || {
+            let mut own = RunQueue::new();
+            let found = pool.pool.search(|| own.steal_from(&victim));
+            searched.notify();
+            while !found && own.is_empty() {
+                assert_eq!(pool.pool.rest(false), Call::Work);
+                own.steal_from(&victim);
+            }
+            own.pop()
+        });
+        let task = Task::new(&mut heap, Reason::Ready, Value::UNIT, 0, |_| Value::NONE);
+        queue.push(task);
+        let mut tick = || queue.share(0).then(|| world.pool.offer());
+        tick();
+        has_searched.wait();
+        tick();
+        assert_eq!(thief.join().unwrap(), Some(task));
+    });
+}
+
+/// Both workers find that they are one too many, and leave their threads to the other as a job. Catches a
+/// bar that keeps the last worker asleep too.
+#[test]
+fn loom_standing_down_strands_no_job() {
+    check(2, || {
+        let world = World::new(2, 2);
+        world.pool.allow_only(1);
+        let stand_down = |world: Arc<World>| {
+            world.pool.post(0);
+            if world.pool.rest(true) != Call::Closed {
+                world.work(true, || unreachable!());
+            }
+        };
+        let other = world.clone();
+        let other = thread::spawn(move || stand_down(other));
+        stand_down(world);
+        other.join().unwrap();
+    });
+}
+
+/// One worker binds an old variable to a young one and goes to sleep. Another collects, before, with or
+/// without it. Catches a sleeper that keeps its notes to itself, and one that goes on in a block that was freed.
+#[test]
+#[allow(unsafe_code)]
+fn loom_leaving_and_entering_against_a_collection() {
+    fn collect(pool: &Pool<Job>, heap: &mut Mutator) {
+        let shared = heap.shared().clone();
+        // SAFETY: the steps are those of the scheduler's own safepoint.
+        unsafe {
+            pool.stop_the_world(
+                |tracers| shared.begin_collection(tracers),
+                || heap.collect(|_, _| {}, |_| {}),
+                || shared.finish_collection(),
+            );
+        }
+    }
+
+    check(2, || {
+        let (world, mut heap) = (World::new(2, 0), mutator());
+        let old = Mutator::old(heap.shared().clone()).variable();
+        let (pool, mut own) = (world.clone(), Mutator::new(heap.shared().clone()));
+        let sleeper = thread::spawn(move || {
+            own.enter();
+            let young = own.read_only_variable();
+            own.unify(old, young).unwrap();
+            own.leave();
+            let call = pool.pool.rest(false);
+            own.enter();
+            if call == Call::Stop {
+                collect(&pool.pool, &mut own);
+            }
+            assert!(!own.has_free(1), "its block is in use again");
+        });
+        heap.enter();
+        collect(&world.pool, &mut heap);
+        assert!(!old.resolve().is_young(), "the young variable was left behind");
+        world.pool.post(0);
+        sleeper.join().unwrap();
     });
 }
 
@@ -191,13 +280,13 @@ fn loom_an_injection_against_parking() {
         let (handle, never) = (Handle::new(&mut heap, Identity::new(0)), heap.variable());
         let mut other = Mutator::new(heap.shared().clone());
         let injector = thread::spawn(move || {
-            assert!(handle.inject(&mut other, Value::UNIT));
+            assert!(handle.inject(&mut other, Value::UNIT).is_some());
             other.woken.len()
         });
         let task = Task::new(&mut heap, Reason::Value, handle.value(), 0, |_| Value::NONE);
-        let ticket = handle.start_waiting(&mut heap, task);
-        ticket.into_iter().for_each(|ticket| heap.park_on_any(ticket, Reason::Value, &[never]));
+        let ticket = handle.start_waiting(&mut heap, task, &[never]);
+        ticket.into_iter().for_each(|ticket| _ = heap.park_on_any(ticket, Reason::Value, &[never]));
         assert_eq!(injector.join().unwrap() + usize::from(ticket.is_none()), 1);
-        assert!(matches!(handle.start_running(&mut heap), Request::Raise(Value::UNIT)));
+        assert!(matches!(handle.start_running(&mut heap), Request::Raise(Value::UNIT, _)));
     });
 }

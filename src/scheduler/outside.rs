@@ -1,7 +1,6 @@
-//! Bindings that come from outside the Oz threads: timers, blocking calls, and the host.
+//! Bindings that come from outside the Oz threads: from blocking calls, and from the host.
 
 use std::io;
-use std::time::Duration;
 
 use super::{Scheduler, Worker};
 use crate::store::{Mutator, Value};
@@ -12,10 +11,6 @@ use crate::sync::plain::{Arc, Weak};
 pub struct Hold(Weak<Scheduler>);
 
 impl Scheduler {
-    pub fn has_timers(&self) -> bool {
-        self.pool.has_timers()
-    }
-
     pub fn hold(self: &Arc<Self>) -> Hold {
         self.pool.hold();
         Hold(Arc::downgrade(self))
@@ -38,23 +33,7 @@ impl Drop for Hold {
     }
 }
 
-/// Far enough for any program, and near enough that no clock overflows.
-const LONGEST_DELAY: Duration = Duration::from_secs(100 * 365 * 24 * 60 * 60);
-
 impl Worker {
-    /// A read-only variable that becomes `unit` after the delay.
-    pub fn alarm(&mut self, delay: Duration) -> Value {
-        let variable = self.heap.read_only_variable();
-        let root = self.heap.root(variable);
-        let ring = move |worker: &mut Self| {
-            let variable = root.get(&worker.heap);
-            worker.heap.fulfil(variable, Value::UNIT);
-        };
-        let scheduler = self.scheduler();
-        scheduler.pool.set_timer(scheduler.now() + delay.min(LONGEST_DELAY), Box::new(ring));
-        variable
-    }
-
     /// Runs something slow or blocking on an OS thread of its own, so that it holds up no worker and no
     /// collection. Returns a read-only variable that is bound to the determined or failed value that
     /// `convert` makes of the result. A seeded run does it on the spot, to stay repeatable.

@@ -9,26 +9,35 @@
 //!   mutex, and a worker checks for it under the mutex before it sleeps.
 //! - So when the last worker that is awake finds none of these, nothing can move: quiescence is exact.
 //!
+//! On a [busy](super::lost_cores) machine only so many workers may be awake, and always at least one. A
+//! sleeper then leaves what comes to those, who poll for it and look again under the mutex before they sleep.
+//!
 //! The atomics only let workers poll without the mutex. Apart from `meetings` they are relaxed hints,
 //! and whoever acts on one takes the mutex first or needs no data behind it.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
-use super::clock::Clock;
+use super::clock::{Clock, NEVER, micros};
 use crate::sync::plain::CachePadded;
 use crate::sync::{self, AtomicBool, AtomicU64, AtomicUsize, Condvar, Mutex, MutexGuard, Ordering};
 
-const NEVER: u64 = u64::MAX;
+/// How long workers are barred, at first and at most. Each new try costs a few milliseconds, so the time
+/// grows for as long as the tries fail.
+const SHORTEST_BAR: Duration = Duration::from_millis(80);
+const LONGEST_BAR: Duration = Duration::from_secs(1);
 
 pub struct Pool<J> {
     pub clock: Clock,
+    workers: usize,
     state: Mutex<State<J>>,
     work: Condvar,
     met: Condvar,
     /// Workers that are searching or asleep.
     hungry: CachePadded<AtomicUsize>,
     searching: CachePadded<AtomicUsize>,
+    /// How many workers must stay asleep. Written under the mutex.
+    barred: AtomicUsize,
     /// The clock's microseconds from which a job or a timer is due.
     due_at: AtomicU64,
     is_closed: AtomicBool,
@@ -44,6 +53,10 @@ struct State<J> {
     /// By deadline, then by the order in which they were set.
     timers: BTreeMap<(Duration, u64), J>,
     timers_set: u64,
+    /// The timer that last made a [`Prospect`] one of progress, and most likely still does.
+    witness: (Duration, u64),
+    /// When the latest bar ends, and how long it is.
+    bar: (Duration, Duration),
     /// The earliest deadline that some sleeper will wake for by itself.
     alarm: Option<Duration>,
     holds: usize,
@@ -61,10 +74,18 @@ pub enum Call {
     /// The others wait for this worker in [`Pool::stop_the_world`].
     Stop,
     /// This worker is the only one awake, and has nothing to do.
-    Idle {
-        quiescent: bool,
-    },
+    Idle,
     Closed,
+}
+
+/// What may still happen, when no thread can run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prospect {
+    /// Something will, by itself: a timer is set, or a job has come.
+    Progress,
+    /// Only what the owner of a hold may do.
+    Outside,
+    Quiescence,
 }
 
 impl<J> Pool<J> {
@@ -76,6 +97,8 @@ impl<J> Pool<J> {
             jobs: VecDeque::new(),
             timers: BTreeMap::new(),
             timers_set: 0,
+            witness: Default::default(),
+            bar: Default::default(),
             alarm: None,
             holds: 0,
             unreported: false,
@@ -85,11 +108,13 @@ impl<J> Pool<J> {
         };
         Self {
             clock,
+            workers,
             state: Mutex::new(state),
             work: Condvar::default(),
             met: Condvar::default(),
             hungry: CachePadded::new(AtomicUsize::new(0)),
             searching: CachePadded::new(AtomicUsize::new(0)),
+            barred: AtomicUsize::new(0),
             due_at: AtomicU64::new(NEVER),
             is_closed: AtomicBool::new(false),
             meetings: AtomicUsize::new(0),
@@ -118,6 +143,25 @@ impl<J> Pool<J> {
 
     pub fn has_timers(&self) -> bool {
         !self.state.lock().timers.is_empty()
+    }
+
+    /// For the worker that got [`Call::Idle`]. Timers for which `matters` says false are left out.
+    pub fn prospect(&self, mut matters: impl FnMut(&J) -> bool) -> Prospect {
+        let state = &mut *self.state.lock();
+        if state.awake > 1 || state.unreported || !state.jobs.is_empty() {
+            // It is idle no longer, and must be told again when it is.
+            state.unreported = true;
+            return Prospect::Progress;
+        }
+        let mut timers = state.timers.get_key_value(&state.witness).into_iter().chain(&state.timers);
+        match timers.find(|(_, timer)| matters(timer)) {
+            Some((key, _)) => {
+                state.witness = *key;
+                Prospect::Progress
+            }
+            None if state.holds > 0 => Prospect::Outside,
+            None => Prospect::Quiescence,
+        }
     }
 
     /// A job that was posted, or whose time has come.
@@ -161,6 +205,50 @@ impl<J> Pool<J> {
         self.hungry.load(Ordering::Relaxed)
     }
 
+    /// Whether a worker would come for threads that are shared.
+    #[inline]
+    pub fn wants_threads(&self) -> bool {
+        self.hungry_workers() > self.barred()
+    }
+
+    /// Whether more workers are busy than may be.
+    #[inline]
+    pub fn is_overstaffed(&self) -> bool {
+        self.barred() > 0 && self.hungry_workers() < self.barred()
+    }
+
+    #[inline]
+    fn barred(&self) -> usize {
+        self.barred.load(Ordering::Relaxed)
+    }
+
+    /// Lets no more than this many workers be awake, for a while.
+    pub fn allow_only(&self, workers: usize) {
+        let (mut state, now) = (self.state.lock(), self.clock.now());
+        let (end, length) = state.bar;
+        if self.barred() == 0 {
+            let length = if now < end + length { (length * 3).min(LONGEST_BAR) } else { SHORTEST_BAR };
+            state.bar = (now + length, length);
+        }
+        self.barred.store(self.barred().max(self.workers - workers.max(1)), Ordering::Relaxed);
+    }
+
+    /// Lets all workers wake again, if the bar's time is over.
+    pub fn review_bar(&self) {
+        if self.barred() > 0 {
+            let state = self.state.lock();
+            if state.bar.0 <= self.clock.now() {
+                self.barred.store(0, Ordering::Relaxed);
+                self.work.notify_one();
+            }
+        }
+    }
+
+    /// For a sleeper.
+    fn may_wake(&self, state: &State<J>) -> bool {
+        !state.stopping && state.awake + self.barred() < self.workers
+    }
+
     /// Says that there are threads to steal. Wakes one sleeper, unless somebody is searching already.
     pub fn offer(&self) {
         if self.searching.load(Ordering::Relaxed) == 0
@@ -193,7 +281,7 @@ impl<J> Pool<J> {
             if state.closed {
                 return Call::Closed;
             }
-            if !state.stopping
+            if self.may_wake(&state)
                 && let Some(call) = self.reason_to_wake(&mut state)
             {
                 state.awake += 1;
@@ -210,7 +298,7 @@ impl<J> Pool<J> {
             return Some(Call::Work);
         }
         if state.awake == 0 && std::mem::take(&mut state.unreported) {
-            return Some(Call::Idle { quiescent: deadline.is_none() && state.holds == 0 });
+            return Some(Call::Idle);
         }
         deadline.filter(|deadline| self.clock.skip_to(*deadline)).map(|_| Call::Work)
     }
@@ -218,7 +306,7 @@ impl<J> Pool<J> {
     /// Only one sleeper waits for each deadline. The others sleep until they are notified.
     fn sleep(&self, state: &mut MutexGuard<'_, State<J>>) {
         let uncovered =
-            |deadline: &Duration| !state.stopping && state.alarm.is_none_or(|alarm| *deadline < alarm);
+            |deadline: &Duration| self.may_wake(state) && state.alarm.is_none_or(|alarm| *deadline < alarm);
         let Some(deadline) = state.next_deadline().filter(uncovered) else { return self.work.wait(state) };
         state.alarm = Some(deadline);
         self.work.wait_for(state, deadline.saturating_sub(self.clock.now()));
@@ -287,10 +375,6 @@ impl<J> State<J> {
     fn next_deadline(&self) -> Option<Duration> {
         self.timers.first_key_value().map(|((deadline, _), _)| *deadline)
     }
-}
-
-fn micros(time: Duration) -> u64 {
-    u64::try_from(time.as_micros()).unwrap_or(NEVER)
 }
 
 fn counting<T>(counter: &AtomicUsize, during: impl FnOnce() -> T) -> T {

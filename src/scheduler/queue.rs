@@ -106,6 +106,11 @@ impl RunQueue {
         self.pop_shared().or_else(|| self.pop_oldest())
     }
 
+    /// The one that has waited longest, however long the queue is.
+    pub fn pop_in_order(&mut self) -> Option<Task> {
+        self.next.take().or_else(|| self.pop_shared()).or_else(|| self.pop_oldest())
+    }
+
     /// For seeded runs, which share nothing.
     pub fn pop_at_random(&mut self, random: &mut super::Rng) -> Option<Task> {
         self.waiting.extend(self.next.take());

@@ -2,15 +2,15 @@
 
 use std::io;
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::backpressure::Gates;
+use super::brakes::{Holds, Patrol};
 use super::clock::Clock;
 use super::pool::Pool;
 use super::queue::RunQueue;
-use super::{Engine, Job, Supervisor, Worker};
+use super::{Engine, Errand, Supervisor, Worker};
 use crate::capacity::Stacks;
 use crate::diagnostic::Span;
 use crate::store::{Heap, Reason, Task, Value};
@@ -63,9 +63,12 @@ pub struct Abandoned {
 pub struct Scheduler {
     pub options: Options,
     pub heap: Arc<Heap>,
-    pub(super) pool: Pool<Job>,
+    pub(super) pool: Pool<Errand>,
     pub(super) stealers: Vec<Stealer<Task>>,
-    pub(super) gates: Gates,
+    pub(super) holds: Holds,
+    pub(super) patrol: Mutex<Patrol>,
+    /// When the workers last met to collect, if there were several.
+    pub(super) met: Mutex<Option<(Instant, usize)>>,
     pub(super) counts: Mutex<Counts>,
     pub(super) abandoned: Mutex<FxHashMap<Abandoned, u64>>,
     /// Waiting for their workers to start.
@@ -84,7 +87,9 @@ impl Scheduler {
             heap,
             pool: Pool::new(options.workers, Clock::new(options.seed.is_some())),
             stealers: queues.iter().map(RunQueue::stealer).collect(),
-            gates: Gates::default(),
+            holds: Holds::new(),
+            patrol: Mutex::default(),
+            met: Mutex::default(),
             counts: Mutex::default(),
             abandoned: Mutex::default(),
             queues: Mutex::new(queues),
@@ -112,7 +117,7 @@ impl Scheduler {
 
     /// Has a worker run the job, unless the scheduler has halted. Any OS thread may call this.
     pub fn post(&self, job: impl FnOnce(&mut Worker) + Send + 'static) {
-        self.pool.post(Box::new(job));
+        self.pool.post(Errand::Run(Box::new(job)));
     }
 
     pub fn halt(&self, reason: Halt) {

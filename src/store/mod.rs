@@ -8,6 +8,7 @@
 //! and the scheduler is its only caller.
 
 mod atom;
+mod brake;
 mod equal;
 mod feature;
 mod hole;
@@ -29,6 +30,7 @@ mod waiters;
 
 pub use atom::Atom;
 pub(crate) use atom::atom;
+pub use brake::Brake;
 pub use equal::{Comparison, Equality, equal};
 pub use feature::Feature;
 pub use hole::Hole;
@@ -41,4 +43,4 @@ pub use spine::Spine;
 pub use task::{Reason, Task};
 pub use value::Value;
 pub use variable::Variable;
-pub use waiters::{Brake, Ticket};
+pub use waiters::Ticket;

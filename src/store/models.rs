@@ -199,3 +199,20 @@ fn loom_a_view_follows_its_source() {
         assert_eq!(view.resolve(), ONE);
     });
 }
+
+/// One worker shortens a chain of aliases while another binds its end to something new, and a third reads
+/// through it. Catches a shortcut that is stored without Release.
+#[test]
+fn loom_a_shortened_chain_shows_what_was_bound() {
+    check(2, || {
+        let mut heap = Mutator::new(heap());
+        let chain = [(); 6].map(|()| heap.variable());
+        chain.windows(2).rev().for_each(|pair| heap.unify(pair[1], pair[0]).unwrap());
+        let read = move |_: &mut Mutator| chain[5].resolve().as_object(Kind::Cell).map(|cell| cell.get(0));
+        let readers = [worker(&heap, read), worker(&heap, read)];
+        let cell = heap.object(Kind::Cell, &[TWO]);
+        heap.unify(chain[0], cell.value()).unwrap();
+        readers.into_iter().for_each(|reader| assert!(matches!(reader.join().unwrap().0, None | Some(TWO))));
+        assert_eq!(chain.map(Value::resolve), [cell.value(); 6]);
+    });
+}

@@ -27,7 +27,7 @@ pub enum Reason {
     Need,
     /// It waits for a variable's value without making it needed.
     Quiet,
-    /// It waits for a timer, a read or the scheduler, and so for no other thread.
+    /// It waits for a timer or a read, and so for no other thread.
     Outside,
 }
 
@@ -94,10 +94,10 @@ impl Task {
         self.0.constant_slots(STATE)
     }
 
-    /// A copy that stopped for another reason.
-    pub fn with_reason(self, heap: &mut Mutator, reason: Reason) -> Self {
+    /// A copy with another reason and identity.
+    pub fn restopped(self, heap: &mut Mutator, reason: Reason, identity: Value) -> Self {
         let state = self.state();
-        Self::new(heap, reason, self.identity(), state.len(), |index| state[index])
+        Self::new(heap, reason, identity, state.len(), |index| state[index])
     }
 
     #[inline(always)]

@@ -5,12 +5,14 @@
 //! | task | a thread that only this variable can wake | it becomes runnable |
 //! | ticket | a thread that several events can wake | the first to claim the ticket wakes it |
 //! | view | the link between `X` and `!!X` | the value goes to the view, and need to the source |
-//! | brake | a stream's end that its consumer is far from | the binder is held, and the brake moves on |
+//! | brake | a stream's end that its consumer is far from | the scheduler is told |
 //!
-//! Views and brakes change other variables in turn. They queue up and are settled in a loop, so that a
+//! Views change other variables in turn. They queue up and are settled in a loop, so that a
 //! long chain of them needs no native stack.
 
-use super::{Kind, Mutator, Object, Reason, Task, Value, Variable};
+use rustc_hash::FxHashSet;
+
+use super::{Brake, Kind, Mutator, Object, Reason, Task, Value, Variable};
 
 /// Every waiter's first slot links to the one that joined before it.
 pub(super) const NEXT: usize = 0;
@@ -18,8 +20,6 @@ pub(super) const TICKET: usize = 1;
 const WATCHED: usize = 1;
 const SOURCE: usize = 2;
 const VIEW: usize = 3;
-const GATE: usize = 1;
-const CONSUMER: usize = 2;
 
 /// The right to wake a task, which only one claimant gets.
 #[derive(Clone, Copy)]
@@ -52,14 +52,6 @@ impl Ticket {
     }
 }
 
-#[derive(Clone, Copy)]
-pub struct Brake {
-    /// The variable that whoever extends the stream waits for.
-    pub gate: Value,
-    /// Who is behind, in the scheduler's terms.
-    pub consumer: Value,
-}
-
 impl Variable {
     fn each_waiter(self) -> impl Iterator<Item = Object> {
         std::iter::successors(self.waiters().as_any_object(), |waiter| waiter.get(NEXT).as_any_object())
@@ -80,35 +72,50 @@ impl Variable {
         views.find(|link| link.get(VIEW) == self.value()).map(|link| link.get(SOURCE))
     }
 
-    /// This variable's brake. It joined when the variable became a stream's end, so few came after it.
-    pub fn brake(self) -> Option<Brake> {
+    /// This variable, and the read-only views that get their value from it, directly or not.
+    pub fn with_views(self) -> impl Iterator<Item = Self> {
+        let (mut pending, mut seen) = (vec![self], FxHashSet::default());
+        std::iter::from_fn(move || {
+            let variable = pending.pop()?;
+            let links = variable.each_waiter().filter(|waiter| waiter.value().is(Kind::ViewWaiter));
+            let views = links.filter_map(|link| link.get(VIEW).unbound().ok());
+            pending.extend(views.filter(|view| seen.insert(view.value())));
+            Some(variable)
+        })
+    }
+
+    /// This consumer's brakes. They joined when the variable became a stream's end, so few came after them.
+    pub fn brakes_of(self, consumer: Value) -> impl Iterator<Item = Brake> {
         const NEWEST: usize = 64;
-        let brake = self.each_waiter().take(NEWEST).find(|waiter| waiter.value().is(Kind::BrakeWaiter))?;
-        Some(Brake { gate: brake.get(GATE), consumer: brake.get(CONSUMER) })
-            .filter(|brake| brake.gate.resolve().is_variable())
+        let brakes = self.each_waiter().take(NEWEST).filter_map(|waiter| Brake::of(waiter.value()));
+        brakes.filter(move |brake| brake.consumer() == consumer && brake.expiry() > 0)
     }
 }
 
 impl Mutator {
-    /// Parks a task on the one variable that can wake it, or wakes it if that has happened already.
+    /// Parks a task on the one variable that can wake it. If that has happened already, this wakes it and
+    /// returns false.
     #[inline(always)]
-    pub fn park(&mut self, task: Task, variable: Value) {
-        if !self.join_for(task.reason(), variable, task.0) {
+    pub fn park(&mut self, task: Task, variable: Value) -> bool {
+        let is_parked = self.join_for(task.reason(), variable, task.0);
+        if !is_parked {
             self.wake(task);
         }
         self.settle_waiters();
+        is_parked
     }
 
-    /// Parks a ticket's task until the first of these variables changes.
-    pub fn park_on_any(&mut self, ticket: Ticket, reason: Reason, variables: &[Value]) {
-        for &variable in variables {
+    /// The same for a ticket's task, until the first of these variables changes.
+    pub fn park_on_any(&mut self, ticket: Ticket, reason: Reason, variables: &[Value]) -> bool {
+        let is_parked = variables.iter().all(|variable| {
             let waiter = self.object(Kind::TicketWaiter, &[Value::NONE, ticket.value()]);
-            if !self.join_for(reason, variable, waiter) {
-                ticket.claim(self);
-                break;
-            }
+            self.join_for(reason, *variable, waiter)
+        });
+        if !is_parked {
+            ticket.claim(self);
         }
         self.settle_waiters();
+        is_parked
     }
 
     #[inline(always)]
@@ -131,12 +138,10 @@ impl Mutator {
         view
     }
 
-    /// Keeps a brake on the end of the stream at `tail` until its gate is bound, and binds that if the
-    /// stream is closed. Whoever extends the stream finds the gate in [`Mutator::take_gate`].
-    pub fn brake(&mut self, tail: Value, Brake { gate, consumer }: Brake) {
-        let brake = self.object(Kind::BrakeWaiter, &[Value::NONE, gate, consumer]);
-        self.move_brake(brake, tail);
-        self.settle_waiters();
+    /// Returns false if the variable has been bound. Otherwise the brake stays until it changes, and then
+    /// turns up in [`Mutator::take_loose_brake`] on the worker that changed it.
+    pub fn put_brake(&mut self, brake: Brake, end: Variable) -> bool {
+        self.join(end.value(), brake.0, false, |_| false)
     }
 
     #[inline(always)]
@@ -165,7 +170,8 @@ impl Mutator {
                 Some(Kind::TicketWaiter) => {
                     Ticket::of(waiter.get(TICKET)).into_iter().for_each(|t| t.claim(self))
                 }
-                _ => self.unsettled.push((waiter, content)),
+                Some(Kind::BrakeWaiter) => self.loosen(Brake(waiter), content),
+                _ => self.unsettled.push(waiter),
             }
         }
         // The list is newest first, and threads should resume in the order that they parked.
@@ -181,14 +187,16 @@ impl Mutator {
 
     #[cold]
     fn settle_each_waiter(&mut self) {
-        while let Some((waiter, content)) = self.unsettled.pop() {
-            if waiter.value().is(Kind::ViewWaiter) {
-                self.refresh_view(waiter);
-            } else if let Some((_, tail)) = content.as_cons() {
-                self.gate = waiter.get(GATE);
-                self.move_brake(waiter, tail);
-            } else {
-                self.move_brake(waiter, content);
+        while let Some(link) = self.unsettled.pop() {
+            self.refresh_view(link);
+        }
+    }
+
+    fn loosen(&mut self, brake: Brake, stream: Value) {
+        if brake.expiry() > 0 {
+            self.loose_brakes.push((brake, stream));
+            if stream.is_cons() && self.passed_brake.is_none_or(|other| other.backlog() < brake.backlog()) {
+                self.passed_brake = Some(brake);
             }
         }
     }
@@ -207,20 +215,6 @@ impl Mutator {
                 Ok(unbound) if self.join(unbound.value(), link, false, |_| false) => return,
                 Ok(_) => {}
                 Err(value) => return self.force(view, value),
-            }
-        }
-    }
-
-    /// Chases the stream's end. A core that is extending it stops at the next collection, if not before.
-    fn move_brake(&mut self, brake: Object, mut tail: Value) {
-        let gate = brake.get(GATE).resolve();
-        while gate.is_variable() {
-            tail = match super::Spine::new(tail).open_end() {
-                (_, Some(end)) => end.value(),
-                _ => return self.force(gate, Value::UNIT),
-            };
-            if self.join(tail, brake, false, |_| false) {
-                return;
             }
         }
     }

@@ -27,6 +27,7 @@ use crate::backend::Name;
 use crate::diagnostic::Span;
 use crate::kernel::Primitive;
 use crate::library::Builtin;
+use crate::scheduler::Queued;
 use crate::store::{Feature, Hint, Shape, Value};
 
 /// A slot of the frame. While compiling, a virtual register.
@@ -255,6 +256,8 @@ pub enum Op {
     NoElse,
     /// Opens a handler, and is read by the raise instead of being run.
     Catch { dst: Reg },
+    /// Stops the thread if an injected exception that is at least this urgent is queued.
+    Heed { urgency: Queued },
     /// Lets a seeded schedule switch threads.
     Checkpoint,
     /// The whole of a stub that calls anything but a fitting closure. After the `count` arguments come

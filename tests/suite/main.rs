@@ -14,6 +14,7 @@ mod frames;
 mod fuzz;
 mod generated;
 mod input_output;
+mod interleavings;
 mod language;
 mod library;
 mod limits;

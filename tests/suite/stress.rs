@@ -3,6 +3,8 @@
 //!
 //! `OZFLOW_STRESS_SEEDS` says how many programs of each kind to run.
 
+mod stateful;
+
 use std::fmt::Write;
 use std::time::Duration;
 

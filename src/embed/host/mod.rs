@@ -20,7 +20,7 @@ use super::{Error, ErrorKind, Value as Owned};
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::library::{self, Call, Stop};
 use crate::runtime::{Cause, Fault, Inspector, Lifetime, Messages, Observer, Owner, Program, Units};
-use crate::scheduler::{Hold, Scheduler, Worker};
+use crate::scheduler::{Hold, Prospect, Scheduler, Worker};
 use crate::store::{Mutator, Object, Value};
 use crate::sync::plain::{Arc, OnceLock, Weak};
 use export::export_exception;
@@ -238,11 +238,11 @@ impl Host {
 }
 
 impl Observer for Host {
-    fn came_to_rest(&self, worker: &mut Worker, quiescent: bool) {
-        let longest = match quiescent {
-            true => Patience::End,
-            false if self.scheduler.has_timers() || self.callers.are_busy() => Patience::Idle,
-            false => Patience::Stall,
+    fn came_to_rest(&self, worker: &mut Worker, prospect: Prospect) {
+        let longest = match prospect {
+            Prospect::Quiescence => Patience::End,
+            Prospect::Outside if !self.callers.are_busy() => Patience::Stall,
+            Prospect::Outside | Prospect::Progress => Patience::Idle,
         };
         self.operations.come_to_rest(longest, || self.inspector.host_deadlock(&worker.heap));
     }

@@ -42,6 +42,14 @@ impl Entry {
         place.map(|place| Self::Pending { value: heap.root(value), place: heap.root(place), limits })
     }
 
+    fn variables(&self, heap: &Mutator) -> impl Iterator<Item = Value> {
+        let mut survey = match self {
+            Self::Pending { place, limits, .. } => Some(Survey::new(place.get(heap), *limits)),
+            Self::Line(_) => None,
+        };
+        std::iter::from_fn(move || Some(survey.as_mut()?.next_variable()?.0))
+    }
+
     fn line_bytes(&self) -> usize {
         if let Self::Line(line) = self { line.len() } else { 0 }
     }
@@ -167,10 +175,9 @@ impl Browser {
     pub fn variables(&self, heap: &Mutator, count: usize, most: usize) -> Option<Vec<Value>> {
         let mut variables = Vec::new();
         for entry in self.entries.iter().rev().take(count) {
-            if let Entry::Pending { place, limits, .. } = entry {
-                let (mut survey, before) = (Survey::new(place.get(heap), *limits), variables.len());
-                variables
-                    .extend(std::iter::from_fn(|| Some(survey.next_variable()?.0)).take(most + 1 - before));
+            if let Entry::Pending { .. } = entry {
+                let before = variables.len();
+                variables.extend(entry.variables(heap).take(most + 1 - before));
                 // Without one it is finished, and the next look will write it.
                 if variables.len() == before || variables.len() > most {
                     return None;
@@ -178,6 +185,11 @@ impl Browser {
             }
         }
         Some(variables)
+    }
+
+    /// The unbound variables in all lines.
+    pub fn all_variables(&self, heap: &Mutator) -> Vec<Value> {
+        self.entries.iter().flat_map(|entry| entry.variables(heap)).collect()
     }
 
     /// Updates the next few entries, so that none keeps an endless stream alive.

@@ -28,7 +28,8 @@ use outlet::Outlet;
 pub use outlet::{Sink, Stream};
 use transcript::Transcript;
 
-/// Every atomic here is Relaxed: none guards other data, and a stale answer is put right by a later pause.
+/// The limits are properties, and SeqCst like all state. `is_active` is Relaxed: it guards no other data, and a
+/// stale answer is put right by a later pause.
 pub struct Console {
     streams: Mutex<Streams>,
     /// Whether there is anything to flush or to poll, so that most pauses take no lock.
@@ -155,16 +156,16 @@ impl Console {
     }
 
     pub fn set_depth(&self, depth: usize) {
-        self.depth.store(depth, Ordering::Relaxed);
+        self.depth.store(depth, Ordering::SeqCst);
     }
 
     pub fn set_width(&self, width: usize) {
-        self.width.store(width, Ordering::Relaxed);
+        self.width.store(width, Ordering::SeqCst);
     }
 
     /// The limits of `Show`.
     pub fn limits(&self) -> Limits {
-        Limits::new(self.depth.load(Ordering::Relaxed), self.width.load(Ordering::Relaxed))
+        Limits::new(self.depth.load(Ordering::SeqCst), self.width.load(Ordering::SeqCst))
     }
 
     /// Uses the streams unless the program has halted, and halts it if they fail or hold too much. While a
@@ -256,6 +257,10 @@ impl Console {
             streams.browser.write_ready(heap, &mut streams.buffer);
             Ok(())
         })
+    }
+
+    pub fn browsed_variables(&self, heap: &Mutator) -> Vec<Value> {
+        self.streams.lock().browser.all_variables(heap)
     }
 
     /// Writes all browsed values as they stand, and stops following them.

@@ -3,7 +3,8 @@
 functor
 export WithLock
 define
-   % Leaving twice is harmless, so an injected exception may arrive between any two of these steps.
+   % An injected exception may arrive between any two of these steps. Leaving twice is harmless, and the
+   % engines run a handler in the library up to its first built-in without a break.
    proc {WithLock Guard Body}
       case {Kernel.newTurn Guard}
       of unit then {Body}

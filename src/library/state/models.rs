@@ -1,11 +1,11 @@
-//! Loom models of ports, locks and dictionaries. They run the real code on a real heap.
+//! Loom models of cells, ports, locks and dictionaries. They run the real code on a real heap.
 
 use loom::thread::{self, JoinHandle};
 
 use super::mailbox;
 use super::table::Dictionary;
 use super::turn::{Turn, new_lock};
-use crate::store::{Feature, Heap, HeapOptions, Kind, Mutator, Object, Reason, Task, Value};
+use crate::store::{Feature, Heap, HeapOptions, Kind, Mutator, Object, Reason, Spine, Task, Value};
 use crate::sync::check;
 
 fn new_heap() -> Mutator {
@@ -26,7 +26,84 @@ fn park(heap: &mut Mutator, variable: Value) {
     heap.park(task, variable);
 }
 
-/// Catches a sender that reads the end and then stores a new one, instead of swapping: a message is lost.
+/// Each side changes one thing and then looks at the other's. In no interleaving do both miss the change.
+fn assert_one_sees_the_other(
+    change: [fn(&mut Mutator, Value); 2],
+    is_changed: [fn(Value) -> bool; 2],
+    make: fn(&mut Mutator) -> [Value; 2],
+) {
+    check(3, move || {
+        let heap = &mut new_heap();
+        let things = make(heap);
+        let sides = [0, 1].map(|own| {
+            on_core(heap, move |heap| {
+                change[own](heap, things[own]);
+                is_changed[1 - own](things[1 - own])
+            })
+        });
+        assert_ne!(sides.map(|side| side.join().unwrap().0), [false, false]);
+    });
+}
+
+fn new_cell(heap: &mut Mutator) -> Value {
+    heap.object(Kind::Cell, &[Value::FALSE]).value()
+}
+
+fn raise_flag(heap: &mut Mutator, cell: Value) {
+    cell.as_object(Kind::Cell).unwrap().assign(heap, 0, Value::TRUE);
+}
+
+fn is_raised(cell: Value) -> bool {
+    cell.as_object(Kind::Cell).unwrap().get(0) == Value::TRUE
+}
+
+/// Catches an assignment that is only Release, which a later read can pass.
+#[test]
+fn loom_cells_change_in_one_order() {
+    assert_one_sees_the_other([raise_flag; 2], [is_raised; 2], |heap| [new_cell(heap), new_cell(heap)]);
+}
+
+/// Catches a binding that is only AcqRel.
+#[test]
+fn loom_a_cell_and_a_variable_change_in_one_order() {
+    assert_one_sees_the_other(
+        [raise_flag, |heap, variable| heap.unify(variable, Value::UNIT).unwrap()],
+        [is_raised, |variable| variable.resolve().is_determined()],
+        |heap| [new_cell(heap), heap.variable()],
+    );
+}
+
+/// Catches a new key that is written like a private slot.
+#[test]
+fn loom_a_cell_and_a_dictionary_change_in_one_order() {
+    fn of(dictionary: Value) -> Dictionary {
+        Dictionary::of(dictionary).unwrap()
+    }
+    assert_one_sees_the_other(
+        [raise_flag, |heap, entries| _ = of(entries).put(heap, Feature::position(0), Value::UNIT).unwrap()],
+        [is_raised, |entries| of(entries).get(Feature::position(0)).is_some()],
+        |heap| [new_cell(heap), Dictionary::new(heap).value()],
+    );
+}
+
+/// Each sender reads the stream while the other may be in the middle of its send. Catches a sender that takes
+/// its place in the stream first and binds it afterwards, which leaves a gap before a later message.
+#[test]
+fn loom_a_message_is_on_the_stream_when_its_send_returns() {
+    check(3, || {
+        let heap = &mut new_heap();
+        let (port, stream) = mailbox::new(heap);
+        let senders = [Value::TRUE, Value::FALSE].map(|message| {
+            on_core(heap, move |heap| {
+                mailbox::send(heap, port, message);
+                assert!(Spine::new(stream).any(|seen| seen == message));
+            })
+        });
+        senders.into_iter().for_each(|sender| _ = sender.join().unwrap());
+    });
+}
+
+/// Catches a sender that does not try again after losing the race: a message is lost.
 #[test]
 fn loom_port_delivers_each_message_once_and_in_its_senders_order() {
     check(3, || {
@@ -40,8 +117,7 @@ fn loom_port_delivers_each_message_once_and_in_its_senders_order() {
         park(heap, stream);
         let woken: usize = senders.map(|sender| sender.join().unwrap().1).iter().sum();
         assert_eq!(woken + heap.woken.len(), 1);
-        let cells = std::iter::successors(stream.resolve().as_cons(), |(_, rest)| rest.resolve().as_cons());
-        let received: Vec<i64> = cells.filter_map(|(message, _)| message.as_small()).collect();
+        let received: Vec<i64> = Spine::new(stream).filter_map(Value::as_small).collect();
         assert!(matches!(received[..], [1, 2, 3] | [1, 3, 2] | [3, 1, 2]), "{received:?}");
     });
 }

@@ -44,23 +44,18 @@ fn priority_name(identity: Identity) -> Value {
     }
 }
 
-/// Returns false if the thread has ended.
-fn inject(call: &mut Call, thread: Handle, exception: Value) -> Result<bool, Fault> {
+/// Lets the caller go on only when the thread can take no further step without heeding the injection.
+fn inject(call: &mut Call, thread: Handle, exception: Value, is_termination: bool) -> Result<(), Fault> {
     if thread.value() == call.worker.current() {
         return Err(Stop::Raise(exception).into());
     }
-    if !thread.inject(call, exception) {
-        return Ok(false);
-    }
-    await_notice(call, thread).map(|()| true)
-}
-
-/// Lets the caller go on only when the thread can take no further step without heeding the request.
-fn await_notice(call: &mut Call, thread: Handle) -> Result<(), Fault> {
-    if thread.is_running_on() {
-        return Err(call.continue_with("Kernel.awaitNotice", &[thread.value()]).into());
-    }
-    Ok(())
+    let receipt =
+        if is_termination { thread.terminate(call, exception) } else { thread.inject(call, exception) };
+    // A thread that has ended binds no receipt.
+    let receipt = receipt.unwrap_or_else(|| call.variable());
+    Err(call
+        .continue_with("Kernel.awaitReceipt", &[thread.value(), receipt, Value::bool(is_termination)])
+        .into())
 }
 
 fn yield_slice(call: &mut Call) -> Result<(), Fault> {
@@ -98,7 +93,7 @@ builtins! {
     #[applies]
     fn "Thread.suspend"(call, thread: Handle) {
         thread.suspend(call);
-        await_notice(call, thread)
+        Err(call.continue_with("Kernel.awaitSuspension", &[thread.value()]).into())
     }
     fn "Thread.resume"(call, thread: Handle) {
         thread.resume(call);
@@ -106,23 +101,29 @@ builtins! {
     }
     #[applies]
     fn "Thread.injectException"(call, thread: Handle, exception: Determined) {
-        if inject(call, thread, exception.0)? {
-            return Ok(());
-        }
-        errors::raise_kernel(call, &[atom!("deadThread"), thread.value()])
+        inject(call, thread, exception.0, false)
     }
     #[applies]
     fn "Thread.terminate"(call, thread: Handle) {
         let exception = termination(call);
-        inject(call, thread, exception).map(drop)
+        inject(call, thread, exception, true)
     }
     #[applies]
     fn "Thread.preempt"(call, thread: Handle) {
         if thread.value() == call.worker.current() { yield_once(call) } else { Ok(()) }
     }
 
-    fn "Kernel.awaitNotice"(call, thread: Handle) {
-        if thread.is_running_on() { yield_slice(call) } else { Ok(()) }
+    fn "Kernel.awaitSuspension"(call, thread: Handle) {
+        if thread.is_running() && thread.is_suspended() { yield_slice(call) } else { Ok(()) }
+    }
+    fn "Kernel.awaitReceipt"(call, thread: Handle, receipt: Value, may_have_ended: bool) {
+        // In this order, since a thread binds the receipt before it ends.
+        let (is_running, has_ended) = (thread.is_running(), thread.state() == ThreadState::Terminated);
+        match receipt.resolve().is_variable() {
+            true if is_running => yield_slice(call),
+            true if has_ended && !may_have_ended => errors::raise_kernel(call, &[atom!("deadThread"), thread.value()]),
+            _ => Ok(()),
+        }
     }
     fn "Kernel.yieldOnce"(call, has_yielded: Value) {
         let is_first_try = has_yielded.resolve().is_variable();

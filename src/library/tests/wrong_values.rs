@@ -131,7 +131,7 @@ struct Bare;
 impl Supervisor for Bare {
     fn thread_ended(&self, _: &mut Worker, _: Identity, _: Option<Failure>) {}
     fn pause(&self, _: &mut Worker) {}
-    fn idle(&self, _: &mut Worker, _: bool) {}
+    fn idle(&self, _: &mut Worker, _: crate::scheduler::Prospect) {}
     fn halted(&self, _: &[Task]) {}
 }
 

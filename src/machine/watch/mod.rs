@@ -129,7 +129,7 @@ fn take_step(
                 is_caught: result.is_ok(),
             });
         }
-        if result.is_err() || !goes_on || thread.call.worker.needs_tick() {
+        if result.is_err() || !goes_on || (thread.call.worker.needs_tick() && !thread.is_shielded) {
             return result;
         }
     }

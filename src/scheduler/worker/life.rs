@@ -14,6 +14,8 @@ impl Worker {
         if catch_unwind(AssertUnwindSafe(|| self.run_until_halted(engine))).is_err() {
             self.scheduler.halt(Halt::Panicked);
         }
+        self.release_all();
+        self.take_woken();
         self.queue.reclaim();
         let runnable: Vec<Task> = self.queue.tasks().collect();
         self.supervisor.halted(&runnable);
@@ -28,6 +30,10 @@ impl Worker {
         while !self.scheduler.pool.is_closed() {
             if self.heap.shared().wants_collection() {
                 self.collect();
+                continue;
+            }
+            if self.is_surplus {
+                self.stand_down();
                 continue;
             }
             let task = match &mut self.seeded {
@@ -51,12 +57,29 @@ impl Worker {
         let scheduler = self.scheduler.clone();
         let call =
             scheduler.pool.while_hungry(|| if self.search() { None } else { self.sleep_unless_left() });
+        self.answer(call);
+    }
+
+    #[cold]
+    fn stand_down(&mut self) {
+        self.is_surplus = false;
+        let scheduler = self.scheduler.clone();
+        if scheduler.pool.is_overstaffed() {
+            self.end_slice(None);
+            self.hand_over();
+            let call = scheduler.pool.while_hungry(|| self.sleep_unless_left());
+            self.answer(call);
+        }
+    }
+
+    fn answer(&mut self, call: Option<Call>) {
         match call {
             Some(Call::Stop) => self.collect(),
-            Some(Call::Idle { quiescent }) => {
-                self.open_gates(true);
+            Some(Call::Idle) => {
+                self.release_all();
                 if self.heap.woken.is_empty() {
-                    self.supervisor.clone().idle(self, quiescent);
+                    let prospect = self.prospect();
+                    self.supervisor.clone().idle(self, prospect);
                 }
                 self.take_woken();
             }
@@ -90,6 +113,7 @@ impl Worker {
         total.suspensions += counts.suspensions;
         total.steals += counts.steals;
         drop(total);
+        self.core_watch.pause();
         self.heap.leave();
         let call = self.scheduler.pool.rest(std::mem::take(&mut self.has_worked));
         self.heap.enter();

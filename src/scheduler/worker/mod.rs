@@ -9,9 +9,10 @@ mod turn;
 
 use std::time::Duration;
 
-use super::backpressure::Respites;
+use super::brakes::Lookout;
+use super::lost_cores::CoreWatch;
 use super::queue::RunQueue;
-use super::{Counts, Halt, Handle, Identity, Priority, Rng, Scheduler, Supervisor};
+use super::{Counts, Errand, Halt, Handle, Identity, Priority, Queued, Rng, Scheduler, Supervisor};
 use crate::store::{Mutator, Reason, Task, Value};
 use crate::sync::plain::Arc;
 
@@ -24,7 +25,9 @@ pub struct Worker {
     /// The identity word of the running thread.
     current: Value,
     pub(super) queue: RunQueue,
-    pub(super) respites: Respites,
+    pub(super) lookout: Lookout,
+    pub(super) core_watch: CoreWatch,
+    queued: Queued,
     scheduler: Arc<Scheduler>,
     /// The outer count is this worker's own, so that cloning writes to no shared cache line.
     pub(super) supervisor: Arc<Arc<dyn Supervisor>>,
@@ -37,12 +40,19 @@ pub struct Worker {
     was_woken: bool,
     /// Since the last tick.
     switches: u32,
+    /// The bytes that it had allocated by the last tick.
+    allocated: usize,
+    /// The most threads that have lately competed here, times [`SLICES_PER_FORGETTING`].
+    crowd: usize,
+    /// It is one too many for a busy machine.
+    is_surplus: bool,
     /// Since it last slept.
     has_worked: bool,
     owes_pause: bool,
     has_left: bool,
     is_uninterruptible: bool,
     seeded: Option<Seeded>,
+    jitter: Rng,
     counts: Counts,
 }
 
@@ -64,6 +74,14 @@ const NURSERY_PER_FUEL: usize = 256;
 const SLICE: u32 = 320;
 /// A thread that was woken runs this many times as long, so that a consumer catches up with its producers.
 const WOKEN_FAVOUR: u32 = 4;
+/// In a crowd, a tick counts once for each so many bytes that it allocates. So threads that make streams
+/// get about the same number of elements in a slice, however much work each takes, and few enough that a
+/// round of them all fits the cache.
+const BYTES_PER_WEIGHT: usize = 3 << 10;
+const THREADS_PER_CROWDING: usize = 4;
+const MAX_CROWDING: usize = 8;
+/// A crowd is forgotten by one thread in so many slices, since the threads of a network come and go.
+const SLICES_PER_FORGETTING: usize = 64;
 /// Turns of fewer steps than this take about as long as a few cache misses.
 const SHORT_TURN: u32 = 16;
 /// More threads than this with such turns are likely to be several groups, which may as well part.
@@ -88,7 +106,9 @@ impl Worker {
             awaited: Vec::new(),
             current: Identity::new(0).word(),
             queue,
-            respites: Respites::default(),
+            lookout: Lookout::default(),
+            core_watch: CoreWatch::default(),
+            queued: Queued::Nothing,
             scheduler,
             supervisor: Arc::new(supervisor),
             index,
@@ -97,11 +117,15 @@ impl Worker {
             slice_left: SLICE,
             was_woken: false,
             switches: 0,
+            allocated: 0,
+            crowd: 0,
+            is_surplus: false,
             has_worked: false,
             owes_pause: false,
             has_left: false,
             is_uninterruptible: false,
             seeded,
+            jitter: Rng::with_seed(index as u64),
             counts: Counts::default(),
         }
     }
@@ -120,6 +144,12 @@ impl Worker {
     #[inline(always)]
     pub fn current(&self) -> Value {
         self.current
+    }
+
+    /// The injected exceptions that the running thread has still to raise in this turn.
+    #[inline(always)]
+    pub fn queued(&self) -> Queued {
+        self.queued
     }
 
     /// The running thread as a value.
@@ -165,11 +195,10 @@ impl Worker {
         self.slice_left = 0;
     }
 
-    /// Whether the engine should tick at its next call, after something that may have allocated a lot
-    /// or run into a brake.
+    /// Whether the engine should tick at its next call, after something that may have allocated a lot.
     #[inline(always)]
     pub fn needs_tick(&self) -> bool {
-        self.heap.has_gate() || self.heap.shared().wants_collection()
+        self.heap.shared().wants_collection()
     }
 
     /// Runs `code` with no safepoint and no switch, as a thread of its own. It must be short.
@@ -188,8 +217,15 @@ impl Worker {
             self.fuel = TICK_FUEL;
             return true;
         }
+        // Stopping early would raise the next injected exception in the handler of the last.
+        if self.queued == Queued::Exceptions && self.fuel > 1 {
+            self.fuel -= 1;
+            return true;
+        }
         self.owes_pause = true;
         self.refuel();
+        self.watch_core();
+        self.is_surplus = self.scheduler.pool.is_overstaffed();
         if self.scheduler.is_culling() {
             self.supervisor.clone().cull(self);
         }
@@ -202,8 +238,10 @@ impl Worker {
             Priority::Medium => 40 / favour,
             Priority::Low => SLICE / favour,
         };
-        self.slice_left = self.slice_left.saturating_sub(cost);
-        if self.slice_left == 0 && self.queue.is_empty() {
+        let earlier = std::mem::replace(&mut self.allocated, self.heap.allocated());
+        let weight = ((self.allocated - earlier) / BYTES_PER_WEIGHT).clamp(1, self.crowding());
+        self.slice_left = self.slice_left.saturating_sub(cost * weight as u32);
+        if self.slice_left == 0 && self.queue.is_empty() && !self.heap.has_passed_brake() {
             self.end_slice(None);
             if !self.queue.is_empty() {
                 self.give_up_slice();
@@ -211,8 +249,20 @@ impl Worker {
         }
         self.slice_left > 0
             && !self.needs_tick()
+            && !self.is_surplus
             && !self.scheduler.pool.is_closed()
             && !Handle::of(self.current).is_some_and(Handle::has_request)
+    }
+
+    /// From 1 for a few threads that compete for this worker, to 8 for dozens.
+    pub(super) fn crowding(&self) -> usize {
+        (1 + self.crowd / SLICES_PER_FORGETTING / THREADS_PER_CROWDING).min(MAX_CROWDING)
+    }
+
+    /// Makes the next tick come after this many more steps.
+    fn fill_up(&mut self, fuel: u32) {
+        self.tick_fuel = self.tick_fuel.saturating_sub(self.fuel) + fuel;
+        self.fuel = fuel;
     }
 
     fn refuel(&mut self) {
@@ -222,7 +272,10 @@ impl Worker {
         }
         self.tick_fuel = match &mut self.seeded {
             Some(seeded) => {
-                self.scheduler.pool.clock.skip_to(self.scheduler.now() + VIRTUAL_STEP * self.tick_fuel);
+                self.scheduler
+                    .pool
+                    .clock
+                    .skip_to(self.scheduler.now().saturating_add(VIRTUAL_STEP * self.tick_fuel));
                 seeded.random.u32(1..=seeded.longest_turn)
             }
             None => (self.heap.shared().options().nursery_bytes / NURSERY_PER_FUEL)
@@ -240,7 +293,7 @@ impl Worker {
             switches if switches < TICK_FUEL / SHORT_TURN => 1,
             _ => CHATTY_GROUP,
         };
-        if self.scheduler.pool.hungry_workers() > 0 && self.queue.share(keep) {
+        if self.scheduler.pool.wants_threads() && self.queue.share(keep) {
             self.scheduler.pool.offer();
         }
     }
@@ -255,16 +308,40 @@ impl Worker {
 
     fn end_slice(&mut self, preempted: Option<Task>) {
         (self.slice_left, self.was_woken) = (SLICE, false);
-        while let Some(job) = self.scheduler.pool.take_job() {
+        while let Some(errand) = self.scheduler.pool.take_job() {
             (self.has_worked, self.owes_pause) = (true, true);
-            job(self);
+            match errand {
+                Errand::Run(job) => job(self),
+                Errand::Ring(alarm) => self.heap.fulfil(alarm.get(&self.heap), Value::UNIT),
+            }
         }
-        self.open_gates(false);
+        self.scheduler.pool.review_bar();
+        self.tend_brakes();
+        let threads = self.queue.private_len() + self.scheduler.holds.count();
+        let crowd = threads.min(2 * MAX_CROWDING * THREADS_PER_CROWDING) * SLICES_PER_FORGETTING;
+        self.crowd = crowd.max(self.crowd.saturating_sub(1));
         // A pause may allocate, so idle workers that repeated it could keep each other collecting.
         if std::mem::take(&mut self.owes_pause) {
             self.supervisor.clone().pause(self);
         }
         self.take_woken();
         self.queue.end_slice(preempted);
+        let is_next_busy = || self.queue.tasks().next().is_some_and(|next| next.reason() == Reason::Ready);
+        if preempted.is_some() && self.seeded.is_none() && self.crowding() <= 2 && is_next_busy() {
+            self.shorten_some_slices();
+        }
+    }
+
+    /// Threads that poll cells for their turn, as in Peterson's algorithm, can fall into step: each is only
+    /// ever preempted while it waits for the other, and gets one turn for each time slice. A slice of a few
+    /// steps now and then leaves one where it is in nobody's way.
+    fn shorten_some_slices(&mut self) {
+        if self.jitter.u32(..2) == 0 {
+            // The engines' steps differ in size, so the scale is drawn too.
+            let longest = 1 << self.jitter.u32(2..8);
+            let steps = self.jitter.u32(1..=longest);
+            self.fill_up(steps);
+            self.slice_left = 1;
+        }
     }
 }

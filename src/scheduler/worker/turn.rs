@@ -1,8 +1,8 @@
 //! One turn of one thread: running it, then parking, requeueing or ending it.
 
-use super::Worker;
+use super::{TICK_FUEL, Worker};
 use crate::scheduler::handle::Request;
-use crate::scheduler::{Engine, Failure, Handle, Identity, Outcome};
+use crate::scheduler::{Engine, Failure, Handle, Identity, Outcome, Queued};
 use crate::store::{Reason, Task, Ticket, Value};
 use crate::sync;
 
@@ -12,31 +12,28 @@ impl Worker {
         (self.current, self.has_worked, self.owes_pause) = (task.identity(), true, true);
         self.was_woken |= matches!(task.reason(), Reason::Value | Reason::Message);
         let steps = self.steps;
-        let outcome = match Handle::of(self.current).map(|handle| handle.start_running(&mut self.heap)) {
-            None | Some(Request::None) => engine.run(self, task, None),
-            Some(Request::Raise(exception)) => engine.run(self, task, Some(exception)),
-            Some(Request::Suspend(resumed)) => {
-                Outcome::Stopped(task.with_reason(&mut self.heap, Reason::Quiet), resumed)
-            }
+        let outcome = match Handle::of(self.current) {
+            None => engine.run(self, task, None),
+            Some(handle) => self.run_with_handle(engine, task, handle),
         };
-        let gate = self.heap.take_gate();
-        match (outcome, gate) {
-            (Outcome::Stopped(after, variable), _) if after.reason() != Reason::Ready => {
-                // It may wait for one stream and be far behind on another. Turns with a tick are a sample.
-                if self.steps != steps && after.reason() == Reason::Value {
-                    self.brake_producers(task, after, None);
+        let (passed, queued) =
+            (self.heap.take_passed_brake(), std::mem::replace(&mut self.queued, Queued::Nothing));
+        match outcome {
+            Outcome::Stopped(after, variable) => {
+                // Turns with a tick are a sample of those in which it may have fallen behind.
+                let is_examined = passed.is_some() || self.steps != steps;
+                match if is_examined {
+                    self.apply_brakes((task, after), self.steps - steps, variable, passed)
+                } else {
+                    Some(after)
+                } {
+                    Some(after) if after.reason() == Reason::Ready => return self.requeue(after),
+                    Some(after) => self.park(after, variable),
+                    None => self.pass_on_slice(),
                 }
-                self.park(after, variable);
             }
-            (Outcome::Stopped(after, _), gate) => {
-                let (true, Some(gate)) = (self.brake_producers(task, after, gate), gate) else {
-                    return self.requeue(after);
-                };
-                let after = after.with_reason(&mut self.heap, Reason::Outside);
-                self.park(after, gate);
-            }
-            (Outcome::Ended, _) => self.end_thread(None),
-            (Outcome::Failed(failure), _) => self.end_thread(Some(*failure)),
+            Outcome::Ended => self.end_thread(None, queued),
+            Outcome::Failed(failure) => self.end_thread(Some(*failure), Queued::Nothing),
         }
         self.take_woken();
         (self.switches, self.was_woken) = (self.switches + 1, false);
@@ -50,10 +47,33 @@ impl Worker {
         }
     }
 
-    fn requeue(&mut self, task: Task) {
-        if let Some(handle) = Handle::of(self.current) {
-            handle.stop_running(&mut self.heap, false);
+    fn run_with_handle(&mut self, engine: &mut dyn Engine, task: Task, handle: Handle) -> Outcome {
+        match handle.start_running(&mut self.heap) {
+            Request::None => engine.run(self, task, None),
+            Request::Raise(exception, queued) => {
+                self.queued = queued;
+                match queued {
+                    Queued::Nothing => {}
+                    Queued::Exceptions => self.fill_up(TICK_FUEL),
+                    Queued::Termination => self.fill_up(1),
+                }
+                engine.run(self, task, Some(exception))
+            }
+            Request::Suspend(resumed) => {
+                Outcome::Stopped(task.restopped(&mut self.heap, Reason::Quiet, handle.value()), resumed)
+            }
         }
+    }
+
+    /// The thread is runnable, and not on a core.
+    pub(in crate::scheduler) fn stop_running(&mut self) {
+        if let Some(handle) = Handle::of(self.current) {
+            handle.stop_running(&mut self.heap);
+        }
+    }
+
+    fn requeue(&mut self, task: Task) {
+        self.stop_running();
         self.take_woken();
         if self.slice_left == 0 && !self.scheduler.pool.is_closed() {
             self.end_slice(Some(task));
@@ -62,46 +82,55 @@ impl Worker {
         }
     }
 
+    fn pass_on_slice(&mut self) {
+        if self.slice_left == 0 {
+            self.end_slice(None);
+        }
+    }
+
     #[inline(always)]
     pub(super) fn park(&mut self, task: Task, variable: Value) {
         self.counts.suspensions += 1;
-        self.arrive(task, variable);
         let is_unit = Identity::of(task.identity()).is_unit();
         if task.reason() != Reason::Need || is_unit || self.scheduler.options.list_lazy_threads {
             self.heap.list_parked(task, is_unit);
         }
-        if task.identity().is_small() && variable != Value::NONE {
-            self.heap.park(task, variable);
-            // Another core was quicker. A consumer at its producer's heels takes each cache line from it.
-            if self.heap.woken.last() == Some(&task) && task.reason() != Reason::Need && self.queue.is_empty()
-            {
-                sync::stand_back();
-            }
-        } else {
-            self.park_with_ticket(task, variable);
+        let is_parked = match task.identity().is_small() && variable != Value::NONE {
+            true => self.heap.park(task, variable),
+            false => self.park_with_ticket(task, variable),
+        };
+        // Another core was quicker. A consumer at its producer's heels takes each cache line from it.
+        if !is_parked && task.reason() != Reason::Need && self.queue.is_empty() && self.heap.woken.len() == 1
+        {
+            sync::stand_back();
         }
     }
 
+    /// Returns false if the thread is runnable again already.
     #[cold]
-    fn park_with_ticket(&mut self, task: Task, variable: Value) {
+    fn park_with_ticket(&mut self, task: Task, variable: Value) -> bool {
+        let awaited = std::mem::take(&mut self.awaited);
+        let variables = if variable == Value::NONE { &awaited[..] } else { &[variable] };
         let ticket = match Handle::of(task.identity()) {
-            Some(handle) => handle.start_waiting(&mut self.heap, task),
+            Some(handle) => {
+                self.arrive(handle, task);
+                handle.start_waiting(&mut self.heap, task, variables)
+            }
             None => Some(Ticket::new(&mut self.heap, task)),
         };
-        for index in (0..self.awaited.len()).filter(|_| variable == Value::NONE) {
-            self.arrive(task, self.awaited[index]);
+        if ticket.is_none() {
+            self.queue.push(task);
         }
-        let variables = if variable == Value::NONE { &self.awaited[..] } else { &[variable] };
-        match ticket {
-            Some(ticket) => self.heap.park_on_any(ticket, task.reason(), variables),
-            None => self.queue.push(task),
-        }
+        let is_parked = ticket.is_some_and(|ticket| self.heap.park_on_any(ticket, task.reason(), variables));
+        self.awaited = awaited;
+        is_parked
     }
 
     #[inline(always)]
-    fn end_thread(&mut self, failure: Option<Failure>) {
+    fn end_thread(&mut self, mut failure: Option<Failure>, queued: Queued) {
         if let Some(handle) = Handle::of(self.current) {
-            handle.stop_running(&mut self.heap, true);
+            let injected = handle.end(&mut self.heap, queued != Queued::Nothing);
+            failure = failure.or(injected.map(|exception| Failure { exception, trace: Vec::new() }));
         }
         let identity = Identity::of(self.current);
         if identity.is_unit() || failure.is_some() {

@@ -123,6 +123,6 @@ impl Mutator {
         state.old_parked.append(&mut self.notes.parked);
         state.notes.pinned.append(&mut pinned);
         self.free = Region::default();
-        self.take_gate();
+        self.drop_brakes();
     }
 }

@@ -140,12 +140,30 @@ impl Heap {
         self.state.lock().policy.is_exhausted(self.options)
     }
 
+    /// Whether it left so little that the program cannot grow much more.
+    pub fn is_tight(&self) -> bool {
+        self.state.lock().policy.is_tight(self.options)
+    }
+
     pub fn options(&self) -> HeapOptions {
         self.options
     }
 
     pub fn collections(&self) -> Collections {
         self.state.lock().collections
+    }
+
+    /// Shows the listed tasks that have survived a collection to `visit`, in a circle from `next` on, until it
+    /// says false or has seen all.
+    pub fn visit_parked(&self, next: &mut usize, mut visit: impl FnMut(Task) -> bool) {
+        let tasks = &self.state.lock().old_parked;
+        for _ in 0..tasks.len() {
+            *next %= tasks.len();
+            if !visit(tasks[*next]) {
+                return;
+            }
+            *next += 1;
+        }
     }
 
     /// New memory in `space` with room for an object of `words`.

@@ -7,6 +7,8 @@
 mod block;
 mod collector;
 mod heap;
+#[cfg(all(test, feature = "loom"))]
+mod models;
 mod mutator;
 mod policy;
 mod root;

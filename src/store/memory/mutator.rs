@@ -3,20 +3,23 @@
 use super::Heap;
 use super::block::{LARGE_WORDS, Region, Space};
 use super::heap::Notes;
-use crate::store::{Object, Task, Value};
+use crate::store::{Brake, Object, Task, Value};
 use crate::sync::plain::Arc;
 
 pub struct Mutator {
     pub(super) free: Region,
+    taken_bytes: usize,
     space: Space,
     pub(super) epoch: u64,
     heap: Arc<Heap>,
     pub(super) notes: Notes,
     /// Threads that became runnable through this worker, for its scheduler to take.
     pub woken: Vec<Task>,
-    /// Waiters that were taken from a variable, each with what that variable now resolves to.
-    pub(in crate::store) unsettled: Vec<(Object, Value)>,
-    pub(in crate::store) gate: Value,
+    /// The links of views that were taken from a variable.
+    pub(in crate::store) unsettled: Vec<Object>,
+    /// Brakes that were taken from a variable, each with what that variable now resolves to.
+    pub(in crate::store) loose_brakes: Vec<(Brake, Value)>,
+    pub(in crate::store) passed_brake: Option<Brake>,
 }
 
 /// A loop can remember slots without allocating, so this many also ask for a collection.
@@ -33,16 +36,24 @@ impl Mutator {
         Self::in_space(heap, Space::Permanent)
     }
 
+    /// For models, which cannot wait for a collection to make something old.
+    #[cfg(all(test, feature = "loom"))]
+    pub fn old(heap: Arc<Heap>) -> Self {
+        Self::in_space(heap, Space::Old)
+    }
+
     fn in_space(heap: Arc<Heap>, space: Space) -> Self {
         Self {
             free: Region::default(),
+            taken_bytes: 0,
             space,
             epoch: 0,
             heap,
             notes: Notes::default(),
             woken: Vec::new(),
             unsettled: Vec::new(),
-            gate: Value::NONE,
+            loose_brakes: Vec::new(),
+            passed_brake: None,
         }
     }
 
@@ -66,6 +77,11 @@ impl Mutator {
         self.free.start + words * 8 <= self.free.end
     }
 
+    /// The bytes that this worker has allocated, and those that it left unused in earlier blocks.
+    pub fn allocated(&self) -> usize {
+        self.taken_bytes - self.free.bytes()
+    }
+
     /// Asks for the memory that is allocated next. An atomic operation waits for all earlier stores, so
     /// code that binds as it allocates would otherwise pay in full for every cache miss.
     #[inline(always)]
@@ -77,12 +93,14 @@ impl Mutator {
     /// Goes on in a block that has this much free.
     pub fn take_block(&mut self, words: usize) {
         self.free = self.heap.take_region(words, self.space);
+        self.taken_bytes += self.free.bytes();
     }
 
     #[cold]
     #[inline(never)]
     fn allocate_in_new_block(&mut self, words: usize) -> *mut u64 {
         let region = self.heap.take_region(words, self.space);
+        self.taken_bytes += region.bytes();
         if words <= LARGE_WORDS {
             self.free = Region { start: region.start + words * 8, end: region.end };
         }
@@ -139,20 +157,29 @@ impl Mutator {
         state.notes.pinned.iter().chain(&self.notes.pinned).copied().filter(|task| task.is_parked()).collect()
     }
 
-    /// The gate of a brake that this worker has run into since it last asked.
+    /// Of the brakes on streams that this worker has extended since it last asked, that with the longest backlog.
     #[inline(always)]
-    pub fn take_gate(&mut self) -> Option<Value> {
-        self.has_gate().then(|| std::mem::replace(&mut self.gate, Value::NONE))
+    pub fn take_passed_brake(&mut self) -> Option<Brake> {
+        self.passed_brake.take()
     }
 
-    #[inline(always)]
-    pub fn has_gate(&self) -> bool {
-        self.gate != Value::NONE
+    pub fn has_passed_brake(&self) -> bool {
+        self.passed_brake.is_some()
+    }
+
+    /// A brake that is on no variable, with its stream. Those that are left at a safepoint are dropped.
+    pub fn take_loose_brake(&mut self) -> Option<(Brake, Value)> {
+        self.loose_brakes.pop()
+    }
+
+    pub(super) fn drop_brakes(&mut self) {
+        self.loose_brakes.clear();
+        self.passed_brake = None;
     }
 
     /// Hands this worker's notes to the heap, so that collections can happen while it sleeps.
     pub fn leave(&mut self) {
-        self.gate = Value::NONE;
+        self.drop_brakes();
         let mut state = self.heap.state.lock();
         state.awake -= 1;
         state.notes.append(&mut self.notes);

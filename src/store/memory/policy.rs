@@ -59,6 +59,10 @@ impl Policy {
         self.interned_bytes + 2 * self.list_bytes
     }
 
+    pub fn is_tight(&self, options: HeapOptions) -> bool {
+        self.old_bytes + self.outside_bytes() > options.limit_bytes / 8 * 5
+    }
+
     /// With less than an eighth free, the program would do little but collect.
     pub fn is_exhausted(&self, options: HeapOptions) -> bool {
         self.live_bytes + self.outside_bytes() > options.limit_bytes / 8 * 7

@@ -20,7 +20,7 @@ impl Op {
         }
         match self {
             Enter { .. } | Jump { .. } | CallKnown { .. } | CallSelf { .. } | TailCallKnown { .. } | TailCallSelf
-            | Return | NoElse | Checkpoint | Apply { .. } | Underflow => {}
+            | Return | NoElse | Checkpoint | Heed { .. } | Apply { .. } | Underflow => {}
             Load { dst, .. } | NewVariable { dst } | Resume { dst, .. } | Catch { dst } => roles!(Write dst),
             If { a, .. } | IfLessSmall { a, .. } | IfLessEqualSmall { a, .. } | IfGreaterSmall { a, .. }
             | IfGreaterEqualSmall { a, .. } | IfIs { a, .. } | IfIsNot { a, .. }

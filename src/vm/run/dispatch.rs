@@ -212,7 +212,7 @@ impl<'s, 'c> Step<'s, 'c> {
         if self.call.worker.fuel == 0 { self.leave(Exit::Tick) } else { self.go_to(at) }
     }
 
-    /// After the library has run: it may have allocated a lot, or run into a brake.
+    /// After the library has run: it may have allocated a lot.
     #[inline(always)]
     pub fn next_after_work(mut self) {
         if !self.call.worker.needs_tick() {

@@ -31,7 +31,7 @@ const ORDER: &[&str] = &[
 /// These may use only the public interface.
 const FRONT_ENDS: &[&str] = &["cli"];
 /// In these, a type's methods are in at most [`MAX_FILES`] files.
-const ROOMS_OF_SMALL_TYPES: &[&str] = &["report", "trace", "runtime", "embed"];
+const ROOMS_OF_SMALL_TYPES: &[&str] = &["analysis", "kernel", "report", "trace", "runtime", "embed"];
 const MAX_FILES: usize = 3;
 
 fn breaches_of_order(survey: &Survey) -> BTreeSet<String> {

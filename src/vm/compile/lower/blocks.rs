@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Lowering, Source, State, Then};
 use crate::diagnostic::Span;
 use crate::kernel::{Operand, Origin, Stmt, StmtKind, Var};
+use crate::scheduler::Queued;
 use crate::vm::bytecode::{Op, Target};
 use crate::vm::compile::Step;
 use crate::vm::compile::mentions::{self, Counts};
@@ -160,8 +161,11 @@ impl<'k> Lowering<'_, '_, 'k> {
         self.realise_shared(&Counts::of(|visit| mentions::in_block(body, visit)), None);
         let catch = self.new_label();
         let mut branches = self.branches();
-        let outer = self.handler.replace(catch);
+        let (outer, is_library) = (self.handler.replace(catch), self.is_library(self.span));
         self.block(body, Then::GoOn);
+        if !is_library {
+            self.emit(Op::Heed { urgency: Queued::Exceptions });
+        }
         self.push(Step::EndTry);
         self.handler = outer;
         self.conclude(then);
@@ -170,7 +174,12 @@ impl<'k> Lowering<'_, '_, 'k> {
         let register = self.define(|dst| Op::Catch { dst });
         self.set_register(exception, register);
         self.caught.insert(exception.id);
+        if !is_library {
+            self.emit(Op::Heed { urgency: Queued::Termination });
+        }
+        self.is_shielded = is_library;
         self.block(handler, then);
+        self.is_shielded = false;
         self.end_branch(&mut branches, then);
         self.join(branches);
     }

@@ -107,9 +107,8 @@ impl<'k> Lowering<'_, '_, 'k> {
     /// there can point at the call. No library procedure loops through a procedure of the program.
     fn enters_library(&self, destination: Destination) -> bool {
         let Destination::Known(closure) = destination else { return false };
-        let is_library = |span: crate::diagnostic::Span| self.compiler.sources.get(span.file).is_library;
         let entry = closure.as_object(Kind::Closure).and_then(|closure| Address::of(closure.get(0)));
-        entry.is_some_and(|entry| is_library(entry.site().span)) && !is_library(self.span)
+        entry.is_some_and(|entry| self.is_library(entry.site().span)) && !self.is_library(self.span)
     }
 
     fn builtin(&mut self, builtin: &'static Builtin, args: &'k [Operand], then: Then<'k>) {

@@ -83,6 +83,8 @@ struct Lowering<'c, 'a, 'k> {
     inner_level: Option<&'k Procedure>,
     span: Span,
     handler: Option<Target>,
+    /// From the start of a handler in the library to its first built-in, where no thread may be stopped.
+    is_shielded: bool,
 }
 
 impl<'k> Lowering<'_, '_, 'k> {
@@ -94,11 +96,16 @@ impl<'k> Lowering<'_, '_, 'k> {
         self.compiler.scheduler.options.seed.is_some()
     }
 
+    fn is_library(&self, span: Span) -> bool {
+        self.compiler.sources.get(span.file).is_library
+    }
+
     fn emit(&mut self, op: Op) {
         if !(self.is_seeded() && op.is_observable()) {
             return self.push(Step::Op(op));
         }
-        if !self.draft.items.last().is_some_and(|last| matches!(last.step, Step::Op(Op::Checkpoint))) {
+        let has_checkpoint = |last: &Item| matches!(last.step, Step::Op(Op::Checkpoint));
+        if !std::mem::take(&mut self.is_shielded) && !self.draft.items.last().is_some_and(has_checkpoint) {
             self.push(Step::Op(Op::Checkpoint));
         }
         // Any instruction that follows may make a variable needed, which others can observe too.

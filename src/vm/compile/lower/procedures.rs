@@ -98,6 +98,7 @@ impl Compiler<'_> {
             inner_level: procedure.last_defined().filter(|_| once > 1).map(|inner| &**inner),
             span: procedure.span,
             handler: None,
+            is_shielded: false,
         };
         procedure.free.iter().for_each(|variable| lowering.set(variable, State::Fresh));
         for variable in procedure.params.iter().chain(environment.captured.iter().copied()) {

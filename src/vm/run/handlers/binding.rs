@@ -82,9 +82,6 @@ handler! {
             _ => unreachable!("only instructions that bind come here"),
         };
         let outcome = bind(&mut step.call, frame, frame.get(a), value);
-        if step.call.has_gate() {
-            step.call.worker.fuel = 1;
-        }
         match (outcome, op) {
             (Err(stop), _) => step.stop(stop),
             (Ok(()), Op::Bind { .. }) => step.next(),

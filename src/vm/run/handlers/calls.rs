@@ -14,6 +14,7 @@ handlers! { |step|
     Enter { .. } => step.next(),
     Resume { .. } => step.next(),
     Checkpoint => step.spend_fuel(),
+    Heed { urgency } => if step.call.worker.queued() >= urgency { step.stop(Stop::Yield) } else { step.next() },
 
     Call { a, count, callee, .. } => {
         let is_private = callee.none != RESULT;

@@ -1,0 +1,126 @@
+//! Using fewer workers while other processes take the cores away.
+//!
+//! A worker that loses its core holds up all who need it: for a collection, or for what its threads would
+//! bind. Those waits last milliseconds, and one worker that runs everything in turn would have none. So each
+//! worker compares its CPU time with the time that has passed, and adds up what it lost *while others
+//! waited*. When that is too much, the pool bars one worker for a while. Threads that do not need each other
+//! wait for nobody, and keep all the workers.
+
+use std::time::{Duration, Instant};
+
+use super::Worker;
+use crate::store::{Spine, Task, Value};
+
+/// Reading the CPU time is a system call, and systems hand out a core for about this long or longer.
+const SAMPLE_INTERVAL: Duration = Duration::from_millis(1);
+/// Others may be kept waiting for one part in this many of the time.
+const TOLERATED_SHARE: u32 = 12;
+/// And for this long on top, so that one stray interruption changes nothing.
+const TOLERATED_BURST: Duration = Duration::from_millis(4);
+
+/// One worker's account of the time that it has cost the others.
+#[derive(Default)]
+pub(super) struct CoreWatch {
+    /// Taken only while another worker is awake.
+    sample: Option<Sample>,
+    /// How many workers were busy at the last look, this one included.
+    busy: usize,
+    /// The time by which the harm so far is tolerable.
+    forgiven_at: Option<Instant>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    wall: Instant,
+    cpu: Duration,
+}
+
+impl Sample {
+    /// Counts the time from `wall` on as time in which this OS thread wanted to run.
+    pub fn since(wall: Instant) -> Option<Self> {
+        Some(Self { wall, cpu: cpu_time()? })
+    }
+
+    fn lost_until(self, later: Self) -> Duration {
+        (later.wall - self.wall).saturating_sub(later.cpu.saturating_sub(self.cpu))
+    }
+}
+
+#[cfg(unix)]
+fn cpu_time() -> Option<Duration> {
+    rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime).try_into().ok()
+}
+
+/// Windows counts a thread's time in steps of 16 ms, which tells nothing here.
+#[cfg(not(unix))]
+fn cpu_time() -> Option<Duration> {
+    None
+}
+
+impl CoreWatch {
+    /// Time asleep is not lost.
+    pub fn pause(&mut self) {
+        self.sample = None;
+    }
+
+    /// Notes that others have waited this long. Says whether it is too much.
+    fn blame(&mut self, now: Instant, lost: Duration) -> bool {
+        let forgiven_at = self.forgiven_at.map_or(now, |earlier| earlier.max(now)) + lost * TOLERATED_SHARE;
+        let is_too_much = forgiven_at - now > TOLERATED_BURST * TOLERATED_SHARE;
+        self.forgiven_at = (!is_too_much).then_some(forgiven_at);
+        is_too_much
+    }
+}
+
+impl Worker {
+    /// At a tick, and before a collection.
+    pub(super) fn watch_core(&mut self) {
+        let scheduler = self.scheduler();
+        let busy = scheduler.options.workers.saturating_sub(scheduler.pool.hungry_workers());
+        let were_busy = std::mem::replace(&mut self.core_watch.busy, busy);
+        match self.core_watch.sample {
+            Some(start) if start.wall.elapsed() < SAMPLE_INTERVAL => return,
+            Some(start) if were_busy > 1 && (busy < were_busy || self.heap.shared().wants_collection()) => {
+                self.count_loss_since(start, were_busy);
+            }
+            _ => {}
+        }
+        self.core_watch.sample = if busy > 1 { Sample::since(Instant::now()) } else { None };
+    }
+
+    /// For a stretch in which `workers` needed each other.
+    pub(super) fn count_loss_since(&mut self, start: Sample, workers: usize) {
+        let Some(end) = Sample::since(Instant::now()) else { return };
+        self.core_watch.sample = Some(end);
+        if self.core_watch.blame(end.wall, start.lost_until(end)) {
+            self.scheduler().pool.allow_only(workers - 1);
+        }
+    }
+
+    /// Leaves this worker's threads to one that stays awake.
+    pub(super) fn hand_over(&mut self) {
+        let tasks: Vec<Value> = std::iter::from_fn(|| self.queue.pop_in_order()).map(Task::value).collect();
+        let tasks = self.heap.list(tasks);
+        let tasks = self.heap.root(tasks);
+        self.scheduler().post(move |worker| {
+            Spine::new(tasks.get(&worker.heap)).filter_map(Task::of).for_each(|task| worker.queue.push(task));
+        });
+    }
+}
+
+#[cfg(all(test, not(feature = "loom")))]
+mod tests {
+    use super::*;
+
+    /// After how many losses of 3 ms, one in each `period`, the worker gives up.
+    fn losses_borne(period: Duration) -> Option<u32> {
+        let (mut watch, start) = (CoreWatch::default(), Instant::now());
+        (1..1000).find(|count| watch.blame(start + period * *count, Duration::from_millis(3)))
+    }
+
+    #[test]
+    fn a_shared_core_is_given_up_at_once_and_a_rare_loss_never() {
+        assert_eq!(losses_borne(Duration::from_millis(6)), Some(2));
+        assert_eq!(losses_borne(Duration::from_millis(50)), None);
+    }
+}

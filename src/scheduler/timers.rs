@@ -1,0 +1,43 @@
+//! Timers, and whether those that are left can still change anything.
+
+use std::time::Duration;
+
+use rustc_hash::FxHashSet;
+
+use super::pool::Prospect;
+use super::{Errand, Worker};
+use crate::store::Value;
+
+impl Worker {
+    /// A read-only variable that becomes `unit` after the delay.
+    pub fn alarm(&mut self, delay: Duration) -> Value {
+        let variable = self.heap.read_only_variable();
+        let scheduler = self.scheduler();
+        scheduler
+            .pool
+            .set_timer(scheduler.now().saturating_add(delay), Errand::Ring(self.heap.root(variable)));
+        variable
+    }
+
+    /// For the last worker that is awake, when no thread can run. A timer counts only if a thread waits for it
+    /// or the supervisor watches it. The others stay set, since a thread may yet come to wait for one.
+    pub(super) fn prospect(&mut self) -> Prospect {
+        let prospect = self.prospect_watching(&FxHashSet::default());
+        if prospect == Prospect::Progress || !self.scheduler().pool.has_timers() {
+            return prospect;
+        }
+        let watched = self.supervisor.watched(&self.heap);
+        self.prospect_watching(&watched.into_iter().collect())
+    }
+
+    fn prospect_watching(&self, watched: &FxHashSet<Value>) -> Prospect {
+        self.scheduler().pool.prospect(|timer| {
+            let Errand::Ring(alarm) = timer else { return true };
+            let mut variables =
+                alarm.get(&self.heap).unbound().into_iter().flat_map(|alarm| alarm.with_views());
+            variables.any(|variable| {
+                watched.contains(&variable.value()) || variable.parked_tasks().next().is_some()
+            })
+        })
+    }
+}
