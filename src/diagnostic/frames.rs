@@ -108,8 +108,8 @@ impl Diagnostic {
         self
     }
 
-    /// The compiler's blocks are left open, since its [`Verdict`] closes the last.
-    fn framed(&self, sources: &Sources) -> String {
+    /// Such as `parse error`.
+    pub fn mozart_kind(&self) -> String {
         let phase = match self.phase {
             Some(Phase::Parse) => "parse",
             Some(Phase::Syntax) => "syntax",
@@ -117,7 +117,12 @@ impl Diagnostic {
             Some(Phase::StaticAnalysis) => "static analysis",
             None => "run-time",
         };
-        let mut block = title_line(&format!("{phase} {}", self.severity.name()));
+        format!("{phase} {}", self.severity.name())
+    }
+
+    /// The compiler's blocks are left open, since its [`Verdict`] closes the last.
+    fn framed(&self, sources: &Sources) -> String {
+        let mut block = title_line(&self.mozart_kind());
         block += &paragraph(&marked(&self.title));
         if let Some(place) = self.span().map(|span| sources.location(span)) {
             let file = inert(&marked(place.file)).replace('"', "\u{201d}");

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use super::compilation::Evaluator;
 use crate::scheduler::Worker;
 use crate::store::Value;
 
 /// Compiles and links code. The runtime provides it, since it takes an engine.
-pub trait Loader: Send + Sync {
+pub trait Loader: Evaluator + Send + Sync {
     /// A library name's value: a module such as `List`, or an alias such as `Map`. It is determined.
     fn library(&self, worker: &mut Worker, name: &str) -> Option<Value>;
 

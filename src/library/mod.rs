@@ -16,6 +16,7 @@ mod builtin;
 mod bulk;
 mod call;
 pub mod catalogue;
+mod compilation;
 mod console;
 mod device;
 mod dialect;
@@ -42,6 +43,7 @@ mod text;
 
 pub use builtin::Builtin;
 pub use call::{Call, Host, Services};
+pub use compilation::{Compilation, Compiled, Evaluator};
 pub use console::Viewer;
 pub use dialect::Dialect;
 pub use loader::{LoadError, Loader};

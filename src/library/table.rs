@@ -30,6 +30,7 @@ const FILES: &[&[Builtin]] = &[
     state::weak::BUILTINS,
     support::BUILTINS,
     system::application::BUILTINS,
+    system::compiler::BUILTINS,
     system::folders::BUILTINS,
     system::functor::BUILTINS,
     system::locate::BUILTINS,

@@ -6,7 +6,8 @@ use crate::capacity::on_deep_stack;
 use crate::diagnostic::{Diagnostic, FileId, Sources};
 use crate::kernel::{Environment, LibraryName, Options, Translator, Unit};
 use crate::library::catalogue;
-use crate::syntax::{self, Switches};
+use crate::syntax::tree::Parsed;
+use crate::syntax::{self, Switches, TokenClass};
 
 #[derive(Default)]
 pub struct Translation {
@@ -44,7 +45,6 @@ pub fn environment() -> Environment {
 }
 
 /// The part of it that Mozart's compiler has in scope: no `Show`, and no system module.
-#[allow(dead_code)]
 pub fn base_environment() -> Environment {
     Environment { import_for: catalogue::import_for, ..environment() }
 }
@@ -73,11 +73,25 @@ pub fn translate_here(
     file: FileId,
     options: Options,
 ) -> Translation {
-    let mut translation = Translation::default();
     let parsed = syntax::parse_with(sources, file, &mut translator.directives);
+    translate_parsed(sources, translator, parsed, options)
+}
+
+pub(super) fn translate_parsed(
+    sources: &Sources,
+    translator: &mut Translator,
+    parsed: Parsed,
+    options: Options,
+) -> Translation {
+    let mut translation = Translation::default();
     for (unit, diagnostics) in translator.translate_file(sources, &parsed, options) {
         translation.units.extend(unit);
         translation.diagnostics.extend(diagnostics);
     }
     Translation { switches: parsed.switches, ..translation }
+}
+
+/// Whether a variable can have this name.
+pub(super) fn is_variable(name: &str) -> bool {
+    syntax::highlight(name) == [(0..name.len(), TokenClass::Variable)]
 }

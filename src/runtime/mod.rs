@@ -9,6 +9,7 @@
 //! | [`units`], [`linker`] | starting each unit in its turn, with the library names that it uses |
 //! | [`supervisor`], [`culling`], [`stack_watch`] | what happens when a thread fails or runs away, or none can run |
 //! | [`inspector`], [`mentions`] | looking at threads, to give reports their data |
+//! | [`evaluation`] | text that a running program has compiled |
 //! | [`query`], [`bulletin`] | what an editor is told about a text that it feeds, and afterwards |
 //! | [`ending`], [`lifetime`] | joining the workers, and saying how the program ended |
 
@@ -16,6 +17,7 @@ mod bulletin;
 mod culling;
 mod ending;
 mod engine;
+mod evaluation;
 mod fault;
 pub mod front;
 mod inspector;

@@ -12,8 +12,8 @@ use crate::capacity::on_deep_stack;
 use crate::diagnostic::{Diagnostic, FileId, SourceKind, Sources};
 use crate::kernel::{Options, Origin, Translator, Unit, Var};
 use crate::sync::plain::Arc;
+use crate::syntax;
 use crate::syntax::tree::{Phrase, PhraseKind};
-use crate::syntax::{self, TokenClass};
 
 pub struct Names {
     sources: Arc<Sources>,
@@ -147,7 +147,7 @@ impl Names {
     /// A new global variable, unless no variable can have this name. With `inputs`, the compiler takes it for
     /// a function of that many arguments.
     pub fn declare(&mut self, name: &str, inputs: Option<usize>) -> Option<Arc<Slot>> {
-        if syntax::highlight(name) != [(0..name.len(), TokenClass::Variable)] {
+        if !front::is_variable(name) {
             return None;
         }
         let text = match inputs {

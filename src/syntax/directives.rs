@@ -16,7 +16,7 @@ pub struct Directives {
     pub insert_path: Vec<PathBuf>,
     pub switches: Switches,
     /// What `\popSwitches` goes back to.
-    pushed: Vec<Switches>,
+    pub pushed: Vec<Switches>,
 }
 
 impl Default for Directives {

@@ -22,7 +22,6 @@ pub struct Parsed {
     /// The switches that hold at its end.
     pub switches: Switches,
     /// The files that it inserts, at any depth, each once and in order.
-    #[allow(dead_code)]
     pub inserted: Vec<PathBuf>,
 }
 

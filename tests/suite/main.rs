@@ -1,6 +1,7 @@
 //! The tests that use ozflow from outside. They share one binary, because linking is slow.
 
 mod command_line;
+mod compiler;
 mod complexity;
 mod conformance;
 mod editors;

@@ -95,6 +95,7 @@ pub const MODULES: &[Module] = &[
     built_in("Property"),
     with_oz!("Module", "apply/2 link/2 manager"),
     built_in("Functor"),
+    with_oz!("Compiler", "engine evalExpression/4 interface virtualStringToValue/2"),
     built_in("Browser"),
     built_in("Inspector"),
     with_oz!("Kernel", "withLock/2"),

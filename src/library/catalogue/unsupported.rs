@@ -4,6 +4,7 @@
 pub const STANDARD_LIBRARY: &str = "Mozart's add-on libraries";
 
 const FINALIZATION: &str = "finalization";
+const COMPILER_INSIDES: &str = "access to the compiler's insides";
 const NETWORKING: &str = "networking";
 const REFLECTION: &str = "reflection";
 const WINDOWS: &str = "graphical user interfaces";
@@ -24,7 +25,7 @@ const UNSUPPORTED: &[(&str, &[&str])] = &[
         "distributed programming",
         &["Connection", "Remote", "Fault", "Discovery", "DP", "DPInit", "DPStatistics", "VirtualSite"],
     ),
-    ("access to the compiler", &["Compiler", "Macro", "Gump", "GumpScanner", "GumpParser", "Narrator"]),
+    (COMPILER_INSIDES, &["Macro", "Gump", "GumpScanner", "GumpParser", "Narrator"]),
     (FINALIZATION, &["Finalize"]),
     ("foreign pointers", &["ForeignPointer", "IsForeignPointer"]),
     ("URL resolution", &["URL", "Resolve", "DefaultURL"]),
@@ -50,6 +51,7 @@ const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
     ("file descriptors", "OS", "deSelect lSeek open"),
     ("the file handles of Mozart 2", "OS", "fclose fopen fread fseek fwrite stderr stdin stdout"),
     ("facts about the host and its users", "OS", "getpwnam uName"),
+    (COMPILER_INSIDES, "Compiler", "assemble parseOzFile parseOzVirtualString"),
     (WINDOWS, "Application", "getGuiArgs"),
     (WINDOWS, "Browser", "class"),
     (WINDOWS, "Inspector", "class new"),

@@ -4,6 +4,7 @@ pub(super) mod application;
 mod buffer;
 mod channel;
 mod children;
+pub(super) mod compiler;
 mod descriptors;
 pub(super) mod folders;
 pub(super) mod functor;

@@ -6,7 +6,7 @@ use std::path::Path;
 use dashu_int::IBig;
 
 use crate::library::table::{TABLE, signatures};
-use crate::library::{Builtin, Call, LoadError, Loader, Services, Stop};
+use crate::library::{Builtin, Call, Compilation, Compiled, Evaluator, LoadError, Loader, Services, Stop};
 use crate::scheduler::{Engine, Failure, Identity, Options, Outcome, Scheduler, Supervisor, Worker};
 use crate::store::{Feature, Heap, HeapOptions, Kind, Task, Value, atom};
 use crate::sync::plain::{Arc, Weak, mpsc};
@@ -138,6 +138,16 @@ impl Supervisor for Bare {
 impl Engine for Bare {
     fn run(&mut self, _: &mut Worker, _: Task, _: Option<Value>) -> Outcome {
         Outcome::Ended
+    }
+}
+
+impl Evaluator for Bare {
+    fn compile_text(&self, _: &mut Worker, _: Compilation) -> Compiled {
+        Compiled::default()
+    }
+
+    fn base_names(&self) -> Vec<&'static str> {
+        Vec::new()
     }
 }
 

@@ -303,6 +303,14 @@ fn object(kind: &str, fields: &[Value]) -> Option<Cause> {
 }
 
 /// Files, modules and the command line.
+/// One of the messages of `Compiler`, as `file:line:column: text`.
+fn compiler_message(message: Value) -> Option<String> {
+    let (_, place) = parts(*elements(field(message, atom!("items"))?).first()?)?;
+    let &[file, line, column] = &place[..] else { return None };
+    let text = string(field(message, atom!("msg"))?.resolve())?;
+    Some(format!("{}:{}:{}: {text}", plain(file), line.as_small()?, column.as_small()? + 1))
+}
+
 fn outside(group: &str, kind: &str, fields: &[Value]) -> Option<Cause> {
     Some(match (group, kind, fields) {
         ("os", "os", &[operation, _, description]) => Cause::new(
@@ -333,6 +341,13 @@ fn outside(group: &str, kind: &str, fields: &[Value]) -> Option<Cause> {
             "a file needs either a `name` or a `url`",
             format!("the message is {}", quoted(message)),
         ),
+        ("compiler", "evalExpression", &[_, messages]) => {
+            let notes = elements(messages).into_iter().filter_map(compiler_message);
+            Cause::new("this text does not compile", "it is evaluated here").note(notes)
+        }
+        ("compiler", "invalidQuery", &[query]) => {
+            Cause::new(format!("the compiler knows no query {}", quoted(query)), "it is asked here")
+        }
         ("ap", "usage", &[reason]) => {
             Cause::new(format!("wrong command line: {}", plain(reason)), "it is read here")
         }

@@ -130,6 +130,16 @@ impl Heap {
             && (words <= LARGE_WORDS || fits())
     }
 
+    /// Counts memory that the program has made the runtime keep for good, outside the heap.
+    pub fn note_kept(&self, bytes: usize) {
+        let mut state = self.state.lock();
+        state.policy.interned_bytes += bytes;
+        state.young_bytes += bytes;
+        if state.young_bytes >= state.nursery_bytes(self.options) {
+            self.request_collection();
+        }
+    }
+
     /// What the old generation holds, dead or alive.
     pub fn old_bytes(&self) -> usize {
         self.state.lock().policy.old_bytes

@@ -15,7 +15,7 @@ pub(super) struct Policy {
     /// What the last minor collection copied, fading so that one is tried again now and then.
     minor_bytes: usize,
     insists: bool,
-    /// What this heap's workers have added to the tables of atoms and shapes, which never shrink.
+    /// What this heap's workers have added to the tables of atoms, shapes and code, which never shrink.
     pub interned_bytes: usize,
     /// What the lists of threads and of roots took at the last collection.
     pub list_bytes: usize,
