@@ -32,7 +32,7 @@ mod vm;
 
 /// For the front ends, and no promise to anyone else.
 #[doc(hidden)]
-pub use diagnostic::{frames, visible};
+pub use diagnostic::{LineDecoder, frames, visible};
 /// For the front ends, and no promise to anyone else.
 #[doc(hidden)]
 pub use embed::{Answer, EditorSession};

@@ -8,7 +8,7 @@ mod sources;
 mod span;
 pub mod visible;
 
-pub use decode::{decode, encoding_of};
+pub use decode::{LineDecoder, decode, encoding_of};
 pub use message::{Diagnostic, Label, Phase, Severity};
 pub use sources::{SourceFile, SourceKind, Sources};
 pub use span::{FileId, Span};

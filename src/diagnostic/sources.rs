@@ -141,7 +141,7 @@ impl Sources {
     ) -> FileId {
         let mut text = text.into();
         if text.contains('\r') {
-            text = text.replace("\r\n", "\n").replace('\r', "\n").into();
+            text = super::decode::with_newlines(&text).into();
         }
         let is_library = kind == SourceKind::Library;
         let (line_starts, marks) = Default::default();

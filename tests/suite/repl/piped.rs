@@ -19,6 +19,17 @@ fn standard_output_has_only_values_and_the_programs_output() {
 }
 
 #[test]
+fn input_is_decoded_as_a_file_is() {
+    let text = "declare Café = \"é\"\r\n{System.showInfo Café}\rCafé";
+    let latin1 = text.chars().map(|character| character as u8).collect();
+    let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [Vec::from(text), latin1, utf16] {
+        let finished = ozflow_in(&project(), &[], &bytes);
+        assert_eq!((finished.status, &*finished.stdout), (0, "é\n[233]\n"), "{}", finished.stderr);
+    }
+}
+
+#[test]
 fn browsed_values_are_written_once_and_in_order() {
     assert_eq!(
         piped("declare X Y\n{Browse X}\n{Browse 2}\nX = 1|Y\n{Browse _}\nY = nil\n").stdout,

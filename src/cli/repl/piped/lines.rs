@@ -5,6 +5,8 @@ use std::io::{self, BufRead};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::time::Duration;
 
+use ozflow::LineDecoder;
+
 /// A writer that is silent for so long is taken to wait for an answer. It is not waited for again.
 const PAUSE: Duration = Duration::from_millis(500);
 /// One who writes so much at once is copying a file, and may only have found the pipe full.
@@ -12,7 +14,7 @@ const BULK_BYTES: usize = 4096;
 
 pub struct Lines {
     /// Whole lines, as many as came at once.
-    chunks: Receiver<Vec<u8>>,
+    chunks: Receiver<String>,
     arrived: VecDeque<String>,
     /// All of a file has arrived, however slow its disk is.
     is_file: bool,
@@ -43,9 +45,8 @@ impl Lines {
             }) {
                 Ok(chunk) => {
                     self.patience = if chunk.len() >= BULK_BYTES { PAUSE } else { self.patience };
-                    let text = String::from_utf8_lossy(&chunk);
                     self.arrived
-                        .extend(text.trim_start_matches('\u{feff}').split_inclusive('\n').map(String::from));
+                        .extend(chunk.trim_start_matches('\u{feff}').split_inclusive('\n').map(String::from));
                 }
                 Err(error) => {
                     (self.patience, self.has_ended) =
@@ -67,21 +68,18 @@ impl Lines {
     }
 }
 
-fn read_chunks(sender: &SyncSender<Vec<u8>>) -> Option<()> {
-    let (mut input, mut unsent) = (io::stdin().lock(), Vec::new());
+fn read_chunks(sender: &SyncSender<String>) -> Option<()> {
+    let (mut input, mut decoder) = (io::stdin().lock(), LineDecoder::default());
     loop {
         let bytes = match input.fill_buf() {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-            Ok([]) | Err(_) => return sender.send(unsent).ok(),
+            Ok([]) | Err(_) => return sender.send(decoder.finish()).ok(),
             Ok(bytes) => bytes,
         };
-        let (length, last_end) = (bytes.len(), bytes.iter().rposition(|byte| *byte == b'\n'));
-        let (whole, rest) = bytes.split_at(last_end.map_or(0, |end| end + 1));
-        if !whole.is_empty() {
-            unsent.extend(whole);
-            sender.send(std::mem::take(&mut unsent)).ok()?;
+        let (length, lines) = (bytes.len(), decoder.push(bytes));
+        if !lines.is_empty() {
+            sender.send(lines).ok()?;
         }
-        unsent.extend(rest);
         input.consume(length);
     }
 }
