@@ -19,7 +19,8 @@ use crate::syntax::{self, Directives};
 
 /// What a text takes in the tables of files and routines, however short it is.
 const TEXT_BYTES: usize = 1 << 10;
-/// What either engine keeps for a statement, and for each of its operands, rounded up.
+/// For a statement, and for each of its operands. Loops of evaluations have shown the fast engine to keep a fifth to
+/// three quarters of this, and the machine up to four times as much, for tables of constants.
 const STATEMENT_BYTES: usize = 256;
 const OPERAND_BYTES: usize = 48;
 

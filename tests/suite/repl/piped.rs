@@ -146,7 +146,9 @@ fn conformance_cases_can_be_piped() {
     for case in
         cases().iter().filter(|case| case.status == 0 && case.input.is_empty() && case.arguments.is_empty())
     {
-        let finished = ozflow_in(case.scratch().path(), &[], &std::fs::read(&case.path).unwrap());
+        let dialect = case.flags.iter().map(String::as_str).skip_while(|flag| *flag != "--dialect").take(2);
+        let arguments: Vec<&str> = ["repl"].into_iter().chain(dialect).collect();
+        let finished = ozflow_in(case.scratch().path(), &arguments, &std::fs::read(&case.path).unwrap());
         if (finished.status, &finished.stdout) != (0, &case.stdout) {
             differing.push(case.path.file_stem().unwrap().to_string_lossy().into_owned());
         }
