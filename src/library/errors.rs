@@ -113,6 +113,14 @@ pub fn or_failed(heap: &mut Mutator, operation: &str, name: &str, result: std::i
     })
 }
 
+/// Raises `system(kernel(Op Positions indexOutOfBound) debug:D)`.
+pub fn out_of_bounds(heap: &mut Mutator, op: &str, positions: &[i64]) -> Stop {
+    let positions = heap.list(positions.iter().map(|position| Value::small(*position)));
+    let cause =
+        heap.tuple(atom!("kernel"), &[Value::atom(Atom::new(op)), positions, atom!("indexOutOfBound")]);
+    Stop::Raise(system(heap, cause))
+}
+
 pub fn div_by_zero(heap: &mut Mutator, dividend: Value) -> Value {
     kernel(heap, &[atom!("div0"), dividend])
 }

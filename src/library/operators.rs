@@ -89,7 +89,10 @@ fn refuse_selection(call: &mut Call, subject: Value, feature: Value) -> Result<V
     {
         return errors::unsupported(call, missing, &format!("{module}.{field}"));
     }
-    let missing =
-        if subject.is(store::Kind::Dictionary) { errors::missing_key } else { errors::missing_feature };
+    let missing = if matches!(subject.kind(), Some(store::Kind::Dictionary | store::Kind::WeakDictionary)) {
+        errors::missing_key
+    } else {
+        errors::missing_feature
+    };
     Err(Stop::Raise(missing(call, subject, feature)).into())
 }

@@ -7,8 +7,10 @@ use crate::store::{Kind, Value};
 /// One entry for each file that declares built-ins.
 #[rustfmt::skip]
 const FILES: &[&[Builtin]] = &[
+    base::bits::BUILTINS,
     base::bytes::BUILTINS,
     base::character::BUILTINS,
+    base::coders::BUILTINS,
     base::control::BUILTINS,
     base::float::BUILTINS,
     base::literal::BUILTINS,
@@ -17,6 +19,7 @@ const FILES: &[&[Builtin]] = &[
     base::string::BUILTINS,
     base::system::BUILTINS,
     base::value::BUILTINS,
+    base::words::BUILTINS,
     follow::BUILTINS,
     host::BUILTINS,
     objects::calls::BUILTINS,

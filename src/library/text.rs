@@ -28,6 +28,13 @@ pub struct Bytes(pub Vec<u8>);
 /// A virtual string in UTF-8, but for its byte strings, which stay as they are.
 pub struct Utf8(pub Vec<u8>);
 
+/// The bytes of a virtual byte string: a byte string, a list of codes below 256, or a `#` tuple of these.
+pub struct OnlyBytes(pub Vec<u8>);
+
+/// The text that a number is read from. That is any virtual string but a number, since Mozart 2 gives atoms
+/// where 1.4 gives strings.
+pub struct Word(pub String);
+
 macro_rules! text_params {
     ($($type:ty, $expected:literal, |$call:ident, $value:ident| $read:expr;)*) => {$(
         impl Param for $type {
@@ -45,18 +52,22 @@ text_params! {
     Chars, "String", |call, value| Reader::new(Style::STRICT).chars(call, value);
     Text, "VirtualString", |call, value| flatten(call, value, Style::STRICT);
     Message, "VirtualString", |call, value| flatten(call, value, Style { shows_values: true, ..Style::STRICT });
-    Bytes, "VirtualString", |call, value| encode(call, value, true);
-    Utf8, "VirtualString", |call, value| encode(call, value, false);
+    Bytes, "VirtualString", |call, value| encode(call, value, Style::STRICT, true);
+    Utf8, "VirtualString", |call, value| encode(call, value, Style::STRICT, false);
+    OnlyBytes, "VirtualByteString", |call, value| encode(call, value, Style { is_bytes: true, ..Style::STRICT }, true);
+    Word, "String", |call, value| if is_number(value) { Ok(None) } else { flatten(call, value, Style::STRICT) };
 }
 
 #[derive(Clone, Copy)]
 pub struct Style<'a> {
     pub minus: &'a str,
     pub shows_values: bool,
+    /// Whether only a virtual byte string counts.
+    pub is_bytes: bool,
 }
 
 impl Style<'_> {
-    pub const STRICT: Self = Self { minus: "-", shows_values: false };
+    pub const STRICT: Self = Self { minus: "-", shows_values: false, is_bytes: false };
 }
 
 enum Piece<'a> {
@@ -77,9 +88,18 @@ pub fn flatten(call: &mut Call, value: Value, style: Style) -> Result<Option<Str
     Ok(is_text.then_some(text))
 }
 
-fn encode(call: &mut Call, value: Value, tries_latin_1: bool) -> Result<Option<Vec<u8>>, Fault> {
+fn is_number(value: Value) -> bool {
+    value.is_int() || value.as_float().is_some()
+}
+
+fn encode(
+    call: &mut Call,
+    value: Value,
+    style: Style,
+    tries_latin_1: bool,
+) -> Result<Option<Vec<u8>>, Fault> {
     let mut bytes = Vec::new();
-    let is_text = Reader::new(Style::STRICT).pieces(call, value, &mut |piece| match piece {
+    let is_text = Reader::new(style).pieces(call, value, &mut |piece| match piece {
         Piece::Text(text)
             if tries_latin_1 && text.chars().all(|character| u8::try_from(character).is_ok()) =>
         {
@@ -109,7 +129,7 @@ pub fn of_number(call: &mut Call, value: Value, minus: &str) -> Result<String, S
         return Ok(call.compute(SLOW_BITS, move || number.to_string())?.replace('-', minus));
     }
     let mut text = String::new();
-    print::write_number(&mut text, value, minus);
+    print::write_number(&mut text, value, minus, call.services.console.limits().float_digits);
     Ok(text)
 }
 
@@ -219,11 +239,13 @@ impl<'a> Reader<'a> {
         }
         let text: Cow<str> = match part.as_atom() {
             Some(Atom::NIL | Atom::PAIR) => "".into(),
+            _ if self.style.is_bytes && !part.is_cons() => return Ok(None),
             Some(atom) => atom.text().into(),
-            None if part.is_int() || part.as_float().is_some() => {
-                of_number(call, part, self.style.minus)?.into()
-            }
+            None if is_number(part) => of_number(call, part, self.style.minus)?.into(),
             None => match self.chars(call, part)? {
+                Some(text) if self.style.is_bytes && text.chars().any(|code| code > '\u{FF}') => {
+                    return Ok(None);
+                }
                 Some(text) => text.into(),
                 None if self.style.shows_values && !self.path.is_empty() => {
                     printed(call, part, call.services.console.limits())?.into()

@@ -1,6 +1,7 @@
 //! The safepoint: where workers stop together and collect.
 #![allow(unsafe_code)]
 
+use std::cell::RefCell;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
@@ -19,7 +20,7 @@ impl Worker {
         self.queue.reclaim();
         let mut abandoned = FxHashMap::<Abandoned, u64>::default();
         let (capacity, mut stalled) = (self.capacity(), Vec::new());
-        let (heap, queue, mut together) = (&mut self.heap, &mut self.queue, None);
+        let (heap, queue, mut together) = (RefCell::new(&mut self.heap), &mut self.queue, None);
         scheduler.pool.stop_the_world(
             |tracers| {
                 *scheduler.met.lock() = (tracers > 1).then(|| (Instant::now(), tracers));
@@ -30,7 +31,7 @@ impl Worker {
             || unsafe {
                 let met = *scheduler.met.lock();
                 together = met.and_then(|(start, tracers)| Some((Sample::since(start)?, tracers)));
-                heap.collect(
+                heap.borrow_mut().collect(
                     |major, moved| {
                         scheduler.heap.count_list(queue.private_len());
                         queue.update(major, moved);
@@ -45,9 +46,11 @@ impl Worker {
             || {
                 // SAFETY: all have met again. Between threads a worker holds values only in its queue.
                 unsafe { scheduler.heap.finish_collection() };
+                heap.borrow_mut().report_losses();
                 stalled = scheduler.patrol.lock().walk(&scheduler.heap, capacity);
             },
         );
+        self.take_woken();
         self.brake_for_parked(stalled);
         match together {
             Some((start, tracers)) => self.count_loss_since(start, tracers),

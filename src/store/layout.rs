@@ -25,6 +25,7 @@ kinds! {
     Float,
     BigInt,
     ByteString,
+    BitString,
     /// Slots: the engine's code, the name, then what it captured. The detail holds the arity.
     Closure,
     /// Slots: the index in the table of built-ins, and the name. The detail holds the arity.
@@ -34,6 +35,7 @@ kinds! {
     Cell,
     Array,
     Dictionary,
+    WeakDictionary,
     Port,
     Lock,
     Chunk,
@@ -42,6 +44,8 @@ kinds! {
     Thread,
     /// Storage inside another object, which no program sees.
     Table,
+    /// See [`Weak`](super::Weak). No program sees one either.
+    Weak,
     Task,
     /// A saved call below a task's newest one.
     Frame,
@@ -55,7 +59,7 @@ impl Kind {
     /// Whether the words after the header are bits instead of values.
     #[inline(always)]
     pub(super) const fn is_raw(self) -> bool {
-        matches!(self, Self::Float | Self::BigInt | Self::ByteString)
+        matches!(self, Self::Float | Self::BigInt | Self::ByteString | Self::BitString)
     }
 }
 

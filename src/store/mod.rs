@@ -8,6 +8,7 @@
 //! and the scheduler is its only caller.
 
 mod atom;
+mod bits;
 mod brake;
 mod equal;
 mod feature;
@@ -30,12 +31,13 @@ mod waiters;
 
 pub use atom::Atom;
 pub(crate) use atom::atom;
+pub use bits::Bits;
 pub use brake::Brake;
 pub use equal::{Comparison, Equality, equal};
 pub use feature::Feature;
 pub use hole::Hole;
 pub use layout::{CONS_WORDS, FLOAT_WORDS, Kind, OPEN_CONS_WORDS, Object, VARIABLE_WORDS};
-pub use memory::{Heap, HeapOptions, Mutator, Root};
+pub use memory::{Heap, HeapOptions, Mutator, Root, Weak};
 pub use pairs::{Pairs, UnifyError, Visited};
 pub use record::Record;
 pub use shape::{Hint, Shape};

@@ -47,6 +47,32 @@ fn the_lesser_modules_work() {
 }
 
 #[test]
+fn what_mozart_2_and_the_add_ons_bring_works() {
+    check("additions.oz", &[&[], &["--engine", "machine", "--nursery", "1K"]]);
+}
+
+#[test]
+fn what_is_lost_is_dropped_and_finalized_once_and_nothing_else_is() {
+    let others: &[&[&str]] =
+        &[&["--seed", "1", "--nursery", "1K"], &["--engine", "machine", "--workers", "2"]];
+    check("weak.oz", &[ON_CORES, others].concat());
+}
+
+#[test]
+fn a_finalizer_that_is_never_called_leaves_no_note() {
+    let finished = ozflow(&["run"], "{Finalize.register 1 Show} _ = {Finalize.guardian Show} {System.gcDo}");
+    assert_eq!(finished, Finished { status: 0, stdout: String::new(), stderr: String::new() });
+}
+
+#[test]
+fn a_weak_dictionary_holds_no_memory() {
+    let program = "declare Cache = {NewWeakDictionary _} Kept = {NewCell 0}
+        for I in 1..1000 do Cache.I := {NewArray 1 10000 0} end
+        for _ in 1..200000 do Cache.same := Kept end";
+    assert_eq!(ozflow(&["run", "--max-memory", "8M"], program).status, 0);
+}
+
+#[test]
 fn odd_forms_are_legal() {
     check("forms.oz", &[&[]]);
 }
@@ -104,8 +130,8 @@ fn each_unsupported_feature_is_named() {
         ("{Show {Connection.offer 1}}", 1, "distributed programming"),
         ("{OS.signal 'SIGINT' ignore}", 1, "signals"),
         ("functor import OS(fopen:Run) define _ = {Run a r} end", 1, "file handles"),
+        ("{Show {VM.ncores}}", 2, "virtual machines"),
         ("class C from Open.socket end", 1, "networking"),
-        ("{Show {Property.get 'gc.size'}}", 1, "statistics"),
         ("declare [Q] = {Module.link ['x-oz://system/adt/Queue.ozf']} _ = {Q.new}", 1, "add-on libraries"),
     ] {
         let finished = ozflow(&["run"], program);

@@ -1,27 +1,19 @@
 //! The module `ByteString`. Positions count from 0.
 
 use crate::library::builtin::builtins;
+use crate::library::bulk;
 use crate::library::call::Call;
+use crate::library::errors::out_of_bounds;
 use crate::library::fault::Fault;
 use crate::library::params::Determined;
-use crate::library::stop::Stop;
 use crate::library::text::Bytes;
-use crate::library::{bulk, errors};
-use crate::store::{Atom, Value, atom};
-
-/// `system(kernel(Op Positions indexOutOfBound) debug:D)`
-fn out_of_bounds(call: &mut Call, op: &str, positions: &[i64]) -> Fault {
-    let positions = call.list(positions.iter().map(|position| Value::small(*position)));
-    let cause =
-        call.tuple(atom!("kernel"), &[Value::atom(Atom::new(op)), positions, atom!("indexOutOfBound")]);
-    Stop::Raise(errors::system(call, cause)).into()
-}
+use crate::store::Value;
 
 fn between(bytes: &[u8], from: i64, to: i64) -> Option<&[u8]> {
     bytes.get(usize::try_from(from).ok()?..usize::try_from(to).ok()?)
 }
 
-fn codes(call: &mut Call, bytes: &[u8], tail: Value) -> Result<Value, Fault> {
+pub(super) fn codes(call: &mut Call, bytes: &[u8], tail: Value) -> Result<Value, Fault> {
     Ok(bulk::list(call, bytes.iter(), 0, |_, byte| Value::small(i64::from(*byte)), tail)?)
 }
 
@@ -39,7 +31,7 @@ builtins! {
     }
     fn "ByteString.get"(call, bytes: &[u8], index: i64) -> i64 {
         let byte = between(bytes, index, index + 1).map(|byte| i64::from(byte[0]));
-        byte.ok_or_else(|| out_of_bounds(call, "ByteString.get", &[index]))
+        Ok(byte.ok_or_else(|| out_of_bounds(call, "ByteString.get", &[index]))?)
     }
     fn "ByteString.slice"(call, bytes: &[u8], from: i64, to: i64) -> Value {
         let slice = between(bytes, from, to).ok_or_else(|| out_of_bounds(call, "ByteString.slice", &[from, to]))?;

@@ -4,8 +4,14 @@ use dashu_int::IBig;
 
 use super::number;
 use crate::library::builtin::builtins;
-use crate::library::params::Determined;
+use crate::library::params::{Determined, params};
 use crate::store::Value;
+
+struct AnyFloat(Value);
+
+params! {
+    AnyFloat, "Float", |value| value.as_float().map(|_| Self(value));
+}
 
 builtins! {
     fn "Float.is"(_, value: Determined) -> bool { Ok(value.0.as_float().is_some()) }
@@ -18,9 +24,8 @@ builtins! {
         }
         Ok(call.big(&IBig::try_from(whole).map_err(|_| Fault::Type(1, "Finite Float"))?))
     }
-    fn "Float.toString"(call, x: Determined) -> Value {
-        if x.0.as_float().is_some() { number::digits(call, x.0) } else { Err(Fault::Type(1, "Float")) }
-    }
+    fn "Float.toString"(call, x: AnyFloat) -> Value { number::digits(call, x.0) }
+    fn "Float.toCompactString"(call, x: AnyFloat) -> Value { number::digits(call, x.0) }
 
     fn "Float.round"(_, x: f64) -> f64 { Ok(x.round_ties_even()) }
     fn "Float.log"(_, x: f64) -> f64 { Ok(x.ln()) }

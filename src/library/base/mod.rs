@@ -1,7 +1,9 @@
 //! The built-ins on stateless values, and those that print them.
 
+pub mod bits;
 pub mod bytes;
 pub mod character;
+pub mod coders;
 pub mod control;
 pub mod float;
 pub mod literal;
@@ -10,3 +12,4 @@ pub mod record;
 pub mod string;
 pub mod system;
 pub mod value;
+pub mod words;

@@ -140,6 +140,10 @@ pub fn digits(call: &mut Call, number: Value) -> Result<Value, Fault> {
     text::string(call, &digits)
 }
 
+fn digits_of_int(call: &mut Call, number: Value) -> Result<Value, Fault> {
+    if number.is_int() { digits(call, number) } else { Err(Fault::Type(1, "Int")) }
+}
+
 builtins! {
     fn "Number.+"(call, left: Determined, right: Determined) -> Value { add(call, left.0, right.0) }
     fn "Number.-"(call, left: Determined, right: Determined) -> Value { subtract(call, left.0, right.0) }
@@ -172,7 +176,6 @@ builtins! {
         let of_big = || Some(number.0.as_int()?.to_f64().value());
         number.0.as_small().map(|small| small as f64).or_else(of_big).ok_or(Fault::Type(1, "Int"))
     }
-    fn "Int.toString"(call, number: Determined) -> Value {
-        if number.0.is_int() { digits(call, number.0) } else { Err(Fault::Type(1, "Int")) }
-    }
+    fn "Int.toString"(call, number: Determined) -> Value { digits_of_int(call, number.0) }
+    fn "Int.toCompactString"(call, number: Determined) -> Value { digits_of_int(call, number.0) }
 }

@@ -4,10 +4,10 @@ use dashu_int::{IBig, UBig};
 
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
-use crate::library::errors;
 use crate::library::fault::Fault;
 use crate::library::params::{Determined, Param};
-use crate::library::text::{self, Bytes, Chars, Style, Text};
+use crate::library::text::{self, Bytes, Chars, Style, Text, Word};
+use crate::library::{bulk, errors};
 use crate::store::{Atom, Value, atom};
 
 /// Whether there is a minus sign, Oz's or the usual one, and what follows it.
@@ -57,15 +57,15 @@ builtins! {
     #[applies]
     fn "String.is"(call, value: Determined) -> bool { Ok(Chars::read(call, value.0)?.is_some()) }
     fn "String.isAtom"(_, text: Chars) -> bool { Ok(!text.0.contains('\0')) }
-    fn "String.isInt"(_, text: Chars) -> bool { Ok(int_parts(&text.0).is_some()) }
-    fn "String.isFloat"(_, text: Chars) -> bool { Ok(parse_float(&text.0).is_some()) }
+    fn "String.isInt"(_, text: Word) -> bool { Ok(int_parts(&text.0).is_some()) }
+    fn "String.isFloat"(_, text: Word) -> bool { Ok(parse_float(&text.0).is_some()) }
     fn "String.toAtom"(_, text: Chars) -> Atom { Ok(Atom::new(&text.0)) }
-    fn "String.toInt"(call, text: Chars) -> IBig {
+    fn "String.toInt"(call, text: Word) -> IBig {
         // A digit holds less than four bits.
         let (number, text) = call.compute(4 * text.0.len(), || (parse_int(&text.0), text.0))?;
         parsed(call, &text, number, atom!("stringNoInt"))
     }
-    fn "String.toFloat"(call, text: Chars) -> f64 {
+    fn "String.toFloat"(call, text: Word) -> f64 {
         parsed(call, &text.0, parse_float(&text.0), atom!("stringNoFloat"))
     }
 
@@ -74,6 +74,8 @@ builtins! {
     fn "VirtualString.length"(_, text: Text) -> usize { Ok(text.0.chars().count()) }
     fn "VirtualString.toAtom"(_, text: Text) -> Atom { Ok(Atom::new(&text.0)) }
     fn "VirtualString.toString"(call, text: Text) -> Value { text::string(call, &text.0) }
+    fn "VirtualString.toCompactString"(call, text: Text) -> Value { text::string(call, &text.0) }
+    fn "VirtualString.toStringWithTail"(call, text: Text, tail: Value) -> Value { Ok(bulk::string(call, &text.0, tail)?) }
     fn "VirtualString.toByteString"(call, bytes: Bytes) -> Value { Ok(call.bytes(&bytes.0)) }
     fn "VirtualString.changeSign"(call, value: Determined, minus: Text) -> Value {
         let changed = text::flatten(call, value.0, Style { minus: &minus.0, ..Style::STRICT })?;

@@ -4,6 +4,7 @@ use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::console::Stream;
 use crate::library::fault::Fault;
+use crate::library::stop::Stop;
 use crate::library::text::{self, Message};
 use crate::store::{Atom, Record, Value};
 
@@ -43,9 +44,17 @@ builtins! {
     fn "System.eq"(_, left: Value, right: Value) -> bool { Ok(left == right) }
     // Only a computation space is not the top level.
     fn "System.onToplevel"(_) -> bool { Ok(true) }
+    #[applies]
     fn "System.gcDo"(call) {
+        let done = Value::small(call.shared().collections().major as i64);
+        Err(call.continue_with("Kernel.awaitCollection", &[done]).into())
+    }
+    fn "Kernel.awaitCollection"(call, done: usize) {
+        if call.shared().collections().major > done as u64 {
+            return Ok(());
+        }
         call.shared().request_major_collection();
-        Ok(())
+        Err(Stop::Yield.into())
     }
 
     fn "Browser.browse"(call, value: Value) { browse(call, value) }

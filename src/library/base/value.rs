@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use crate::library::builtin::builtins;
 use crate::library::operators::{field, holds, select, wait_needed};
 use crate::library::params::Determined;
-use crate::library::print::Limits;
+use crate::library::print::{Limits, is_bit_array};
 use crate::library::stop::Stop;
 use crate::library::text;
 use crate::store::{Atom, Kind, Value, atom};
@@ -19,15 +19,18 @@ fn type_of(value: Value) -> Value {
         (_, Some(_)) => "record",
         (Some(Kind::Float), _) => "float",
         (Some(Kind::ByteString), _) => "byteString",
+        (Some(Kind::BitString), _) => "bitString",
         (Some(Kind::Closure | Kind::Builtin), _) => "procedure",
         (Some(Kind::Cell), _) => "cell",
         (Some(Kind::Array), _) => "array",
         (Some(Kind::Dictionary), _) => "dictionary",
+        (Some(Kind::WeakDictionary), _) => "weakDictionary",
         (Some(Kind::Port), _) => "port",
         (Some(Kind::Lock), _) => "lock",
         (Some(Kind::Class), _) => "class",
         (Some(Kind::Instance), _) => "object",
         (Some(Kind::Thread), _) => "thread",
+        _ if is_bit_array(value) => "bitArray",
         _ => "chunk",
     }))
 }
@@ -92,7 +95,7 @@ builtins! {
     fn "Value.toVirtualString"(call, value: Value, depth: i64, width: i64) -> Value {
         // A negative limit is none.
         let [depth, width] = [depth, width].map(|limit| usize::try_from(limit).unwrap_or(usize::MAX));
-        let printed = text::printed(call, value, Limits::new(depth, width))?;
+        let printed = text::printed(call, value, Limits { depth, elements: width, fields: width, ..call.services.console.limits() })?;
         text::string(call, &printed)
     }
 }

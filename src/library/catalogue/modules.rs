@@ -52,6 +52,16 @@ pub const MODULES: &[Module] = &[
     with_oz!("String", "token/4 tokens/3"),
     built_in("VirtualString"),
     built_in("ByteString"),
+    built_in("VirtualByteString"),
+    built_in("Coders"),
+    with_oz!(
+        "CompactString",
+        "append/3 charAt/3 is/2 isPrefix/3 isSuffix/3 length/2 search/5 slice/4 toAtom/2 toString/2"
+    ),
+    with_oz!(
+        "CompactByteString",
+        "append/3 byteAt/3 is/2 isPrefix/3 isSuffix/3 length/2 search/5 slice/4 toList/2"
+    ),
     with_oz!(
         "List",
         "all/3 allInd/3 allTail/3 allTailInd/3 append/3 drop/3 dropWhile/3 dropWhileInd/3 filter/3
@@ -76,14 +86,16 @@ pub const MODULES: &[Module] = &[
     built_in("Array"),
     with_oz!("Dictionary", "weak"),
     built_in("WeakDictionary"),
+    with_oz!("Finalize", "everyGC/1 guardian/2 register/2"),
     with_oz!(
         "BitArray",
         "card/2 clear/2 clone/2 complementToList/2 conj/2 disj/2 disjoint/3 fromList/2 high/2 is/2 low/2
          new/3 nimpl/2 set/2 subsumes/3 test/3 toList/2"
     ),
-    with_oz!("BitString", "conj/3 disj/3 get/3 is/2 make/3 nega/2 put/4 toList/2 width/2"),
+    built_in("BitString"),
     with_oz!("Object", "new/3 base"),
     built_in("Class"),
+    with_oz!("ObjectSupport", "master reflect slave"),
     built_in("Thread"),
     with_oz!("Time", "repeat"),
     built_in("Exception"),
@@ -107,7 +119,8 @@ pub const MODULES: &[Module] = &[
 #[rustfmt::skip]
 pub const ALIASES: &[(&str, &[(&str, &str)])] = &[
     ("Value", &[
-        ("ByNeed", "byNeed"), ("ByNeedFuture", "byNeedFuture"), ("CondSelect", "condSelect"),
+        ("ByNeed", "byNeed"), ("ByNeedDot", "byNeedDot"), ("ByNeedFuture", "byNeedFuture"),
+        ("CondSelect", "condSelect"),
         ("HasFeature", "hasFeature"), ("IsDet", "isDet"), ("IsFailed", "isFailed"), ("IsFree", "isFree"),
         ("IsFuture", "isFuture"), ("IsKinded", "isKinded"), ("IsNeeded", "isNeeded"), ("Max", "max"),
         ("Min", "min"), ("Wait", "wait"), ("WaitNeeded", "waitNeeded"), ("WaitOr", "waitOr"),
@@ -135,6 +148,9 @@ pub const ALIASES: &[(&str, &[(&str, &str)])] = &[
     ]),
     ("VirtualString", &[("IsVirtualString", "is")]),
     ("ByteString", &[("IsByteString", "is")]),
+    ("VirtualByteString", &[("IsVirtualByteString", "is")]),
+    ("CompactString", &[("IsCompactString", "is")]),
+    ("CompactByteString", &[("IsCompactByteString", "is")]),
     ("List", &[
         ("All", "all"), ("AllTail", "allTail"), ("Append", "append"), ("Filter", "filter"),
         ("Flatten", "flatten"), ("FoldL", "foldL"), ("FoldLTail", "foldLTail"), ("FoldR", "foldR"),
@@ -170,4 +186,5 @@ pub const ALIASES: &[(&str, &[(&str, &str)])] = &[
     ("Module", &[("Apply", "apply"), ("Link", "link")]),
     ("Browser", &[("Browse", "browse")]),
     ("Inspector", &[("Inspect", "inspect")]),
+    ("Kernel", &[("LockIn", "withLock")]),
 ];

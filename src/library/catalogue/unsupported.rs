@@ -3,7 +3,6 @@
 /// The modules that Mozart ships beside its base and system modules, such as `x-oz://system/adt/Queue.ozf`.
 pub const STANDARD_LIBRARY: &str = "Mozart's add-on libraries";
 
-const FINALIZATION: &str = "finalization";
 const COMPILER_INSIDES: &str = "access to the compiler's insides";
 const NETWORKING: &str = "networking";
 const REFLECTION: &str = "reflection";
@@ -26,11 +25,11 @@ const UNSUPPORTED: &[(&str, &[&str])] = &[
         &["Connection", "Remote", "Fault", "Discovery", "DP", "DPInit", "DPStatistics", "VirtualSite"],
     ),
     (COMPILER_INSIDES, &["Macro", "Gump", "GumpScanner", "GumpParser", "Narrator"]),
-    (FINALIZATION, &["Finalize"]),
     ("foreign pointers", &["ForeignPointer", "IsForeignPointer"]),
     ("URL resolution", &["URL", "Resolve", "DefaultURL"]),
     ("error formatters", &["Error", "ErrorFormatters", "ErrorListener", "Listener"]),
-    (REFLECTION, &["ObjectSupport", "Type"]),
+    (REFLECTION, &["Type"]),
+    ("several virtual machines in one process", &["VM"]),
     (
         "Mozart's development tools",
         &["Ozcar", "Panel", "Profiler", "Debug", "Emacs", "OPI", "OPIEnv", "EvalDialog", "CompilerPanel"],
@@ -55,17 +54,9 @@ const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
     (WINDOWS, "Application", "getGuiArgs"),
     (WINDOWS, "Browser", "class"),
     (WINDOWS, "Inspector", "class new"),
-    (FINALIZATION, "System", "postmortem"),
     (REFLECTION, "System", "nbSusps printName"),
     (REFLECTION, "Functor", "getId new"),
     (STANDARD_LIBRARY, "Open", "html"),
-    (STANDARD_LIBRARY, "Time", "getMonotonicTime getReferenceTime"),
-    (
-        STANDARD_LIBRARY,
-        "String",
-        "capitalize center expandtabs join ljust lower lstrip make replace replaceAtMost rjust rstrip split
-         splitAtMost strip upper",
-    ),
 ];
 
 /// The missing feature that a name of Mozart's library belongs to.

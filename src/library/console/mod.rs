@@ -37,6 +37,8 @@ pub struct Console {
     /// The properties `print.depth` and `print.width`, or [`UNSET`].
     depth: AtomicUsize,
     width: AtomicUsize,
+    /// The property `print.floatPrecision`.
+    float_digits: AtomicUsize,
 }
 
 const UNSET: usize = usize::MAX;
@@ -128,6 +130,7 @@ impl Console {
             is_active: AtomicBool::new(false),
             depth: AtomicUsize::new(UNSET),
             width: AtomicUsize::new(UNSET),
+            float_digits: AtomicUsize::new(0),
         }
     }
 
@@ -163,9 +166,15 @@ impl Console {
         self.width.store(width, Ordering::SeqCst);
     }
 
+    pub fn set_float_digits(&self, digits: usize) {
+        self.float_digits.store(digits, Ordering::SeqCst);
+    }
+
     /// The limits of `Show`.
     pub fn limits(&self) -> Limits {
-        Limits::new(self.depth.load(Ordering::SeqCst), self.width.load(Ordering::SeqCst))
+        let [depth, width, float_digits] =
+            [&self.depth, &self.width, &self.float_digits].map(|limit| limit.load(Ordering::SeqCst));
+        Limits { float_digits, ..Limits::new(depth, width) }
     }
 
     /// Uses the streams unless the program has halted, and halts it if they fail or hold too much. While a

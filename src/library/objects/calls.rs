@@ -8,7 +8,7 @@ use crate::library::call::Call;
 use crate::library::fault::Fault;
 use crate::library::params::{Determined, params};
 use crate::library::stop::Stop;
-use crate::library::{errors, state};
+use crate::library::{bulk, errors, state};
 use crate::store::{Feature, Kind, Spine, Value, atom};
 
 params! {
@@ -57,6 +57,15 @@ fn count_present(call: &Call, message: Value, features: Value) -> Result<(usize,
 builtins! {
     fn "Object.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Instance)) }
     fn "Kernel.newObject"(call, class: Class) -> Value { Ok(Instance::new(call, class).value()) }
+    fn "Kernel.classOf"(_, this: Instance) -> Value { Ok(this.class().value()) }
+    fn "Kernel.objectState"(call, this: Instance) -> Value {
+        let attribute = |name| this.attribute(name).map(|(object, slot)| (name, object.get(slot)));
+        let attributes = bulk::pairs(call, this.class().names(Sort::Attribute).into_iter().filter_map(attribute))?;
+        // The class gives the other features their values.
+        let own = this.class().names(Sort::Feature).into_iter().filter(|name| this.class().member(Sort::Feature, *name).is_none());
+        let features = bulk::pairs(call, own.filter_map(|name| Some((name, this.feature(name)?))))?;
+        Ok(call.tuple(atom!("#"), &[attributes, features]))
+    }
 
     #[applies]
     fn "Kernel.callStatic"(call, class: Class, this: Value, message: Value) {

@@ -6,7 +6,7 @@ export
 define
    Bits = {NewName}
 
-   fun {Wrap Truths} {NewChunk bitArray(Bits:Truths)} end
+   fun {Wrap Truths} {NewChunk 'BitArray'(Bits:Truths)} end
    fun {Is X} {IsChunk X} andthen {HasFeature X Bits} end
    fun {Make From To} {Wrap {NewArray From To false}} end
    fun {Clone B} {Wrap {Array.clone B.Bits}} end

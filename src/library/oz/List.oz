@@ -37,7 +37,13 @@ define
    fun {Count Xs N} case Xs of _|Xr then {Count Xr N+1} [] nil then N end end
    fun {Length Xs} {Count Xs 0} end
 
-   fun {Nth Xs N} if N == 1 then Xs.1 elseif N > 1 then {Nth Xs.2 N-1} end end
+   fun {Nth Xs N}
+      case Xs
+      of X|Xr then if N == 1 then X elseif N > 1 then {Nth Xr N-1} end
+      [] nil then raise {Exception.failure tooShort} end
+      end
+   end
+
    fun {Last Xs} case Xs of X|Xr then case Xr of nil then X else {Last Xr} end end end
    fun {Member X Ys} case Ys of Y|Yr then X == Y orelse {Member X Yr} [] nil then false end end
 

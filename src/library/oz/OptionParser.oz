@@ -2,7 +2,9 @@
 functor
 export Parse
 define
-   fun {Parse Spec Words}
+   fun {Parse Given Words}
+      Spec = {Record.mapInd Given fun {$ Key Option} if Key == mode then Option else {Typed Given Option} end end}
+   in
       case {Label Spec}
       of plain then Words
       [] list then {Scan Spec Words}
@@ -30,6 +32,16 @@ define
 
    fun {TypeOf Option} {CondSelect Option type bool} end
 
+   % An alias of another option has that one's type, unless it has its own.
+   fun {Typed Spec Option}
+      Key = {CondSelect Option alias unit}
+   in
+      case {OptionsWhere Spec fun {$ Other} {Label Other} == Key end}
+      of Target|_ andthen {Not {HasFeature Option type}} then {AdjoinAt Option type {TypeOf Target}}
+      else Option
+      end
+   end
+
    fun {ScanLong Spec Long Rest}
       Text Given
       {List.takeDropWhile Long fun {$ Code} Code \= &= end Text Given}
@@ -38,7 +50,7 @@ define
       case Given
       of _|Written then
          if {TypeOf Option} == bool then {Refuse "option --"#Text#" takes no value"} end
-         {Emit Option {Convert Option {TypeOf Option} Written} Spec Rest}
+         {EmitValue Option Written Spec Rest}
       [] nil then
          if {TypeOf Option} == bool then {Emit Option Truth Spec Rest} else {TakeValue Option Spec Rest} end
       end
@@ -79,18 +91,23 @@ define
       [] Option|_ then
          if {TypeOf Option} == bool then
             {Emit Option true Spec if More == nil then Rest else (&-|More)|Rest end}
-         else
-            {TakeValue Option Spec if More == nil then Rest else More|Rest end}
+         elseif More == nil then {TakeValue Option Spec Rest}
+         else {EmitValue Option More Spec Rest}
          end
       end
    end
 
    fun {TakeValue Option Spec Words}
       case Words
-      of Written|Rest then {Emit Option {Convert Option {TypeOf Option} Written} Spec Rest}
-      [] nil then {Refuse "option --"#{Label Option}#" needs a value"} nil
+      of Written|Rest andthen {Not {IsOption Written}} then {EmitValue Option Written Spec Rest}
+      else {Refuse "option --"#{Label Option}#" needs a value"} nil
       end
    end
+
+   % A negative number is a value, and so is a lone dash.
+   fun {IsOption Word} case Word of &-|Next|_ then {Not {Char.isDigit Next}} else false end end
+
+   fun {EmitValue Option Written Spec Words} {Emit Option {Convert Option {TypeOf Option} Written} Spec Words} end
 
    % The rest is scanned first, so that a refusal comes before any result.
    fun {Emit Option Given Spec Words}
@@ -180,11 +197,19 @@ define
       end
       Key = {Label Option}
       Usual = if {CondSelect Option optional true} then optional else required end
-      Rules = {Record.toList {CondSelect Option validate alt}}
-      Demand = case {Filter Rules fun {$ when(Condition _)} {Holds Condition} end}
-               of when(_ Chosen)|_ then Chosen
-               [] nil then Usual
-               end
+      fun {Demanded Rule}
+         case Rule
+         of true then required
+         [] false then illegal
+         [] alt(...) then
+            case {Filter {Record.toList Rule} fun {$ when(Condition _)} {Holds Condition} end}
+            of when(_ Chosen)|_ then {Demanded Chosen}
+            [] nil then Usual
+            end
+         else Rule
+         end
+      end
+      Demand = {Demanded {CondSelect Option validate alt}}
    in
       if Demand == required andthen {Not {HasFeature Result Key}} then {Refuse "option --"#Key#" is required"}
       elseif Demand == illegal andthen {Holds Key} then {Refuse "option --"#Key#" is not allowed here"}

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::patience;
 use crate::diagnostic::printable;
 use crate::store::{Atom, Feature, Record, Value};
-pub use scalar::{huge_integer, write_atom, write_float, write_number};
+pub use scalar::{huge_integer, is_bit_array, write_atom, write_float, write_number};
 pub use stretch::Stretch;
 
 /// Stands for what a limit has cut.
@@ -30,11 +30,13 @@ pub struct Limits {
     pub fields: usize,
     /// Roughly, the length of the text. Shared parts can make it exponential in the size of a value.
     pub bytes: usize,
+    /// Significant digits of a float, or 0 for as many as it takes to read it back.
+    pub float_digits: usize,
 }
 
 impl Limits {
     pub const fn new(depth: usize, width: usize) -> Self {
-        Self { depth, elements: width, fields: width, bytes: usize::MAX }
+        Self { depth, elements: width, fields: width, bytes: usize::MAX, float_digits: 0 }
     }
 }
 
@@ -118,7 +120,7 @@ struct Node {
 struct Printer<'a> {
     limits: Limits,
     go_on: &'a dyn Fn() -> bool,
-    /// Whether the text ends before an integer that was too long to write.
+    /// Whether the text ends before an integer or a bit string that was too long to write.
     is_abandoned: bool,
     text: String,
     open: Vec<Open>,
@@ -154,6 +156,13 @@ impl Printer<'_> {
         let value = value.resolve();
         if let Some(number) = huge_integer(value) {
             return self.huge_integer(number);
+        }
+        if write_number(&mut self.text, value, "~", self.limits.float_digits) {
+            return;
+        }
+        if value.as_bits().is_some_and(|bits| bits.width > self.limits.bytes) {
+            self.is_abandoned = true;
+            return self.text.push_str("<BitString>");
         }
         let Some(record) = value.as_record().filter(|record| record.width() > 0) else {
             return scalar::write(&mut self.text, value);

@@ -10,7 +10,7 @@ use crate::library::objects::class::Class;
 use crate::library::objects::instance::Instance;
 use crate::library::patience::SLOW_BITS;
 use crate::library::procedures::procedure_arity;
-use crate::store::{Feature, Kind, Value};
+use crate::store::{Feature, Kind, Value, atom};
 use crate::syntax::is_keyword;
 
 const PROCEDURE_NAME: usize = 1;
@@ -20,15 +20,18 @@ fn display(text: &mut String, part: impl Display) {
     write!(text, "{part}").ok();
 }
 
+/// Numbers are for [`write_number`].
 pub fn write(text: &mut String, value: Value) {
-    if write_number(text, value, "~") {
-        return;
-    }
     if let Some(atom) = value.as_atom() {
         return write_atom(text, atom.text());
     }
     if let Some(bytes) = value.as_bytes() {
         return display(text, format_args!("<ByteString \"{}\">", bytes.escape_ascii()));
+    }
+    if let Some(bits) = value.as_bits() {
+        let digits: String =
+            (0..bits.width).map(|position| if bits.has(position) { '1' } else { '0' }).collect();
+        return display(text, format_args!("<BitString \"{digits}\">"));
     }
     if let Some(arity) = procedure_arity(value) {
         let name = slot(value, PROCEDURE_NAME);
@@ -46,6 +49,8 @@ pub fn write(text: &mut String, value: Value) {
         Some(Kind::Dictionary) => "<Dictionary>",
         Some(Kind::Port) => "<Port>",
         Some(Kind::Lock) => "<Lock>",
+        Some(Kind::WeakDictionary) => "<WeakDictionary>",
+        Some(Kind::Chunk) if is_bit_array(value) => "<BitArray>",
         Some(Kind::Chunk) => "<Chunk>",
         Some(Kind::Thread) => "<Thread>",
         _ if value == Value::TRUE => "true",
@@ -55,6 +60,12 @@ pub fn write(text: &mut String, value: Value) {
         _ => "_",
     };
     text.push_str(word);
+}
+
+/// A bit array is a chunk that the library makes, and is known by its label.
+pub fn is_bit_array(value: Value) -> bool {
+    let fields = value.as_object(Kind::Chunk).and_then(|chunk| chunk.get(0).as_record());
+    fields.is_some_and(|fields| fields.label() == atom!("BitArray"))
 }
 
 fn slot(object: Value, index: usize) -> Value {
@@ -74,6 +85,7 @@ fn write_named(text: &mut String, kind: impl Display, separator: &str, name: Val
 pub fn write_feature(text: &mut String, feature: Feature) {
     match feature.as_big() {
         Some(number) => text.push_str(&number.to_string().replace('-', "~")),
+        None if write_number(text, feature.word(), "~", 0) => {}
         None => write(text, feature.word()),
     }
 }
@@ -92,13 +104,13 @@ pub fn huge_integer(value: Value) -> Option<IBig> {
     value.is(Kind::BigInt).then(|| value.as_int())?.filter(|number| number.bit_len() >= SLOW_BITS)
 }
 
-/// Writes a number with this minus sign. Returns false for any other value.
-pub fn write_number(text: &mut String, value: Value, minus: &str) -> bool {
+/// Writes a number with this minus sign, and a float [`rounded`]. Returns false for any other value.
+pub fn write_number(text: &mut String, value: Value, minus: &str, float_digits: usize) -> bool {
     let start = text.len();
     if let Some(number) = value.as_small() {
         display(text, number);
     } else if let Some(number) = value.as_float() {
-        write_float(text, number);
+        write_float(text, rounded(number, float_digits));
     } else if let Some(number) = value.as_int() {
         display(text, number);
     } else {
@@ -109,6 +121,14 @@ pub fn write_number(text: &mut String, value: Value, minus: &str) -> bool {
         text.push_str(&digits.replace('-', minus));
     }
     true
+}
+
+/// The nearest number with so many significant digits. With 0, the number itself.
+fn rounded(number: f64, digits: usize) -> f64 {
+    /// This many tell any two floats apart.
+    const ALL_DIGITS: usize = 17;
+    let text = (1..ALL_DIGITS).contains(&digits).then(|| format!("{number:.0$e}", digits - 1));
+    text.and_then(|text| text.parse().ok()).filter(|rounded: &f64| rounded.is_finite()).unwrap_or(number)
 }
 
 /// The fewest digits that read back as the same number, always with a point.

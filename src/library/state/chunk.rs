@@ -14,8 +14,8 @@ pub fn fields<'a>(chunk: Value) -> Option<Record<'a>> {
 
 /// Whether the value is of any type that Oz counts among the chunks.
 pub fn is_chunk(value: Value) -> bool {
-    use Kind::{Array, Chunk, Class, Dictionary, Instance, Lock, Port};
-    matches!(value.kind(), Some(Chunk | Array | Dictionary | Port | Lock | Class | Instance))
+    use Kind::{Array, Chunk, Class, Dictionary, Instance, Lock, Port, WeakDictionary};
+    matches!(value.kind(), Some(Chunk | Array | Dictionary | WeakDictionary | Port | Lock | Class | Instance))
 }
 
 builtins! {

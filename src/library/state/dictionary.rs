@@ -31,7 +31,10 @@ pub(super) fn missing(call: &mut Call, dictionary: Dictionary, key: Feature) -> 
 }
 
 /// In arity order.
-fn entries(call: &mut Call, dictionary: Dictionary) -> Result<std::vec::IntoIter<(Feature, Value)>, Stop> {
+pub(super) fn entries(
+    call: &mut Call,
+    dictionary: Dictionary,
+) -> Result<std::vec::IntoIter<(Feature, Value)>, Stop> {
     bulk::sorted(call, dictionary.unordered_entries()).map(Vec::into_iter)
 }
 

@@ -2,6 +2,7 @@
 
 use super::array::Array;
 use super::table::Dictionary;
+use super::weak::WeakDictionary;
 use super::{cell, chunk, dictionary};
 use crate::kernel::Primitive;
 use crate::library::call::Call;
@@ -17,6 +18,7 @@ use crate::store::{Feature, Kind, Object, Shape, Value, atom};
 enum Location {
     Slot(Object, usize),
     Entry(Dictionary, Feature),
+    WeakEntry(WeakDictionary, Feature),
 }
 
 #[derive(Clone, Copy)]
@@ -73,7 +75,10 @@ fn on_field(call: &mut Call, holder: Value, key: Value, action: Action) -> Resul
         (Some(array), _) if key.is_int() => Location::Slot(array.0, array.checked_slot(call, key)?),
         (Some(_), _) => return Err(Fault::Type(2, "Int")),
         (_, Some(dictionary)) => Location::Entry(dictionary, params::part(call, key, 2)?),
-        _ => return Err(Fault::Type(1, "Array or Dictionary")),
+        _ => {
+            let weak = WeakDictionary::of(holder).ok_or(Fault::Type(1, "Array or Dictionary"))?;
+            Location::WeakEntry(weak, params::part(call, key, 2)?)
+        }
     };
     act(call, location, action)
 }
@@ -108,6 +113,13 @@ fn act(call: &mut Call, location: Location, action: Action) -> Result<Value, Fau
             dictionary::put(call, holder, key, new)?;
             Ok(Value::UNIT)
         }
+        (Location::WeakEntry(holder, key), Action::Read) => {
+            holder.get(key).ok_or_else(|| holder.missing(call, key))
+        }
+        (Location::WeakEntry(holder, key), Action::Swap(new)) => holder.replace(call, key, new),
+        (Location::WeakEntry(holder, key), Action::Write(new)) => {
+            Ok(holder.put(call, key, new).map(|_| Value::UNIT)?)
+        }
     }
 }
 
@@ -116,6 +128,7 @@ pub fn select(subject: Value, feature: Feature) -> Option<Value> {
     match subject.kind()? {
         Kind::Array => Array::of(subject).and_then(|array| Some(array.0.get(array.slot(feature.word())?))),
         Kind::Dictionary => Dictionary::of(subject)?.get(feature),
+        Kind::WeakDictionary => WeakDictionary::of(subject)?.get(feature),
         Kind::Instance => Instance::of(subject)?.feature(feature),
         Kind::Class => Class::of(subject)?.member(Sort::Feature, feature),
         _ => chunk::fields(subject)?.get(feature),

@@ -1,84 +1,169 @@
-//! The module `WeakDictionary`. It may drop an entry that nothing else reaches, but never does: the
-//! collector knows no weak references. So one is a chunk around a dictionary and a stream that stays empty.
+//! The module `WeakDictionary`: a dictionary of [weak boxes](Weak), and the end of a stream.
+//!
+//! An entry whose item nothing else reaches moves to the stream during a collection. No thread runs then, so
+//! that is one step, and every operation here is one on the inner dictionary.
 
-use super::chunk;
 use super::table::Dictionary;
+use super::{dictionary, mailbox};
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::fault::Fault;
-use crate::library::params::{Determined, params};
-use crate::store::{Value, atom};
+use crate::library::params::{Determined, Literal, params};
+use crate::library::stop::Stop;
+use crate::library::support::tell_after_effect;
+use crate::library::{bulk, errors};
+use crate::store::{Feature, Kind, Mutator, Object, Value, Weak, atom};
 
-struct Weak {
-    entries: Value,
-    dropped: Value,
-}
+const ENTRIES: usize = 0;
+/// The variable that the next lost entry binds, or `nil` once the stream is closed.
+const END: usize = 1;
+
+#[derive(Clone, Copy)]
+pub(super) struct WeakDictionary(Object);
 
 params! {
-    Weak, "WeakDictionary", |value| Self::of(value);
+    WeakDictionary, "WeakDictionary", |value| Self::of(value);
 }
 
-impl Weak {
-    fn of(value: Value) -> Option<Self> {
-        let parts = chunk::fields(value).filter(|parts| parts.label() == atom!("WeakDictionary"))?;
-        let &[entries, dropped] = parts.fields() else { return None };
-        Some(Self { entries, dropped })
+fn item_of(entry: Value) -> Value {
+    Weak::of(entry).map_or(entry, Weak::target)
+}
+
+impl WeakDictionary {
+    pub fn of(value: Value) -> Option<Self> {
+        value.as_object(Kind::WeakDictionary).map(Self)
     }
 
-    /// Goes on with a built-in that takes a dictionary first.
-    fn pass_to<T>(self, call: &mut Call, builtin: &str, others: &[Value]) -> Result<T, Fault> {
-        Err(call.continue_with(builtin, &[&[self.entries], others].concat()).into())
+    fn entries(self) -> Dictionary {
+        Dictionary::of(self.0.get(ENTRIES)).expect("a weak dictionary always has its entries")
+    }
+
+    fn entry(self, heap: &mut Mutator, key: Feature, item: Value) -> Value {
+        let (key, item) = (key.to_value(heap), item.resolve());
+        if item.is_permanent() { item } else { heap.weak(item, key, self.0.value(), drop_entry).value() }
+    }
+
+    pub fn get(self, key: Feature) -> Option<Value> {
+        self.entries().get(key).map(item_of)
+    }
+
+    /// Returns the item that the key had.
+    pub fn put(self, call: &mut Call, key: Feature, item: Value) -> Result<Option<Value>, Stop> {
+        let entry = self.entry(call, key, item);
+        Ok(dictionary::put(call, self.entries(), key, entry)?.map(item_of))
+    }
+
+    /// Swaps the item of a key that has one.
+    pub fn replace(self, call: &mut Call, key: Feature, item: Value) -> Result<Value, Fault> {
+        let entry = self.entry(call, key, item);
+        self.entries().replace(call, key, entry).map(item_of).ok_or_else(|| self.missing(call, key))
+    }
+
+    pub fn missing(self, call: &mut Call, key: Feature) -> Fault {
+        let key = key.to_value(call);
+        Stop::Raise(errors::missing_key(call, self.0.value(), key)).into()
+    }
+
+    /// In arity order.
+    fn items(
+        self,
+        call: &mut Call,
+    ) -> Result<impl DoubleEndedIterator<Item = (Feature, Value)> + use<>, Stop> {
+        Ok(dictionary::entries(call, self.entries())?.map(|(key, entry)| (key, item_of(entry))))
+    }
+}
+
+fn drop_entry(heap: &mut Mutator, owner: Value, weak: Weak) {
+    let Some((owner, key)) = WeakDictionary::of(owner).zip(Feature::of(weak.note())) else { return };
+    // A table that has been replaced may have kept the box of an earlier item.
+    if owner.entries().get(key) != Some(weak.value()) {
+        return;
+    }
+    owner.entries().remove(heap, key);
+    let end = owner.0.get(END);
+    if end != Value::NIL {
+        let (pair, next) = (heap.tuple(atom!("#"), &[weak.note(), weak.target()]), heap.read_only_variable());
+        let cell = heap.cons(pair, next);
+        owner.0.set(heap, END, next);
+        heap.fulfil(end, cell);
+    }
+}
+
+/// The owner is a table of the port and the box, whose note is the message.
+fn send_note(heap: &mut Mutator, owner: Value, weak: Weak) {
+    if let Some(port) = owner.as_object(Kind::Table).and_then(|owner| owner.get(0).as_object(Kind::Port)) {
+        mailbox::send(heap, port, weak.note());
     }
 }
 
 builtins! {
-    fn "WeakDictionary.is"(_, value: Determined) -> bool { Ok(Weak::of(value.0).is_some()) }
+    fn "WeakDictionary.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::WeakDictionary)) }
     fn "WeakDictionary.new"(call, dropped: Value) -> Value {
-        let entries = Dictionary::new(call).value();
-        let parts = call.tuple(atom!("WeakDictionary"), &[entries, dropped]);
-        Ok(chunk::new(call, parts))
+        let (entries, end) = (Dictionary::new(call).value(), call.read_only_variable());
+        call.tell(dropped, end)?;
+        Ok(call.object(Kind::WeakDictionary, &[entries, end]).value())
     }
-    fn "WeakDictionary.close"(call, weak: Weak) { Ok(call.tell(weak.dropped, Value::NIL)?) }
-    #[applies]
-    fn "WeakDictionary.toRecord"(call, label: Value, weak: Weak) -> Value {
-        Err(call.continue_with("Dictionary.toRecord", &[label, weak.entries]).into())
+    fn "WeakDictionary.close"(call, weak: WeakDictionary) {
+        // Whoever binds the end first has closed it, so the slot is cleared only afterwards.
+        let end = weak.0.get(END);
+        call.fulfil(end, Value::NIL);
+        weak.0.set(call, END, Value::NIL);
+        Ok(())
     }
-    #[applies]
-    fn "WeakDictionary.put"(call, weak: Weak, key: Value, item: Value) {
-        weak.pass_to(call, "Dictionary.put", &[key, item])
+    fn "WeakDictionary.isEmpty"(_, weak: WeakDictionary) -> bool { Ok(weak.entries().is_empty()) }
+    fn "WeakDictionary.member"(_, weak: WeakDictionary, key: Feature) -> bool { Ok(weak.get(key).is_some()) }
+    fn "WeakDictionary.get"(call, weak: WeakDictionary, key: Feature) -> Value {
+        weak.get(key).ok_or_else(|| weak.missing(call, key))
     }
-    #[applies]
-    fn "WeakDictionary.get"(call, weak: Weak, key: Value) -> Value {
-        weak.pass_to(call, "Dictionary.get", &[key])
+    fn "WeakDictionary.condGet"(_, weak: WeakDictionary, key: Feature, default: Value) -> Value {
+        Ok(weak.get(key).unwrap_or(default))
     }
-    #[applies]
-    fn "WeakDictionary.condGet"(call, weak: Weak, key: Value, default: Value) -> Value {
-        weak.pass_to(call, "Dictionary.condGet", &[key, default])
-    }
-    #[applies]
-    fn "WeakDictionary.member"(call, weak: Weak, key: Value) -> Value {
-        weak.pass_to(call, "Dictionary.member", &[key])
+    fn "WeakDictionary.put"(call, weak: WeakDictionary, key: Feature, item: Value) {
+        weak.put(call, key, item)?;
+        Ok(())
     }
     #[applies]
-    fn "WeakDictionary.exchange"(call, weak: Weak, key: Value, old: Value, new: Value) {
-        weak.pass_to(call, "Dictionary.exchange", &[key, old, new])
+    fn "WeakDictionary.exchange"(call, weak: WeakDictionary, key: Feature, old: Value, new: Value) {
+        let item = weak.replace(call, key, new)?;
+        tell_after_effect(call, old, item)
     }
     #[applies]
-    fn "WeakDictionary.condExchange"(call, weak: Weak, key: Value, default: Value, old: Value, new: Value) {
-        weak.pass_to(call, "Dictionary.condExchange", &[key, default, old, new])
+    fn "WeakDictionary.condExchange"(
+        call, weak: WeakDictionary, key: Feature, default: Value, old: Value, new: Value,
+    ) {
+        let item = weak.put(call, key, new)?.unwrap_or(default);
+        tell_after_effect(call, old, item)
     }
-    #[applies]
-    fn "WeakDictionary.remove"(call, weak: Weak, key: Value) {
-        weak.pass_to(call, "Dictionary.remove", &[key])
+    fn "WeakDictionary.remove"(call, weak: WeakDictionary, key: Feature) {
+        weak.entries().remove(call, key);
+        Ok(())
     }
-    #[applies]
-    fn "WeakDictionary.removeAll"(call, weak: Weak) { weak.pass_to(call, "Dictionary.removeAll", &[]) }
-    #[applies]
-    fn "WeakDictionary.isEmpty"(call, weak: Weak) -> Value { weak.pass_to(call, "Dictionary.isEmpty", &[]) }
-    #[applies]
-    fn "WeakDictionary.keys"(call, weak: Weak) -> Value { weak.pass_to(call, "Dictionary.keys", &[]) }
-    #[applies]
-    fn "WeakDictionary.items"(call, weak: Weak) -> Value { weak.pass_to(call, "Dictionary.items", &[]) }
-    #[applies]
-    fn "WeakDictionary.entries"(call, weak: Weak) -> Value { weak.pass_to(call, "Dictionary.entries", &[]) }
+    fn "WeakDictionary.removeAll"(call, weak: WeakDictionary) {
+        weak.entries().clear(call);
+        Ok(())
+    }
+    fn "WeakDictionary.keys"(call, weak: WeakDictionary) -> Value {
+        let items = weak.items(call)?;
+        Ok(bulk::list(call, items, 0, |call, (key, _)| key.to_value(call), Value::NIL)?)
+    }
+    fn "WeakDictionary.items"(call, weak: WeakDictionary) -> Value {
+        let items = weak.items(call)?;
+        Ok(bulk::list(call, items, 0, |_, (_, item)| item, Value::NIL)?)
+    }
+    fn "WeakDictionary.entries"(call, weak: WeakDictionary) -> Value {
+        let items = weak.items(call)?;
+        Ok(bulk::pairs(call, items)?)
+    }
+    fn "WeakDictionary.toRecord"(call, label: Literal, weak: WeakDictionary) -> Value {
+        let items = weak.items(call)?;
+        Ok(bulk::record(call, label.0, items)?)
+    }
+
+    fn "System.postmortem"(call, watched: Value, port: Determined, message: Value) {
+        port.0.as_object(Kind::Port).ok_or(Fault::Type(2, "Port"))?;
+        let owner = call.object(Kind::Table, &[port.0, Value::UNIT]);
+        let weak = call.weak(watched, message, owner.value(), send_note);
+        owner.set(call, 1, weak.value());
+        Ok(())
+    }
 }

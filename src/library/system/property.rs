@@ -28,20 +28,46 @@ const STANDARD: &[(&str, Reading)] = &[
     ("application.url", |call| {
         text(&call.services.sources.program_path().map(Path::to_string_lossy).unwrap_or_default())
     }),
+    ("errors.debug", |_| Value::TRUE),
     ("errors.depth", |_| UNLIMITED),
+    ("errors.hints", |_| Value::TRUE),
+    ("errors.thread", |_| UNLIMITED),
     ("errors.width", |_| UNLIMITED),
+    ("gc.active", |call| count(call.usage().old)),
+    ("gc.codeCycles", |_| count(0)),
+    ("gc.free", |_| count(50)),
+    ("gc.max", |call| count(call.shared().options().limit_bytes)),
+    ("gc.min", |call| count(call.shared().options().nursery_bytes)),
+    ("gc.on", |_| Value::TRUE),
+    ("gc.size", |call| count(call.usage().old + call.usage().young)),
+    ("gc.threshold", |call| count(call.usage().old + call.shared().options().nursery_bytes)),
+    ("gc.tolerance", |_| count(0)),
     ("limits.int.max", |_| Value::small(Value::MAX_SMALL)),
     ("limits.int.min", |_| Value::small(Value::MIN_SMALL)),
+    ("memory.atoms", |call| count(call.usage().interned)),
+    ("memory.code", |_| count(0)),
+    ("memory.freelist", |_| count(0)),
+    ("memory.heap", |call| count(call.shared().collections().allocated_bytes as usize + call.usage().young)),
+    ("memory.names", |_| count(0)),
+    ("messages.gc", |_| Value::FALSE),
+    ("messages.idle", |_| Value::FALSE),
     ("oz.version", |_| text(env!("CARGO_PKG_VERSION"))),
     ("platform.arch", |_| text(ARCH)),
     ("platform.name", |_| text(&format!("{OS}-{ARCH}"))),
     ("platform.os", |_| text(OS)),
     ("print.depth", |_| UNLIMITED),
+    ("print.floatPrecision", |_| count(0)),
     ("print.width", |_| UNLIMITED),
     ("priorities.high", |_| Value::small(10)),
     ("priorities.medium", |_| Value::small(10)),
-    ("threads.created", |call| Value::small(call.worker.scheduler().counts().threads as i64)),
+    ("threads.created", |call| count(call.worker.created_threads() as usize)),
+    ("threads.min", |_| count(0)),
+    ("threads.runnable", |call| count(1 + call.worker.runnable_threads() + call.woken.len())),
+    ("time.copy", |_| count(0)),
+    ("time.detailed", |_| Value::FALSE),
     ("time.gc", |call| milliseconds(collecting_time(call))),
+    ("time.idle", |_| count(0)),
+    ("time.propagate", |_| count(0)),
     ("time.run", |call| milliseconds(call.worker.scheduler().now().saturating_sub(collecting_time(call)))),
     ("time.system", |_| Value::small(0)),
     ("time.total", |call| milliseconds(call.worker.scheduler().now())),
@@ -50,6 +76,10 @@ const STANDARD: &[(&str, Reading)] = &[
 
 fn text(text: &str) -> Value {
     Value::atom(Atom::new(text))
+}
+
+fn count(number: usize) -> Value {
+    Value::small(number.min(Value::MAX_SMALL as usize) as i64)
 }
 
 fn milliseconds(time: Duration) -> Value {
@@ -98,7 +128,9 @@ fn put(call: &mut Call, settings: &[(Feature, Value)]) -> Result<(), Fault> {
         limit.map(|limit| limit.map(|limit| usize::try_from(limit).unwrap_or(usize::MAX)))
     };
     let (width, depth) = (limit(call, atom!("print.width"))?, limit(call, atom!("print.depth"))?);
+    let float_digits = limit(call, atom!("print.floatPrecision"))?;
     let mut properties = call.services.world.properties.lock();
+    float_digits.inspect(|digits| call.services.console.set_float_digits(*digits));
     width.inspect(|width| call.services.console.set_width(*width));
     depth.inspect(|depth| call.services.console.set_depth(*depth));
     properties.extend(settings.iter().map(|&(key, value)| (key, call.root(value))));
@@ -106,10 +138,6 @@ fn put(call: &mut Call, settings: &[(Feature, Value)]) -> Result<(), Fault> {
 }
 
 fn refuse(call: &mut Call, key: Feature) -> Result<Value, Fault> {
-    let name = key.word().as_atom().map_or("", Atom::text);
-    if matches!(name.split('.').next(), Some("gc" | "memory" | "threads")) {
-        return errors::unsupported(call, "the statistics of Mozart's engine", name);
-    }
     let key = key.to_value(call);
     let cause = call.tuple(atom!("kernel"), &[atom!("getProperty"), key]);
     Err(Stop::Raise(errors::system(call, cause)).into())

@@ -62,6 +62,8 @@ builtins! {
     fn "Kernel.awaitAlarm"(_, alarm: Value) {
         if alarm.is_variable() { Err(Stop::WaitOutside(alarm).into()) } else { Ok(()) }
     }
+    fn "Time.getReferenceTime"(call) -> i64 { Ok(now(call).as_millisecond()) }
+    fn "Time.getMonotonicTime"(call) -> IBig { Ok(call.worker.scheduler().now().as_nanos().into()) }
     fn "Time.time"(call) -> i64 {
         let time = TimeZone::UTC.to_datetime(now(call));
         Ok(time.duration_since(time.first_of_year().start_of_day()).as_secs())

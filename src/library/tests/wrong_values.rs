@@ -45,6 +45,7 @@ const SAMPLES: &[fn(&mut Call) -> Value] = &[
     |_| Value::TRUE,
     |_| Value::new_name(),
     |call| call.bytes(b"\xFFbytes"),
+    |call| call.bits(3, vec![5]),
     |call| call.tuple(atom!("#"), &[atom!("a"), Value::small(1)]),
     |call| call.record_from(atom!("r"), vec![(Feature::of(atom!("f")).unwrap(), Value::UNIT)]),
     |call| call.cons(Value::small(1), Value::small(2)),
@@ -66,6 +67,10 @@ const SAMPLES: &[fn(&mut Call) -> Value] = &[
     |call| made_by(call, "Array.new", &[Value::small(0), Value::small(1), Value::UNIT]),
     |call| made_by(call, "Dictionary.new", &[]),
     |call| made_by(call, "Lock.new", &[]),
+    |call| {
+        let stream = call.variable();
+        made_by(call, "WeakDictionary.new", &[stream])
+    },
     |call| made_by(call, "Chunk.new", &[atom!("word")]),
     |call| {
         let stream = call.variable();

@@ -47,6 +47,9 @@ fn system(exception: Value, scene: Scene) -> Option<Cause> {
         if reason.0 == "fail" {
             return Some(Cause::new("failure", "`fail` was reached"));
         }
+        if reason.0 == "tooShort" {
+            return Some(Cause::new("the list is too short", "this asks for an element beyond its end"));
+        }
         let ("eq", &[left, right]) = (reason.0, &reason.1[..]) else { return None };
         return Some(clash::explain(left, right));
     }

@@ -185,6 +185,11 @@ impl Worker {
         self.seeded.iter_mut().for_each(|seeded| seeded.in_turns = true);
     }
 
+    /// How many threads have been made. Those of another worker count once it has been idle.
+    pub fn created_threads(&self) -> u64 {
+        self.scheduler.counts().threads + self.counts.threads
+    }
+
     /// How many threads wait for their turn on this worker, if it is the only one.
     pub fn runnable_threads(&self) -> usize {
         self.queue.tasks().count()

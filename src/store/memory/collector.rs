@@ -10,6 +10,7 @@ use std::time::Instant;
 
 use super::block::{Region, Space};
 use super::tracer::Tracer;
+use super::weak::Watches;
 use super::{Heap, Mutator};
 use crate::store::Task;
 use crate::sync::plain::Ordering;
@@ -51,7 +52,8 @@ impl Heap {
         let copied = take(&mut state.copied_bytes);
         state.policy.record(state.is_major, copied);
         state.policy.list_bytes += state.old_parked.len() * size_of::<Task>();
-        state.young_bytes = 0;
+        state.policy.list_bytes += state.watches.bytes();
+        state.collections.allocated_bytes += take(&mut state.young_bytes) as u64;
         state.epoch += 1;
         let pause = state.stopped_at.map(|start| start.elapsed()).unwrap_or_default();
         let collections = &mut state.collections;
@@ -83,14 +85,16 @@ impl Mutator {
         mut abandoned: impl FnMut(Task),
     ) {
         let heap = self.shared().clone();
-        let (major, gap, first) = {
+        let (major, gap, first, watches) = {
             let mut state = heap.state.lock();
             let first = heap.work.claim_shared_roots();
             if first {
                 self.notes.append(&mut state.notes);
             }
             self.epoch = state.epoch + 1;
-            (state.is_major, state.old_gaps.pop().unwrap_or_default(), first)
+            let major = state.is_major;
+            let watches = if first { state.watches.take_condemned(major) } else { Vec::new() };
+            (major, state.old_gaps.pop().unwrap_or_default(), first, watches)
         };
         // SAFETY: the caller has stopped every mutator.
         let mut tracer = unsafe { Tracer::new(&heap, gap) };
@@ -104,6 +108,10 @@ impl Mutator {
         for slot in self.notes.remembered.drain(..).filter(|_| !major) {
             // SAFETY: a remembered slot lies in an old object, which a minor collection leaves in place.
             unsafe { tracer.update_slot(slot as *mut u64) };
+        }
+        if !watches.is_empty() {
+            let decided = Watches::decide(watches, &mut tracer);
+            heap.state.lock().watches.put_back(decided);
         }
         tracer.trace();
         self.notes.parked.retain_mut(|task| {

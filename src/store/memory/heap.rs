@@ -6,6 +6,7 @@ use super::block::{Block, BlockPool, LARGE_WORDS, Region, Space};
 use super::policy::Policy;
 use super::root::RootTable;
 use super::tracer::SharedWork;
+use super::weak::Watches;
 use crate::store::{Object, Task};
 use crate::sync::plain::{Arc, AtomicBool, CachePadded, Mutex, Ordering};
 
@@ -34,8 +35,21 @@ pub struct Collections {
     pub minor: u64,
     pub major: u64,
     pub copied_bytes: u64,
+    /// What had been allocated before them.
+    pub allocated_bytes: u64,
     pub total_pause: Duration,
     pub longest_pause: Duration,
+}
+
+/// How much memory the values take, in bytes.
+#[derive(Clone, Copy)]
+pub struct Usage {
+    /// What the last collection left.
+    pub old: usize,
+    /// Allocated since, to within a block for each other worker.
+    pub young: usize,
+    /// Atoms and arities.
+    pub interned: usize,
 }
 
 pub struct Heap {
@@ -84,6 +98,7 @@ pub(super) struct HeapState {
     pub notes: Notes,
     /// Parked tasks in the old generation, which only a major collection looks at.
     pub old_parked: Vec<Task>,
+    pub watches: Watches,
     pub policy: Policy,
     pub is_major: bool,
     pub copied_bytes: usize,

@@ -13,8 +13,10 @@ mod mutator;
 mod policy;
 mod root;
 mod tracer;
+mod weak;
 
 pub(super) use block::position;
 pub use heap::{Heap, HeapOptions};
 pub use mutator::Mutator;
 pub use root::Root;
+pub use weak::Weak;

@@ -2,7 +2,7 @@
 
 use super::Heap;
 use super::block::{LARGE_WORDS, Region, Space};
-use super::heap::Notes;
+use super::heap::{Notes, Usage};
 use crate::store::{Brake, Object, Task, Value};
 use crate::sync::plain::Arc;
 
@@ -88,6 +88,12 @@ impl Mutator {
     pub(in crate::store) fn prefetch(&self) {
         const AHEAD_BYTES: usize = 512;
         super::block::prefetch_for_writing(self.free.start + AHEAD_BYTES);
+    }
+
+    pub fn usage(&self) -> Usage {
+        let state = self.heap.state.lock();
+        let young = state.young_bytes.saturating_sub(self.free.bytes());
+        Usage { old: state.policy.old_bytes, young, interned: state.policy.interned_bytes }
     }
 
     /// Goes on in a block that has this much free.

@@ -77,6 +77,23 @@ impl SharedWork {
             regions = self.regions.lock();
         }
     }
+
+    /// Waits for a region, or for every other tracer to have run out. The caller stays busy, so they wait on.
+    fn take_unless_alone(&self) -> Option<Region> {
+        let backoff = Backoff::new();
+        loop {
+            let mut regions = self.regions.lock();
+            let region = regions.pop();
+            self.offered.store(regions.len(), Relaxed);
+            if region.is_some() || self.busy.load(Relaxed) == 1 {
+                return region;
+            }
+            drop(regions);
+            while self.offered.load(Relaxed) == 0 && self.busy.load(Relaxed) > 1 {
+                backoff.snooze();
+            }
+        }
+    }
 }
 
 pub(super) struct Tracer<'a> {
@@ -112,10 +129,19 @@ impl<'a> Tracer<'a> {
 
     /// A word of something that may have been moved, which overwrites only its first.
     #[inline(always)]
-    fn read(&self, pointer: Value, index: usize) -> Value {
+    pub fn read(&self, pointer: Value, index: usize) -> Value {
         // SAFETY: callers stay within the object, which is not freed while a tracer lives.
         // Acquire pairs with the swap in `forward`.
         Value::from_bits(unsafe { word(pointer.address().add(index)) }.load(Acquire))
+    }
+
+    /// Changes a word of an object, past the first.
+    ///
+    /// # Safety
+    /// The word lies within the object, no other tracer is at work, and the value needs no tracing.
+    pub unsafe fn write(&self, object: Value, index: usize, value: Value) {
+        // SAFETY: as the caller promises. Relaxed: the lock of the shared work or the rendezvous comes next.
+        unsafe { word(object.address().add(index)) }.store(value.bits(), Relaxed);
     }
 
     pub fn is_parked(&self, task: Task) -> bool {
@@ -128,10 +154,19 @@ impl<'a> Tracer<'a> {
 
     /// After tracing: where the task is now, if it was reached.
     pub fn survivor(&self, task: Task) -> Option<Task> {
-        if !task.value().is_young() {
-            return Some(task);
+        self.reached(task.value()).map(|moved| Task(task.0.moved(moved)))
+    }
+
+    /// After tracing: what a value is now, if it was reached. A bound variable stands for its value.
+    pub fn reached(&self, mut value: Value) -> Option<Value> {
+        while value.is_young() {
+            let first = self.read(value, 0);
+            if first.as_forward().is_some() || !value.is_variable() || Unbound::of(first).is_some() {
+                return first.as_forward();
+            }
+            value = first;
         }
-        self.read(task.value(), 0).as_forward().map(|moved| Task(task.0.moved(moved)))
+        Some(value)
     }
 
     /// What `value` is after the collection.
@@ -330,6 +365,15 @@ impl<'a> Tracer<'a> {
 
     /// Scans copies, its own and others', until no tracer has any left.
     pub fn trace(&mut self) {
+        self.trace_with(SharedWork::take);
+    }
+
+    /// The same, but the others go on waiting for work until this tracer calls [`trace`](Self::trace). At most one may.
+    pub fn trace_until_alone(&mut self) {
+        self.trace_with(SharedWork::take_unless_alone);
+    }
+
+    fn trace_with(&mut self, take: fn(&SharedWork) -> Option<Region>) {
         loop {
             while self.unscanned.len() > 1
                 && self.heap.work.is_wanted()
@@ -341,7 +385,7 @@ impl<'a> Tracer<'a> {
                 self.scan(region);
             } else if self.scanned < self.free.start {
                 self.scan_current_block();
-            } else if let Some(region) = self.heap.work.take() {
+            } else if let Some(region) = take(&self.heap.work) {
                 self.scan(region);
             } else {
                 return;
