@@ -40,8 +40,8 @@ impl Thread<'_, '_> {
             }
             Form::Try { body, marker } => self.sequence(*body, *marker, environment),
             Form::Raise { exception, .. } => {
-                let exception = self.call.determined(get(exception))?;
-                Err(Stop::Raise(errors::with_debug(&mut self.call, exception)))
+                self.call.determined(get(exception))?;
+                Err(Stop::Raise(errors::with_debug(&mut self.call, get(exception))))
             }
             Form::Thread { body, origin } => self.thread(*body, *origin, environment),
         }
