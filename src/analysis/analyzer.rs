@@ -71,6 +71,9 @@ impl Analyzer {
             }
             analyses.push(analysis);
         }
+        if let (Some(first), Some(warning)) = (analyses.first_mut(), &file.warning) {
+            first.diagnostics.insert(0, warning.clone());
+        }
         analyses
     }
 

@@ -149,6 +149,21 @@ impl<'a> UnknownNames<'a> {
         }
     }
 
+    /// Looks at the items of a list. An unknown name after the atom `suchthat` was meant as a generator's.
+    pub fn note_missing_generator(&mut self, scope: &Scope, items: &[Phrase]) {
+        for pair in items.windows(2) {
+            if let (PhraseKind::Atom(word), PhraseKind::Variable(name)) = (&pair[0].kind, &pair[1].kind)
+                && &**word == "suchthat"
+                && self.is_new(scope, name)
+            {
+                self.note_unusable(name, pair[1].span, || {
+                    unknown(name, pair[1].span)
+                        .hint(format!("A generator needs `in`: `suchthat {name} in Xs`."))
+                });
+            }
+        }
+    }
+
     /// The messages for the names that were noted, once all declarations of the unit have been seen.
     pub fn finish(self, scope: &Scope) -> Vec<Diagnostic> {
         let mut unknown: Vec<_> = self.unknown.into_iter().collect();

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use super::text::{Garbled, SourceText};
 use super::{FileId, Span};
 
 /// Whose code a file is. Messages point at the program rather than into the library.
@@ -23,6 +24,7 @@ pub struct SourceFile {
     /// Where it was read from. `\insert` and imports are relative to this.
     pub path: Option<PathBuf>,
     pub text: Cow<'static, str>,
+    pub garbled: Garbled,
     pub is_library: bool,
     /// Worked out on first use, since most runs never print a place.
     line_starts: OnceLock<Vec<usize>>,
@@ -121,6 +123,7 @@ static UNKNOWN: SourceFile = SourceFile {
     name: String::new(),
     path: None,
     text: Cow::Borrowed(""),
+    garbled: Garbled::NONE,
     is_library: true,
     line_starts: OnceLock::new(),
     marks: boxcar::Vec::new(),
@@ -136,16 +139,16 @@ impl Sources {
         &self,
         name: impl Into<String>,
         path: Option<PathBuf>,
-        text: impl Into<Cow<'static, str>>,
+        text: impl Into<SourceText>,
         kind: SourceKind,
     ) -> FileId {
-        let mut text = text.into();
+        let SourceText { mut text, garbled } = text.into();
         if text.contains('\r') {
             text = super::decode::with_newlines(&text).into();
         }
         let is_library = kind == SourceKind::Library;
         let (line_starts, marks) = Default::default();
-        let file = SourceFile { name: name.into(), path, text, is_library, line_starts, marks };
+        let file = SourceFile { name: name.into(), path, text, garbled, is_library, line_starts, marks };
         FileId(self.files.push(file) as u32)
     }
 

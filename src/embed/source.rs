@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::Error;
-use crate::diagnostic::{FileId, SourceKind, Sources, decode};
+use crate::diagnostic::{FileId, SourceKind, SourceText, Sources};
 
 /// Oz source text. A string converts into one.
 ///
@@ -17,7 +17,7 @@ use crate::diagnostic::{FileId, SourceKind, Sources, decode};
 pub struct Source {
     name: String,
     path: Option<PathBuf>,
-    text: String,
+    text: SourceText,
 }
 
 impl Source {
@@ -27,7 +27,7 @@ impl Source {
     /// let source = ozflow::Source::new("<request>", b"{Show 1}");
     /// ```
     pub fn new(name: impl Into<String>, bytes: impl AsRef<[u8]>) -> Self {
-        Self { name: name.into(), path: None, text: decode(bytes.as_ref()) }
+        Self { name: name.into(), path: None, text: SourceText::decode(bytes.as_ref()) }
     }
 
     /// Reads a file. Its `\insert`s and imports are found beside it.
@@ -65,6 +65,6 @@ impl From<&str> for Source {
 
 impl From<String> for Source {
     fn from(text: String) -> Self {
-        Self { name: "<text>".into(), path: None, text }
+        Self { name: "<text>".into(), path: None, text: text.into() }
     }
 }

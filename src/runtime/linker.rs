@@ -10,7 +10,7 @@ use super::front;
 use super::messages::Messages;
 use crate::backend::Backend;
 use crate::capacity::on_deep_stack;
-use crate::diagnostic::{SourceKind, decode};
+use crate::diagnostic::{SourceKind, SourceText};
 use crate::kernel::{Options, Origin, Procedure, Unit, Var};
 use crate::library::catalogue::{self, Module};
 use crate::library::{LoadError, Loader, Services};
@@ -123,7 +123,7 @@ impl Linker {
 
     fn file_here(&self, worker: &mut Worker, path: &Path) -> Result<Value, LoadError> {
         let sources = &self.services.sources;
-        let text = decode(&std::fs::read(path).map_err(LoadError::Unreadable)?);
+        let text = SourceText::decode(&std::fs::read(path).map_err(LoadError::Unreadable)?);
         let file = sources.add(path.display().to_string(), Some(path.into()), text, SourceKind::Program);
         let translation = front::translate_here(sources, &mut front::translator(), file, MODULE);
         self.messages.report(&translation.diagnostics);

@@ -72,7 +72,10 @@ fn skip_line(cursor: &mut Cursor) {
 }
 
 pub fn word(cursor: &mut Cursor) -> Token {
-    skip_while(cursor, |character| character.is_alphanumeric() || character == '_');
+    // Some systems store an accent as a character of its own, after its letter.
+    skip_while(cursor, |character| {
+        character.is_alphanumeric() || matches!(character, '_' | '\u{300}'..='\u{36f}')
+    });
     let word = cursor.slice();
     if word.starts_with(char::is_uppercase) {
         return Token::Variable;

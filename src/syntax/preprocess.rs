@@ -8,7 +8,7 @@ use super::directives::{Directives, SwitchChange, Switches};
 use super::explain::MAX_MISTAKES;
 use super::lexer::Lexer;
 use super::token::{Lexeme, Token};
-use crate::diagnostic::{Diagnostic, FileId, SourceKind, Sources, Span, decode};
+use crate::diagnostic::{Diagnostic, FileId, SourceKind, SourceText, Sources, Span};
 
 /// A few files that each insert the next one twice would otherwise grow without bound.
 const MAX_INSERTS: usize = 1_000;
@@ -48,6 +48,8 @@ pub struct TokenStream<'s> {
     pub quotes_end_with_line: bool,
     /// What was wrong with the directives read so far.
     pub errors: Vec<Diagnostic>,
+    /// The first token that seems to be written in another code page than it was read in.
+    pub garbled: Option<Span>,
 }
 
 impl<'s> TokenStream<'s> {
@@ -62,6 +64,7 @@ impl<'s> TokenStream<'s> {
             inserted: Vec::new(),
             quotes_end_with_line: false,
             errors: Vec::new(),
+            garbled: None,
         };
         stream.enter(file);
         stream
@@ -183,7 +186,12 @@ impl<'s> TokenStream<'s> {
         let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
         self.inserted.push(path.clone());
         let kind = if parent.is_library { SourceKind::Library } else { SourceKind::Program };
-        self.enter(self.sources.add(path.display().to_string(), Some(path.clone()), decode(&bytes), kind));
+        self.enter(self.sources.add(
+            path.display().to_string(),
+            Some(path.clone()),
+            SourceText::decode(&bytes),
+            kind,
+        ));
         Ok(())
     }
 
@@ -208,7 +216,14 @@ impl Iterator for TokenStream<'_> {
                     let error = self.obey(span).err();
                     self.errors.extend(error.filter(|_| self.errors.len() < MAX_MISTAKES));
                 }
-                Some(lexeme) if self.is_kept() => return Some(lexeme),
+                Some(lexeme @ Lexeme { span, .. }) if self.is_kept() => {
+                    if self.garbled.is_none()
+                        && self.sources.get(span.file).garbled.is_in(self.sources.text(span))
+                    {
+                        self.garbled = Some(span);
+                    }
+                    return Some(lexeme);
+                }
                 Some(_) => {}
             }
         }

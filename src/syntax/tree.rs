@@ -19,6 +19,8 @@ pub const MAX_NESTING: u32 = 2_000;
 #[derive(Debug)]
 pub struct Parsed {
     pub units: Vec<Result<Unit, Vec<Diagnostic>>>,
+    /// A doubt about how the text was decoded.
+    pub warning: Option<Diagnostic>,
     /// The switches that hold at its end.
     pub switches: Switches,
     /// The files that it inserts, at any depth, each once and in order.

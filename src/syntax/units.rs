@@ -23,8 +23,9 @@ pub fn parse_with(sources: &Sources, file: FileId, directives: &mut Directives) 
     let mut reader = Reader { sources, stream: TokenStream::new(sources, file, directives), declare: None };
     let in_phase = |errors: Vec<Diagnostic>| errors.into_iter().map(|it| it.found_in(Phase::Parse)).collect();
     let units = units(sources, file, &mut reader).into_iter().map(|unit| unit.map_err(in_phase)).collect();
+    let warning = reader.stream.garbled.map(|span| explain::other_code_page(span).found_in(Phase::Parse));
     let (switches, inserted) = reader.stream.finish();
-    Parsed { units, switches, inserted }
+    Parsed { units, warning, switches, inserted }
 }
 
 fn units(sources: &Sources, file: FileId, reader: &mut Reader) -> Vec<Result<Unit, Vec<Diagnostic>>> {

@@ -195,3 +195,24 @@ fn a_source_file_means_the_same_however_it_is_saved() {
         assert_eq!((&*finished.stdout, &*finished.stderr), ("233\ncafé\n", ""), "way {index}");
     }
 }
+
+#[test]
+fn text_in_another_code_page_gets_one_warning() {
+    let scratch = tempfile::tempdir().unwrap();
+    let warnings = |program: &[u8]| {
+        let finished = ozflow_in(scratch.path(), &["run", "-"], program);
+        assert_eq!(finished.status, 0, "{finished:?}");
+        finished.stderr.matches("not UTF-8").count()
+    };
+    // Words in Windows-1251, GBK and Shift JIS.
+    for word in [&b"\xf1\xeb\xee\xe2\xee"[..], b"\xc4\xe3\xba\xc3", b"\x83J\x83i"] {
+        assert_eq!(warnings(&[b"{Show '", word, b"'} declare {Show \"", word, b"\"}"].concat()), 1);
+        assert_eq!(warnings(&[b"% ", word, "\n{Show 'слово'}".as_bytes()].concat()), 0);
+    }
+    assert_eq!(warnings(b"{Show '\xab\xa0\xe9t\xe9\xa0\xbb cr\xe9\xe9e'}"), 0);
+}
+
+#[test]
+fn an_accent_may_follow_its_letter() {
+    check("declare Cafe\u{301}s = the\u{301} {Show {Length {AtomToString Cafe\u{301}s}}}", &["4"]);
+}

@@ -216,7 +216,8 @@ fn comprehensions() {
         "{Show [X suchthat X in nil]#X}",
         "{Show [N suchthat N in 1..N]}",
         "{Show [X suchthat X in nil do X]}",
-        "[{Show X} suchthat X in nil]",
+        "[X suchthat X in nil]",
+        "{Show [X suchthat X nil]}",
     ]));
 }
 

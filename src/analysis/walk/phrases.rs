@@ -347,7 +347,11 @@ impl Walk<'_> {
     fn structure<'p>(&mut self, phrase: &'p Phrase, postponed: &mut Postponed<'p>) {
         match &phrase.kind {
             PhraseKind::String(_) => {}
-            PhraseKind::List(items) | PhraseKind::Tuple(items) => self.parts(items, postponed),
+            PhraseKind::List(items) => {
+                self.unknown.note_missing_generator(&self.scope, items);
+                self.parts(items, postponed);
+            }
+            PhraseKind::Tuple(items) => self.parts(items, postponed),
             PhraseKind::Cons { items, tail } => self.parts(items.iter().chain([&**tail]), postponed),
             PhraseKind::Record { label, fields, open } => {
                 self.check_label(label, phrase.span);

@@ -62,6 +62,9 @@ fn stray(scene: &Scene, character: char) -> Finding {
         ('\\', _) => {
             error.label(scene.here(), "").hint("\"Not equal\" is `\\=`, and division is `/` or `div`.")
         }
+        ('\u{1b}', _) => error
+            .label(scene.here(), "this starts a colour code of a terminal")
+            .hint("Remove the codes, which come with text that is copied from coloured output."),
         ('&', _) => error.label(scene.here(), "a character must follow, as in `&a`"),
         _ => error.label(scene.here(), "this may only stand in quotes or in a comment"),
     }
@@ -116,6 +119,12 @@ pub fn bad_escape(text: &str, span: Span) -> Diagnostic {
              and \\x with two hexadecimal digits.",
         )
         .hint("For a backslash itself, write `\\\\`.")
+}
+
+pub fn other_code_page(span: Span) -> Diagnostic {
+    Diagnostic::warning("this file is not UTF-8, and this text is probably garbled")
+        .label(span, "read as Windows-1252, which it does not look like")
+        .hint("Save the file as UTF-8.")
 }
 
 /// For a file of which nothing parses. Archives, documents and compiled code are full of control codes.

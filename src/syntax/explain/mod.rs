@@ -13,7 +13,7 @@ mod prose;
 mod scene;
 mod structure;
 
-pub use characters::{bad_escape, not_text};
+pub use characters::{bad_escape, not_text, other_code_page};
 pub use prose::{misspelt_keyword, prose};
 pub use scene::indentation;
 pub use structure::{nested_declare, repeated_section, too_deep};
