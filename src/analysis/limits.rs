@@ -12,13 +12,17 @@ pub const MAX_NESTED_CONDITIONS: usize = 32;
 /// A closure has 15 bits for its arity.
 const MAX_ARITY: usize = 32_766;
 
-/// The code of each generator of a comprehension mentions each output.
-const MAX_COMPREHENSION_PARTS: usize = 1_000;
+/// The code for each level and generator of a comprehension mentions each output, so their product is bounded.
+const MAX_COMPREHENSION_SIZE: usize = 5_000;
 
-pub fn comprehension(parts: usize, span: Span) -> Option<Diagnostic> {
-    (parts > MAX_COMPREHENSION_PARTS).then(|| {
+pub fn comprehension(outputs: usize, tests: usize, span: Span) -> Option<Diagnostic> {
+    (outputs.saturating_mul(tests) > MAX_COMPREHENSION_SIZE).then(|| {
         Diagnostic::error("this comprehension is too large")
-            .label(span, format!("more than {MAX_COMPREHENSION_PARTS} outputs, levels and generators"))
+            .label(
+                span,
+                format!("its outputs times its levels and generators are more than {MAX_COMPREHENSION_SIZE}"),
+            )
+            .hint("Collect one record in each round, or use several comprehensions.")
     })
 }
 

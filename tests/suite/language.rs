@@ -181,12 +181,14 @@ fn line_names_the_place_at_run_time() {
 fn a_source_file_means_the_same_however_it_is_saved() {
     let scratch = tempfile::tempdir().unwrap();
     let clean = "\\define A\n\\ifdef A % yes\n\\insert part.oz\n\\endif\n{System.showInfo \"café\"}\n";
-    let utf16 = |text: String| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let ways: [&dyn Fn(&str) -> Vec<u8>; 4] = [
-        &|text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
-        &|text| utf16(format!("\u{feff}{}", text.replace('\n', " \t\r\n"))),
-        &|text| text.chars().map(|character| character as u8).collect(),
-        &|text| format!("{}\u{1a}", text.replace('\n', "\r")).into(),
+    fn utf16(text: String) -> Vec<u8> {
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    }
+    let ways: [fn(&str) -> Vec<u8>; 4] = [
+        |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
+        |text| utf16(format!("\u{feff}{}", text.replace('\n', " \t\r\n"))),
+        |text| text.chars().map(|character| character as u8).collect(),
+        |text| format!("{}\u{1a}", text.replace('\n', "\r")).into(),
     ];
     for (index, save) in ways.iter().enumerate() {
         std::fs::write(scratch.path().join("main.oz"), save(clean)).unwrap();

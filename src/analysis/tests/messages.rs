@@ -238,3 +238,11 @@ fn only_pure_comprehensions_are_functional() {
         assert!(!is_accepted(impure), "{impure}");
     }
 }
+
+#[test]
+fn a_comprehension_whose_code_would_be_huge_is_refused() {
+    let accepted = |count| {
+        analyse(&format!("_ = [{} suchthat {}]", "1 ".repeat(count), "_ in nil ".repeat(count))).accepted
+    };
+    assert_eq!([accepted(70), accepted(71)], [1, 0]);
+}

@@ -16,7 +16,7 @@ impl Walk<'_> {
     pub(super) fn comprehension(&mut self, comprehension: &Comprehension, span: Span) {
         let Comprehension { outputs, levels, body } = comprehension;
         let tests = levels.iter().map(|level| level.draws.len() + 1).sum();
-        if self.report(limits::comprehension(outputs.len() + tests, span)) {
+        if self.report(limits::comprehension(outputs.len(), tests, span)) {
             return;
         }
         let features = || outputs.iter().filter_map(|output| output.field.feature.as_ref());

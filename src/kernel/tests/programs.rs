@@ -108,6 +108,8 @@ fn damaged_programs_are_refused_with_an_error_or_translate_soundly() {
         "X",
         "!X",
         "self",
+        "fail",
+        "FD",
         "skip",
         "a",
         "1.5",
