@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::diagnostic::frames::{self, Verdict};
-use crate::diagnostic::{Diagnostic, FileId, SourceKind, decode};
+use crate::diagnostic::{Diagnostic, FileId, SourceKind, SourceText};
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::compilation::{Compilation, Compiled};
@@ -46,7 +46,7 @@ fn add_file(call: &Call, name: &str) -> Result<FileId, Diagnostic> {
     let path = candidates.find(|path| path.is_file());
     let unreadable = |why: String| Diagnostic::error(format!("cannot read `{name}`: {why}"));
     let path = path.ok_or_else(|| unreadable("there is no such file".into()))?;
-    let text = decode(&std::fs::read(&path).map_err(|error| unreadable(error.to_string()))?);
+    let text = SourceText::decode(&std::fs::read(&path).map_err(|error| unreadable(error.to_string()))?);
     Ok(call.services.sources.add(name, Some(path), text, SourceKind::Program))
 }
 
