@@ -130,7 +130,7 @@ fn each_unsupported_feature_is_named() {
         ("{Show {Connection.offer 1}}", 1, "distributed programming"),
         ("{OS.signal 'SIGINT' ignore}", 1, "signals"),
         ("functor import OS(fopen:Run) define _ = {Run a r} end", 1, "file handles"),
-        ("{Show {VM.ncores}}", 2, "virtual machines"),
+        ("{Show {VM.ncores}}", 1, "virtual machines"),
         ("class C from Open.socket end", 1, "networking"),
         ("declare [Q] = {Module.link ['x-oz://system/adt/Queue.ozf']} _ = {Q.new}", 1, "add-on libraries"),
     ] {

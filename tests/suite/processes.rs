@@ -63,9 +63,10 @@ fn a_command_blocks_only_its_thread_and_is_not_for_os_wait() {
 /// The child holds the output open, so this ends only if the child does.
 #[test]
 fn a_timeout_ends_the_wait_and_the_child() {
+    let line = if cfg!(target_os = "linux") { "sleep 1000; true" } else { "exec sleep 1000" };
     for schedule in SCHEDULES {
         for program in
-            [r#"_ = {OS.system "exec sleep 1000"}"#, "{{New Open.pipe init(cmd:cat)} read(list:_)}"]
+            [&format!("_ = {{OS.system '{line}'}}"), "{{New Open.pipe init(cmd:cat)} read(list:_)}"]
         {
             assert_eq!(run(&[&schedule[..], &["--timeout", "0.5"]].concat(), program).status, 4, "{program}");
         }

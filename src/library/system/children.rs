@@ -28,6 +28,29 @@ fn status(child: &mut Child) -> Option<i64> {
     child.try_wait().map_or(Some(LOST), |status| status.map(posix::raw_status))
 }
 
+/// The processes, and after them all that they have started, where the system has Linux's `/proc`.
+///
+/// A shell passes no signal on, and its command would keep our output open. A process group for each child
+/// would reach them too, but could not read from the terminal.
+fn with_descendants(mut processes: Vec<u32>) -> Vec<u32> {
+    let with_parent = |entry: std::io::Result<std::fs::DirEntry>| {
+        let entry = entry.ok()?;
+        let process: u32 = entry.file_name().to_str()?.parse().ok()?;
+        let status = std::fs::read(entry.path().join("stat")).ok()?;
+        // The name comes first, in parentheses, and may hold anything. Then come the state and the parent.
+        let fields = str::from_utf8(status.rsplit(|byte| *byte == b')').next()?).ok()?;
+        Some((process, fields.split_ascii_whitespace().nth(1)?.parse::<u32>().ok()?))
+    };
+    let listing =
+        (cfg!(target_os = "linux") && !processes.is_empty()).then(|| std::fs::read_dir("/proc").ok());
+    let mut others: Vec<(u32, u32)> =
+        listing.flatten().into_iter().flatten().filter_map(with_parent).collect();
+    while let Some(index) = others.iter().position(|(_, parent)| processes.contains(parent)) {
+        processes.push(others.swap_remove(index).0);
+    }
+    processes
+}
+
 impl Children {
     pub fn add(&self, child: Child, role: Role) -> u32 {
         let number = child.id();
@@ -70,8 +93,9 @@ impl Children {
     pub fn release(&self, is_cut_short: bool) {
         let mut children = std::mem::take(&mut *self.0.lock());
         children.retain_mut(|(child, _)| status(child).is_none());
-        for (child, _) in children.iter().filter(|(_, role)| is_cut_short || *role == Role::Dependent) {
-            posix::signal(child.id().into(), "SIGTERM");
+        let doomed = children.iter().filter(|(_, role)| is_cut_short || *role == Role::Dependent);
+        for process in with_descendants(doomed.map(|(child, _)| child.id()).collect()) {
+            posix::signal(process.into(), "SIGTERM");
         }
         if !children.is_empty() {
             // A host that lives on should collect no zombies. Without a thread, it does.
