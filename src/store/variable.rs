@@ -233,3 +233,20 @@ impl Mutator {
         false
     }
 }
+
+#[cfg(all(test, not(feature = "loom")))]
+mod tests {
+    use super::*;
+    use crate::store::{Heap, HeapOptions};
+
+    #[test]
+    fn reading_through_a_chain_of_aliases_shortens_it() {
+        let mut heap = Mutator::new(Heap::new(HeapOptions::with_limit(1 << 30)));
+        let chain: Vec<Value> = (0..4096).map(|_| heap.variable()).collect();
+        chain.windows(2).rev().for_each(|pair| heap.unify(pair[1], pair[0]).unwrap());
+        let links = || std::iter::successors(chain[4095].binding(), |link| link.binding()).count();
+        assert_eq!(links(), 4095);
+        (0..12).for_each(|_| assert_eq!(chain[4095].resolve(), chain[0]));
+        assert!(links() <= SHORT_CHAIN as usize + 2);
+    }
+}

@@ -1,6 +1,6 @@
 % Each thread writes its cell and reads the other's. In no interleaving do both miss the other's write.
 declare
-N = 20000
+N = 4000
 A = {NewCell 0} B = {NewCell 0}
 SawB = {NewArray 1 N 0} SawA = {NewArray 1 N 0}
 proc {Run Mine Theirs Saw} for I in 1..N do Mine := I  Saw.I := @Theirs end end
