@@ -138,18 +138,24 @@ impl Worker {
     /// a brake. In a network the brake stays.
     fn catch_up(&mut self, brake: Brake) {
         let read = brake.backlog();
-        self.renew(brake, 0);
         if self.crowding() < NETWORK {
-            brake.set_expiry(&mut self.heap, 0);
+            self.expire(brake);
+        } else {
+            self.renew(brake, 0);
         }
         self.release_from(brake, read);
     }
 
     fn drop_brake(&mut self, brake: Brake) {
+        self.expire(brake);
+        self.release_from(brake, 0);
+    }
+
+    /// Looking at the consumer is of use again from now on.
+    fn expire(&mut self, brake: Brake) {
         Handle::of(brake.consumer()).into_iter().for_each(|thread| thread.set_respite(&mut self.heap, 0));
         brake.set_backlog(&mut self.heap, 0);
         brake.set_expiry(&mut self.heap, 0);
-        self.release_from(brake, 0);
     }
 
     fn release_from(&mut self, brake: Brake, read: usize) {
