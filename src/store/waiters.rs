@@ -138,8 +138,8 @@ impl Mutator {
         view
     }
 
-    /// Returns false if the variable has been bound. Otherwise the brake stays until it changes, and then
-    /// turns up in [`Mutator::take_loose_brake`] on the worker that changed it.
+    /// Returns false if the variable has been bound. Otherwise the brake stays until it is, and then
+    /// turns up in [`Mutator::take_loose_brake`] on the worker that bound it.
     pub fn put_brake(&mut self, brake: Brake, end: Variable) -> bool {
         self.join(end.value(), brake.0, false, |_| false)
     }
@@ -193,11 +193,15 @@ impl Mutator {
     }
 
     fn loosen(&mut self, brake: Brake, stream: Value) {
-        if brake.expiry() > 0 {
-            self.loose_brakes.push((brake, stream));
-            if stream.is_cons() && self.passed_brake.is_none_or(|other| other.backlog() < brake.backlog()) {
-                self.passed_brake = Some(brake);
-            }
+        // A variable that has only become needed is still the stream's end.
+        if brake.expiry() == 0
+            || stream.unbound().is_ok_and(|end| end.is_needed() && self.put_brake(brake, end))
+        {
+            return;
+        }
+        self.loose_brakes.push((brake, stream));
+        if stream.is_cons() && self.passed_brake.is_none_or(|other| other.backlog() < brake.backlog()) {
+            self.passed_brake = Some(brake);
         }
     }
 

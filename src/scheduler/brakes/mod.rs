@@ -215,6 +215,13 @@ impl Worker {
         CAPACITY / self.crowding()
     }
 
+    /// Whether the running thread should stop after its slice although no other is waiting here: it may have to
+    /// be held, or has been behind before.
+    pub(super) fn is_of_interest_to_brakes(&self) -> bool {
+        self.heap.has_passed_brake()
+            || (Handle::of(self.current()).and_then(Handle::respite) == Some(0) && self.has_company())
+    }
+
     /// A lone thread has no producer to wait for.
     fn has_company(&self) -> bool {
         let scheduler = self.scheduler();

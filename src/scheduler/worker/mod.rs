@@ -52,6 +52,8 @@ pub struct Worker {
     has_left: bool,
     is_uninterruptible: bool,
     seeded: Option<Seeded>,
+    /// How many slices are left of a round of short ones, and what decides on them.
+    short_slices: usize,
     jitter: Rng,
     counts: Counts,
 }
@@ -125,6 +127,7 @@ impl Worker {
             has_left: false,
             is_uninterruptible: false,
             seeded,
+            short_slices: 0,
             jitter: Rng::with_seed(index as u64),
             counts: Counts::default(),
         }
@@ -246,7 +249,7 @@ impl Worker {
         let earlier = std::mem::replace(&mut self.allocated, self.heap.allocated());
         let weight = ((self.allocated - earlier) / BYTES_PER_WEIGHT).clamp(1, self.crowding());
         self.slice_left = self.slice_left.saturating_sub(cost * weight as u32);
-        if self.slice_left == 0 && self.queue.is_empty() && !self.heap.has_passed_brake() {
+        if self.slice_left == 0 && self.queue.is_empty() && !self.is_of_interest_to_brakes() {
             self.end_slice(None);
             if !self.queue.is_empty() {
                 self.give_up_slice();
@@ -331,17 +334,22 @@ impl Worker {
         }
         self.take_woken();
         self.queue.end_slice(preempted);
-        let is_next_busy = || self.queue.tasks().next().is_some_and(|next| next.reason() == Reason::Ready);
-        if preempted.is_some() && self.seeded.is_none() && self.crowding() <= 2 && is_next_busy() {
-            self.shorten_some_slices();
+        if self.seeded.is_none() {
+            self.shorten_some_slices(preempted.is_some());
         }
     }
 
     /// Threads that poll cells for their turn, as in Peterson's algorithm, can fall into step: each is only
-    /// ever preempted while it waits for the other, and gets one turn for each time slice. A slice of a few
-    /// steps now and then leaves one where it is in nobody's way.
-    fn shorten_some_slices(&mut self) {
-        if self.jitter.u32(..2) == 0 {
+    /// ever preempted while it waits for the other, and gets one turn for each time slice. So a few busy
+    /// threads now and then get an extra round of some steps each, which leaves one in nobody's way.
+    fn shorten_some_slices(&mut self, has_preempted: bool) {
+        let are_few_and_busy =
+            || self.crowding() <= 2 && self.queue.tasks().all(|task| task.reason() == Reason::Ready);
+        self.short_slices = match self.short_slices {
+            0 if has_preempted && are_few_and_busy() => self.queue.private_len() * self.jitter.usize(..2),
+            left => left.saturating_sub(1),
+        };
+        if self.short_slices > 0 {
             // The engines' steps differ in size, so the scale is drawn too.
             let longest = 1 << self.jitter.u32(2..8);
             let steps = self.jitter.u32(1..=longest);
