@@ -35,7 +35,7 @@ mod vm;
 pub use diagnostic::{LineDecoder, frames, visible};
 /// For the front ends, and no promise to anyone else.
 #[doc(hidden)]
-pub use embed::{Answer, EditorSession};
+pub use embed::{Answer, BatchCompiler, Compiled, EditorSession, Goal, local_path};
 pub use embed::{BigInt, Entry, Handle, List, Progress, Record, Sender, Stream, Value, Variable, Wait};
 pub use embed::{
     Builder, Dialect, Engine, Error, ErrorKind, Findings, Interrupter, Runtime, Source, Stats, TraceFormat,

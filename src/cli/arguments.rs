@@ -1,6 +1,7 @@
 //! The commands and their options.
 
 use std::ffi::OsString;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -13,11 +14,12 @@ Examples:
   ozflow                              type entries at a prompt
   ozflow hello.oz                     run a file (short for `ozflow run hello.oz`)
   echo '{Show 6 * 7}' | ozflow -      run standard input
-  ozflow run app.oz -- --size=3       pass arguments to Application.getArgs
+  ozflow app.oz --size=3              pass arguments to Application.getArgs
   ozflow check *.oz                   report mistakes without running anything
   ozflow explore race.oz              find outputs that depend on the schedule
   ozflow run --seed 12 race.oz        replay one of them
   ozflow trace max.oz                 watch the abstract machine, step by step
+  ozflow setup ~/.local/ozflow        make ozc and ozengine, for Makefiles and editors
 
 Exit status:
   0 the program ended    1 uncaught exception    2 refused
@@ -77,6 +79,8 @@ pub enum Command {
     /// Run a program on the abstract machine, and show each step
     #[command(after_help = TRACE_EXAMPLES)]
     Trace(super::trace::Trace),
+    /// Make the commands ozc and ozengine, which stand in for Mozart's
+    Setup(super::mozart::setup::Setup),
     /// Print the script that makes a shell complete ozflow's commands
     #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions {
@@ -181,7 +185,8 @@ impl From<Dialect> for ozflow::Dialect {
     }
 }
 
-/// Exits with status 2 on a mistake.
+/// Exits with status 2 on a mistake. What follows the file in `ozflow FILE ..` is the program's, unless `run`
+/// can take all of it.
 pub fn parse() -> Command {
     let mut words: Vec<OsString> = std::env::args_os().collect();
     let is_command = |word: &OsString| {
@@ -192,15 +197,43 @@ pub fn parse() -> Command {
     let is_for_run = |word: &OsString| {
         Path::new(word).exists() || !word.as_encoded_bytes().iter().all(u8::is_ascii_alphabetic)
     };
-    if words.get(1).is_some_and(|word| !is_command(word) && is_for_run(word)) {
+    let is_short = words.get(1).is_some_and(|word| !is_command(word) && is_for_run(word));
+    let is_called_setup = words.get(1).is_some_and(|word| word == "setup" && Path::new(word).is_file());
+    if is_short || (is_called_setup && is_run(&words[1..])) {
         words.insert(1, "run".into());
     }
-    let parsed = Arguments::try_parse_from(&words).unwrap_or_else(|error| {
+    let parsed = Arguments::try_parse_from(&words).or_else(|error| {
+        let file =
+            file_among(&words).filter(|file| error.use_stderr() && (is_short || is_script(&words[*file])));
+        let (own, passed) = words.split_at(file.ok_or(error)? + 1);
+        Arguments::try_parse_from([own, &["--".into()], passed].concat())
+    });
+    let parsed = parsed.unwrap_or_else(|error| {
         // The complaint quotes the words, which must not drive the terminal.
         let printable = words.iter().map(|word| visible::marked(&word.to_string_lossy()).into_owned());
         Arguments::try_parse_from(printable).err().unwrap_or(error).exit()
     });
     parsed.command.unwrap_or_else(|| Command::Repl(Default::default()))
+}
+
+/// Whether `ozflow run` takes these words.
+fn is_run(words: &[OsString]) -> bool {
+    Arguments::try_parse_from([&["ozflow".into(), "run".into()], words].concat()).is_ok()
+}
+
+/// Where the program is named in `ozflow run ..`, if all before it is in order.
+fn file_among(words: &[OsString]) -> Option<usize> {
+    /// More words than `run` has options with their values.
+    const FURTHEST: usize = 64;
+    words.get(1).filter(|command| *command == "run")?;
+    (2..words.len().min(FURTHEST)).find(|last| is_run(&words[2..=*last]))
+}
+
+/// Whether the system may have started ozflow for this file, by its first line.
+fn is_script(path: &OsString) -> bool {
+    let mut start = [0; 2];
+    let mut read = || std::fs::File::open(path)?.read_exact(&mut start);
+    Path::new(path).is_file() && read().is_ok() && start == *b"#!"
 }
 
 pub fn completions(shell: Shell) -> String {

@@ -48,22 +48,23 @@ pub fn check(options: Check) -> Result<ExitCode, Error> {
     let all: Vec<Findings> =
         memory::thread_pool().install(|| options.files.par_iter().map(check_file).collect());
     let refused = all.iter().filter(|findings| findings.is_refused()).count();
-    match options.format {
+    let status =
+        if refused == 0 { ExitCode::SUCCESS } else { terminal::status_of(ErrorKind::Refused).into() };
+    Ok(match options.format {
         Format::Text => {
             let reports = all.iter().map(|findings| findings.report(terminal::wants_colour()));
             let mut reports: Vec<String> = reports.filter(|report| !report.is_empty()).collect();
             if refused > 0 && all.len() > 1 {
                 reports.push(format!("{refused} of {} files refused\n", all.len()));
             }
-            terminal::say(&reports.join("\n"));
+            terminal::deliver_messages(&reports.join("\n"), status)
         }
         Format::Json => {
             let messages: Value =
                 options.files.iter().zip(&all).flat_map(|(path, all)| messages(path, all)).collect();
-            terminal::print(&format!("{}\n", visible::json(&messages.to_string(), |_| false)));
+            terminal::deliver(&format!("{}\n", visible::json(&messages.to_string(), |_| false)), status)
         }
-    }
-    Ok(if refused == 0 { ExitCode::SUCCESS } else { terminal::status_of(ErrorKind::Refused).into() })
+    })
 }
 
 /// A message without a place is about the file as a whole.

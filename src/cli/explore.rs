@@ -32,7 +32,7 @@ struct Tally {
 type Outcomes = HashMap<Outcome, Tally>;
 
 pub fn explore(mut options: Explore) -> Result<ExitCode, Error> {
-    let source = terminal::read_source(&options.program.file)?;
+    let source = terminal::read_program(&options.program.file)?;
     // It draws on standard error, and only if that is a terminal.
     let progress = ProgressBar::new(options.runs);
     if let Ok(style) = ProgressStyle::with_template("exploring {bar:30} {pos}/{len}") {
@@ -55,8 +55,8 @@ pub fn explore(mut options: Explore) -> Result<ExitCode, Error> {
     progress.finish_and_clear();
     let mut outcomes: Vec<(Outcome, Tally)> = outcomes?.into_iter().collect();
     outcomes.sort_by_key(|(_, tally)| (std::cmp::Reverse(tally.runs), tally.first_seed));
-    terminal::print(&describe(&outcomes, &options));
-    Ok(if outcomes.len() == 1 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    let status = if outcomes.len() == 1 { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    Ok(terminal::deliver(&describe(&outcomes, &options), status))
 }
 
 fn merge(mut left: Outcomes, right: Outcomes) -> Outcomes {

@@ -19,6 +19,5 @@ pub struct Kernel {
 
 pub fn kernel(options: Kernel) -> Result<ExitCode, Error> {
     let builder = Runtime::builder().functional(options.functional).colour(terminal::wants_colour());
-    terminal::print(&builder.kernel(terminal::read_source(&options.file)?)?);
-    Ok(ExitCode::SUCCESS)
+    Ok(terminal::deliver(&builder.kernel(terminal::read_source(&options.file)?)?, ExitCode::SUCCESS))
 }

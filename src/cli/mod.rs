@@ -5,6 +5,7 @@ mod check;
 mod explore;
 mod kernel;
 mod memory;
+mod mozart;
 mod opi;
 mod repl;
 mod run;
@@ -19,9 +20,8 @@ use arguments::Command;
 
 pub fn main() -> ExitCode {
     memory::prepare();
-    if std::env::args_os().nth(1).is_some_and(|url| url == "x-oz://system/OPI.ozf") {
-        let builder = ozflow::Runtime::builder().dialect(ozflow::Dialect::Mozart2);
-        return opi::serve(builder).unwrap_or_else(|error| terminal::fail(&error));
+    if let Some(status) = mozart::main() {
+        return status;
     }
     let result = match arguments::parse() {
         Command::Repl(options) => repl::repl(options),
@@ -30,9 +30,9 @@ pub fn main() -> ExitCode {
         Command::Trace(options) => trace::trace(options),
         Command::Explore(options) => explore::explore(options),
         Command::Check(options) => check::check(options),
+        Command::Setup(options) => Ok(mozart::setup::setup(options)),
         Command::Completions { shell } => {
-            terminal::print(&arguments::completions(shell));
-            Ok(ExitCode::SUCCESS)
+            Ok(terminal::deliver(&arguments::completions(shell), ExitCode::SUCCESS))
         }
     };
     result.unwrap_or_else(|error| terminal::fail(&error))

@@ -2,13 +2,13 @@
 
 use std::process::ExitCode;
 
-use ozflow::{Error, ErrorKind, Runtime, Stats};
+use ozflow::{Builder, Error, ErrorKind, Runtime, Stats};
 
 use super::arguments::Run;
 use super::{signals, terminal};
 
 pub fn run(options: Run) -> Result<ExitCode, Error> {
-    let source = terminal::read_source(&options.program.file)?;
+    let source = terminal::read_program(&options.program.file)?;
     let mut builder =
         options.program.builder().show_suspended(options.show_suspended).colour(terminal::wants_colour());
     builder = builder.stack_note(terminal::stack_note(options.stack_note));
@@ -27,11 +27,7 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
     if let Some(timeout) = options.timeout {
         builder = builder.timeout(timeout);
     }
-    if let Some(screen) = super::screen::Screen::open() {
-        builder = screen.connect(builder);
-    }
-    let runtime = builder.build()?;
-    stop_on_ctrl_c(&runtime);
+    let runtime = at_terminal(builder)?;
     let status = runtime.run(source).map_or_else(|error| fail_in_time(&error), |()| ExitCode::SUCCESS);
     if options.stats {
         terminal::say(&describe(&runtime.stats()));
@@ -49,6 +45,14 @@ fn fail_in_time(error: &Error) -> ExitCode {
         std::thread::Builder::new().spawn(give_up).ok();
     }
     terminal::fail(error)
+}
+
+/// A runtime that heeds Ctrl-C, and whose browser is live if somebody watches.
+pub fn at_terminal(mut builder: Builder) -> Result<Runtime, Error> {
+    if let Some(screen) = super::screen::Screen::open() {
+        builder = screen.connect(builder);
+    }
+    builder.build().inspect(stop_on_ctrl_c)
 }
 
 /// The first Ctrl-C lets the runtime write what was browsed. A second does not wait for that.

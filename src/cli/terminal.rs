@@ -8,6 +8,11 @@ use ozflow::{Error, ErrorKind, Source};
 
 pub const INTERRUPTED: u8 = 130;
 
+/// A source, or a compiled functor.
+pub fn read_program(path: &Path) -> Result<Source, Error> {
+    Source::compiled(path).filter(|_| path != Path::new("-")).map_or_else(|| read_source(path), Ok)
+}
+
 pub fn read_source(path: &Path) -> Result<Source, Error> {
     if path != Path::new("-") {
         return Source::open(path);
@@ -42,6 +47,34 @@ pub fn say(text: &str) {
 /// Writes to standard output, and stays quiet if that is closed.
 pub fn print(text: &str) {
     io::stdout().write_all(text.as_bytes()).ok();
+}
+
+/// Writes to standard output. A reader that has gone wanted no more, which is no error.
+pub fn try_print(text: &str) -> io::Result<()> {
+    write_whole(io::stdout(), text)
+}
+
+fn write_whole(mut stream: impl Write, text: &str) -> io::Result<()> {
+    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
+}
+
+/// Prints what a command was asked for, and gives its status unless that output is lost.
+pub fn deliver(text: &str, status: ExitCode) -> ExitCode {
+    unless_lost(try_print(text), status)
+}
+
+/// The same on standard error.
+pub fn deliver_messages(text: &str, status: ExitCode) -> ExitCode {
+    unless_lost(write_whole(io::stderr(), text), status)
+}
+
+fn unless_lost(written: io::Result<()>, status: ExitCode) -> ExitCode {
+    let Err(error) = written else { return status };
+    say(&format!("error: cannot write the output: {error}\n"));
+    status_of(ErrorKind::Io).into()
 }
 
 pub fn fail(error: &Error) -> ExitCode {

@@ -140,7 +140,8 @@ impl Diagnostic {
     fn quotation(&self, sources: &Sources) -> String {
         let labels = Self { labels: self.labels.clone(), ..Self::new(Severity::Note, "") };
         let rendered = labels.render(sources, false);
-        rendered.lines().skip_while(|line| line.trim() != "|").skip(1).collect::<Vec<_>>().join("\n")
+        let lines = rendered.lines().skip_while(|line| !line.trim_start().starts_with(['|', '=']));
+        lines.skip_while(|line| line.trim() == "|").collect::<Vec<_>>().join("\n")
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
 use super::visible::{NO_CHARACTER, picture, printable};
 use super::{Diagnostic, FileId, Label, Severity, SourceFile, Sources};
@@ -28,6 +28,10 @@ impl Diagnostic {
         for stretch @ (file, _) in self.stretches(sources) {
             let labels: Vec<&Label> =
                 self.labels.iter().filter(|label| sources.stretch(label.span) == stretch).collect();
+            if sources.get(file).is_absent {
+                group = group.elements(labels.iter().flat_map(|label| without_text(sources, label)));
+                continue;
+            }
             let lead = labels.iter().find(|label| label.is_primary).unwrap_or(&labels[0]);
             let place = format!("{}{END_OF_PLACE}", sources.location(lead.span));
             group = group.element(snippet(sources.get(file), &labels).path(place));
@@ -48,6 +52,16 @@ impl Diagnostic {
             }
         }
         stretches
+    }
+}
+
+/// For a label whose line cannot be quoted: its place, and what it says.
+fn without_text<'a>(sources: &Sources, label: &'a Label) -> Vec<Element<'a>> {
+    let place = sources.location(label.span).to_string();
+    match (label.is_primary, printable(&label.text)) {
+        (true, text) if text.is_empty() => vec![Origin::path(place).into()],
+        (true, text) => vec![Origin::path(place).into(), Level::NOTE.no_name().message(text).into()],
+        (false, text) => vec![Level::NOTE.no_name().message(format!("{place}: {text}")).into()],
     }
 }
 

@@ -16,6 +16,9 @@ pub enum SourceKind {
     Library,
 }
 
+/// An offset in an absent file has its column in this many low bits, and the index of its line above.
+pub(super) const ABSENT_COLUMN_BITS: u32 = 10;
+
 /// One decoded source text.
 #[derive(Debug)]
 pub struct SourceFile {
@@ -26,6 +29,8 @@ pub struct SourceFile {
     pub text: Cow<'static, str>,
     pub garbled: Garbled,
     pub is_library: bool,
+    /// Whether only its name is known, as for code from a pickle.
+    pub is_absent: bool,
     /// Worked out on first use, since most runs never print a place.
     line_starts: OnceLock<Vec<usize>>,
     /// The `\line` directives that have been obeyed, in the order of the text.
@@ -66,6 +71,10 @@ impl SourceFile {
         }
     }
 
+    pub(super) fn is_renumbered(&self) -> bool {
+        !self.marks.is_empty()
+    }
+
     fn line_starts(&self) -> &[usize] {
         self.line_starts.get_or_init(|| {
             std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect()
@@ -74,12 +83,19 @@ impl SourceFile {
 
     /// The line that holds a byte, counted from 0.
     pub(super) fn line_index(&self, offset: usize) -> usize {
+        if self.is_absent {
+            return offset >> ABSENT_COLUMN_BITS;
+        }
         self.line_starts().partition_point(|&start| start <= offset) - 1
+    }
+
+    pub(super) fn line_start(&self, index: usize) -> usize {
+        if self.is_absent { index << ABSENT_COLUMN_BITS } else { self.line_starts()[index] }
     }
 
     /// The bytes of a line, without its line end.
     pub(super) fn line_range(&self, index: usize) -> Range<usize> {
-        let starts = self.line_starts();
+        let (starts, index) = (self.line_starts(), if self.is_absent { 0 } else { index });
         starts[index]..starts.get(index + 1).map_or(self.text.len(), |next| next - 1)
     }
 
@@ -125,9 +141,15 @@ static UNKNOWN: SourceFile = SourceFile {
     text: Cow::Borrowed(""),
     garbled: Garbled::NONE,
     is_library: true,
+    is_absent: false,
     line_starts: OnceLock::new(),
     marks: boxcar::Vec::new(),
 };
+
+/// The text with every kind of line end turned into `\n`.
+pub(super) fn normalised(text: Cow<'static, str>) -> Cow<'static, str> {
+    if text.contains('\r') { super::decode::with_newlines(&text).into() } else { text }
+}
 
 impl Sources {
     pub fn new() -> Self {
@@ -142,13 +164,27 @@ impl Sources {
         text: impl Into<SourceText>,
         kind: SourceKind,
     ) -> FileId {
-        let SourceText { mut text, garbled } = text.into();
-        if text.contains('\r') {
-            text = super::decode::with_newlines(&text).into();
-        }
-        let is_library = kind == SourceKind::Library;
-        let (line_starts, marks) = Default::default();
-        let file = SourceFile { name: name.into(), path, text, garbled, is_library, line_starts, marks };
+        let SourceText { text, garbled } = text.into();
+        let (text, is_library) = (normalised(text), kind == SourceKind::Library);
+        let (is_absent, line_starts, marks) = Default::default();
+        let file =
+            SourceFile { name: name.into(), path, text, garbled, is_library, is_absent, line_starts, marks };
+        FileId(self.files.push(file) as u32)
+    }
+
+    /// Adds a file of the program whose text is not at hand.
+    pub fn add_absent(&self, name: &str) -> FileId {
+        let (path, text, garbled, is_library, line_starts, marks) = Default::default();
+        let file = SourceFile {
+            name: name.into(),
+            path,
+            text,
+            garbled,
+            is_library,
+            is_absent: true,
+            line_starts,
+            marks,
+        };
         FileId(self.files.push(file) as u32)
     }
 
@@ -184,9 +220,10 @@ impl Sources {
 
     pub fn location(&self, span: Span) -> Location<'_> {
         let file = self.get(span.file);
-        let offset = file.clamp(span).start;
+        let offset = if file.is_absent { span.start as usize } else { file.clamp(span).start };
         let index = file.line_index(offset);
-        let column = file.text[file.line_range(index).start..offset].chars().count();
+        let before = file.line_start(index)..offset;
+        let column = file.text.get(before.clone()).map_or(before.len(), |text| text.chars().count());
         let (file, line) = file.named_line(index);
         Location { file, line, column: column as u32 + 1 }
     }

@@ -16,15 +16,15 @@ mod source;
 mod stats;
 mod value;
 
-pub use crate::library::Dialect;
-pub use crate::runtime::Engine;
+pub use crate::library::{Dialect, local_path};
+pub use crate::runtime::{Engine, Goal};
 pub use crate::trace::TraceFormat;
 pub use builder::Builder;
 pub use entry::{Entry, Progress};
 pub use error::{Error, ErrorKind};
 pub use findings::Findings;
 pub use handle::{Handle, Sender, Stream, Variable, Wait};
-pub use runtime::{Answer, EditorSession, Interrupter, Runtime};
+pub use runtime::{Answer, BatchCompiler, Compiled, EditorSession, Interrupter, Runtime};
 pub use source::Source;
 pub use stats::Stats;
 pub use value::{BigInt, List, Record, Value};

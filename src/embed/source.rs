@@ -4,7 +4,8 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::Error;
-use crate::diagnostic::{FileId, SourceKind, SourceText, Sources};
+use crate::diagnostic::{FileId, SourceKind, SourceText, Sources, path_to_text};
+use crate::library;
 
 /// Oz source text. A string converts into one.
 ///
@@ -18,6 +19,7 @@ pub struct Source {
     name: String,
     path: Option<PathBuf>,
     text: SourceText,
+    kind: SourceKind,
 }
 
 impl Source {
@@ -27,7 +29,12 @@ impl Source {
     /// let source = ozflow::Source::new("<request>", b"{Show 1}");
     /// ```
     pub fn new(name: impl Into<String>, bytes: impl AsRef<[u8]>) -> Self {
-        Self { name: name.into(), path: None, text: SourceText::decode(bytes.as_ref()) }
+        Self {
+            name: name.into(),
+            path: None,
+            text: SourceText::decode(bytes.as_ref()),
+            kind: SourceKind::Program,
+        }
     }
 
     /// Reads a file. Its `\insert`s and imports are found beside it.
@@ -48,12 +55,26 @@ impl Source {
         })
     }
 
+    /// A program that links and runs the functor in a file, if that is a pickle. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn compiled(path: &Path) -> Option<Self> {
+        let absolute = path_to_text(&std::path::absolute(path).ok().filter(|path| library::is_pickle(path))?);
+        let codes: String = absolute.chars().map(|character| format!("{}|", u32::from(character))).collect();
+        let text = format!("{{Linker.start {codes}nil}}").into();
+        Some(Self {
+            name: path.display().to_string(),
+            path: Some(path.into()),
+            text,
+            kind: SourceKind::Library,
+        })
+    }
+
     fn read(path: &Path) -> io::Result<Self> {
         Ok(Self { path: Some(path.into()), ..Self::new(path.display().to_string(), std::fs::read(path)?) })
     }
 
     pub(super) fn add_to(self, sources: &Sources) -> FileId {
-        sources.add(self.name, self.path, self.text, SourceKind::Program)
+        sources.add(self.name, self.path, self.text, self.kind)
     }
 }
 
@@ -65,6 +86,6 @@ impl From<&str> for Source {
 
 impl From<String> for Source {
     fn from(text: String) -> Self {
-        Self { name: "<text>".into(), path: None, text: text.into() }
+        Self { name: "<text>".into(), path: None, text: text.into(), kind: SourceKind::Program }
     }
 }

@@ -75,7 +75,7 @@ impl Clause {
 }
 
 impl Procedure {
-    pub(super) fn new(name: Option<Arc<str>>, params: Vec<Var>, body: Block, span: Span) -> Arc<Self> {
+    pub fn new(name: Option<Arc<str>>, params: Vec<Var>, body: Block, span: Span) -> Arc<Self> {
         let free = free_variables(&params, &body);
         Arc::new(Self { name, params, free, body, span })
     }

@@ -9,14 +9,16 @@ use super::console::{Console, Deadline, Sink, Viewer};
 use super::dialect::Dialect;
 use super::loader::Loader;
 use super::patience::{self, SLOW_BITS, wait_while};
+use super::pickle::identities::Identities;
 use super::procedures::Procedures;
 use super::stop::Stop;
+use super::system::search::Search;
 use super::system::world::World;
 use super::{equality, errors};
 use crate::diagnostic::{Sources, Span};
 use crate::scheduler::{Halt, Scheduler, Worker};
 use crate::store::{Atom, Feature, Mutator, Object, UnifyError, Value, atom};
-use crate::sync::plain::{Arc, Weak};
+use crate::sync::plain::{Arc, Mutex, Weak};
 
 /// The running thread's view of the runtime. It dereferences to the heap, for building values.
 pub struct Call<'a> {
@@ -183,9 +185,11 @@ pub struct Services {
     /// What follows `--` on the command line.
     pub arguments: Vec<String>,
     pub dialect: Dialect,
+    pub search: Search,
     pub host: Option<Weak<dyn Host>>,
     pub(super) console: Console,
     pub(super) world: World,
+    pub(super) identities: Mutex<Identities>,
     procedures: Procedures,
     bookmarks: Bookmarks,
 }
@@ -206,9 +210,11 @@ impl Services {
             loader,
             arguments,
             dialect: Dialect::default(),
+            search: Search::default(),
             host: None,
             console: Console::new(stdout, stderr, deadline),
             world: World::default(),
+            identities: Mutex::default(),
             procedures: Procedures::new(builtins, scheduler.heap.clone()),
             bookmarks: Bookmarks::default(),
         }

@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | `dialect`, `stop`, `errors`, `procedures`, `patience`, `equality`, `device`, `print`, `console`, `system::world` | what needs no call |
 //! | `call`, `fault`, `params`, `lists`, `bulk`, `text`, `builtin` | what a built-in is given, and how it is declared |
-//! | `base`, `state`, `objects`, `system`, `operators` and the rest | the built-ins; `base` has those on stateless values |
+//! | `base`, `state`, `objects`, `pickle`, `system`, `operators` and the rest | the built-ins; `base` has those on stateless values |
 //! | `table`, [`catalogue`] | which built-ins and names exist |
 
 mod base;
@@ -31,6 +31,7 @@ pub mod objects;
 mod operators;
 mod params;
 mod patience;
+mod pickle;
 pub mod print;
 mod procedures;
 pub mod records;
@@ -48,10 +49,13 @@ pub use console::Viewer;
 pub use dialect::Dialect;
 pub use loader::{LoadError, Loader};
 pub use operators::primitive;
+pub use pickle::files::is_pickle;
 pub use procedures::procedure_arity;
 pub use state::item_slot;
 pub use stop::Stop;
+pub use system::search::Search;
 pub use system::thread::{is_termination, termination};
+pub use system::urls::local_path;
 pub use table::{builtin_of, signatures};
 
 #[cfg(all(test, not(feature = "loom")))]

@@ -1,7 +1,7 @@
 //! The one table of all built-ins. No built-in imports it: each runtime is handed its [`signatures`].
 
 use super::builtin::Builtin;
-use super::{base, follow, host, objects, state, support, system};
+use super::{base, follow, host, objects, pickle, state, support, system};
 use crate::store::{Kind, Value};
 
 /// One entry for each file that declares built-ins.
@@ -24,6 +24,7 @@ const FILES: &[&[Builtin]] = &[
     host::BUILTINS,
     objects::calls::BUILTINS,
     objects::definition::BUILTINS,
+    pickle::calls::BUILTINS,
     state::array::BUILTINS,
     state::cell::BUILTINS,
     state::chunk::BUILTINS,

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::backend::Originals;
 use crate::diagnostic::Span;
 use crate::kernel::{Primitive, Var};
 use crate::scheduler::Place;
@@ -12,6 +13,7 @@ use crate::store::Value;
 pub struct Code {
     statements: boxcar::Vec<Statement>,
     scopes: boxcar::Vec<Box<[Var]>>,
+    pub originals: Originals,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -118,7 +120,7 @@ impl Code {
             is_library: true,
             listed: None,
         };
-        Self { statements: boxcar::vec![start], scopes: boxcar::Vec::new() }
+        Self { statements: boxcar::vec![start], scopes: boxcar::Vec::new(), originals: Originals::default() }
     }
 
     pub fn add(&self, statement: Statement) -> StatementId {

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::code::{Code, Definition, Form, Pattern, ScopeId, Statement, StatementId, Term};
-use crate::diagnostic::Span;
+use crate::backend::Held;
+use crate::diagnostic::{Sources, Span};
 use crate::kernel::{self, Clause, Constant, Listing, Operand, Origin, Procedure, Stmt, StmtKind, Var};
 use crate::scheduler::Scheduler;
 use crate::store::{Atom, Mutator, Value};
@@ -19,6 +20,7 @@ pub struct Loader<'a> {
     /// Allocates permanently.
     pub constants: &'a mut Mutator,
     pub scheduler: &'a Scheduler,
+    pub sources: &'a Sources,
     pub listing: Option<&'a Listing>,
     pub is_library: bool,
 }
@@ -47,6 +49,12 @@ impl Loader<'_> {
         let form =
             Form::Procedure { target: Term::Constant(Value::UNIT), definition, external: Box::default() };
         self.add(form, &site, &Scopes::default())
+    }
+
+    /// Keeps the kernel form of the procedures that a statement makes.
+    pub fn keep_original(&self, statement: StatementId, procedure: &Arc<Procedure>) {
+        let held = (0..procedure.free.len()).map(Held::Captured);
+        self.code.originals.keep(self.sources, statement.word(), procedure, held);
     }
 
     fn definition(&mut self, procedure: &Procedure, site: &Site) -> Definition {
@@ -162,7 +170,11 @@ impl Loader<'_> {
                 origin: self.scheduler.add_origin(stmt.span),
             },
         };
-        self.add(form, site, scopes)
+        let statement = self.add(form, site, scopes);
+        if let StmtKind::Proc { procedure, .. } = &stmt.kind {
+            self.keep_original(statement, procedure);
+        }
+        statement
     }
 
     fn clause(&mut self, clause: &Clause, site: &Site, scopes: &mut Scopes) -> (Pattern, StatementId) {

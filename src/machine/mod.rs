@@ -64,7 +64,7 @@ impl Backend for Machine {
         worker: &mut Worker,
         procedure: &Arc<Procedure>,
         global: &dyn Fn(&Var) -> Option<Value>,
-        _once: u32,
+        once: u32,
     ) -> Value {
         let Runner { code, services } = &self.runner;
         let traced = self.watch.as_ref().and_then(|watch| watch.program.get().map(|(_, listing)| &**listing));
@@ -75,11 +75,26 @@ impl Backend for Machine {
         let is_library = traced
             .map_or_else(|| services.sources.get(procedure.span.file).is_library, |_| listing.is_none());
         let (constants, scheduler) = (&mut *self.constants.lock(), worker.scheduler());
-        let statement =
-            load::Loader { code, constants, scheduler, listing, is_library }.top_level(&procedure);
+        let sources = &services.sources;
+        let mut loader = load::Loader { code, constants, scheduler, sources, listing, is_library };
+        let statement = loader.top_level(&procedure);
+        if once == 0 {
+            loader.keep_original(statement, &procedure);
+        }
         let variable = |identifier| global(identifier).unwrap_or_else(|| worker.heap.variable());
         let external: Vec<Value> = procedure.free.iter().map(variable).collect();
         Closure::make(&mut worker.heap, code, statement, &external)
+    }
+
+    fn open(&self, closure: Value) -> Option<(Arc<Procedure>, Vec<Value>)> {
+        let Closure { statement, context } = Closure::of(closure)?;
+        self.runner.code.originals.open(closure, statement.word(), context.split()?.2)
+    }
+
+    fn copy(&self, heap: &mut Mutator, closure: Value, replace: &dyn Fn(Value) -> Value) -> Option<Value> {
+        let Closure { statement, context } = Closure::of(closure)?;
+        let external: Vec<Value> = context.split()?.2.iter().copied().map(replace).collect();
+        Some(Closure::make(heap, &self.runner.code, statement, &external))
     }
 
     fn activations(&self, task: Task) -> Vec<Activation> {

@@ -22,6 +22,8 @@ pub fn placed_wait_of(sources: &Sources, waiters: &Waiters) -> String {
 /// Its places are all in the program.
 pub(super) struct Group {
     pub is_unit: bool,
+    /// Whether it runs a compiled file, whose start is no place in any source.
+    is_main: bool,
     pub started: Option<Span>,
     pub waits_at: Option<Span>,
     /// The nearest call from another procedure.
@@ -40,6 +42,7 @@ impl Group {
         let caller = own.find(|caller| place.is_some_and(|place| place.procedure != caller.procedure));
         Self {
             is_unit: origin.is_unit,
+            is_main: origin.span.is_some_and(|span| sources.get(span.file).path.is_some()),
             started: origin.span.filter(|span| is_in_program(sources, *span)),
             waits_at: place.map(|place| place.span),
             called_from: caller.map(|caller| caller.span),
@@ -54,6 +57,7 @@ impl Group {
             Some(span) if self.is_unit => format!("the unit at line {}", sources.line(span)),
             Some(span) if self.count == 1 => format!("the thread started at line {}", sources.line(span)),
             Some(span) => format!("{} started at line {}", threads(self.count), sources.line(span)),
+            None if self.is_main => "the main thread".into(),
             None if self.is_unit && self.count == 1 => "the host's call".into(),
             None if self.is_unit => format!("{} for the host's calls", threads(self.count)),
             None => format!("{} of the library", threads(self.count)),

@@ -15,7 +15,7 @@ use crate::kernel::{Options, Origin, Procedure, Unit, Var};
 use crate::library::catalogue::{self, Module};
 use crate::library::{LoadError, Loader, Services};
 use crate::scheduler::{Halt, Outcome, Worker};
-use crate::store::{Atom, Feature, Mutator, Reason, Root, Task, Value};
+use crate::store::{Atom, Feature, Kind, Mutator, Reason, Root, Task, Value};
 use crate::sync::plain::{Arc, Mutex};
 
 pub struct Linker {
@@ -151,5 +151,37 @@ impl Loader for Linker {
 
     fn file(&self, worker: &mut Worker, path: &Path) -> Result<Value, LoadError> {
         compile(worker, |worker| self.file_here(worker, path)).unwrap_or(Err(LoadError::Refused))
+    }
+
+    fn loaded(&self, heap: &Mutator) -> Vec<(Value, &'static str, Option<&'static str>)> {
+        let mut modules: Vec<_> =
+            self.loaded.lock().iter().map(|(name, root)| (root.get(heap), *name, None)).collect();
+        modules.sort_unstable_by_key(|(_, name, _)| *name);
+        let fields = modules.iter().flat_map(|&(module, name, _)| {
+            let entries = module.as_record().into_iter().flat_map(|record| record.entries());
+            let named = entries.filter(|(_, field)| field.is_pointer() && !field.is(Kind::Builtin));
+            named.filter_map(move |(feature, field)| {
+                Some((field, name, Some(feature.word().as_atom()?.text())))
+            })
+        });
+        fields.chain(modules.iter().copied()).collect()
+    }
+
+    fn open(&self, closure: Value) -> Option<(Arc<Procedure>, Vec<Value>)> {
+        self.backend.open(closure)
+    }
+
+    fn close(
+        &self,
+        worker: &mut Worker,
+        procedure: Arc<Procedure>,
+        values: &FxHashMap<u32, Value>,
+        once: u32,
+    ) -> Value {
+        self.link(worker, procedure, &|_, variable| values.get(&variable.id).copied(), once)
+    }
+
+    fn copy(&self, heap: &mut Mutator, closure: Value, replace: &dyn Fn(Value) -> Value) -> Value {
+        self.backend.copy(heap, closure, replace).unwrap_or(closure)
     }
 }

@@ -5,7 +5,7 @@
 //!
 //! | module | its job |
 //! | --- | --- |
-//! | [`front`], [`names`], [`plan`] | text into units, in one global environment |
+//! | [`front`], [`names`], [`plan`], [`batch`] | text into units, in one global environment |
 //! | [`units`], [`linker`] | starting each unit in its turn, with the library names that it uses |
 //! | [`supervisor`], [`culling`], [`stack_watch`] | what happens when a thread fails or runs away, or none can run |
 //! | [`inspector`], [`mentions`] | looking at threads, to give reports their data |
@@ -13,6 +13,7 @@
 //! | [`query`], [`bulletin`] | what an editor is told about a text that it feeds, and afterwards |
 //! | [`ending`], [`lifetime`] | joining the workers, and saying how the program ended |
 
+mod batch;
 mod bulletin;
 mod culling;
 mod ending;
@@ -34,6 +35,7 @@ mod stack_watch;
 mod supervisor;
 mod units;
 
+pub use batch::{Batch, Goal, Prepared};
 pub use culling::terminate;
 pub use engine::Engine;
 pub use fault::{Cause, Fault};

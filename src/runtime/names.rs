@@ -101,7 +101,7 @@ impl Names {
         for unit in units.iter_mut().filter(|_| !is_application) {
             value = unit.value.take();
             if let Some(value) = value.as_ref().filter(|_| shows_value) {
-                unit.body = plan::followed_by(&unit.body, "System.show", value);
+                unit.body = plan::followed_by(&unit.body, "System.show", value, &[]);
             }
         }
         retained.extend(value.clone());

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Span;
-use crate::kernel::{self, Declaration, Operand, Origin, Procedure, Stmt, StmtKind, Unit, Var};
+use crate::kernel::{self, Constant, Declaration, Operand, Origin, Procedure, Stmt, StmtKind, Unit, Var};
 use crate::store::{Mutator, Root, Value};
 use crate::sync::plain::{Arc, OnceLock};
 
@@ -73,16 +73,21 @@ pub fn strict_program(mut units: Vec<Unit>) -> Vec<Unit> {
 
 /// The body, followed by linking and running the functor that it makes.
 fn as_application(body: &Procedure, functor: &Var) -> Arc<Procedure> {
-    followed_by(body, "Kernel.runApplication", functor)
+    followed_by(body, "Kernel.runApplication", functor, &[])
 }
 
 /// The body, followed by a call of a library procedure.
-pub(super) fn followed_by(body: &Procedure, procedure: &str, argument: &Var) -> Arc<Procedure> {
+pub(super) fn followed_by(
+    body: &Procedure,
+    procedure: &str,
+    argument: &Var,
+    more: &[Constant],
+) -> Arc<Procedure> {
     let callee =
         Declaration { id: u32::MAX, name: procedure.into(), origin: Origin::Library, span: Span::default() };
     let (callee, mut body) = (Var(Arc::new(callee)), body.clone());
-    let call =
-        StmtKind::Call { callee: Operand::Var(callee.clone()), args: vec![Operand::Var(argument.clone())] };
+    let args = [argument.into()].into_iter().chain(more.iter().cloned().map(Operand::Const)).collect();
+    let call = StmtKind::Call { callee: Operand::Var(callee.clone()), args };
     body.body.push(Stmt { kind: call, span: body.span });
     body.free.push(callee);
     body.free.extend((!body.free.contains(argument)).then(|| argument.clone()));

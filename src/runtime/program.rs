@@ -53,6 +53,7 @@ pub struct Settings {
 #[derive(Default)]
 pub struct Connections {
     pub arguments: Vec<String>,
+    pub search: library::Search,
     pub dialect: Dialect,
     pub viewer: Option<Viewer>,
     pub stdin: Option<Box<dyn Read + Send>>,
@@ -105,6 +106,7 @@ impl Program {
             }
             services.dialect = connections.dialect;
             services.host = Some(host);
+            services.search = connections.search;
             if let Some(viewer) = connections.viewer {
                 services.set_viewer(viewer, if settings.is_interactive { 0 } else { MAX_WAITING_LINES });
             }

@@ -13,6 +13,7 @@ use super::bytecode::{
 };
 use super::compile::assemble;
 use super::run::{Handler, pause, underflow};
+use crate::backend::Originals;
 use crate::scheduler::Place;
 use crate::store::{Hint, Kind, Value};
 use crate::sync::plain::DashMap;
@@ -21,6 +22,7 @@ use crate::sync::plain::DashMap;
 pub struct Code {
     routines: boxcar::Vec<Box<[Instruction]>>,
     stubs: DashMap<u32, Address>,
+    pub originals: Originals,
 }
 
 impl Code {

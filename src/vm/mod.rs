@@ -9,8 +9,9 @@ use crate::backend::{Activation, Backend};
 use crate::kernel::{Procedure, Var};
 use crate::library::Services;
 use crate::scheduler::{Engine, Place, Worker};
-use crate::store::{Mutator, Task, Value};
+use crate::store::{Kind, Mutator, Task, Value};
 use crate::sync::plain::{Arc, Mutex};
+use bytecode::CLOSURE_CAPTURES;
 use code::{Address, Code};
 
 pub struct Vm {
@@ -43,6 +44,18 @@ impl Backend for Vm {
         let sources = &self.services.sources;
         let mut compiler = compile::Compiler { code: &self.code, constants, scheduler: &scheduler, sources };
         compiler.closure(&mut worker.heap, procedure, global, once)
+    }
+
+    fn open(&self, closure: Value) -> Option<(Arc<Procedure>, Vec<Value>)> {
+        let object = closure.as_object(Kind::Closure)?;
+        self.code.originals.open(closure, object.get(0), object.constant_slots(CLOSURE_CAPTURES))
+    }
+
+    fn copy(&self, heap: &mut Mutator, closure: Value, replace: &dyn Fn(Value) -> Value) -> Option<Value> {
+        let object = closure.as_object(Kind::Closure)?;
+        let slot =
+            |index| if index < CLOSURE_CAPTURES { object.get(index) } else { replace(object.get(index)) };
+        Some(heap.object_with(Kind::Closure, object.detail(), object.len(), slot).value())
     }
 
     fn activations(&self, task: Task) -> Vec<Activation> {

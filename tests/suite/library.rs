@@ -126,8 +126,8 @@ fn each_unsupported_feature_is_named() {
         ("{Tk.send bell}", 1, "graphical user interfaces"),
         ("functor import Q at 'x-oz://system/wp/QTk.ozf' define _ = {Q.build td} end", 1, "graphical"),
         ("declare [Q] = {Module.link ['x-oz://system/wp/QTk.ozf']} _ = {Q.build td}", 1, "graphical"),
-        ("{Pickle.save 1 file}", 1, "pickling"),
         ("{Show {Connection.offer 1}}", 1, "distributed programming"),
+        ("{Pickle.saveWithHeader 1 file a 0}", 1, "pickles with headers"),
         ("{OS.signal 'SIGINT' ignore}", 1, "signals"),
         ("functor import OS(fopen:Run) define _ = {Run a r} end", 1, "file handles"),
         ("{Show {VM.ncores}}", 1, "virtual machines"),
@@ -157,9 +157,9 @@ fn other_files_are_found_in_the_working_directory_and_beside_the_program() {
     write("app/text.oz", "{Show inserted}");
     assert_eq!(run(), "inserted\n");
 
-    write("built.ozf", "");
+    write("built.ozf", "\x02\x02\x02");
     let compiled = ozflow_in(scratch.path(), &["run", "-"], b"{Wait {Module.link ['built.ozf']}.1}");
-    assert!(compiled.stderr.contains("compiled functors"), "{compiled:?}");
+    assert!(compiled.stderr.contains("Compile its source"), "{compiled:?}");
 }
 
 /// An `oz` block is a program, and the `text` block after it is what it prints. A block whose first line

@@ -22,6 +22,9 @@ mod library;
 mod limits;
 #[cfg(target_os = "linux")]
 mod memory;
+#[cfg(unix)]
+mod mozart;
+mod pickles;
 mod printing;
 #[cfg(unix)]
 mod processes;

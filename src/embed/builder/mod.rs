@@ -303,6 +303,14 @@ impl Builder {
         self.interactive(true)
     }
 
+    /// Makes imports take only compiled files, which they look for by these rules first, as Mozart's engine does
+    /// with `OZ_SEARCH_LOAD`. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn compiled_imports(mut self, rules: &str) -> Self {
+        self.connections.search = crate::library::Search::compiled_only(rules);
+        self
+    }
+
     /// Starts the workers. Fails only if the system cannot.
     ///
     /// ```

@@ -1,10 +1,12 @@
 //! A runtime from its start to its end. `names` has what concerns its global environment.
 
+mod batch;
 mod editor;
 mod names;
 
 use std::time::{Duration, Instant};
 
+pub use self::batch::{BatchCompiler, Compiled};
 pub use self::editor::{Answer, EditorSession};
 use super::bridge::Patience;
 use super::host::{Host, Setback};

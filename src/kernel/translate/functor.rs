@@ -10,7 +10,7 @@
 
 use super::emitter::Emitter;
 use super::phrases::Phrases;
-use crate::diagnostic::{Sources, Span};
+use crate::diagnostic::{Sources, Span, path_to_text};
 use crate::kernel::tree::{Operand, StmtKind, Var};
 use crate::syntax::shape::exported_feature;
 use crate::syntax::tree::{Definitions, Functor, Import};
@@ -90,7 +90,7 @@ fn describe_imports(out: &mut Emitter, sources: &Sources, imports: &[&Import], s
     for Import { module, url, .. } in imports {
         let url = url.as_ref().map_or(Operand::UNIT, |url| Operand::atom(url.text.clone()));
         let path = sources.path(module.span);
-        let base = Operand::atom(path.map(|path| path.to_string_lossy()).unwrap_or_default());
+        let base = Operand::atom(path.map(path_to_text).unwrap_or_default());
         descriptions.push(out.tuple(
             "import",
             vec![Operand::atom(module.text.clone()), url, base],

@@ -108,10 +108,11 @@ pub const MODULES: &[Module] = &[
     with_oz!("Module", "apply/2 link/2 manager"),
     built_in("Functor"),
     with_oz!("Compiler", "engine evalExpression/4 interface virtualStringToValue/2"),
+    built_in("Pickle"),
     built_in("Browser"),
     built_in("Inspector"),
     with_oz!("Kernel", "withLock/2"),
-    with_oz!("Linker", "enter/3 find/3 instantiate/3 lazyField/3 require/2 run/1"),
+    with_oz!("Linker", "enter/3 find/3 instantiate/4 lazyField/3 require/2 run/1 start/1"),
     with_oz!("OptionParser", "parse/3"),
 ];
 
@@ -184,6 +185,7 @@ pub const ALIASES: &[(&str, &[(&str, &str)])] = &[
     ("Loop", &[("For", "for"), ("ForThread", "forThread")]),
     ("System", &[("Print", "print"), ("Show", "show")]),
     ("Module", &[("Apply", "apply"), ("Link", "link")]),
+    ("Pickle", &[("Load", "load"), ("Save", "save")]),
     ("Browser", &[("Browse", "browse")]),
     ("Inspector", &[("Inspect", "inspect")]),
     ("Kernel", &[("LockIn", "withLock")]),

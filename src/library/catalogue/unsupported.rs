@@ -19,7 +19,6 @@ const UNSUPPORTED: &[(&str, &[&str])] = &[
     ),
     ("the search tree explorer", &["Explorer", "ExploreOne", "ExploreAll", "ExploreBest"]),
     (WINDOWS, &["Tk", "TkTools", "QTk", "Tix"]),
-    ("pickling", &["Pickle", "Load", "Save"]),
     (
         "distributed programming",
         &["Connection", "Remote", "Fault", "Discovery", "DP", "DPInit", "DPStatistics", "VirtualSite"],
@@ -51,6 +50,7 @@ const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
     ("the file handles of Mozart 2", "OS", "fclose fopen fread fseek fwrite stderr stdin stdout"),
     ("facts about the host and its users", "OS", "getpwnam uName"),
     (COMPILER_INSIDES, "Compiler", "assemble parseOzFile parseOzVirtualString"),
+    ("pickles with headers or replacements", "Pickle", "loadWithHeader packWithReplacements saveWithHeader"),
     (WINDOWS, "Application", "getGuiArgs"),
     (WINDOWS, "Browser", "class"),
     (WINDOWS, "Inspector", "class new"),

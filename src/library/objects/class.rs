@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use crate::store::{Feature, Kind, Mutator, Object, Value, atom};
+use crate::store::{Feature, Kind, Mutator, Object, Spine, Value, atom};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Class(Object);
@@ -98,6 +98,21 @@ impl Class {
         let entries = |slot| self.0.get(slot).as_record().into_iter().flat_map(|record| record.entries());
         let pairs = entries(MEMBERS + sort as usize).zip(entries(DEFINERS + sort as usize));
         pairs.filter_map(|((name, value), (_, definer))| Some((name, Self::of(definer)?, value)))
+    }
+
+    /// What would make a class like this one.
+    pub fn definition(self) -> Definition {
+        let own = |sort| {
+            let own = self.definitions(sort).filter(|(_, definer, _)| *definer == self);
+            own.map(|(name, _, value)| (name, Some(value).filter(|value| *value != Value::NONE))).collect()
+        };
+        Definition {
+            name: self.name(),
+            parents: Spine::new(self.0.get(PARENTS)).filter_map(Self::of).collect(),
+            members: SORTS.map(own),
+            is_locking: self.is_locking(),
+            is_final: self.is_final(),
+        }
     }
 
     /// True for the class itself too.

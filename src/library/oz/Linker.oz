@@ -1,6 +1,6 @@
 % Links functors lazily. A registry is a dictionary from where a module lives to `entry(Module)`.
 functor
-export Enter Find Instantiate LazyField Require Run
+export Enter Find Instantiate LazyField Require Run Start
 define
    % Of two threads that ask for one place at once, the first makes the module and both get it.
    fun {Find Registry Import}
@@ -17,7 +17,14 @@ define
    fun {Load Registry Place}
       case Place
       of system(_ Provided) then Provided
-      [] file(Path) then {ByNeedFuture fun {$} {Instantiate Registry {{Linker.compile Path}}} end}
+      [] file(Path) then {ByNeedFuture fun {$} {InstantiateFile Registry Path} end}
+      end
+   end
+
+   proc {InstantiateFile Registry Path ?Export}
+      case {Linker.read Path}
+      of source(Make) then {Instantiate Registry {Make} unit Export}
+      [] compiled(Functor) then {Instantiate Registry Functor Path Export}
       end
    end
 
@@ -25,20 +32,22 @@ define
       {Dictionary.put Registry {Linker.locate Import}.1 entry(Module)}
    end
 
-   fun {FindAll Registry Imports}
+   % Imports are found beside the file Home or, if that is unit, beside the source that names them.
+   fun {FindAll Registry Imports Home}
       case Imports
-      of Import|Rest then {Find Registry Import}|{FindAll Registry Rest}
+      of 'import'(Name Url Base)|Rest then
+         {Find Registry 'import'(Name Url if Home == unit then Base else Home end)}|{FindAll Registry Rest Home}
       [] nil then nil
       end
    end
 
-   proc {Instantiate Registry Functor ?Export}
+   proc {Instantiate Registry Functor Home ?Export}
       Imports#Body = {Linker.parts Functor}
    in
-      {Body {FindAll Registry Imports} Export}
+      {Body {FindAll Registry Imports Home} Export}
    end
 
-   fun {Require Imports} {FindAll {NewDictionary} Imports} end
+   fun {Require Imports} {FindAll {NewDictionary} Imports unit} end
 
    fun {LazyField Module Feature} {ByNeedFuture fun {$} Module.Feature end} end
 
@@ -51,6 +60,15 @@ define
       of 'import'(_ _ Base)|_ then {Enter Registry 'import'('' Base '') Export}
       [] nil then skip
       end
-      {Instantiate Registry Functor Export}
+      {Instantiate Registry Functor unit Export}
+   end
+
+   % The same for the compiled file at an absolute path.
+   proc {Start Path}
+      Registry = {NewDictionary}
+      Export
+   in
+      {Enter Registry 'import'('' Path '') Export}
+      {InstantiateFile Registry {String.toAtom Path} Export}
    end
 end

@@ -5,6 +5,12 @@ define
    fun {ByUrl Url} 'import'('' Url '') end
    fun {ByName Text} 'import'(Text unit '') end
 
+   % Under ozengine, a functor's imports are relative to the address that it is applied at. Elsewhere they are
+   % relative to its own source.
+   fun {Home Url}
+      if {Not {Linker.isCompiledOnly}} then unit elseif Url == unit then '' else Url end
+   end
+
    class Manager
       feat Registry
 
@@ -15,9 +21,8 @@ define
          if {Not {HasFeature Message 1}} then {Wait Linked} end
       end
 
-      % A functor's imports are relative to its own file, so its address changes nothing.
-      meth apply(Functor 2:Applied<=_ url:_<=unit name:_<=unit)
-         Applied = {Linker.instantiate self.Registry Functor}
+      meth apply(Functor 2:Applied<=_ url:Url<=unit name:_<=unit)
+         Applied = {Linker.instantiate self.Registry Functor {Home Url}}
       end
 
       meth enter(Provided url:Url<=unit name:Text<=unit)
@@ -34,7 +39,10 @@ define
    fun {ApplyAll Functors}
       Registry = {NewDictionary}
       fun {ApplyOne Item}
-         {Linker.instantiate Registry case Item of _#Functor then Functor else Item end}
+         case Item
+         of Url#Functor then {Linker.instantiate Registry Functor {Home Url}}
+         else {Linker.instantiate Registry Item {Home unit}}
+         end
       end
    in
       {Map Functors ApplyOne}

@@ -15,7 +15,7 @@ fn field(functor: Value, name: Value) -> Option<Value> {
 }
 
 /// The procedure `{Body Modules ?Export}`, if this resolved value is a functor.
-fn functor_body(functor: Value) -> Option<Value> {
+pub(super) fn functor_body(functor: Value) -> Option<Value> {
     field(functor, atom!("apply"))
 }
 

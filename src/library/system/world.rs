@@ -35,7 +35,7 @@ impl World {
     }
 
     /// Where a path leads from the working directory. An empty one leads nowhere.
-    pub(super) fn path(&self, path: impl AsRef<Path>) -> PathBuf {
+    pub fn path(&self, path: impl AsRef<Path>) -> PathBuf {
         match (&*self.directory.lock(), path.as_ref()) {
             (Some(directory), path) if !path.as_os_str().is_empty() => directory.join(path),
             (_, path) => path.to_owned(),

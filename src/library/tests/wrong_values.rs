@@ -4,11 +4,13 @@ use std::io;
 use std::path::Path;
 
 use dashu_int::IBig;
+use rustc_hash::FxHashMap;
 
+use crate::kernel::Procedure;
 use crate::library::table::{TABLE, signatures};
 use crate::library::{Builtin, Call, Compilation, Compiled, Evaluator, LoadError, Loader, Services, Stop};
 use crate::scheduler::{Engine, Failure, Identity, Options, Outcome, Scheduler, Supervisor, Worker};
-use crate::store::{Feature, Heap, HeapOptions, Kind, Task, Value, atom};
+use crate::store::{Feature, Heap, HeapOptions, Kind, Mutator, Task, Value, atom};
 use crate::sync::plain::{Arc, Weak, mpsc};
 
 /// Those that exit, link, change files, or reach other processes.
@@ -163,6 +165,22 @@ impl Loader for Bare {
 
     fn file(&self, _: &mut Worker, _: &Path) -> Result<Value, LoadError> {
         Err(LoadError::Refused)
+    }
+
+    fn loaded(&self, _: &Mutator) -> Vec<(Value, &'static str, Option<&'static str>)> {
+        Vec::new()
+    }
+
+    fn open(&self, _: Value) -> Option<(Arc<Procedure>, Vec<Value>)> {
+        None
+    }
+
+    fn close(&self, _: &mut Worker, _: Arc<Procedure>, _: &FxHashMap<u32, Value>, _: u32) -> Value {
+        Value::UNIT
+    }
+
+    fn copy(&self, _: &mut Mutator, closure: Value, _: &dyn Fn(Value) -> Value) -> Value {
+        closure
     }
 }
 

@@ -322,12 +322,32 @@ fn outside(group: &str, kind: &str, fields: &[Value]) -> Option<Cause> {
         ),
         ("module", "notFound", &[_, path]) => {
             Cause::new(format!("cannot read the module `{}`", plain(path)), "it is needed here").hint(
-                "A module is loaded from its `.oz` source, which is looked up from the file that imports it.",
+                "A module is looked up from the file that imports it. `ozengine` takes only a compiled file.",
             )
         }
         ("module", "refused", &[_, path]) => {
             Cause::new(format!("the module `{}` was refused", plain(path)), "it is needed here")
                 .hint("Its mistakes are shown above.")
+        }
+        ("module", "foreign", &[_, path]) => {
+            Cause::new(format!("`{}` was not compiled by ozflow", plain(path)), "it is needed here")
+                .hint("Compile its source with ozflow's `ozc -c`. What Mozart has compiled cannot be loaded.")
+        }
+        ("module", reason, &[action, path]) if action == atom!("load") => {
+            let reason = if reason == "unreadable" { "it cannot be read" } else { reason };
+            Cause::new(format!("cannot load the module `{}`: {reason}", plain(path)), "it is needed here")
+        }
+        ("url", "load", &[url]) => Cause::new(format!("cannot read `{}`", plain(url)), "it is loaded here"),
+        ("dp", "generic", &[_, reason, details]) => {
+            let detail = |pair: Value| match *pair.as_record()?.fields() {
+                [key, culprits] if key == atom!("Resources") => {
+                    Some(format!("it holds {}", quoted(culprits)))
+                }
+                [_, file] if file == atom!("UNKNOWN FILENAME") => None,
+                [_, file] => Some(format!("the file is `{}`", plain(file))),
+                _ => None,
+            };
+            Cause::new(plain(reason), "asked for here").note(elements(details).into_iter().filter_map(detail))
         }
         ("open", "alreadyClosed", [_, _]) => Cause::new("the file is closed", "used here"),
         ("open", "notInitialized", [_, _]) => Cause::new("the file has not been opened", "used here")

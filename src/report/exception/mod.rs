@@ -53,7 +53,8 @@ pub fn uncaught(sources: &Sources, thread: Origin, failure: &Failure) -> Diagnos
     if let Some(span) = caller.filter(|span| *span != place.span) {
         diagnostic = diagnostic.secondary(span, "reached from this call");
     }
-    if callers.len() > usize::from(caller.is_some()) {
+    // Without a line to quote, only this names the procedure.
+    if callers.len() > usize::from(caller.is_some()) || sources.get(place.span.file).is_absent {
         let is_cut = failure.trace.len() >= Failure::MAX_TRACE;
         diagnostic = diagnostic.note(calls::describe(sources, &places, is_cut));
     }

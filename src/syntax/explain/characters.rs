@@ -134,6 +134,6 @@ pub fn not_text(sources: &Sources, file: FileId) -> Option<Diagnostic> {
         file.text.bytes().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
     (codes >= 32 && codes * 20 > file.text.len()).then(|| {
         Diagnostic::error(format!("`{}` is not a text file", file.name))
-            .hint("ozflow runs Oz source, as in a `.oz` file. It cannot run a compiled `.ozf` or `.oza`.")
+            .hint("This needs Oz source, as in a `.oz` file. To run what Mozart has compiled, compile its source with ozflow.")
     })
 }

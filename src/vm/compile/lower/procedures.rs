@@ -3,9 +3,12 @@
 //! Definitions that follow each other are made together, so they reach each other without variables. In
 //! code that runs once, a procedure that captures only constants is a constant itself.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Compiler, Lowering, Source, State, Then};
+use crate::backend::Held;
 use crate::kernel::{Operand, Primitive, Procedure, Stmt, StmtKind, Var};
 use crate::store::{Atom, Kind, Mutator, Value};
 use crate::vm::bytecode::{CLOSURE_CAPTURES, Captures, FIRST_REGISTER, Op, Reg, TAKES_NONE};
@@ -62,7 +65,7 @@ impl Compiler<'_> {
     pub fn closure(
         &mut self,
         heap: &mut Mutator,
-        procedure: &Procedure,
+        procedure: &Arc<Procedure>,
         global: &dyn Fn(&Var) -> Option<Value>,
         once: u32,
     ) -> Value {
@@ -79,7 +82,24 @@ impl Compiler<'_> {
             }
         }
         slots[0] = self.routine(procedure, &environment, once).word();
+        if once == 0 {
+            self.keep_original(slots[0], procedure, &environment);
+        }
         heap.object_with(Kind::Closure, detail(procedure), slots.len(), |index| slots[index]).value()
+    }
+
+    /// The environment lists its variables in the order of the procedure's free ones.
+    fn keep_original(&self, routine: Value, procedure: &Arc<Procedure>, environment: &Environment) {
+        let mut constants = environment.constants.iter().peekable();
+        let mut captured = environment.captured.iter().enumerate().peekable();
+        let held = |variable: &Var| {
+            let constant =
+                constants.next_if(|(own, _)| *own == variable).map(|(_, value)| Held::Constant(*value));
+            let captured =
+                captured.next_if(|(_, own)| **own == variable).map(|(index, _)| Held::Captured(index));
+            constant.or(captured).unwrap_or(Held::Itself)
+        };
+        self.code.originals.keep(self.sources, routine, procedure, procedure.free.iter().map(held));
     }
 
     fn routine<'k>(&mut self, procedure: &'k Procedure, environment: &Environment<'k>, once: u32) -> Address {
@@ -150,10 +170,10 @@ impl<'k> Lowering<'_, '_, 'k> {
     pub(super) fn procedures(&mut self, statements: &[&'k Stmt], then: Then<'k>) -> usize {
         let mut targets = FxHashSet::default();
         let definition = |statement: &&'k Stmt| match &statement.kind {
-            StmtKind::Proc { target, procedure } if targets.insert(target.id) => Some((target, &**procedure)),
+            StmtKind::Proc { target, procedure } if targets.insert(target.id) => Some((target, procedure)),
             _ => None,
         };
-        let group: Vec<(&'k Var, &'k Procedure)> = statements.iter().map_while(definition).collect();
+        let group: Vec<(&'k Var, &'k Arc<Procedure>)> = statements.iter().map_while(definition).collect();
         let made = self.constant_closures(&group);
 
         let registers: FxHashMap<u32, Reg> =
@@ -161,9 +181,10 @@ impl<'k> Lowering<'_, '_, 'k> {
         let mut knots = Vec::new();
         for &(target, procedure) in &group {
             let environment = self.environment(procedure, Some(target), &made);
-            let is_inner_level = self.inner_level.is_some_and(|inner| std::ptr::eq(inner, procedure));
+            let is_inner_level = self.inner_level.is_some_and(|inner| std::ptr::eq(inner, &**procedure));
             let once = if is_inner_level { self.once - 1 } else { 0 };
             let routine = self.compiler.routine(procedure, &environment, once).word();
+            self.compiler.keep_original(routine, procedure, &environment);
             if let Some(closure) = made[&target.id].and_then(|closure| closure.as_object(Kind::Closure)) {
                 closure.set(self.compiler.constants, 0, routine);
                 continue;
@@ -194,7 +215,10 @@ impl<'k> Lowering<'_, '_, 'k> {
     }
 
     /// Allocates, still without code, the closures of the group that can be constants.
-    fn constant_closures(&mut self, group: &[(&'k Var, &'k Procedure)]) -> FxHashMap<u32, Option<Value>> {
+    fn constant_closures(
+        &mut self,
+        group: &[(&'k Var, &'k Arc<Procedure>)],
+    ) -> FxHashMap<u32, Option<Value>> {
         let mut users: FxHashMap<u32, Vec<u32>> =
             group.iter().map(|(target, _)| (target.id, Vec::new())).collect();
         let mut excluded = Vec::new();
