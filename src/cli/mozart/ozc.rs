@@ -27,7 +27,9 @@ pub fn main(words: Vec<OsString>, mut settings: Settings) -> ExitCode {
         Ok(None) => return settings::print(ozc_options::USAGE),
         Err(error) => return settings::usage_error("ozc", &error),
     };
-    let insert_path = &[options.insert_folders.clone(), settings.insert_path()].concat();
+    let insert_path =
+        &[options.insert_folders.clone(), settings.insert_path().unwrap_or_else(|| vec![".".into()])]
+            .concat();
     // Little runs while a functor is compiled, and each worker takes time to start.
     let builder =
         if options.mode == Mode::Execute { settings.builder() } else { settings.builder().workers(1) };

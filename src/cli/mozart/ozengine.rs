@@ -36,7 +36,8 @@ pub fn main(words: Vec<OsString>, mut settings: Settings) -> ExitCode {
         Ok(Request::Version) => settings::print(&frames::banner("Engine")),
         Ok(Request::Run(url, words)) if url == "x-oz://system/Compile.ozf" => ozc::main(words, settings),
         Ok(Request::Run(url, _)) if url == "x-oz://system/OPI.ozf" => {
-            opi::serve(settings.plain_builder()).unwrap_or_else(|error| settings::fail(&error))
+            opi::serve(settings.plain_builder(), settings.insert_path())
+                .unwrap_or_else(|error| settings::fail(&error))
         }
         Ok(Request::Run(url, words)) => run(url, &words, &settings),
         Err(error) => settings::usage_error("ozengine", &error),

@@ -35,8 +35,8 @@ impl Settings {
         Ok(())
     }
 
-    pub fn insert_path(&self) -> Vec<PathBuf> {
-        std::env::split_paths(self.search_path.as_deref().unwrap_or(".".as_ref())).collect()
+    pub fn insert_path(&self) -> Option<Vec<PathBuf>> {
+        Some(std::env::split_paths(self.search_path.as_ref()?).collect())
     }
 
     /// For the editor server, whose imports are those of `ozflow run`.

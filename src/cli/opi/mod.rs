@@ -30,9 +30,9 @@ enum Event {
 }
 
 /// Serves one editor, until it has gone or a query ends the program.
-pub fn serve(builder: Builder) -> Result<ExitCode, Error> {
+pub fn serve(builder: Builder, insert_path: Option<Vec<PathBuf>>) -> Result<ExitCode, Error> {
     terminal::say(&frames::banner("Engine"));
-    let session = Arc::new(EditorSession::start(builder, insert_path())?);
+    let session = Arc::new(EditorSession::start(builder, insert_path)?);
     let outcome = meet_editor().and_then(|editor| converse(&session, &editor));
     let ending = session.end();
     if let Err(error) = outcome {
@@ -113,9 +113,4 @@ fn start_up_file() -> Option<PathBuf> {
     let names = [&format!(".oz/{}/ozrc", frames::VERSION), ".oz/ozrc", ".ozrc"];
     let at_home = std::env::home_dir().into_iter().flat_map(|home| names.map(|name| home.join(name)));
     std::env::var_os("OZRC").map(PathBuf::from).into_iter().chain(at_home).find(|path| path.is_file())
-}
-
-fn insert_path() -> Option<Vec<PathBuf>> {
-    let folders = ["OZ_SEARCH_PATH", "OZ_PATH", "OZPATH"].into_iter().find_map(std::env::var_os)?;
-    Some(std::env::split_paths(&folders).collect())
 }

@@ -57,13 +57,9 @@ fn every_case_gives_the_same_result_as_a_pickled_procedure() {
 #[test]
 fn the_machine_passes_the_cases_on_pickles_with_a_tiny_nursery_and_seeds() {
     let is_wanted = |case: &Case| case.path.file_name().unwrap().to_string_lossy().starts_with("pickle_");
-    // That one takes the machine too long.
-    let cases: Vec<Case> = cases()
-        .into_iter()
-        .filter(|case| is_wanted(case) && !case.path.ends_with("pickle_data.oz"))
-        .collect();
-    assert!(cases.len() >= 5);
-    for (case, seed) in cases.iter().flat_map(|case| [(case, "1"), (case, "2")]) {
+    let cases: Vec<Case> = cases().into_iter().filter(is_wanted).collect();
+    assert!(cases.len() >= 6);
+    for (case, seed) in cases.iter().zip(["1", "2", "3"].into_iter().cycle()) {
         case.check(&["--engine", "machine", "--nursery", "1K", "--seed", seed]).unwrap();
     }
 }
