@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::environment::{Environment, Options};
 use super::facts::{Fact, Facts};
 use super::layout::Layout;
+use super::names::Names;
 use super::resolution::{DeclarationId, Resolution};
 use super::scope::{Globals, Scope};
 use super::unknown::{OtherUnits, UnknownNames};
@@ -85,7 +86,8 @@ impl Analyzer {
         others: &OtherUnits,
     ) -> Analysis<'t> {
         let scope = Scope::new(self.environment, &self.globals, Resolution::new(self.next));
-        let walk = Walk::new(sources, options, scope, Facts::after(&self.facts), UnknownNames::new(others));
+        let names = Names::new(scope, Facts::after(&self.facts), UnknownNames::new(others));
+        let walk = Walk::new(sources, options, names);
         let Walked { mut diagnostics, resolution, globals, layout, facts } = walk.unit(unit);
         diagnostics.sort_by_key(Diagnostic::span);
         for diagnostic in &mut diagnostics {

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::introduced::named_value;
+use super::resolution::{DeclarationId, Meaning, Resolution};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::shape::{bare, defined_name, equation, operands, variable_name, visit_pattern};
 use crate::syntax::tree::{
@@ -22,14 +23,24 @@ fn refusal(span: Span, reason: &str) -> Diagnostic {
 }
 
 /// The reason to refuse a use of a library name.
-pub fn check_library_name(name: &str, span: Span) -> Option<Diagnostic> {
+fn check_library_name(name: &str, span: Span) -> Option<Diagnostic> {
     let is_impure = IMPURE_NAMES.split_whitespace().any(|impure| impure == name);
     is_impure.then(|| refusal(span, &format!("`{name}` works with state, effects or unbound variables")))
 }
 
-/// The reasons to refuse a unit that declares its globals at `places` and, if `has_value`, ends in an expression.
-pub fn check(unit: &Unit, places: &FxHashSet<Span>, has_value: bool) -> Vec<Diagnostic> {
-    let mut checker = Checker::default();
+/// The reasons to refuse a unit that declares `globals` and, if `has_value`, ends in an expression.
+pub fn check(
+    unit: &Unit,
+    resolution: &Resolution,
+    globals: &[DeclarationId],
+    has_value: bool,
+) -> Vec<Diagnostic> {
+    let impure_names = resolution.mentions().filter_map(|(token, meaning)| match meaning {
+        Meaning::Library(name) => check_library_name(name, token),
+        _ => None,
+    });
+    let mut checker = Checker { refusals: impure_names.collect() };
+    let places: FxHashSet<Span> = globals.iter().map(|&id| resolution[id].token).collect();
     let count = unit.declarations.len() + unit.phrases.len();
     for (index, phrase) in unit.declarations.iter().chain(&unit.phrases).enumerate() {
         let declares = match named_value(phrase) {
@@ -53,7 +64,6 @@ enum Level {
     Inner,
 }
 
-#[derive(Default)]
 struct Checker {
     refusals: Vec<Diagnostic>,
 }

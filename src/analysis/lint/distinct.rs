@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use crate::analysis::mistakes;
 use crate::analysis::resolution::Meaning;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::shape::Constant;
+use crate::syntax::shape::{Constant, constant};
+use crate::syntax::tree::Phrase;
 
 /// A feature that can be compared before the program runs.
 #[derive(PartialEq, Eq, Hash)]
@@ -38,4 +39,19 @@ pub fn repeats(what: &str, keys: impl IntoIterator<Item = (Key, Span)>) -> Vec<D
     keys.into_iter()
         .filter_map(|(key, span)| Some(mistakes::duplicate(what, seen.insert(key, span)?, span)))
         .collect()
+}
+
+/// The same for fields, each given as its written feature and its place. Unwritten features count up.
+pub fn repeated_features<'p>(
+    fields: impl Iterator<Item = (Option<&'p Phrase>, Span)> + Clone,
+) -> Vec<Diagnostic> {
+    if fields.clone().all(|(feature, _)| feature.is_none()) {
+        return Vec::new();
+    }
+    let mut positions = 1usize..;
+    let keys = fields.filter_map(|(feature, span)| match feature {
+        Some(feature) => Some((Key::of(constant(feature)?)?, feature.span)),
+        None => Some((Key::Int(positions.next()?.into()), span)),
+    });
+    repeats("feature", keys)
 }

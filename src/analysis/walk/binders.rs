@@ -1,45 +1,43 @@
-//! The walk through the forms that declare names: procedures, classes, functors and loops.
+//! The walk through the forms that declare names: procedures, classes, functors, loops and comprehensions.
 
 use std::{mem, slice};
-
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Walk;
 use super::phrases::Operand;
 use super::place::Goal;
-use crate::analysis::environment::LibraryName;
-use crate::analysis::introduced::private_names;
-use crate::analysis::limits;
+use crate::analysis::heads::{self, Head};
+use crate::analysis::introduced::{pattern_variables, private_names};
 use crate::analysis::lint::distinct::{Key, repeats};
 use crate::analysis::lint::habits;
 use crate::analysis::loop_features::{self, Features};
 use crate::analysis::mistakes::{self, Enclosing};
-use crate::analysis::resolution::Declaration;
+use crate::analysis::{limits, pattern};
 use crate::diagnostic::Span;
-use crate::syntax::shape::{bare, constant, exported_feature, nesting_markers};
+use crate::syntax::shape::{bare, constant, exported_feature};
 use crate::syntax::tree::{
-    Body, Class, Definitions, Functor, Generator, Import, LoopHead, Method, Name, Phrase, PhraseKind,
-    Procedure,
+    Body, Class, Comprehension, Definitions, Draw, Functor, Generator, Import, Level, LoopHead, Method,
+    Phrase, PhraseKind, Procedure,
 };
 
 impl Walk<'_> {
     pub(super) fn procedure(&mut self, procedure: &Procedure, span: Span) {
         self.branch(|this| {
-            let (patterns, has_result) = this.head(procedure);
-            let is_nested =
-                patterns.iter().any(|pattern| !nesting_markers(slice::from_ref(pattern)).is_empty());
-            // A result inside a pattern is not at hand to be needed before the body has matched.
-            if this.is_lazy(&procedure.flags, procedure.is_function || (has_result && !is_nested)) {
-                this.facts.enter_region();
+            let Head { patterns, has_result, is_lazy } =
+                heads::procedure(procedure, &mut this.names, &mut this.diagnostics);
+            for &(position, _) in &patterns {
+                this.atom_parameters.note_parameter(this.sources, procedure, position);
+            }
+            if is_lazy {
+                this.names.facts.enter_region();
             }
             let enclosing = Enclosing { head: procedure.head_span, has_result, is_method: false };
             this.chain(patterns.len(), span, |this| {
-                for pattern in patterns {
+                for (_, pattern) in patterns {
                     match &pattern.kind {
-                        PhraseKind::Variable(repeated) => _ = this.resolve(repeated, pattern.span),
-                        _ => this.pattern(pattern, true),
+                        PhraseKind::Variable(repeated) => _ = this.names.resolve(repeated, pattern.span),
+                        _ => pattern::in_head(pattern, &mut this.names, &mut this.diagnostics),
                     }
-                    this.facts.enter_region();
+                    this.names.facts.enter_region();
                 }
                 this.within(enclosing, |this, goal| this.body(&procedure.body, goal));
             });
@@ -53,54 +51,9 @@ impl Walk<'_> {
         self.place.enclosing = outer;
     }
 
-    /// Declares the parameters that are plain new variables. Gives those that are patterns, and whether
-    /// there is a result.
-    fn head<'p>(&mut self, procedure: &'p Procedure) -> (Vec<&'p Phrase>, bool) {
-        let (mut patterns, mut result, mut names) = (Vec::new(), None, FxHashSet::default());
-        let mut arity = procedure.params.len() + usize::from(procedure.is_function);
-        for (position, param) in procedure.params.iter().map(bare).enumerate() {
-            match &param.kind {
-                PhraseKind::Variable(name) if names.insert(name) => self.declare(name, param.span),
-                PhraseKind::Wildcard => {}
-                PhraseKind::Dollar => arity -= usize::from(procedure.is_function),
-                _ => {
-                    self.atom_parameters.note_parameter(self.sources, procedure, position);
-                    patterns.push(param);
-                }
-            }
-        }
-        for marker in nesting_markers(&procedure.params) {
-            match procedure.is_function {
-                true => _ = self.report(mistakes::marker_in_function_head(marker)),
-                false => self.result_parameter(&mut result, marker),
-            }
-        }
-        self.report(limits::arity(arity, procedure.head_span));
-        (patterns, procedure.is_function || result.is_some())
-    }
-
-    /// Notes in `result` the `$` of a head.
-    fn result_parameter(&mut self, result: &mut Option<Span>, span: Span) {
-        self.report(result.replace(span).map(|first| mistakes::two_markers(first, span)));
-    }
-
-    fn is_lazy(&mut self, flags: &[Name], has_result: bool) -> bool {
-        let mut is_lazy = false;
-        for flag in flags {
-            match &*flag.text {
-                "lazy" if has_result => is_lazy = true,
-                "lazy" => _ = self.report(mistakes::lazy_without_result(flag.span)),
-                // These steer Mozart's code generator and have no meaning.
-                "instantiate" | "dynamic" | "native" | "sited" => {}
-                _ => _ = self.report(mistakes::unknown_flag(flag)),
-            }
-        }
-        is_lazy
-    }
-
     pub(super) fn class(&mut self, class: &Class) {
         class.parents.iter().chain(&class.properties).for_each(|phrase| self.value(phrase));
-        self.declare_all(private_names(class));
+        self.names.declare_all(private_names(class));
         for (what, members) in [("attribute", &class.attributes), ("feature", &class.features)] {
             self.member_names(what, members.iter().map(|member| &member.name));
             members.iter().flat_map(|member| &member.value).for_each(|value| self.value(value));
@@ -125,7 +78,7 @@ impl Walk<'_> {
     }
 
     fn method(&mut self, method: &Method) {
-        let result = self.method_head(method);
+        let result = heads::method(method, &mut self.names, &mut self.diagnostics);
         let was_in_method = mem::replace(&mut self.place.is_in_method, true);
         let enclosing = Enclosing { head: method.head_span, has_result: result.is_some(), is_method: true };
         self.within(enclosing, |this, goal| {
@@ -141,30 +94,6 @@ impl Walk<'_> {
         self.place.is_in_method = was_in_method;
     }
 
-    /// Declares the parameters and the message, and gives the `$` that marks the result.
-    fn method_head(&mut self, method: &Method) -> Option<Span> {
-        self.features(method.params.iter().map(|param| (param.feature.as_ref(), param.target.span)));
-        let (mut result, mut places) = (None, FxHashMap::default());
-        for Phrase { kind, span, .. } in method.params.iter().map(|param| &param.target) {
-            match kind {
-                PhraseKind::Variable(name) => {
-                    self.report(
-                        places
-                            .insert(name, *span)
-                            .map(|first| mistakes::duplicate("parameter", first, *span)),
-                    );
-                    self.declare(name, *span);
-                }
-                PhraseKind::Dollar => self.result_parameter(&mut result, *span),
-                _ => {}
-            }
-        }
-        if let Some(message) = &method.message {
-            self.declare(&message.text, message.span);
-        }
-        result
-    }
-
     pub(super) fn functor(&mut self, functor: &Functor) {
         self.section(&functor.requires, functor.prepare.as_ref());
         let features = functor.exports.iter().map(exported_feature);
@@ -175,53 +104,17 @@ impl Walk<'_> {
         self.branch(|this| {
             this.section(&functor.imports, functor.define.as_ref());
             for export in &functor.exports {
-                this.resolve(&export.variable.text, export.variable.span);
+                this.names.resolve(&export.variable.text, export.variable.span);
             }
         });
     }
 
     /// `require .. prepare ..` or `import .. define ..`
     fn section(&mut self, imports: &[Import], definitions: Option<&Definitions>) {
-        self.imports(imports);
+        self.names.import(imports);
         if let Some(definitions) = definitions {
             self.declaration_part(&definitions.declarations);
             self.statements(&definitions.phrases);
-        }
-    }
-
-    /// Declares the modules and their named fields. An unsupported one gets a warning only if it is used.
-    fn imports(&mut self, imports: &[Import]) {
-        let mut fields = Vec::new();
-        for import in imports {
-            let aliases = import.features.iter().filter_map(|(_, alias)| alias.as_ref());
-            let missing_feature = self.missing_feature(import);
-            if missing_feature.is_none() {
-                self.declare(&import.module.text, import.module.span);
-                fields.extend(aliases);
-                continue;
-            }
-            for Name { text, span } in aliases.chain([&import.module]) {
-                let id = self.scope.record(Declaration {
-                    name: text.clone(),
-                    span: *span,
-                    token: *span,
-                    missing_feature,
-                });
-                self.scope.bring_in(id);
-            }
-        }
-        fields.into_iter().for_each(|field| self.declare(&field.text, field.span));
-    }
-
-    /// The feature that an imported system module belongs to, if ozflow lacks it.
-    fn missing_feature(&self, import: &Import) -> Option<&'static str> {
-        let name = match &import.url {
-            None => &import.module.text,
-            Some(url) => url.text.strip_prefix("x-oz://")?.rsplit('/').next()?.split('.').next()?,
-        };
-        match (self.scope.environment().lookup)(name) {
-            LibraryName::Unsupported(feature) => Some(feature),
-            LibraryName::Provided | LibraryName::Unknown => None,
         }
     }
 
@@ -238,10 +131,10 @@ impl Walk<'_> {
         self.branch(|this| {
             for (_, variable) in &features.procedures {
                 if let PhraseKind::Variable(name) = &variable.kind {
-                    this.declare(name, variable.span);
+                    this.names.declare(name, variable.span);
                 }
             }
-            this.facts.enter_region();
+            this.names.facts.enter_region();
             this.start_round(&iterators);
             this.loop_test(features.before);
             this.branch_body(body, Goal::Effect);
@@ -278,13 +171,13 @@ impl Walk<'_> {
     fn start_round(&mut self, iterators: &[(&Phrase, &Generator)]) {
         for (pattern, generator) in iterators {
             if let (PhraseKind::Variable(name), true) = (&bare(pattern).kind, generator.counts()) {
-                self.declare(name, bare(pattern).span);
+                self.names.declare(name, bare(pattern).span);
             }
         }
         for (pattern, generator) in iterators {
             let pattern = bare(pattern);
             if matches!(generator, Generator::List(_) | Generator::Range { .. }) {
-                self.facts.enter_region();
+                self.names.facts.enter_region();
             }
             if !(generator.counts() && matches!(pattern.kind, PhraseKind::Variable(_))) {
                 self.declare_element(pattern);
@@ -296,10 +189,80 @@ impl Walk<'_> {
     }
 
     /// Visits a test on which the rest of a round depends.
-    pub(super) fn loop_test(&mut self, test: Option<&Phrase>) {
+    fn loop_test(&mut self, test: Option<&Phrase>) {
         if let Some(test) = test {
             self.condition(test);
-            self.facts.enter_region();
+            self.names.facts.enter_region();
         }
+    }
+
+    pub(super) fn comprehension(&mut self, comprehension: &Comprehension, span: Span) {
+        let Comprehension { outputs, levels, body } = comprehension;
+        let tests = levels.iter().map(|level| level.draws.len() + 1).sum();
+        if self.report(limits::comprehension(outputs.len(), tests, span)) {
+            return;
+        }
+        let features = || outputs.iter().filter_map(|output| output.field.feature.as_ref());
+        features().for_each(|feature| self.value(feature));
+        let keys = features().filter_map(|feature| Some((Key::of(constant(feature)?)?, feature.span)));
+        self.diagnostics.extend(repeats("feature", keys));
+        self.chain(tests, span, |this| {
+            this.branch(|this| {
+                levels.iter().for_each(|level| this.level(level));
+                body.iter().for_each(|body| this.branch_body(body, Goal::Effect));
+                for output in outputs {
+                    this.branch(|this| {
+                        this.loop_test(output.filter.as_ref());
+                        this.value(&output.field.value);
+                    });
+                }
+            });
+        });
+    }
+
+    /// Visits a level, whose names stay in the caller's scope.
+    fn level(&mut self, level: &Level) {
+        let unknown = level.flags.iter().filter(|flag| &*flag.text != "lazy");
+        self.diagnostics.extend(unknown.map(mistakes::unknown_level_flag));
+        let flags = level.flags.iter().map(|flag| (Key::Atom(flag.text.clone()), flag.span));
+        self.diagnostics.extend(repeats("flag", flags));
+        level.draws.iter().for_each(|draw| self.value(draw.generator.start()));
+
+        self.names.facts.enter_region();
+        // An element of a list is at hand only when no generator has ended. The others are there for the tests.
+        let (taken, computed): (Vec<_>, Vec<_>) =
+            level.draws.iter().partition(|draw| matches!(draw.generator, Generator::List(_)));
+        computed.into_iter().for_each(|draw| self.declare_element(&draw.pattern));
+        for Draw { pattern, generator, .. } in &level.draws {
+            self.report(habits::loop_variable(pattern));
+            match generator {
+                Generator::Range { to, .. } => {
+                    self.report(habits::endless_range(pattern, to));
+                    self.value(to);
+                }
+                Generator::Step { condition, .. } => self.loop_test(condition.as_deref()),
+                Generator::List(_) | Generator::Function(_) => {}
+            }
+            self.names.facts.enter_region();
+        }
+        for draw in taken {
+            draw.feature.iter().chain([&draw.pattern]).for_each(|pattern| self.declare_element(pattern));
+        }
+        for draw in &level.draws {
+            match &draw.generator {
+                Generator::Range { step: Some(next), .. } => self.value(next),
+                Generator::Step { next, .. } => self.value(next),
+                _ => {}
+            }
+        }
+        self.loop_test(level.filter.as_ref());
+    }
+
+    /// Declares the variables of what is unified with each element of a generator.
+    fn declare_element(&mut self, pattern: &Phrase) {
+        let pattern = bare(pattern);
+        let declared = self.names.declare_all(pattern_variables(pattern));
+        self.names.scope.part(slice::from_ref(pattern), &declared);
+        self.phrase(pattern, Goal::VISIBLE);
     }
 }

@@ -6,13 +6,12 @@ use std::sync::Arc;
 use super::Walk;
 use super::place::Goal;
 use crate::analysis::limits::{self, MAX_NESTED_CONDITIONS};
-use crate::analysis::lint::distinct::{Key, repeats};
 use crate::analysis::lint::{calls, habits, misread, values};
 use crate::analysis::resolution::Meaning;
-use crate::analysis::{mistakes, order};
+use crate::analysis::{mistakes, order, pattern};
 use crate::diagnostic::Span;
 use crate::syntax::shape::{bare, constant, defined_name, nesting_markers, variable_name};
-use crate::syntax::tree::{Arm, BinaryOp, Body, Clause, Field, Phrase, PhraseKind};
+use crate::syntax::tree::{Arm, BinaryOp, Body, Clause, Phrase, PhraseKind};
 
 /// What an expression turns out to be.
 pub(super) enum Operand<'p> {
@@ -58,7 +57,7 @@ impl Walk<'_> {
             PhraseKind::Procedure(procedure) => self.definition(phrase, goal, |this| {
                 // In `fun {X} .. end` as an expression, what stands for the name was meant as a parameter.
                 if let (true, PhraseKind::Variable(name)) = (goal.wants_value(), &procedure.name.kind) {
-                    this.declare(name, procedure.name.span);
+                    this.names.declare(name, procedure.name.span);
                 }
                 this.procedure(procedure, span);
             }),
@@ -131,7 +130,7 @@ impl Walk<'_> {
         let span = phrase.span;
         match &phrase.kind {
             PhraseKind::Variable(name) | PhraseKind::Escaped(name) => {
-                Some(Operand::Name(name, self.resolve(name, span)))
+                Some(Operand::Name(name, self.names.resolve(name, span)))
             }
             PhraseKind::Wildcard | PhraseKind::Atom(_) | PhraseKind::Int(_) => Some(Operand::Other),
             PhraseKind::SelfObject => {
@@ -193,7 +192,7 @@ impl Walk<'_> {
             let reason = "a definition with a name is a statement; with `$` it has a value";
             self.expect_statement(goal, name.span, reason);
         } else {
-            self.unknown.note_missing_in(&self.scope, name);
+            self.names.note_missing_in(name);
             let target = self.operand(name);
             self.bind(&target, definition, name.span);
         }
@@ -208,7 +207,7 @@ impl Walk<'_> {
         if goal == Goal::Effect && self.place.is_in_method {
             self.report(habits::attribute_binding(self.sources, &self.place.attributes, left, right, span));
         }
-        self.unknown.note_missing_in(&self.scope, left);
+        self.names.note_missing_in(left);
         let common = self.operand(first);
         if variable_name(first).is_some() {
             self.bind(&common, second, span);
@@ -221,7 +220,7 @@ impl Walk<'_> {
         if let Operand::Name(name, meaning) = target
             && !self.report(values::computed_from_itself(name, value, span))
             && let Some(Meaning::Declared(id)) = meaning
-            && let Some(rebinding) = self.facts.bind(*id, value, span)
+            && let Some(rebinding) = self.names.facts.bind(*id, value, span)
         {
             self.report(values::bound_again(name, rebinding, span));
         }
@@ -282,6 +281,19 @@ impl Walk<'_> {
         }
         if let Some(body) = otherwise {
             self.branch_body(body, goal);
+        }
+    }
+
+    fn clauses(&mut self, clauses: &[Clause], goal: Goal) {
+        self.report(habits::unreachable_clause(self.known(), clauses));
+        for clause in clauses {
+            self.branch(|this| {
+                pattern::in_clause(&clause.pattern, &mut this.names, &mut this.diagnostics);
+                if let Some(test) = clause.guard.as_ref().and_then(|guard| this.all_but_last(guard)) {
+                    this.condition(test);
+                }
+                this.branch_body(&clause.body, goal);
+            });
         }
     }
 
@@ -348,14 +360,14 @@ impl Walk<'_> {
         match &phrase.kind {
             PhraseKind::String(_) => {}
             PhraseKind::List(items) => {
-                self.unknown.note_missing_generator(&self.scope, items);
+                self.names.note_missing_generator(items);
                 self.parts(items, postponed);
             }
             PhraseKind::Tuple(items) => self.parts(items, postponed),
             PhraseKind::Cons { items, tail } => self.parts(items.iter().chain([&**tail]), postponed),
             PhraseKind::Record { label, fields, open } => {
                 self.check_label(label, phrase.span);
-                self.label_and_features(label, fields);
+                self.diagnostics.extend(pattern::label_and_features(label, fields, &mut self.names));
                 self.parts(fields.iter().map(|field| &field.value), postponed);
                 if *open && postponed.is_none() {
                     self.report(mistakes::open_record_as_value(phrase.span));
@@ -383,27 +395,5 @@ impl Walk<'_> {
         if self.diagnostics.last().is_none_or(|last| last.span() != Some(span)) {
             self.report(calls::label(self.known(), label, span));
         }
-    }
-
-    pub(super) fn label_and_features(&mut self, label: &Phrase, fields: &[Field]) {
-        self.value(label);
-        self.features(fields.iter().map(|field| (field.feature.as_ref(), field.value.span)));
-    }
-
-    /// Visits features, given as what is written and the place of the field. Unwritten ones count up.
-    pub(super) fn features<'p>(&mut self, fields: impl Iterator<Item = (Option<&'p Phrase>, Span)> + Clone) {
-        if fields.clone().all(|(feature, _)| feature.is_none()) {
-            return;
-        }
-        let mut positions = 1usize..;
-        let keys = fields.filter_map(|(feature, span)| match feature {
-            Some(feature) => {
-                self.value(feature);
-                Some((Key::of(constant(feature)?)?, feature.span))
-            }
-            None => Some((Key::Int(positions.next()?.into()), span)),
-        });
-        let repeats = repeats("feature", keys);
-        self.diagnostics.extend(repeats);
     }
 }
