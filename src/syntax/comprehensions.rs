@@ -15,20 +15,35 @@ struct Open {
     filters: Vec<usize>,
     /// Each `suchthat` that is not plainly an operand, a label or a feature.
     keywords: Vec<usize>,
+    /// The `do`.
+    body: Option<usize>,
     cannot_be_list: bool,
 }
 
 pub fn mark_comprehensions<'s>(lexemes: &mut [Lexeme], text: impl Fn(Span) -> &'s str) {
-    let is_suchthat = |lexeme: &Lexeme| lexeme.token == Token::Atom && text(lexeme.span) == "suchthat";
-    if !lexemes.iter().any(is_suchthat) {
-        return;
+    if lexemes.iter().any(|lexeme| is_suchthat(lexeme, &text)) {
+        mark_closed(lexemes, text).into_iter().for_each(|unclosed| unclosed.mark(lexemes, false));
     }
+}
+
+/// The same for text that is still being typed, where the `suchthat` of an open bracket may be yet to come.
+pub fn mark_begun_comprehensions<'s>(lexemes: &mut [Lexeme], text: impl Fn(Span) -> &'s str) {
+    mark_closed(lexemes, text).into_iter().for_each(|unclosed| unclosed.mark(lexemes, true));
+}
+
+fn is_suchthat<'s>(lexeme: &Lexeme, text: impl Fn(Span) -> &'s str) -> bool {
+    lexeme.token == Token::Atom && text(lexeme.span) == "suchthat"
+}
+
+/// Marks the brackets that are closed, and gives what is left open.
+fn mark_closed<'s>(lexemes: &mut [Lexeme], text: impl Fn(Span) -> &'s str) -> Vec<Open> {
     let (mut outer, mut open) = (Vec::new(), Open::default());
     for index in 0..lexemes.len() {
         match lexemes[index].token {
             Token::If => open.filters.push(index),
             Token::Then if open.filters.pop().is_some() => outer.push(std::mem::take(&mut open)),
-            Token::In | Token::From | Token::Do | Token::Range | Token::Semicolon | Token::Colon => {
+            Token::Do => (open.body, open.cannot_be_list) = (Some(index), true),
+            Token::In | Token::From | Token::Range | Token::Semicolon | Token::Colon => {
                 open.cannot_be_list = true;
             }
             token if token.opens_block() || token.opens_bracket() => {
@@ -36,13 +51,16 @@ pub fn mark_comprehensions<'s>(lexemes: &mut [Lexeme], text: impl Fn(Span) -> &'
                 open.bracket = (token == Token::OpenBracket).then_some(index);
             }
             token if token == Token::End || token.closes_bracket() => {
-                std::mem::replace(&mut open, outer.pop().unwrap_or_default()).mark(lexemes);
+                std::mem::replace(&mut open, outer.pop().unwrap_or_default()).mark(lexemes, false);
             }
-            _ if is_suchthat(&lexemes[index]) && stands_alone(lexemes, index) => open.keywords.push(index),
+            _ if is_suchthat(&lexemes[index], &text) && stands_alone(lexemes, index) => {
+                open.keywords.push(index)
+            }
             _ => {}
         }
     }
-    outer.into_iter().chain([open]).for_each(|unclosed| unclosed.mark(lexemes));
+    outer.push(open);
+    outer
 }
 
 fn stands_alone(lexemes: &[Lexeme], index: usize) -> bool {
@@ -54,8 +72,15 @@ fn stands_alone(lexemes: &[Lexeme], index: usize) -> bool {
 }
 
 impl Open {
-    fn mark(self, lexemes: &mut [Lexeme]) {
-        let is_comprehension = !self.keywords.is_empty() && (self.cannot_be_list || !self.filters.is_empty());
+    fn mark(mut self, lexemes: &mut [Lexeme], may_go_on: bool) {
+        if may_go_on {
+            // Any other `if` is a conditional whose `then` is yet to come.
+            let may_filter =
+                |at: usize| lexemes[..at].last().is_some_and(|before| before.token.ends_phrase());
+            self.filters.retain(|&index| may_filter(index) && self.body.is_none_or(|body| index < body));
+        }
+        let is_comprehension =
+            (may_go_on || !self.keywords.is_empty()) && (self.cannot_be_list || !self.filters.is_empty());
         let Some(bracket) = self.bracket.filter(|_| is_comprehension) else { return };
         lexemes[bracket].token = Token::OpenComprehension;
         self.filters.into_iter().for_each(|index| lexemes[index].token = Token::Filter);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::comprehensions::mark_comprehensions;
+use super::comprehensions::{mark_begun_comprehensions, mark_comprehensions};
 use super::impostors::mark_impostors;
 use super::lexer::Lexer;
 use super::parser::parse_unit;
@@ -18,7 +18,7 @@ pub fn is_incomplete(text: &str) -> bool {
     let mut lexemes: Vec<Lexeme> = Lexer::new(file, &sources.get(file).text)
         .filter(|lexeme| !matches!(lexeme.token, Token::Comment | Token::Directive))
         .collect();
-    mark_comprehensions(&mut lexemes, |span| sources.text(span));
+    mark_begun_comprehensions(&mut lexemes, |span| sources.text(span));
     mark_impostors(&sources, &mut lexemes);
     let mut units = lexemes.chunk_by(|_, next| next.token != Token::Declare).peekable();
     while let Some(unit) = units.next() {

@@ -127,6 +127,23 @@ fn incomplete_text_is_told_from_wrong_text() {
 }
 
 #[test]
+fn a_comprehension_is_incomplete_until_its_bracket_closes() {
+    let whole =
+        "[ a:X if X > 0 b:Y if Y > 0 suchthat X in Xs if X > 1 suchthat Y in Ys do {F} if X then skip end ]";
+    for whole in [
+        whole,
+        "[ X if X > 0 Y suchthat X in Xs Y in if X then Ys end ]",
+        "[ 1 if X then 2 else 3 end if Y then 4 end ]",
+    ] {
+        for (end, _) in whole.match_indices(' ') {
+            assert!(is_incomplete(&whole[..end]), "{}", &whole[..end]);
+        }
+        assert!(!is_incomplete(whole), "{whole}");
+    }
+    assert!(!is_incomplete("[a:1]") && !is_incomplete("[X in"));
+}
+
+#[test]
 fn highlighting_takes_unfinished_text() {
     use TokenClass::*;
     let text = "if X>1 /*c*/ a § \"open";

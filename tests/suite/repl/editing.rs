@@ -16,6 +16,15 @@ fn an_entry_takes_lines_until_it_is_whole_and_indents_them() {
 }
 
 #[test]
+fn a_filter_opens_no_block() {
+    let terminal = Terminal::repl(40, 24, &[]);
+    terminal.enter("fun {F}\r[if true then\rX\rend\rsuchthat X in 1..3\rif X > 1\r]\rend").enter("{F}");
+    let lines =
+        "...    [if true then\n...       X\n...    end\n...       suchthat X in 1..3\n...       if X > 1";
+    terminal.shows(&format!("oz> fun {{F}}\n{lines}\n...    ]\n... end\noz> {{F}}\n[2 3]\noz>"));
+}
+
+#[test]
 fn a_pasted_file_that_is_taller_than_the_window_is_one_entry() {
     let terminal = Terminal::repl(40, 8, &[]);
     let filler = "% a comment\r".repeat(20);
