@@ -12,9 +12,10 @@ use crate::syntax::tree::{
 };
 
 /// The library names whose purpose is state, concurrency, unbound variables or the outside world.
-const IMPURE_NAMES: &str = "Access Alarm Application Apply Array Assign BaseObject Cell Class Delay Dictionary \
-    Exchange Get IsDet IsFree IsNeeded Kernel Link Lock MakeList MakeRecord MakeTuple Module New NewArray NewCell \
-    NewDictionary NewLock NewName NewPort OS Object Open Port Property Put Raise Send Thread Time WeakDictionary";
+const IMPURE_NAMES: &str = "Access Alarm Application Apply Array Assign BaseObject Cell Class Compiler Delay
+    Dictionary Exchange Finalize Get IsDet IsFree IsNeeded Kernel Link Load Lock MakeList MakeRecord MakeTuple
+    Module New NewArray NewCell NewDictionary NewLock NewName NewPort OS Object ObjectSupport Open Pickle Port
+    Property Put Raise Save Send Thread Time WeakDictionary";
 
 fn refusal(span: Span, reason: &str) -> Diagnostic {
     Diagnostic::error("this is not strictly functional")

@@ -184,7 +184,8 @@ fn a_source_file_means_the_same_however_it_is_saved() {
     fn utf16(text: String) -> Vec<u8> {
         text.encode_utf16().flat_map(u16::to_le_bytes).collect()
     }
-    let ways: [fn(&str) -> Vec<u8>; 4] = [
+    type Save = fn(&str) -> Vec<u8>;
+    let ways: [Save; 4] = [
         |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
         |text| utf16(format!("\u{feff}{}", text.replace('\n', " \t\r\n"))),
         |text| text.chars().map(|character| character as u8).collect(),
@@ -217,4 +218,12 @@ fn text_in_another_code_page_gets_one_warning() {
 #[test]
 fn an_accent_may_follow_its_letter() {
     check("declare Cafe\u{301}s = the\u{301} {Show {Length {AtomToString Cafe\u{301}s}}}", &["4"]);
+}
+
+#[test]
+fn the_functional_subset_has_no_module_with_effects() {
+    for module in ["Compiler", "Finalize", "ObjectSupport", "Open"] {
+        let finished = ozflow(&["run", "--functional"], &format!("declare M = {module}"));
+        assert!(finished.status == 2 && finished.stderr.contains("not strictly functional"), "{finished:?}");
+    }
 }
