@@ -1,6 +1,6 @@
 //! Making control characters visible, so that a user's text stays text wherever it is written.
 //!
-//! Each kind of place has its notation. All go through [`replace`].
+//! Each kind of place has its notation. All go through `replace`.
 
 use std::borrow::Cow;
 
