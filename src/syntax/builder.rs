@@ -8,7 +8,7 @@ use super::tree::{
     BinaryOp, Body, Class, Definitions, Draw, Export, Functor, Import, Level, MAX_NESTING, Member, Method,
     MethodParam, Name, Phrase, PhraseKind, UnaryOp,
 };
-use super::{explain, literal};
+use super::{literal, mistakes};
 use crate::diagnostic::{Diagnostic, Sources, Span};
 
 /// One part of a class before its methods.
@@ -64,7 +64,7 @@ impl<'s> Builder<'s> {
             return Phrase { kind, span, height };
         }
         if !std::mem::replace(&mut self.too_deep, true) {
-            self.errors.push(explain::too_deep(span));
+            self.errors.push(mistakes::too_deep(span));
         }
         Phrase { kind: PhraseKind::Skip, span, height: 1 }
     }
@@ -149,7 +149,7 @@ impl<'s> Builder<'s> {
         literal::unescape(self.sources.text(span)).unwrap_or_else(|bad| {
             let start = span.start as usize;
             let span = Span::new(span.file, start + bad.start..start + bad.end);
-            self.errors.push(explain::bad_escape(self.sources.text(span), span));
+            self.errors.push(mistakes::bad_escape(self.sources.text(span), span));
             Cow::Borrowed("")
         })
     }
@@ -170,7 +170,7 @@ impl<'s> Builder<'s> {
 
     fn set_once(&mut self, keyword: &str, slot: &mut Option<Definitions>, new: Definitions) {
         match slot {
-            Some(first) => self.errors.push(explain::repeated_section(keyword, first.span, new.span)),
+            Some(first) => self.errors.push(mistakes::repeated_section(keyword, first.span, new.span)),
             None => *slot = Some(new),
         }
     }

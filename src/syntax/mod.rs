@@ -13,6 +13,7 @@ mod impostors;
 mod interactive;
 mod lexer;
 mod literal;
+mod mistakes;
 mod parser;
 mod preprocess;
 mod prose;

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use ozflow::editing::{TokenClass, highlight, outline};
 use ozflow::{Entry, Error, ErrorKind, Progress, Runtime, Source, visible};
 
-use super::Repl;
+use super::options::Repl;
 use crate::cli::screen::{self, DIM, PLAIN, Screen};
 use crate::cli::terminal;
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::names::Names;
-use self::writer::{INDENT, MAX_INDENTED_LEVELS, Writer};
+use self::writer::{INDENT, MAX_INDENTED_LEVELS, Writer, address};
 use super::tree::{Procedure, Stmt, Unit, Var};
 
 /// The text of a program, and where each variable and statement went in it.
@@ -83,8 +83,4 @@ impl Listing {
         let kept = kept.rsplit_once(' ').map_or(&*kept, |(words, _)| words);
         format!("{} ...", kept.trim_end_matches(" ..."))
     }
-}
-
-fn address(stmt: &Stmt) -> usize {
-    std::ptr::from_ref(stmt).addr()
 }

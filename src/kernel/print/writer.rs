@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::literal;
 use super::names::Names;
-use super::{address, literal};
 use crate::kernel::tree::*;
 
 pub(super) const INDENT: &str = "   ";
@@ -350,4 +350,9 @@ fn call(callee: &str, args: Vec<String>) -> String {
 
 fn list(items: Vec<String>, tail: &str) -> String {
     if tail == "nil" { format!("[{}]", items.join(" ")) } else { format!("{}|{tail}", items.join("|")) }
+}
+
+/// What tells a statement from all others while it is borrowed.
+pub fn address(stmt: &Stmt) -> usize {
+    std::ptr::from_ref(stmt).addr()
 }

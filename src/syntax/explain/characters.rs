@@ -106,21 +106,6 @@ fn look_alike(character: char) -> Option<String> {
     Some(meant.into())
 }
 
-pub fn bad_escape(text: &str, span: Span) -> Diagnostic {
-    if matches!(text, "\\000" | "\\x00" | "\\X00") {
-        return Diagnostic::error("quoted text cannot hold the character 0")
-            .label(span, "")
-            .hint("A string is a list of integers, so write the integer `0` in the list.");
-    }
-    Diagnostic::error(format!("unknown escape `{}`", text.trim_end()))
-        .label(span, "")
-        .note(
-            "The escapes are \\a \\b \\f \\n \\r \\t \\v \\\\ \\' \\\" \\` \\&, three octal digits up to \\377,\n\
-             and \\x with two hexadecimal digits.",
-        )
-        .hint("For a backslash itself, write `\\\\`.")
-}
-
 pub fn other_code_page(span: Span) -> Diagnostic {
     Diagnostic::warning("this file is not UTF-8, and this text is probably garbled")
         .label(span, "read as Windows-1252, which it does not look like")

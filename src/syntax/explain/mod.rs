@@ -13,10 +13,10 @@ mod prose;
 mod scene;
 mod structure;
 
-pub use characters::{bad_escape, not_text, other_code_page};
+pub use characters::{not_text, other_code_page};
 pub use prose::{misspelt_keyword, prose};
 pub use scene::indentation;
-pub use structure::{nested_declare, repeated_section, too_deep};
+pub use structure::nested_declare;
 
 use super::parser::parse_unit;
 use super::token::{Lexeme, Token};

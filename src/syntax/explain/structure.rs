@@ -5,7 +5,6 @@ use super::scene::Scene;
 use super::{Finding, Repair};
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::syntax::token::{Lexeme, Token, is_keyword};
-use crate::syntax::tree::MAX_NESTING;
 
 /// The most characters of a token that a title quotes.
 const QUOTED_LENGTH: usize = 30;
@@ -189,18 +188,4 @@ pub fn nested_declare(sources: &Sources, declare: Span, block: Lexeme) -> Diagno
             Token::Functor => "Remove it: `define` already declares the names that are defined after it.",
             _ => "Declare the names with `local X in .. end` instead.",
         })
-}
-
-pub fn repeated_section(keyword: &str, first: Span, second: Span) -> Diagnostic {
-    Diagnostic::error(format!("a functor has only one `{keyword}` section"))
-        .label(second, "the second")
-        .secondary(first, "the first")
-        .hint("Join the two.")
-}
-
-pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error("this phrase is nested too deeply")
-        .label(span, format!("more than {MAX_NESTING} levels"))
-        .note("Each bracket and block is a level. Lists, sums and sequences may have any length.")
-        .hint("Give some of its parts names of their own.")
 }
