@@ -89,3 +89,10 @@ fn only_variables_can_be_defined() {
     }
     assert_eq!(runtime.global("List.absent").unwrap_err().kind(), ErrorKind::Refused);
 }
+
+#[test]
+fn completion_leaves_out_the_modules_that_only_support_others() {
+    let names = runtime().completions("");
+    let offered = ["Kernel", "Linker", "OptionParser", "Open"].map(|name| names.contains(&name.into()));
+    assert_eq!(offered, [false, false, false, true]);
+}
