@@ -114,6 +114,7 @@ impl Call<'_> {
         }
         // What was printed so far should not wait that long.
         self.services.pause(self.worker);
+        self.worker.pause_core_watch();
         wait_while(&|| self.heed().is_ok(), work).ok_or(Stop::Yield)
     }
 

@@ -56,13 +56,14 @@ pub fn wait_while<T: Send + 'static, W: FnOnce() -> T + Send + 'static>(
 ) -> Option<T> {
     let ((give, given), (answer, answered)) = (mpsc::channel::<W>(), mpsc::channel());
     let helper = move || _ = given.recv().map(|work| answer.send(work()));
-    if std::thread::Builder::new().name("ozflow long call".into()).spawn(helper).is_err() {
+    let Ok(helper) = std::thread::Builder::new().name("ozflow long call".into()).spawn(helper) else {
         return Some(work());
-    }
+    };
     give.send(work).ok()?;
     loop {
         match answered.recv_timeout(POLL_INTERVAL) {
             Err(mpsc::RecvTimeoutError::Timeout) if go_on() => {}
+            Err(mpsc::RecvTimeoutError::Disconnected) => std::panic::resume_unwind(helper.join().err()?),
             result => return result.ok(),
         }
     }

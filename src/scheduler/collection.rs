@@ -13,6 +13,7 @@ impl Worker {
     /// Joins the other workers in a collection. No thread may be running on this one.
     pub(super) fn collect(&mut self) {
         let scheduler = self.scheduler().clone();
+        self.forget_current();
         self.watch_core();
         self.move_brakes();
         // Before the rendezvous others may still steal, and what they take is theirs to trace.
@@ -30,7 +31,7 @@ impl Worker {
             // SAFETY: once for each worker that was counted, between the two meetings.
             || unsafe {
                 let met = *scheduler.met.lock();
-                together = met.and_then(|(start, tracers)| Some((Sample::since(start)?, tracers)));
+                let start = met.and_then(|(start, tracers)| Some((Sample::since(start)?, tracers)));
                 heap.borrow_mut().collect(
                     |major, moved| {
                         scheduler.heap.count_list(queue.private_len());
@@ -42,6 +43,7 @@ impl Worker {
                         *abandoned.entry(group).or_default() += 1;
                     },
                 );
+                together = start.and_then(|(start, tracers)| Some((start, Sample::now()?, tracers)));
             },
             || {
                 // SAFETY: all have met again. Between threads a worker holds values only in its queue.
@@ -52,10 +54,10 @@ impl Worker {
         );
         self.take_woken();
         self.brake_for_parked(stalled);
-        match together {
-            Some((start, tracers)) => self.count_loss_since(start, tracers),
-            None => self.core_watch.pause(),
+        if let Some((start, end, tracers)) = together {
+            self.count_loss(start, end, tracers);
         }
+        self.pause_core_watch();
         for (group, count) in abandoned {
             *scheduler.abandoned.lock().entry(group).or_default() += count;
         }

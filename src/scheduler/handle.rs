@@ -93,12 +93,14 @@ impl Handle {
 
     pub fn state(self) -> ThreadState {
         let _guard = self.0.lock(LOCK);
-        // A binding can be seen before its binder has claimed the ticket.
+        // The ticket is out before its variables are needed, and a binding shows before the ticket is claimed.
         let is_blocked = |task: Task| {
             let is_awaited = |variable: Value| {
-                variable
-                    .unbound()
-                    .is_ok_and(|variable| task.reason() != Reason::Need || !variable.is_needed())
+                variable.unbound().is_ok_and(|variable| match task.reason() {
+                    Reason::Value | Reason::Message => variable.is_needed(),
+                    Reason::Need => !variable.is_needed(),
+                    _ => true,
+                })
             };
             Spine::new(self.0.get(AWAITED)).all(is_awaited)
         };

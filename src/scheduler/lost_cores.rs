@@ -41,6 +41,10 @@ impl Sample {
         Some(Self { wall, cpu: cpu_time()? })
     }
 
+    pub fn now() -> Option<Self> {
+        Self::since(Instant::now())
+    }
+
     fn lost_until(self, later: Self) -> Duration {
         (later.wall - self.wall).saturating_sub(later.cpu.saturating_sub(self.cpu))
     }
@@ -58,11 +62,6 @@ fn cpu_time() -> Option<Duration> {
 }
 
 impl CoreWatch {
-    /// Time asleep is not lost.
-    pub fn pause(&mut self) {
-        self.sample = None;
-    }
-
     /// Notes that others have waited this long. Says whether it is too much.
     fn blame(&mut self, now: Instant, lost: Duration) -> bool {
         let forgiven_at = self.forgiven_at.map_or(now, |earlier| earlier.max(now)) + lost * TOLERATED_SHARE;
@@ -78,20 +77,24 @@ impl Worker {
         let scheduler = self.scheduler();
         let busy = scheduler.options.workers.saturating_sub(scheduler.pool.hungry_workers());
         let were_busy = std::mem::replace(&mut self.core_watch.busy, busy);
-        match self.core_watch.sample {
-            Some(start) if start.wall.elapsed() < SAMPLE_INTERVAL => return,
-            Some(start) if were_busy > 1 && (busy < were_busy || self.heap.shared().wants_collection()) => {
-                self.count_loss_since(start, were_busy);
-            }
-            _ => {}
+        let start = self.core_watch.sample;
+        if start.is_some_and(|start| start.wall.elapsed() < SAMPLE_INTERVAL) {
+            return;
         }
-        self.core_watch.sample = if busy > 1 { Sample::since(Instant::now()) } else { None };
+        let was_awaited = were_busy > 1 && (busy < were_busy || self.heap.shared().wants_collection());
+        self.core_watch.sample = if busy > 1 || was_awaited { Sample::now() } else { None };
+        if let Some((start, end)) = start.zip(self.core_watch.sample).filter(|_| was_awaited) {
+            self.count_loss(start, end, were_busy);
+        }
     }
 
-    /// For a stretch in which `workers` needed each other.
-    pub(super) fn count_loss_since(&mut self, start: Sample, workers: usize) {
-        let Some(end) = Sample::since(Instant::now()) else { return };
-        self.core_watch.sample = Some(end);
+    /// Before a wait of this worker's own choosing, which is no lost time.
+    pub fn pause_core_watch(&mut self) {
+        self.core_watch.sample = None;
+    }
+
+    /// For a stretch in which so many `workers` needed each other.
+    pub(super) fn count_loss(&mut self, start: Sample, end: Sample, workers: usize) {
         if self.core_watch.blame(end.wall, start.lost_until(end)) {
             self.scheduler().pool.allow_only(workers - 1);
         }

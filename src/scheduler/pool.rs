@@ -26,6 +26,7 @@ use crate::sync::{self, AtomicBool, AtomicU64, AtomicUsize, Condvar, Mutex, Mute
 /// grows for as long as the tries fail.
 const SHORTEST_BAR: Duration = Duration::from_millis(80);
 const LONGEST_BAR: Duration = Duration::from_secs(1);
+const FEW_TIMERS: usize = 32;
 
 pub struct Pool<J> {
     pub clock: Clock,
@@ -81,7 +82,7 @@ pub enum Call {
 /// What may still happen, when no thread can run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Prospect {
-    /// Something will, by itself: a timer is set, or a job has come.
+    /// Something may, by itself: a timer is set, or a job has come.
     Progress,
     /// Only what the owner of a hold may do.
     Outside,
@@ -151,6 +152,10 @@ impl<J> Pool<J> {
         if state.awake > 1 || state.unreported || !state.jobs.is_empty() {
             // It is idle no longer, and must be told again when it is.
             state.unreported = true;
+            return Prospect::Progress;
+        }
+        // With a hold it is no quiescence either way, and each read must not pay for every timer.
+        if state.holds > 0 && state.timers.len() > FEW_TIMERS {
             return Prospect::Progress;
         }
         let mut timers = state.timers.get_key_value(&state.witness).into_iter().chain(&state.timers);

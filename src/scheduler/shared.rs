@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::brakes::{Holds, Patrol};
+use super::brakes::{HeldThreads, Patrol};
 use super::clock::Clock;
 use super::pool::Pool;
 use super::queue::RunQueue;
@@ -65,7 +65,7 @@ pub struct Scheduler {
     pub heap: Arc<Heap>,
     pub(super) pool: Pool<Errand>,
     pub(super) stealers: Vec<Stealer<Task>>,
-    pub(super) holds: Holds,
+    pub(super) held: HeldThreads,
     pub(super) patrol: Mutex<Patrol>,
     /// When the workers last met to collect, if there were several.
     pub(super) met: Mutex<Option<(Instant, usize)>>,
@@ -87,7 +87,7 @@ impl Scheduler {
             heap,
             pool: Pool::new(options.workers, Clock::new(options.seed.is_some())),
             stealers: queues.iter().map(RunQueue::stealer).collect(),
-            holds: Holds::new(),
+            held: HeldThreads::new(),
             patrol: Mutex::default(),
             met: Mutex::default(),
             counts: Mutex::default(),

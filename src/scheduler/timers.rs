@@ -5,8 +5,8 @@ use std::time::Duration;
 use rustc_hash::FxHashSet;
 
 use super::pool::Prospect;
-use super::{Errand, Worker};
-use crate::store::Value;
+use super::{Errand, Handle, Worker};
+use crate::store::{Task, Value};
 
 impl Worker {
     /// A read-only variable that becomes `unit` after the delay.
@@ -36,8 +36,13 @@ impl Worker {
             let mut variables =
                 alarm.get(&self.heap).unbound().into_iter().flat_map(|alarm| alarm.with_views());
             variables.any(|variable| {
-                watched.contains(&variable.value()) || variable.parked_tasks().next().is_some()
+                watched.contains(&variable.value()) || variable.parked_tasks().any(would_go_on)
             })
         })
     }
+}
+
+/// A suspended thread would only park again. But a unit that stops sleeping lets the next one start.
+fn would_go_on(task: Task) -> bool {
+    Handle::of(task.identity()).is_none_or(|thread| !thread.is_suspended() || thread.identity().is_unit())
 }

@@ -20,8 +20,8 @@ pub fn equal(left: Value, right: Value) -> Equality {
 
 pub struct Comparison {
     pub pairs: Pairs,
-    /// A variable in here counts as unbound even if another core binds it meanwhile, so that real and
-    /// trial bindings form no circle. Whoever waits for it is woken at once.
+    /// The trial bindings. Another core may bind a variable in here meanwhile, and whoever then waits for it
+    /// is woken at once.
     trial: Classes,
     /// In each, a side is unbound. All that has been walked is equal exactly if all these are.
     pub undecided: Vec<(Value, Value)>,

@@ -34,7 +34,7 @@ pub unsafe fn word_at<'a>(address: *mut u64) -> &'a AtomicU64 {
 /// thousands of uncontended operations take. A rare loss costs nothing.
 #[cold]
 pub fn stand_back() {
-    const FREQUENT: Duration = Duration::from_micros(3);
+    const FREQUENT: Duration = Duration::from_micros(10);
     const PAUSE: Duration = Duration::from_micros(64);
     thread_local! {
         static LAST_LOSS: Cell<Option<Instant>> = const { Cell::new(None) };

@@ -143,6 +143,7 @@ fn a_thread_is_not_seen_blocked_on_what_is_bound() {
 fn a_timer_counts_only_while_it_can_be_observed() {
     for (program, output) in [
         ("_ = {Alarm 600000} {Show done}", "done\n"),
+        ("declare T thread T = {Thread.this} {Delay 600000} end {Wait T} {Delay 5} {Thread.suspend T}", ""),
         ("_ = !!{Alarm 600000} {Browse 1|_}", "1|_\n"),
         ("declare Later = {Alarm 30} {Delay 5} {Wait Later} {Show rang}", "rang\n"),
         ("_ = {Alarm 600000} thread {Wait !!(!!{Alarm 20})} {Show rang} end", "rang\n"),

@@ -1,16 +1,16 @@
 //! How long the brakes may hold threads back.
 //!
 //! Time in which no thread is held earns credit, and time in which any is held spends it. Whichever threads
-//! the program really waits for, they run unhindered for 4 parts in 11 of the time. So brakes make no program
-//! more than 2.75 times as slow, which leaves room under three for their own work.
+//! the program really waits for, they run unhindered for two fifths of the time. So brakes make no program
+//! more than 2.5 times as slow, which leaves room under three for their own work.
 //!
 //! A stretch of holding that ends because every consumer has caught up gets back what it has saved: without
 //! it, the collector would have had to keep the elements that they read.
 
 use std::time::Duration;
 
-/// What can be saved up, and so the longest that a thread is held.
-const MAX_CREDIT: Duration = Duration::from_millis(28);
+/// What can be saved up, which keeps each hold short.
+const MAX_CREDIT: Duration = Duration::from_millis(24);
 /// A shorter hold would be over before the consumer has had its turn.
 const MIN_CREDIT: Duration = Duration::from_micros(200);
 /// Each thread that is released gets a whole turn, however soon holding starts again. So many threads need a
@@ -18,7 +18,7 @@ const MIN_CREDIT: Duration = Duration::from_micros(200);
 const REST_PER_THREAD: Duration = Duration::from_micros(400);
 /// Keeping an element takes two or three copies and fresh pages, which come to more than this.
 const SAVED_PER_ELEMENT: Duration = Duration::from_nanos(24);
-/// Near the memory limit credit lasts this many times as long, since the alternative is not to end at all.
+/// Credit lasts this many times as long for a backlog that cannot double within the memory limit.
 const STRETCH_WHEN_TIGHT: u32 = 32;
 
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl Budget {
     }
 
     fn credit(&self, now: Duration) -> Duration {
-        now.saturating_sub(self.empty_at).min(time_to_earn(MAX_CREDIT)) * 7 / 4
+        now.saturating_sub(self.empty_at).min(time_to_earn(MAX_CREDIT)) * 3 / 2
     }
 
     /// Returns when the holding must end.
@@ -82,7 +82,7 @@ impl Budget {
 }
 
 fn time_to_earn(credit: Duration) -> Duration {
-    credit * 4 / 7
+    credit * 2 / 3
 }
 
 fn times(time: Duration, count: usize) -> Duration {
@@ -111,10 +111,10 @@ mod tests {
     }
 
     #[test]
-    fn wrong_guesses_take_under_two_thirds_of_the_time_even_if_they_end_late() {
+    fn wrong_guesses_take_three_fifths_of_the_time_even_if_they_end_late() {
         for lateness in [0, 100, 5000].map(Duration::from_micros) {
             let share = share_held(lateness, false);
-            assert!((0.62..0.645).contains(&share), "{share}");
+            assert!((0.59..0.61).contains(&share), "{share}");
         }
     }
 

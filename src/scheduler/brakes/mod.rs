@@ -10,12 +10,12 @@
 
 mod backlog;
 mod budget;
-mod holds;
+mod held;
 
 use smallvec::SmallVec;
 
 pub(super) use backlog::{Lookout, Patrol};
-pub(super) use holds::Holds;
+pub(super) use held::HeldThreads;
 
 use super::{Handle, ThreadState, Worker};
 use crate::store::{Brake, Reason, Spine, Task, Value, Variable};
@@ -23,7 +23,7 @@ use crate::store::{Brake, Reason, Spine, Task, Value, Variable};
 /// What a stream may hold when few threads run. That fits the cache, and a collection copies it quickly.
 /// Among many it is less, so that their streams together hold about as much.
 const CAPACITY: usize = 12 << 10;
-/// From this [crowding](Worker::crowding) on, the threads count as a network.
+/// From this crowding of the time slices on, the threads count as a network.
 const NETWORK: usize = 3;
 /// A thread takes this many steps for each cell that was walked in vain, before it is looked at again.
 const STEPS_PER_IDLE_CELL: u64 = 8;
@@ -48,7 +48,7 @@ impl Worker {
         }
         let may_be_held = matches!(after.reason(), Reason::Ready | Reason::Value | Reason::Message);
         let full = passed.filter(|brake| may_be_held && brake.backlog() >= self.capacity());
-        let is_held = full.is_some() && scheduler.holds.are_allowed(scheduler.now());
+        let is_held = full.is_some() && scheduler.held.are_allowed(scheduler.now());
         self.brake_inputs((before, after), steps, is_held.then_some(awaited));
         let identity = self.current();
         if let Some(brake) = full.filter(|_| is_held) {
@@ -56,7 +56,7 @@ impl Worker {
             // An instruction that would have waited has had no effect, so the thread may as well be before it.
             let ready = after.restopped(&mut self.heap, Reason::Ready, identity);
             self.stop_running();
-            if scheduler.holds.hold(&mut self.heap, scheduler.now(), ready, brake) {
+            if scheduler.held.hold(&mut self.heap, scheduler.now(), ready, brake) {
                 return None;
             }
         }
@@ -138,7 +138,7 @@ impl Worker {
     /// a brake. In a network the brake stays.
     fn catch_up(&mut self, brake: Brake) {
         let read = brake.backlog();
-        if self.crowding() < NETWORK {
+        if self.slices.crowding() < NETWORK {
             self.expire(brake);
         } else {
             self.renew(brake, 0);
@@ -160,20 +160,20 @@ impl Worker {
 
     fn release_from(&mut self, brake: Brake, read: usize) {
         let scheduler = self.scheduler().clone();
-        scheduler.holds.release_from(&mut self.heap, scheduler.now(), brake, read);
+        scheduler.held.release_from(&mut self.heap, scheduler.now(), brake, read);
     }
 
     /// Releases every held thread.
     pub(super) fn release_all(&mut self) {
         let scheduler = self.scheduler().clone();
-        scheduler.holds.release_all(&mut self.heap, scheduler.now());
+        scheduler.held.release_all(&mut self.heap, scheduler.now());
     }
 
     /// At the end of a time slice.
     pub(super) fn tend_brakes(&mut self) {
         self.move_brakes();
         let scheduler = self.scheduler();
-        if scheduler.holds.count() > 0 && scheduler.holds.are_overdue(scheduler.now()) {
+        if scheduler.held.count() > 0 && scheduler.held.are_overdue(scheduler.now()) {
             self.release_all();
         }
     }
@@ -212,7 +212,7 @@ impl Worker {
     }
 
     pub(super) fn capacity(&self) -> usize {
-        CAPACITY / self.crowding()
+        CAPACITY / self.slices.crowding()
     }
 
     /// Whether the running thread should stop after its slice although no other is waiting here: it may have to
@@ -227,6 +227,6 @@ impl Worker {
         let scheduler = self.scheduler();
         !self.queue.is_empty()
             || scheduler.pool.hungry_workers() + 1 < scheduler.options.workers
-            || scheduler.holds.count() > 0
+            || scheduler.held.count() > 0
     }
 }

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::Worker;
 use crate::scheduler::pool::Call;
-use crate::scheduler::{Engine, Halt, Identity};
+use crate::scheduler::{Engine, Halt};
 use crate::store::Task;
 
 impl Worker {
@@ -49,7 +49,7 @@ impl Worker {
 
     /// With an empty queue: runs jobs, steals, or sleeps.
     fn find_work(&mut self) {
-        self.current = Identity::new(0).word();
+        self.forget_current();
         self.end_slice(None);
         if !self.queue.is_empty() {
             return;
@@ -113,7 +113,7 @@ impl Worker {
         total.suspensions += counts.suspensions;
         total.steals += counts.steals;
         drop(total);
-        self.core_watch.pause();
+        self.pause_core_watch();
         self.heap.leave();
         let call = self.scheduler.pool.rest(std::mem::take(&mut self.has_worked));
         self.heap.enter();

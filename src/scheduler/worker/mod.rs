@@ -5,6 +5,7 @@
 //! running one for a collection or at the end of its time slice.
 
 mod life;
+mod slices;
 mod turn;
 
 use std::time::Duration;
@@ -12,9 +13,10 @@ use std::time::Duration;
 use super::brakes::Lookout;
 use super::lost_cores::CoreWatch;
 use super::queue::RunQueue;
-use super::{Counts, Errand, Halt, Handle, Identity, Priority, Queued, Rng, Scheduler, Supervisor};
+use super::{Counts, Errand, Halt, Handle, Identity, Queued, Rng, Scheduler, Supervisor};
 use crate::store::{Mutator, Reason, Task, Value};
 use crate::sync::plain::Arc;
+use slices::Slices;
 
 pub struct Worker {
     pub heap: Mutator,
@@ -35,15 +37,9 @@ pub struct Worker {
     /// The fuel that the current tick began with.
     tick_fuel: u32,
     steps: u64,
-    slice_left: u32,
-    /// Whether the running thread has waited for something since its last full time slice.
-    was_woken: bool,
+    pub(super) slices: Slices,
     /// Since the last tick.
     switches: u32,
-    /// The bytes that it had allocated by the last tick.
-    allocated: usize,
-    /// The most threads that have lately competed here, times [`SLICES_PER_FORGETTING`].
-    crowd: usize,
     /// It is one too many for a busy machine.
     is_surplus: bool,
     /// Since it last slept.
@@ -52,9 +48,6 @@ pub struct Worker {
     has_left: bool,
     is_uninterruptible: bool,
     seeded: Option<Seeded>,
-    /// How many slices are left of a round of short ones, and what decides on them.
-    short_slices: usize,
-    jitter: Rng,
     counts: Counts,
 }
 
@@ -71,19 +64,6 @@ struct Seeded {
 const TICK_FUEL: u32 = 1024;
 /// Nursery bytes for each unit of a tick's fuel, so that a tiny nursery is not overshot.
 const NURSERY_PER_FUEL: usize = 256;
-/// A time slice in units that a tick spends by priority: 80, 8 or 1 ticks. At medium priority, what a
-/// producer makes in one slice is still in the cache when its consumer's turn comes.
-const SLICE: u32 = 320;
-/// A thread that was woken runs this many times as long, so that a consumer catches up with its producers.
-const WOKEN_FAVOUR: u32 = 4;
-/// In a crowd, a tick counts once for each so many bytes that it allocates. So threads that make streams
-/// get about the same number of elements in a slice, however much work each takes, and few enough that a
-/// round of them all fits the cache.
-const BYTES_PER_WEIGHT: usize = 3 << 10;
-const THREADS_PER_CROWDING: usize = 4;
-const MAX_CROWDING: usize = 8;
-/// A crowd is forgotten by one thread in so many slices, since the threads of a network come and go.
-const SLICES_PER_FORGETTING: usize = 64;
 /// Turns of fewer steps than this take about as long as a few cache misses.
 const SHORT_TURN: u32 = 16;
 /// More threads than this with such turns are likely to be several groups, which may as well part.
@@ -116,19 +96,14 @@ impl Worker {
             index,
             tick_fuel: 1,
             steps: 0,
-            slice_left: SLICE,
-            was_woken: false,
+            slices: Slices::new(index as u64),
             switches: 0,
-            allocated: 0,
-            crowd: 0,
             is_surplus: false,
             has_worked: false,
             owes_pause: false,
             has_left: false,
             is_uninterruptible: false,
             seeded,
-            short_slices: 0,
-            jitter: Rng::with_seed(index as u64),
             counts: Counts::default(),
         }
     }
@@ -195,12 +170,12 @@ impl Worker {
 
     /// How many threads wait for their turn on this worker, if it is the only one.
     pub fn runnable_threads(&self) -> usize {
-        self.queue.tasks().count()
+        self.queue.private_len() + self.scheduler.held.count()
     }
 
     /// Makes the next stop the end of the running thread's time slice.
     pub fn give_up_slice(&mut self) {
-        self.slice_left = 0;
+        self.slices.give_up();
     }
 
     /// Whether the engine should tick at its next call, after something that may have allocated a lot.
@@ -239,32 +214,21 @@ impl Worker {
         }
         self.take_woken();
         self.share();
-        let favour = if self.was_woken { WOKEN_FAVOUR } else { 1 };
-        let cost = match Identity::of(self.current).priority() {
-            _ if self.seeded.is_some() => SLICE,
-            Priority::High => 4 / favour,
-            Priority::Medium => 40 / favour,
-            Priority::Low => SLICE / favour,
-        };
-        let earlier = std::mem::replace(&mut self.allocated, self.heap.allocated());
-        let weight = ((self.allocated - earlier) / BYTES_PER_WEIGHT).clamp(1, self.crowding());
-        self.slice_left = self.slice_left.saturating_sub(cost * weight as u32);
-        if self.slice_left == 0 && self.queue.is_empty() && !self.is_of_interest_to_brakes() {
+        match self.seeded {
+            Some(_) => self.slices.give_up(),
+            None => self.slices.charge(Identity::of(self.current).priority(), self.heap.allocated()),
+        }
+        if self.slices.is_over() && self.queue.is_empty() && !self.is_of_interest_to_brakes() {
             self.end_slice(None);
             if !self.queue.is_empty() {
                 self.give_up_slice();
             }
         }
-        self.slice_left > 0
+        !self.slices.is_over()
             && !self.needs_tick()
             && !self.is_surplus
             && !self.scheduler.pool.is_closed()
             && !Handle::of(self.current).is_some_and(Handle::has_request)
-    }
-
-    /// From 1 for a few threads that compete for this worker, to 8 for dozens.
-    pub(super) fn crowding(&self) -> usize {
-        (1 + self.crowd / SLICES_PER_FORGETTING / THREADS_PER_CROWDING).min(MAX_CROWDING)
     }
 
     /// Makes the next tick come after this many more steps.
@@ -314,8 +278,12 @@ impl Worker {
         self.heap.woken.clear();
     }
 
+    /// For what runs between threads. A handle would not survive a collection here.
+    pub(super) fn forget_current(&mut self) {
+        self.current = Identity::new(0).word();
+    }
+
     fn end_slice(&mut self, preempted: Option<Task>) {
-        (self.slice_left, self.was_woken) = (SLICE, false);
         while let Some(errand) = self.scheduler.pool.take_job() {
             (self.has_worked, self.owes_pause) = (true, true);
             match errand {
@@ -325,36 +293,19 @@ impl Worker {
         }
         self.scheduler.pool.review_bar();
         self.tend_brakes();
-        let threads = self.queue.private_len() + self.scheduler.holds.count();
-        let crowd = threads.min(2 * MAX_CROWDING * THREADS_PER_CROWDING) * SLICES_PER_FORGETTING;
-        self.crowd = crowd.max(self.crowd.saturating_sub(1));
+        self.slices.begin(self.queue.private_len() + self.scheduler.held.count());
         // A pause may allocate, so idle workers that repeated it could keep each other collecting.
         if std::mem::take(&mut self.owes_pause) {
             self.supervisor.clone().pause(self);
         }
         self.take_woken();
         self.queue.end_slice(preempted);
-        if self.seeded.is_none() {
-            self.shorten_some_slices(preempted.is_some());
-        }
-    }
-
-    /// Threads that poll cells for their turn, as in Peterson's algorithm, can fall into step: each is only
-    /// ever preempted while it waits for the other, and gets one turn for each time slice. So a few busy
-    /// threads now and then get an extra round of some steps each, which leaves one in nobody's way.
-    fn shorten_some_slices(&mut self, has_preempted: bool) {
-        let are_few_and_busy =
-            || self.crowding() <= 2 && self.queue.tasks().all(|task| task.reason() == Reason::Ready);
-        self.short_slices = match self.short_slices {
-            0 if has_preempted && are_few_and_busy() => self.queue.private_len() * self.jitter.usize(..2),
-            left => left.saturating_sub(1),
-        };
-        if self.short_slices > 0 {
-            // The engines' steps differ in size, so the scale is drawn too.
-            let longest = 1 << self.jitter.u32(2..8);
-            let steps = self.jitter.u32(1..=longest);
+        let are_all_busy =
+            || preempted.is_some() && self.queue.tasks().all(|task| task.reason() == Reason::Ready);
+        if self.seeded.is_none()
+            && let Some(steps) = self.slices.shorten(|| are_all_busy().then(|| self.queue.private_len()))
+        {
             self.fill_up(steps);
-            self.slice_left = 1;
         }
     }
 }

@@ -10,7 +10,7 @@ impl Worker {
     #[inline(always)]
     pub(super) fn run(&mut self, engine: &mut dyn Engine, task: Task) {
         (self.current, self.has_worked, self.owes_pause) = (task.identity(), true, true);
-        self.was_woken |= matches!(task.reason(), Reason::Value | Reason::Message);
+        self.slices.was_woken |= matches!(task.reason(), Reason::Value | Reason::Message);
         let steps = self.steps;
         let outcome = match Handle::of(self.current) {
             None => engine.run(self, task, None),
@@ -36,12 +36,12 @@ impl Worker {
             Outcome::Failed(failure) => self.end_thread(Some(*failure), Queued::Nothing),
         }
         self.take_woken();
-        (self.switches, self.was_woken) = (self.switches + 1, false);
+        (self.switches, self.slices.was_woken) = (self.switches + 1, false);
         // A switch costs fuel too, so that threads that never call anything still reach a tick.
         self.fuel -= 1;
         if self.fuel == 0 {
             self.current = Identity::of(self.current).word();
-            if !self.tick() && self.slice_left == 0 {
+            if !self.tick() && self.slices.is_over() {
                 self.end_slice(None);
             }
         }
@@ -51,6 +51,10 @@ impl Worker {
         match handle.start_running(&mut self.heap) {
             Request::None => engine.run(self, task, None),
             Request::Raise(exception, queued) => {
+                // Filling up must not put the tick off for ever.
+                if queued != Queued::Nothing && self.tick_fuel - self.fuel.min(self.tick_fuel) >= TICK_FUEL {
+                    self.tick();
+                }
                 self.queued = queued;
                 match queued {
                     Queued::Nothing => {}
@@ -75,7 +79,7 @@ impl Worker {
     fn requeue(&mut self, task: Task) {
         self.stop_running();
         self.take_woken();
-        if self.slice_left == 0 && !self.scheduler.pool.is_closed() {
+        if self.slices.is_over() && !self.scheduler.pool.is_closed() {
             self.end_slice(Some(task));
         } else {
             self.queue.push_next(task);
@@ -83,7 +87,7 @@ impl Worker {
     }
 
     fn pass_on_slice(&mut self) {
-        if self.slice_left == 0 {
+        if self.slices.is_over() {
             self.end_slice(None);
         }
     }

@@ -165,9 +165,9 @@ impl Heap {
         self.state.lock().policy.is_exhausted(self.options)
     }
 
-    /// Whether it left so little that the program cannot grow much more.
-    pub fn is_tight(&self) -> bool {
-        self.state.lock().policy.is_tight(self.options)
+    /// Whether the heap would be exhausted if something of this size in it were to double.
+    pub fn is_threatened_by(&self, bytes: usize) -> bool {
+        self.state.lock().policy.is_threatened_by(self.options, bytes)
     }
 
     pub fn options(&self) -> HeapOptions {

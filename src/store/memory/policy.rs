@@ -59,8 +59,8 @@ impl Policy {
         self.interned_bytes + 2 * self.list_bytes
     }
 
-    pub fn is_tight(&self, options: HeapOptions) -> bool {
-        self.old_bytes + self.outside_bytes() > options.limit_bytes / 8 * 5
+    pub fn is_threatened_by(&self, options: HeapOptions, bytes: usize) -> bool {
+        self.live_bytes.max(bytes) + bytes + self.outside_bytes() > options.limit_bytes / 8 * 7
     }
 
     /// With less than an eighth free, the program would do little but collect.

@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use super::budget::Budget;
 use crate::scheduler::clock::{NEVER, micros};
-use crate::store::{Brake, Mutator, Reason, Root, Task, Ticket, Value};
+use crate::store::{Brake, CONS_WORDS, Mutator, Reason, Root, Task, Ticket, Value};
 use crate::sync::plain::{AtomicU64, AtomicUsize, Mutex, Ordering::Relaxed};
 
 /// Threads are held and woken only under the lock. The atomics are written under it too, and are Relaxed hints
 /// for those who do not take it. A worker always sees its own holds, so the last one awake misses none.
-pub struct Holds {
+pub struct HeldThreads {
     state: Mutex<State>,
     count: AtomicUsize,
     /// The clock's microseconds at which the budget runs out.
@@ -22,7 +22,7 @@ struct State {
     budget: Budget,
 }
 
-impl Holds {
+impl HeldThreads {
     pub fn new() -> Self {
         Self { state: Mutex::default(), count: AtomicUsize::new(0), due_at: AtomicU64::new(NEVER) }
     }
@@ -46,7 +46,9 @@ impl Holds {
             return false;
         }
         if self.count.fetch_add(1, Relaxed) == 0 {
-            self.due_at.store(micros(state.budget.start_spending(now, heap.shared().is_tight())), Relaxed);
+            let is_memory_tight =
+                heap.shared().is_threatened_by(brake.backlog() * CONS_WORDS * size_of::<Value>());
+            self.due_at.store(micros(state.budget.start_spending(now, is_memory_tight)), Relaxed);
         }
         let release = state.release.get_or_insert_with(|| {
             let variable = heap.variable();
