@@ -15,7 +15,7 @@ use crate::capacity::Stacks;
 use crate::diagnostic::Span;
 use crate::store::{Heap, Reason, Task, Value};
 use crate::sync::Stealer;
-use crate::sync::plain::{Arc, AtomicBool, Mutex, OnceLock, Ordering};
+use crate::sync::plain::{Arc, AtomicBool, AtomicUsize, CachePadded, Mutex, OnceLock, Ordering};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -65,6 +65,8 @@ pub struct Scheduler {
     pub heap: Arc<Heap>,
     pub(super) pool: Pool<Errand>,
     pub(super) stealers: Vec<Stealer<Task>>,
+    /// As each worker last evened them out. Relaxed: a stale one costs a needless offer or look.
+    pub(super) queue_lengths: Box<[CachePadded<AtomicUsize>]>,
     pub(super) held: HeldThreads,
     pub(super) patrol: Mutex<Patrol>,
     /// When the workers last met to collect, if there were several.
@@ -87,6 +89,7 @@ impl Scheduler {
             heap,
             pool: Pool::new(options.workers, Clock::new(options.seed.is_some())),
             stealers: queues.iter().map(RunQueue::stealer).collect(),
+            queue_lengths: queues.iter().map(|_| CachePadded::default()).collect(),
             held: HeldThreads::new(),
             patrol: Mutex::default(),
             met: Mutex::default(),

@@ -74,9 +74,11 @@ impl Budget {
         self.empty_at = self.empty_at.saturating_add(held + time_to_earn(spent));
     }
 
-    /// The credit has run out with so many threads held.
+    /// The credit has run out with so many threads held. Each rest earns a longer hold than the last, since
+    /// stopping and starting them costs time too.
     pub fn rest(&mut self, now: Duration, threads: usize) {
-        let rest = times(REST_PER_THREAD, threads).min(time_to_earn(MAX_CREDIT));
+        let held = now.saturating_sub(self.stretch.start);
+        let rest = times(REST_PER_THREAD, threads).max(held).min(time_to_earn(MAX_CREDIT));
         self.rests_until = now.saturating_add(rest / self.stretch.factor());
     }
 }
@@ -96,8 +98,8 @@ mod tests {
     /// The share of the time in which a thread is held, if one is whenever the budget allows.
     fn share_held(lateness: Duration, is_memory_tight: bool) -> f64 {
         let (mut budget, mut now, mut held) = (Budget::default(), Duration::ZERO, Duration::ZERO);
-        while now < Duration::from_secs(2) {
-            now += Duration::from_micros(10);
+        while now < Duration::from_secs(20) {
+            now += Duration::from_micros(50);
             if budget.allows(now) {
                 let end = budget.start_spending(now, is_memory_tight) + lateness;
                 (held, now) = (held + end - now, end);

@@ -171,7 +171,11 @@ impl Worker {
 
     /// At the end of a time slice.
     pub(super) fn tend_brakes(&mut self) {
-        self.move_brakes();
+        if self.heap.has_loose_brakes() {
+            self.move_brakes();
+            // Whenever all are released, a producer in a short queue would outrun consumers in a long one.
+            self.even_out_queues();
+        }
         let scheduler = self.scheduler();
         if scheduler.held.count() > 0 && scheduler.held.are_overdue(scheduler.now()) {
             self.release_all();

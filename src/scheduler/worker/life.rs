@@ -2,10 +2,11 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::Worker;
+use super::{TICK_FUEL, Worker};
 use crate::scheduler::pool::Call;
 use crate::scheduler::{Engine, Halt};
 use crate::store::Task;
+use crate::sync::plain::Ordering;
 
 impl Worker {
     /// The worker's whole life.
@@ -84,6 +85,23 @@ impl Worker {
                 self.take_woken();
             }
             _ => {}
+        }
+    }
+
+    /// Between slices: compares this queue with one other, and shares or steals if either is far longer.
+    pub(in crate::scheduler) fn even_out_queues(&mut self) {
+        /// Threads that are moved leave their data behind, which a small difference does not pay for.
+        const SLACK: usize = 8;
+        let Self { scheduler, queue, index, .. } = self;
+        let (own, others) = (queue.private_len(), scheduler.stealers.len() - 1);
+        scheduler.queue_lengths[*index].store(own, Ordering::Relaxed);
+        let Some(offset) = (self.steps / u64::from(TICK_FUEL)).checked_rem(others as u64) else { return };
+        let other = (*index + 1 + offset as usize) % (others + 1);
+        let theirs = scheduler.queue_lengths[other].load(Ordering::Relaxed);
+        if own > theirs + theirs / 4 + SLACK {
+            queue.share(theirs);
+        } else if theirs > own + own / 4 + SLACK {
+            self.counts.steals += u64::from(queue.steal_from(&scheduler.stealers[other]));
         }
     }
 

@@ -173,6 +173,10 @@ impl Mutator {
         self.passed_brake.is_some()
     }
 
+    pub fn has_loose_brakes(&self) -> bool {
+        !self.loose_brakes.is_empty()
+    }
+
     /// A brake that is on no variable, with its stream. Those that are left at a safepoint are dropped.
     pub fn take_loose_brake(&mut self) -> Option<(Brake, Value)> {
         self.loose_brakes.pop()
