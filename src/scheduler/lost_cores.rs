@@ -15,8 +15,8 @@ use crate::store::{Spine, Task, Value};
 const SAMPLE_INTERVAL: Duration = Duration::from_millis(1);
 /// Others may be kept waiting for one part in this many of the time.
 const TOLERATED_SHARE: u32 = 12;
-/// And for this long on top, so that one stray interruption changes nothing.
-const TOLERATED_BURST: Duration = Duration::from_millis(4);
+/// And for this long on top, which is less than another process gets at a time, and more than an interrupt.
+const TOLERATED_BURST: Duration = Duration::from_millis(2);
 
 /// One worker's account of the time that it has cost the others.
 #[derive(Default)]
@@ -103,6 +103,9 @@ impl Worker {
     /// Leaves this worker's threads to one that stays awake.
     pub(super) fn hand_over(&mut self) {
         let tasks: Vec<Value> = std::iter::from_fn(|| self.queue.pop_in_order()).map(Task::value).collect();
+        if tasks.is_empty() {
+            return;
+        }
         let tasks = self.heap.list(tasks);
         let tasks = self.heap.root(tasks);
         self.scheduler().post(move |worker| {
@@ -115,14 +118,14 @@ impl Worker {
 mod tests {
     use super::*;
 
-    /// After how many losses of 3 ms, one in each `period`, the worker gives up.
+    /// After how many losses of 1.5 ms, one in each `period`, the worker gives up.
     fn losses_borne(period: Duration) -> Option<u32> {
         let (mut watch, start) = (CoreWatch::default(), Instant::now());
-        (1..1000).find(|count| watch.blame(start + period * *count, Duration::from_millis(3)))
+        (1..1000).find(|count| watch.blame(start + period * *count, Duration::from_micros(1500)))
     }
 
     #[test]
-    fn a_shared_core_is_given_up_at_once_and_a_rare_loss_never() {
+    fn a_shared_core_is_soon_given_up_and_a_rare_short_loss_borne() {
         assert_eq!(losses_borne(Duration::from_millis(6)), Some(2));
         assert_eq!(losses_borne(Duration::from_millis(50)), None);
     }

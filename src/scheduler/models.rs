@@ -149,6 +149,21 @@ fn loom_standing_down_strands_no_job() {
     });
 }
 
+/// One worker waits to collect while the other, which is one too many, goes to sleep instead of coming.
+/// Catches a sleeper that does not tell the one who waits.
+#[test]
+fn loom_standing_down_against_a_collection() {
+    check(3, || {
+        let (world, collections) = (World::new(2, 0), AtomicUsize::new(0));
+        world.pool.allow_only(1);
+        let pool = world.clone();
+        let surplus = thread::spawn(move || pool.pool.rest(false));
+        world.pool.stop_the_world(|tracers| _ = collections.fetch_add(tracers, Relaxed), || {}, || {});
+        world.pool.close();
+        assert_eq!((surplus.join().unwrap(), collections.into_inner()), (Call::Closed, 1));
+    });
+}
+
 /// One worker binds an old variable to a young one and goes to sleep. Another collects, before, with or
 /// without it. Catches a sleeper that keeps its notes to itself, and one that goes on in a block that was freed.
 #[test]

@@ -24,7 +24,7 @@ use crate::sync::{self, AtomicBool, AtomicU64, AtomicUsize, Condvar, Mutex, Mute
 
 /// How long workers are barred, at first and at most. Each new try costs a few milliseconds, so the time
 /// grows for as long as the tries fail.
-const SHORTEST_BAR: Duration = Duration::from_millis(80);
+const SHORTEST_BAR: Duration = Duration::from_millis(100);
 const LONGEST_BAR: Duration = Duration::from_secs(1);
 const FEW_TIMERS: usize = 32;
 
@@ -278,10 +278,14 @@ impl<J> Pool<J> {
     pub fn rest(&self, worked: bool) -> Call {
         let mut state = self.state.lock();
         state.unreported |= worked;
-        if state.stopping {
+        if state.stopping && state.awake + self.barred() <= self.workers {
             return Call::Stop;
         }
         state.awake -= 1;
+        if state.stopping {
+            // One that is too many leaves those who wait for it, or it might be late for every collection.
+            self.met.notify_all();
+        }
         loop {
             if state.closed {
                 return Call::Closed;
@@ -335,26 +339,28 @@ impl<J> Pool<J> {
         });
     }
 
-    fn meet(&self, last_to_arrive: impl FnOnce(&mut State<J>)) {
+    fn meet(&self, when_all_are_here: impl FnOnce(&mut State<J>)) {
         let mut state = self.state.lock();
         state.stopping = true;
         state.arrived += 1;
         let meeting = self.meetings.load(Ordering::Relaxed);
-        if state.arrived == state.awake {
-            state.arrived = 0;
-            last_to_arrive(&mut state);
-            // Release pairs with the acquire below: those who spin see what the last one did.
-            self.meetings.store(meeting + 1, Ordering::Release);
-            self.met.notify_all();
-            return;
-        }
-        drop(state);
         let is_over = || self.meetings.load(Ordering::Acquire) != meeting;
-        if !sync::spin_until(is_over) {
-            let mut state = self.state.lock();
-            while !is_over() {
+        if state.arrived < state.awake {
+            drop(state);
+            if sync::spin_until(is_over) {
+                return;
+            }
+            state = self.state.lock();
+            while !is_over() && state.arrived < state.awake {
                 self.met.wait(&mut state);
             }
+        }
+        if !is_over() {
+            state.arrived = 0;
+            when_all_are_here(&mut state);
+            // Release pairs with the acquire above: those who spin see what this one did.
+            self.meetings.store(meeting + 1, Ordering::Release);
+            self.met.notify_all();
         }
     }
 

@@ -29,12 +29,8 @@ impl Worker {
 
     fn run_until_halted(&mut self, engine: &mut dyn Engine) {
         while !self.scheduler.pool.is_closed() {
-            if self.heap.shared().wants_collection() {
-                self.collect();
-                continue;
-            }
-            if self.is_surplus {
-                self.stand_down();
+            if self.is_surplus || self.heap.shared().wants_collection() {
+                self.collect_or_stand_down();
                 continue;
             }
             let task = match &mut self.seeded {
@@ -56,21 +52,29 @@ impl Worker {
             return;
         }
         let scheduler = self.scheduler.clone();
-        let call =
-            scheduler.pool.while_hungry(|| if self.search() { None } else { self.sleep_unless_left() });
+        let may_search = !scheduler.pool.is_overstaffed();
+        let call = scheduler
+            .pool
+            .while_hungry(|| if may_search && self.search() { None } else { self.sleep_unless_left() });
         self.answer(call);
     }
 
     #[cold]
-    fn stand_down(&mut self) {
+    fn collect_or_stand_down(&mut self) {
         self.is_surplus = false;
-        let scheduler = self.scheduler.clone();
-        if scheduler.pool.is_overstaffed() {
-            self.end_slice(None);
-            self.hand_over();
-            let call = scheduler.pool.while_hungry(|| self.sleep_unless_left());
-            self.answer(call);
+        if self.scheduler.pool.is_overstaffed() {
+            self.stand_down();
+        } else if self.heap.shared().wants_collection() {
+            self.collect();
         }
+    }
+
+    fn stand_down(&mut self) {
+        self.forget_current();
+        self.end_slice(None);
+        self.hand_over();
+        let call = self.scheduler.clone().pool.while_hungry(|| self.sleep_unless_left());
+        self.answer(call);
     }
 
     fn answer(&mut self, call: Option<Call>) {
