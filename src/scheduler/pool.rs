@@ -22,10 +22,11 @@ use super::clock::{Clock, NEVER, micros};
 use crate::sync::plain::CachePadded;
 use crate::sync::{self, AtomicBool, AtomicU64, AtomicUsize, Condvar, Mutex, MutexGuard, Ordering};
 
-/// How long workers are barred, at first and at most. Each new try costs a few milliseconds, so the time
-/// grows for as long as the tries fail.
-const SHORTEST_BAR: Duration = Duration::from_millis(100);
+/// How long workers are barred, at first and at most. One stray interruption should cost little. But each new
+/// try costs a few milliseconds, so the time grows fast for as long as the tries fail.
+const SHORTEST_BAR: Duration = Duration::from_millis(30);
 const LONGEST_BAR: Duration = Duration::from_secs(1);
+const BAR_GROWTH: u32 = 8;
 const FEW_TIMERS: usize = 32;
 
 pub struct Pool<J> {
@@ -232,7 +233,11 @@ impl<J> Pool<J> {
         let (mut state, now) = (self.state.lock(), self.clock.now());
         let (end, length) = state.bar;
         if self.barred() == 0 {
-            let length = if now < end + length { (length * 3).min(LONGEST_BAR) } else { SHORTEST_BAR };
+            let length = if now < end + length.min(2 * SHORTEST_BAR) {
+                (length * BAR_GROWTH).min(LONGEST_BAR)
+            } else {
+                SHORTEST_BAR
+            };
             state.bar = (now + length, length);
         }
         self.barred.store(self.barred().max(self.workers - workers.max(1)), Ordering::Relaxed);
