@@ -33,6 +33,18 @@ fn the_sample_functors_run_on_both_engines() {
     }
 }
 
+#[test]
+fn a_functor_has_the_fields_of_the_sample_and_of_the_manual() {
+    let program = "declare proc {Tell F} {Show [{ProcedureArity F.apply} F.links.1.1 F.links.1.2 F.'import' F.'export']} end
+        {Tell {Load 'functor-1.ozf'}}
+        {Tell {Pickle.unpack {Pickle.pack functor import M at 'm.ozf' export x:M end}}}";
+    let expected = "\
+[2 'Application' unit 'import'('Application':info(type:nil) 'System':info(type:nil)) 'export']
+[2 'M' 'm.ozf' 'import'('M':info('from':'m.ozf' type:nil)) 'export'(x:value)]
+";
+    assert_eq!(output(&released(""), &[], program), expected);
+}
+
 /// Each is `Name`, `Module.field`, or either with `/arity`.
 fn stored_names() -> BTreeSet<String> {
     fs::read_to_string(released("pickle-names.txt")).unwrap().split_whitespace().map(String::from).collect()
