@@ -7,7 +7,9 @@ use std::time::Duration;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, value_parser};
 use clap_complete::Shell;
-use ozflow::visible;
+use ozflow::{ErrorKind, visible};
+
+use super::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -211,7 +213,15 @@ pub fn parse() -> Command {
     let parsed = parsed.unwrap_or_else(|error| {
         // The complaint quotes the words, which must not drive the terminal.
         let printable = words.iter().map(|word| visible::marked(&word.to_string_lossy()).into_owned());
-        Arguments::try_parse_from(printable).err().unwrap_or(error).exit()
+        let error = Arguments::try_parse_from(printable).err().unwrap_or(error);
+        if error.use_stderr() {
+            error.exit()
+        }
+        std::process::exit(if terminal::is_lost(error.print()) {
+            terminal::status_of(ErrorKind::Io).into()
+        } else {
+            0
+        })
     });
     parsed.command.unwrap_or_else(|| Command::Repl(Default::default()))
 }

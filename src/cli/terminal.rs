@@ -55,7 +55,11 @@ pub fn try_print(text: &str) -> io::Result<()> {
 }
 
 fn write_whole(mut stream: impl Write, text: &str) -> io::Result<()> {
-    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+    unless_unwanted(stream.write_all(text.as_bytes()).and_then(|()| stream.flush()))
+}
+
+fn unless_unwanted(written: io::Result<()>) -> io::Result<()> {
+    match written {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result,
     }
@@ -72,9 +76,14 @@ pub fn deliver_messages(text: &str, status: ExitCode) -> ExitCode {
 }
 
 fn unless_lost(written: io::Result<()>, status: ExitCode) -> ExitCode {
-    let Err(error) = written else { return status };
-    say(&format!("error: cannot write the output: {error}\n"));
-    status_of(ErrorKind::Io).into()
+    if is_lost(written) { status_of(ErrorKind::Io).into() } else { status }
+}
+
+/// Says so too.
+pub fn is_lost(written: io::Result<()>) -> bool {
+    unless_unwanted(written)
+        .inspect_err(|error| say(&format!("error: cannot write the output: {error}\n")))
+        .is_err()
 }
 
 pub fn fail(error: &Error) -> ExitCode {

@@ -143,9 +143,15 @@ fn arguments_follow_a_file_or_a_script_without_dashes() {
 #[test]
 fn no_command_succeeds_when_its_output_is_lost() {
     let project = Project::new(&[("a.oz", "skip"), ("doubtful.oz", "{Show 6 / 3}")]);
-    for line in
-        ["kernel a.oz", "check --format json a.oz", "explore --runs 1 a.oz", "completions bash", "setup s"]
-    {
+    for line in [
+        "kernel a.oz",
+        "check --format json a.oz",
+        "explore --runs 1 a.oz",
+        "completions bash",
+        "setup s",
+        "--help",
+        "--version",
+    ] {
         let Finished { status, stderr, .. } = project.shell(&format!("ozflow {line} >/dev/full"));
         assert!(status == 2 && stderr.starts_with("error: cannot write the output"), "{line}: {stderr}");
     }
