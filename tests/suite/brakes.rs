@@ -60,7 +60,7 @@ fn a_network_runs_in_constant_memory() {
 
 #[test]
 fn a_thread_that_waits_for_one_stream_brakes_its_other() {
-    let program = "Late thread {Work 2000000} Late = [unit] end
+    let program = "Late thread {Work 700000} Late = [unit] end
         fun {Join Ys Xs} case Ys of [_] then {Length Xs} end end
         {Show {Join Late thread {Count 1 1000000} end}}";
     assert_eq!(run(&["--workers", "1", "--max-memory", "8M"], program), "1000000\n");

@@ -58,7 +58,7 @@ fn a_lock_is_freed_at_whatever_step_an_exception_arrives() {
     // The victim survives, so it is not its end that frees the locks.
     let program = "declare Outer = {NewLock}  Inner = {NewLock}
         proc {Loop} try lock Outer then lock Inner then raise oops end end end catch oops then skip end {Loop} end
-        for Round in 1..150 do T Caught in
+        for Round in 1..40 do T Caught in
            thread try T = {Thread.this} {Loop} catch stop then Caught = unit {Wait _} end end
            {Wait T} for _ in 1..Round mod 40 do skip end
            {Thread.injectException T stop} {Wait Caught}

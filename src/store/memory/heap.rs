@@ -181,10 +181,12 @@ impl Heap {
     /// Shows the listed tasks that have survived a collection to `visit`, in a circle from `next` on, until it
     /// says false or has seen all.
     pub fn visit_parked(&self, next: &mut usize, mut visit: impl FnMut(Task) -> bool) {
-        let tasks = &self.state.lock().old_parked;
-        for _ in 0..tasks.len() {
-            *next %= tasks.len();
-            if !visit(tasks[*next]) {
+        let state = self.state.lock();
+        let (pinned, others) = (&state.notes.pinned, &state.old_parked);
+        let count = pinned.len() + others.len();
+        for _ in 0..count {
+            *next %= count;
+            if !visit(pinned.get(*next).copied().unwrap_or_else(|| others[*next - pinned.len()])) {
                 return;
             }
             *next += 1;

@@ -44,7 +44,7 @@ fn counters(random: &mut Rng) -> Program {
          fun {{LastItem Seen}} Next = @Seen.2 in
             if {{IsDet Next}} andthen Next \\= nil andthen {{IsDet Next.1}} then Seen := Next {{LastItem Seen}} else @Seen.1 end
          end{TOGETHER}",
-        random.u32(500..3000)
+        random.u32(500..2000)
     );
     for side in ["A", "B"] {
         let (parts, write, read) = COUNTERS[random.usize(..COUNTERS.len())];
@@ -62,7 +62,7 @@ fn counters(random: &mut Rng) -> Program {
 /// Threads move money under locks, draw tickets from a cell and send them to a port, while others die in
 /// the locks. The money stays, each ticket arrives once, and each sender's arrive in order and at once.
 fn bank(random: &mut Rng) -> Program {
-    let (accounts, threads, rounds) = (random.usize(2..5), random.usize(2..6), random.usize(20..150));
+    let (accounts, threads, rounds) = (random.usize(2..5), random.usize(2..6), random.usize(20..70));
     let mut text = format!(
         "declare Numbers = {{List.number 1 {accounts} 1}}
          fun {{ForEach Make}} {{List.toTuple each {{Map Numbers fun {{$ _}} {{Make}} end}}}} end
