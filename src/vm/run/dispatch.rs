@@ -3,6 +3,7 @@
 //! The optimiser turns those calls into jumps, so the state of a [`Step`] stays in machine registers and
 //! each handler has a branch of its own to predict. Rust does not promise that, and nothing here relies
 //! on it: fuel bounds the Oz calls in one run of handlers, and [`pause`] bounds what lies between them.
+//! An unoptimised build makes no jumps and has large frames, so there each handler returns to the loop.
 //!
 //! A handler is fastest if it calls nothing that returns. So what is rare leaves with an [`Exit`].
 
@@ -30,7 +31,7 @@ pub struct Context<'c> {
 /// The most instructions in a row before a [`pause`]. Even if every handler kept a native frame, a
 /// tick's calls and a full stack's returns would then fit a worker's deep stack. The shallow one that it has
 /// under `ulimit -v` counts on the jumps.
-pub const LONGEST_RUN: u32 = if cfg!(optimised) { 64 } else { 0 };
+pub const LONGEST_RUN: u32 = 64;
 
 /// The running thread, at an instruction that has not had its effect yet.
 pub(super) struct Step<'s, 'c> {
@@ -174,7 +175,11 @@ impl<'s, 'c> Step<'s, 'c> {
 
     #[inline(always)]
     pub fn go_to(self, at: Address) {
-        Self { at, ..self }.hand_to(at.handler());
+        if cfg!(optimised) {
+            Self { at, ..self }.hand_to(at.handler());
+        } else {
+            (self.context.exit, self.context.cursor) = (Exit::Next, Cursor { at, frame: self.frame });
+        }
     }
 
     #[inline(always)]

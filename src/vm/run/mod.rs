@@ -51,6 +51,8 @@ enum Exit {
     Slow,
     /// The worker must tick.
     Tick,
+    /// Nothing is the matter, but the build is unoptimised.
+    Next,
     /// The native stack had to unwind.
     Pause,
     /// It needs this many words in the worker's block.
@@ -82,6 +84,9 @@ impl Engine for Interpreter {
             None => cursor.at.handler()(cursor.at, cursor.frame, &mut context),
         }
         loop {
+            while !cfg!(optimised) && matches!(context.exit, Exit::Next) {
+                context.cursor.at.handler()(context.cursor.at, context.cursor.frame, &mut context);
+            }
             // The two usual ends of a turn come first, and everything else is out of line.
             match context.exit {
                 Exit::Stop(stop @ (Stop::Wait(_) | Stop::WaitNeeded(_))) => return context.stop(stop),
@@ -109,6 +114,7 @@ impl Context<'_> {
                 Err(stop) => self.raise_or_stop(stop)?,
             },
             Exit::Tick => self.tick()?,
+            Exit::Next => {}
             Exit::Pause => return Continue(handler_of(cursor.at.op())),
             Exit::NoHeap(words) => {
                 if call.worker.needs_tick() {
