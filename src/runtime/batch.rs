@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::evaluation::make_expression;
 use super::fault::Fault;
 use super::front;
 use super::plan::{self, Globals, Waiting};
@@ -75,6 +76,12 @@ impl Batch {
             return prepared;
         }
         let options = Options { module: matches!(goal, Goal::Dump { .. }), ..Options::default() };
+        // A lone phrase stays as it is, since a functor may have a name there.
+        let is_lone =
+            matches!(&parsed.units[..], [Ok(unit)] if unit.declare.is_none() && unit.phrases.len() == 1);
+        if options.module && !is_lone {
+            make_expression(&mut parsed, file);
+        }
         let mut units = Vec::new();
         for (unit, diagnostics) in translator.translate_file(sources, &parsed, options) {
             prepared.diagnostics.extend(diagnostics);

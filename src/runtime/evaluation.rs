@@ -14,7 +14,7 @@ use crate::kernel::{Options, Origin, Pattern, Stmt, StmtKind, Translator, Var};
 use crate::library::{Compilation, Compiled, Evaluator, catalogue};
 use crate::scheduler::Worker;
 use crate::store::Value;
-use crate::syntax::tree::{Body, Phrase, PhraseKind, Unit};
+use crate::syntax::tree::{Body, Parsed, Phrase, PhraseKind, Unit};
 use crate::syntax::{self, Directives};
 
 /// What a text takes in the tables of files and routines, however short it is.
@@ -76,20 +76,33 @@ fn translate(sources: &Sources, translator: &mut Translator, file: FileId) -> (T
     let inserted = parsed.inserted.iter().filter_map(|path| path.metadata().ok()).map(|it| it.len() as usize);
     let text_bytes = sources.get(file).text.len() + inserted.sum::<usize>();
     let is_expression = query::is_on(&parsed.switches, "expression");
-    if is_expression && parsed.units.iter().all(Result::is_ok) {
-        let units = std::mem::take(&mut parsed.units).into_iter().flatten().collect();
-        parsed.units.push(as_expression(units, Span::new(file, 0..0)).map_err(|error| vec![error]));
+    if is_expression {
+        make_expression(&mut parsed, file);
     }
     let options = Options { module: is_expression, ..Options::default() };
     (front::translate_parsed(sources, translator, parsed, options), text_bytes)
 }
 
-/// A text's phrases as if they stood in parentheses, so that statements may come before the expression.
+/// Reads a text as if it stood in parentheses, so that declarations and statements may come before the expression.
+pub(super) fn make_expression(parsed: &mut Parsed, file: FileId) {
+    if parsed.units.iter().all(Result::is_ok) {
+        let units = std::mem::take(&mut parsed.units).into_iter().flatten().collect();
+        parsed.units.push(as_expression(units, Span::new(file, 0..0)).map_err(|error| vec![error]));
+    }
+}
+
 fn as_expression(mut units: Vec<Unit>, start: Span) -> Result<Unit, Diagnostic> {
     let refuse =
         |span, why| Diagnostic::error("expected an expression").label(span, why).found_in(Phase::Parse);
     if let Some(second) = units.get(1) {
         return Err(refuse(second.declare.unwrap_or(second.span), "an expression cannot go on here"));
+    }
+    if let Some(last) =
+        units.iter().find(|unit| unit.phrases.is_empty()).and_then(|unit| unit.declarations.last())
+    {
+        return Err(
+            refuse(last.span, "this is one of the declarations").hint("Put `in` before the expression.")
+        );
     }
     let unit = units.pop().filter(|unit| !unit.phrases.is_empty());
     let Unit { declarations, phrases, span, .. } = unit.ok_or_else(|| refuse(start, "this text has none"))?;

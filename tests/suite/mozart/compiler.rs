@@ -38,6 +38,22 @@ fn any_stateless_expression_can_be_dumped() {
 }
 
 #[test]
+fn a_dumped_file_may_declare_first_but_must_end_in_its_value() {
+    let project = Project::new(&[
+        ("a.oz", &format!("declare fun {{Word}} declared end in {}", HELLO.replace("hello", "{Word}"))),
+        ("named.oz", &HELLO.replace("functor", "functor Named")),
+    ]);
+    assert_eq!(project.output("ozc -c a named && ozengine a.ozf && ozengine named.ozf"), "declared\nhello\n");
+    for text in ["", "% nothing yet\n", "declare X = 1", &format!("{HELLO} {HELLO}")] {
+        project.write("b.oz", text);
+        project.fails("ozc -c b.oz", &["expression", "rejected (1 error)"]);
+    }
+    project.write("b.oz", format!("declare X = 1 {HELLO}"));
+    project.fails("ozc -c b.oz", &["line 1, column 14", "Put `in` before"]);
+    assert!(!project.at("b.ozf").exists());
+}
+
+#[test]
 fn a_rejected_file_gets_mozarts_frame_and_stops_the_run() {
     let project = Project::new(&[("a.oz", HELLO), ("bad.oz", BAD), ("c.oz", HELLO), ("bad.ozf", "old")]);
     let finished = project.shell("ozc -c a.oz bad.oz c.oz");
