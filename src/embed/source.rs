@@ -70,6 +70,9 @@ impl Source {
     }
 
     fn read(path: &Path) -> io::Result<Self> {
+        if library::is_pickle(path) {
+            return Err(io::Error::other("it is compiled, and its source is needed here"));
+        }
         Ok(Self { path: Some(path.into()), ..Self::new(path.display().to_string(), std::fs::read(path)?) })
     }
 

@@ -45,6 +45,7 @@ fn units(sources: &Sources, file: FileId, reader: &mut Reader) -> Vec<Result<Uni
     if !pieces.iter().any(|piece| matches!(piece, Piece::Sound(_)))
         && let Some(error) = explain::not_text(sources, file)
     {
+        reader.stream.garbled = None;
         return vec![Err(vec![error])];
     }
     let mut units = Vec::with_capacity(pieces.len());

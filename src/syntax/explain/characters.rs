@@ -117,7 +117,8 @@ pub fn not_text(sources: &Sources, file: FileId) -> Option<Diagnostic> {
     let file = sources.get(file);
     let codes =
         file.text.bytes().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
-    (codes >= 32 && codes * 20 > file.text.len()).then(|| {
+    let is_named_compiled = [".ozf", ".oza"].iter().any(|ending| file.name.ends_with(ending));
+    (codes >= 32 && codes * 20 > file.text.len() || codes > 0 && is_named_compiled).then(|| {
         Diagnostic::error(format!("`{}` is not a text file", file.name))
             .hint("This needs Oz source, as in a `.oz` file. To run what Mozart has compiled, compile its source with ozflow.")
     })

@@ -1,6 +1,7 @@
 //! `ozengine`, and compiled functors under `ozflow run`.
 
 use super::Project;
+use crate::support::Finished;
 
 fn part(word: &str) -> String {
     format!("functor export Word define Word = {word} end")
@@ -102,8 +103,27 @@ fn what_mozart_compiled_is_to_be_compiled_again() {
     project.write("Part.ozf", [&b"\x02\x02\x02"[..], &Vec::from_iter((0..=255).cycle().take(999))].concat());
     project.fails("ozflow Main.oz", &["Part.ozf` was not compiled by ozflow", "Compile its source"]);
     project.fails("ozengine Part.ozf", &["Compile its source"]);
-    let finished = project.shell("ozflow run Part.ozf");
-    assert!(finished.status == 2 && finished.stderr.contains("compile its source"), "{finished:?}");
+    project.write("Short.oza", b"\x02\x02\x02\xe4\xf0\xe0\xe2\xf1\xf2");
+    for file in ["Part.ozf", "Short.oza"] {
+        let Finished { status, stderr, .. } = project.shell(&format!("ozflow run {file}"));
+        assert!(
+            status == 2 && stderr.starts_with("error") && stderr.contains("compile its source"),
+            "{stderr}"
+        );
+    }
+}
+
+#[test]
+fn what_needs_source_says_so_of_a_compiled_file() {
+    let project = Project::new(&[("a.oz", MAIN)]);
+    project.output("ozc -c a.oz");
+    for (tool, expected) in [("ozflow check", 2), ("ozflow kernel", 2), ("ozc -c", 1)] {
+        let Finished { status, stderr, .. } = project.shell(&format!("{tool} a.ozf"));
+        assert!(
+            status == expected && stderr.contains("it is compiled, and its source is needed"),
+            "{stderr}"
+        );
+    }
 }
 
 #[test]
