@@ -48,8 +48,12 @@ pub fn check(options: Check) -> Result<ExitCode, Error> {
     let all: Vec<Findings> =
         memory::thread_pool().install(|| options.files.par_iter().map(check_file).collect());
     let refused = all.iter().filter(|findings| findings.is_refused()).count();
-    let status =
-        if refused == 0 { ExitCode::SUCCESS } else { terminal::status_of(ErrorKind::Refused).into() };
+    let kind = if all.iter().any(Findings::is_lack_of_threads) {
+        ErrorKind::MemoryLimit
+    } else {
+        ErrorKind::Refused
+    };
+    let status = if refused == 0 { ExitCode::SUCCESS } else { terminal::status_of(kind).into() };
     Ok(match options.format {
         Format::Text => {
             let reports = all.iter().map(|findings| findings.report(terminal::wants_colour()));

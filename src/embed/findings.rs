@@ -22,11 +22,12 @@ use crate::sync::plain::Arc;
 pub struct Findings {
     diagnostics: Vec<Diagnostic>,
     sources: Arc<Sources>,
+    is_lack_of_threads: bool,
 }
 
 impl Findings {
     pub(super) fn new(diagnostics: Vec<Diagnostic>, sources: Arc<Sources>) -> Self {
-        Self { diagnostics, sources }
+        Self { diagnostics, sources, is_lack_of_threads: false }
     }
 
     /// Whether there is an error among them. Warnings alone let a program run.
@@ -47,6 +48,12 @@ impl Findings {
     /// ```
     pub fn report(&self, colour: bool) -> String {
         report::render(&self.diagnostics, &self.sources, colour)
+    }
+
+    /// Whether the system would not start the compiler. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn is_lack_of_threads(&self) -> bool {
+        self.is_lack_of_threads
     }
 
     /// The messages in Mozart's frames. For the front ends, and no promise.
@@ -75,7 +82,8 @@ impl Findings {
 
 impl From<Error> for Findings {
     fn from(error: Error) -> Self {
-        Self { diagnostics: error.diagnostics, sources: error.sources }
+        let is_lack_of_threads = error.is_lack_of_threads();
+        Self { diagnostics: error.diagnostics, sources: error.sources, is_lack_of_threads }
     }
 }
 

@@ -79,7 +79,7 @@ fn what_the_limit_does_not_count_ends_with_status_4_too() {
 
 #[test]
 fn a_thread_that_cannot_start_is_a_limit() {
-    for words in ["run -", "run --keep-going -", "kernel -"] {
+    for words in ["run -", "run --keep-going -", "kernel -", "check -"] {
         let finished = limited("-v 120000", words, "{Show 1}");
         assert!(finished.status == 4 && finished.stderr.contains("could not be started"), "{finished:?}");
     }
