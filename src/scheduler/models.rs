@@ -111,7 +111,9 @@ fn loom_a_search_that_ends_against_an_offer() {
         let (victim, pool, searched) = (queue.stealer(), world.clone(), has_searched.clone());
         let thief = thread::spawn(move || {
             let mut own = RunQueue::new();
-            let found = pool.pool.search(|| own.steal_from(&victim));
+            // Loom lets the others run at the start of a search, so the last look has to come before it.
+            let found = own.steal_from(&victim);
+            pool.pool.search(|| found);
             searched.notify();
             while !found && own.is_empty() {
                 assert_eq!(pool.pool.rest(false), Call::Work);
@@ -228,8 +230,9 @@ fn loom_quiescence_is_never_missed() {
     });
 }
 
-/// The host posts a binding and drops its handle, while the workers run out of work. Catches both a
-/// hold that is not counted, and a release that wakes nobody to report the quiescence that it brings.
+/// The host posts a binding and drops its handle, while the workers run out of work. Catches a hold
+/// that is not counted, a release that wakes nobody to report the quiescence that it brings, and a prospect that
+/// overlooks a job which came after the idleness.
 #[test]
 fn loom_an_outside_binding_against_quiescence() {
     check(2, || {
