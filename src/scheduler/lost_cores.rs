@@ -21,7 +21,7 @@ const TOLERATED_BURST: Duration = Duration::from_millis(2);
 /// One worker's account of the time that it has cost the others.
 #[derive(Default)]
 pub(super) struct CoreWatch {
-    /// Taken only while another worker is awake.
+    /// Taken only while another worker is awake, or barred.
     sample: Option<Sample>,
     /// How many workers were busy at the last look, this one included.
     busy: usize,
@@ -82,9 +82,15 @@ impl Worker {
             return;
         }
         let was_awaited = were_busy > 1 && (busy < were_busy || self.heap.shared().wants_collection());
-        self.core_watch.sample = if busy > 1 || was_awaited { Sample::now() } else { None };
-        if let Some((start, end)) = start.zip(self.core_watch.sample).filter(|_| was_awaited) {
-            self.count_loss(start, end, were_busy);
+        let is_barring = self.scheduler().pool.is_barring();
+        self.core_watch.sample = if busy > 1 || was_awaited || is_barring { Sample::now() } else { None };
+        match start.zip(self.core_watch.sample) {
+            Some((start, end)) if was_awaited => self.count_loss(start, end, were_busy),
+            // If even the workers that are left lose their cores, another would find none.
+            Some((start, end)) if is_barring && start.lost_until(end) > TOLERATED_BURST => {
+                self.scheduler().pool.prolong_bar()
+            }
+            _ => {}
         }
     }
 

@@ -107,14 +107,14 @@ fn loom_going_to_sleep_against_shared_threads() {
 fn loom_a_search_that_ends_against_an_offer() {
     check(3, || {
         let (world, mut heap) = (World::new(2, 0), mutator());
-        let (mut queue, has_searched) = (RunQueue::new(), Arc::new(loom::sync::Notify::new()));
-        let (victim, pool, searched) = (queue.stealer(), world.clone(), has_searched.clone());
+        let (mut queue, (searched, has_searched)) = (RunQueue::new(), loom::sync::mpsc::channel());
+        let (victim, pool) = (queue.stealer(), world.clone());
         let thief = thread::spawn(move || {
             let mut own = RunQueue::new();
             // Loom lets the others run at the start of a search, so the last look has to come before it.
             let found = own.steal_from(&victim);
             pool.pool.search(|| found);
-            searched.notify();
+            searched.send(()).unwrap();
             while !found && own.is_empty() {
                 assert_eq!(pool.pool.rest(false), Call::Work);
                 own.steal_from(&victim);
@@ -125,7 +125,7 @@ fn loom_a_search_that_ends_against_an_offer() {
         queue.push(task);
         let mut tick = || queue.share(0).then(|| world.pool.offer());
         tick();
-        has_searched.wait();
+        has_searched.recv().unwrap();
         tick();
         assert_eq!(thief.join().unwrap(), Some(task));
     });

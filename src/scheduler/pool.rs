@@ -220,7 +220,7 @@ impl<J> Pool<J> {
     /// Whether more workers are busy than may be.
     #[inline]
     pub fn is_overstaffed(&self) -> bool {
-        self.barred() > 0 && self.hungry_workers() < self.barred()
+        self.is_barring() && self.hungry_workers() < self.barred()
     }
 
     #[inline]
@@ -232,7 +232,7 @@ impl<J> Pool<J> {
     pub fn allow_only(&self, workers: usize) {
         let (mut state, now) = (self.state.lock(), self.clock.now());
         let (end, length) = state.bar;
-        if self.barred() == 0 {
+        if !self.is_barring() {
             let length = if now < end + length.min(2 * SHORTEST_BAR) {
                 (length * BAR_GROWTH).min(LONGEST_BAR)
             } else {
@@ -243,9 +243,18 @@ impl<J> Pool<J> {
         self.barred.store(self.barred().max(self.workers - workers.max(1)), Ordering::Relaxed);
     }
 
+    pub fn is_barring(&self) -> bool {
+        self.barred() > 0
+    }
+
+    pub fn prolong_bar(&self) {
+        let (end, _) = &mut self.state.lock().bar;
+        *end = (self.clock.now() + SHORTEST_BAR).max(*end);
+    }
+
     /// Lets all workers wake again, if the bar's time is over.
     pub fn review_bar(&self) {
-        if self.barred() > 0 {
+        if self.is_barring() {
             let state = self.state.lock();
             if state.bar.0 <= self.clock.now() {
                 self.barred.store(0, Ordering::Relaxed);

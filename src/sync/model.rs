@@ -76,7 +76,9 @@ pub unsafe fn word_at<'a>(address: *mut u64) -> &'a AtomicU64 {
     unsafe { &*shadow }
 }
 
-pub fn stand_back() {}
+pub fn stand_back() -> bool {
+    false
+}
 
 /// One look, after the others have had a chance. More spinning would add no interleavings.
 pub fn spin_until(mut done: impl FnMut() -> bool) -> bool {

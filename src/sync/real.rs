@@ -31,16 +31,17 @@ pub unsafe fn word_at<'a>(address: *mut u64) -> &'a AtomicU64 {
 }
 
 /// After losing a race for a word. If that keeps happening, this stays away from the word for as long as
-/// thousands of uncontended operations take. A rare loss costs nothing.
+/// thousands of uncontended operations take. A rare loss costs nothing. Returns whether it stayed away.
 #[cold]
-pub fn stand_back() {
+pub fn stand_back() -> bool {
     const FREQUENT: Duration = Duration::from_micros(10);
     const PAUSE: Duration = Duration::from_micros(64);
     thread_local! {
         static LAST_LOSS: Cell<Option<Instant>> = const { Cell::new(None) };
     }
     let start = Instant::now();
-    if LAST_LOSS.get().is_some_and(|last| start - last < FREQUENT) {
+    let is_frequent = LAST_LOSS.get().is_some_and(|last| start - last < FREQUENT);
+    if is_frequent {
         // With more workers than cores, the one that reads what is written may be waiting for this core.
         std::thread::yield_now();
         while start.elapsed() < PAUSE {
@@ -48,6 +49,7 @@ pub fn stand_back() {
         }
     }
     LAST_LOSS.set(Some(Instant::now()));
+    is_frequent
 }
 
 /// Polls `done` for a few microseconds, which is cheaper than sleeping when the wait is short.

@@ -182,7 +182,7 @@ impl Channel {
         let target = &mut *self.target.lock();
         let value = target.get(call);
         if let Some(port) = value.as_object(Kind::Port).filter(|_| self.is_port) {
-            messages.into_iter().for_each(|message| state::send(call, port, message));
+            messages.into_iter().for_each(|message| _ = state::send(call, port, message));
             return Ok(());
         }
         let end = if is_last { Value::NIL } else { call.variable() };

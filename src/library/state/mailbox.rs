@@ -16,26 +16,29 @@ pub fn new(heap: &mut Mutator) -> (Object, Value) {
     (heap.object(Kind::Port, &[stream]), stream)
 }
 
+/// Returns whether the port is so contended that the sender has stood back.
 #[inline(always)]
-pub fn send(heap: &mut Mutator, port: Object, message: Value) {
+pub fn send(heap: &mut Mutator, port: Object, message: Value) -> bool {
     let end = heap.read_only_variable();
     let cell = heap.cons(message, end);
-    if !try_to_append(heap, port.get(NEAR_END), cell) {
-        append_after_race(heap, port, cell);
-    }
+    let has_stood_back =
+        !try_to_append(heap, port.get(NEAR_END), cell) && append_after_race(heap, port, cell);
     port.set(heap, NEAR_END, end);
+    has_stood_back
 }
 
 #[inline(always)]
 fn try_to_append(heap: &mut Mutator, end: Value, cell: Value) -> bool {
-    end.unbound().is_ok_and(|end| heap.try_fulfil(end, cell))
+    let Ok(end) = end.unbound() else { return false };
+    heap.try_fulfil(end, cell)
 }
 
 /// The loser of a race stands back, so that the winner gets a long run with the cache lines to itself.
 #[cold]
-fn append_after_race(heap: &mut Mutator, port: Object, cell: Value) {
-    sync::stand_back();
+fn append_after_race(heap: &mut Mutator, port: Object, cell: Value) -> bool {
+    let has_stood_back = sync::stand_back();
     while !try_to_append(heap, port_end(port), cell) {}
+    has_stood_back
 }
 
 /// The variable that the next message will bind.

@@ -111,7 +111,7 @@ fn loom_port_delivers_each_message_once_and_in_its_senders_order() {
         let (port, stream) = mailbox::new(heap);
         let senders = [vec![1, 2], vec![3]].map(|messages| {
             on_core(heap, move |heap| {
-                messages.into_iter().for_each(|message| mailbox::send(heap, port, Value::small(message)));
+                messages.into_iter().for_each(|message| _ = mailbox::send(heap, port, Value::small(message)));
             })
         });
         park(heap, stream);

@@ -2,6 +2,7 @@
 
 use super::mailbox;
 use crate::library::builtin::builtins;
+use crate::library::call::Call;
 use crate::library::params::{Determined, params};
 use crate::store::{Kind, Object, Value, atom};
 
@@ -9,6 +10,14 @@ struct Port(Object);
 
 params! {
     Port, "Port", |value| value.as_object(Kind::Port).map(Self);
+}
+
+#[inline(always)]
+fn send(call: &mut Call, port: Port, message: Value) {
+    if mailbox::send(call, port.0, message) {
+        // Standing back spends no fuel, and the port's server may be waiting for this worker.
+        call.worker.end_turn_soon();
+    }
 }
 
 builtins! {
@@ -19,13 +28,13 @@ builtins! {
         Ok(port.value())
     }
     fn "Port.send"(call, port: Port, message: Value) {
-        mailbox::send(call, port.0, message);
+        send(call, port, message);
         Ok(())
     }
     fn "Port.sendRecv"(call, port: Port, question: Value) -> Value {
         let answer = call.variable();
         let message = call.tuple(atom!("#"), &[question, answer]);
-        mailbox::send(call, port.0, message);
+        send(call, port, message);
         Ok(answer)
     }
 }

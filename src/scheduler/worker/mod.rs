@@ -178,6 +178,13 @@ impl Worker {
         self.slices.give_up();
     }
 
+    /// Ends the running thread's time slice at its next call.
+    #[cold]
+    pub fn end_turn_soon(&mut self) {
+        self.give_up_slice();
+        self.fill_up(1);
+    }
+
     /// Whether the engine should tick at its next call, after something that may have allocated a lot.
     #[inline(always)]
     pub fn needs_tick(&self) -> bool {
