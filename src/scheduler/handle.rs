@@ -211,17 +211,15 @@ impl Handle {
         ticket
     }
 
-    pub(super) fn stop_running(self, heap: &mut Mutator) {
+    /// Whoever has injected an exception since the thread started running is still waiting, and learns of its end.
+    pub(super) fn stop_running(self, heap: &mut Mutator, has_ended: bool) {
         let _guard = self.0.lock(LOCK);
-        self.0.set(heap, STATUS, QUEUED);
+        self.0.set(heap, STATUS, if has_ended { ENDED } else { QUEUED });
     }
 
-    /// With `is_due`, returns the next injected exception, which no handler can take any more. Without, whoever
-    /// has injected one is still waiting, and finds the thread ended.
-    pub(super) fn end(self, heap: &mut Mutator, is_due: bool) -> Option<Value> {
+    /// The next injected exception, for a thread that has nothing left to run.
+    pub(super) fn take_due_injection(self, heap: &mut Mutator) -> Option<Value> {
         let _guard = self.0.lock(LOCK);
-        let exception = if is_due { self.take_injection(heap) } else { None };
-        self.0.set(heap, STATUS, ENDED);
-        exception
+        self.take_injection(heap)
     }
 }

@@ -25,8 +25,9 @@ pub struct RunQueue {
 /// Up to this length threads run in the order in which they became runnable, as people expect. Beyond
 /// it the newest runs first, so that a tree of threads unfolds depth first in bounded memory.
 const ORDERED_LENGTH: usize = 1024;
-/// After each time slice this many of the oldest get their turn, so that none starves.
-const TURNS_PER_SLICE: usize = 32;
+/// After a time slice, this many of the oldest get their turn for each of its ticks, so that none starves.
+const TURNS_PER_TICK: usize = 4;
+const MAX_TURNS: usize = 32;
 /// The most to share at one tick. More would only be moved back if nobody came.
 const SHARE_LIMIT: usize = 256;
 
@@ -78,7 +79,7 @@ impl RunQueue {
     /// Puts the thread that would have run next last in line, and behind it the `preempted` one. Where
     /// the newest runs first, that is under the threads that this slice has made runnable, so that those
     /// run while they are young.
-    pub fn end_slice(&mut self, preempted: Option<Task>) {
+    pub fn end_slice(&mut self, preempted: Option<Task>, ticks: usize) {
         let length = self.waiting.len();
         let place =
             if length > ORDERED_LENGTH { self.shortest.clamp(ORDERED_LENGTH / 2, length) } else { length };
@@ -87,7 +88,7 @@ impl RunQueue {
             self.waiting.insert(place, task);
         }
         self.shortest = self.waiting.len();
-        self.turns_in_order = TURNS_PER_SLICE;
+        self.turns_in_order = (TURNS_PER_TICK * ticks.max(1)).min(MAX_TURNS);
     }
 
     #[inline]

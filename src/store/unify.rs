@@ -14,7 +14,7 @@ impl Mutator {
     }
 
     /// Does what takes no walk, or else returns the two different determined values.
-    #[inline]
+    #[inline(always)]
     pub fn unify_top(&mut self, left: Value, right: Value) -> Result<Option<(Value, Value)>, UnifyError> {
         let result = self.unify_variables(left, right);
         self.settle_waiters();

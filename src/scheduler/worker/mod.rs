@@ -300,13 +300,13 @@ impl Worker {
         }
         self.scheduler.pool.review_bar();
         self.tend_brakes();
-        self.slices.begin(self.queue.private_len() + self.scheduler.held.count());
+        let ticks = self.slices.begin(self.queue.private_len() + self.scheduler.held.count());
         // A pause may allocate, so idle workers that repeated it could keep each other collecting.
         if std::mem::take(&mut self.owes_pause) {
             self.supervisor.clone().pause(self);
         }
         self.take_woken();
-        self.queue.end_slice(preempted);
+        self.queue.end_slice(preempted, ticks);
         let are_all_busy =
             || preempted.is_some() && self.queue.tasks().all(|task| task.reason() == Reason::Ready);
         if self.seeded.is_none()

@@ -18,6 +18,8 @@ const SLICES_PER_FORGETTING: usize = 64;
 
 pub struct Slices {
     left: u32,
+    /// How many the slice has had.
+    ticks: usize,
     /// Whether the running thread has waited for something since its last full time slice.
     pub was_woken: bool,
     /// The bytes that the worker had allocated by the last tick.
@@ -31,7 +33,15 @@ pub struct Slices {
 
 impl Slices {
     pub fn new(seed: u64) -> Self {
-        Self { left: SLICE, was_woken: false, allocated: 0, crowd: 0, short: 0, jitter: Rng::with_seed(seed) }
+        Self {
+            left: SLICE,
+            ticks: 0,
+            was_woken: false,
+            allocated: 0,
+            crowd: 0,
+            short: 0,
+            jitter: Rng::with_seed(seed),
+        }
     }
 
     pub fn is_over(&self) -> bool {
@@ -44,6 +54,7 @@ impl Slices {
 
     /// Counts a tick, at which the worker has `allocated` so many bytes in all.
     pub fn charge(&mut self, priority: Priority, allocated: usize) {
+        self.ticks += 1;
         let favour = if self.was_woken { WOKEN_FAVOUR } else { 1 };
         let cost = match priority {
             Priority::High => 4 / favour,
@@ -55,11 +66,12 @@ impl Slices {
         self.left = self.left.saturating_sub(cost * weight as u32);
     }
 
-    /// Starts a slice, with so many threads competing.
-    pub fn begin(&mut self, threads: usize) {
+    /// Starts a slice, with so many threads competing. Returns how many ticks the last one had.
+    pub fn begin(&mut self, threads: usize) -> usize {
         (self.left, self.was_woken) = (SLICE, false);
         let crowd = threads.min(2 * MAX_CROWDING * THREADS_PER_CROWDING) * SLICES_PER_FORGETTING;
         self.crowd = crowd.max(self.crowd.saturating_sub(1));
+        std::mem::take(&mut self.ticks)
     }
 
     /// From 1 for a few threads that compete for this worker, to 8 for dozens.

@@ -16,8 +16,7 @@ impl Worker {
             None => engine.run(self, task, None),
             Some(handle) => self.run_with_handle(engine, task, handle),
         };
-        let (passed, queued) =
-            (self.heap.take_passed_brake(), std::mem::replace(&mut self.queued, Queued::Nothing));
+        let passed = self.heap.take_passed_brake();
         match outcome {
             Outcome::Stopped(after, variable) => {
                 // Turns with a tick are a sample of those in which it may have fallen behind.
@@ -32,8 +31,8 @@ impl Worker {
                     None => self.pass_on_slice(),
                 }
             }
-            Outcome::Ended => self.end_thread(None, queued),
-            Outcome::Failed(failure) => self.end_thread(Some(*failure), Queued::Nothing),
+            Outcome::Ended => self.end_thread(None),
+            Outcome::Failed(failure) => self.end_thread(Some(*failure)),
         }
         self.take_woken();
         (self.switches, self.slices.was_woken) = (self.switches + 1, false);
@@ -47,6 +46,7 @@ impl Worker {
         }
     }
 
+    #[inline(never)]
     fn run_with_handle(&mut self, engine: &mut dyn Engine, task: Task, handle: Handle) -> Outcome {
         match handle.start_running(&mut self.heap) {
             Request::None => engine.run(self, task, None),
@@ -61,7 +61,14 @@ impl Worker {
                     Queued::Exceptions => self.fill_up(TICK_FUEL),
                     Queued::Termination => self.fill_up(1),
                 }
-                engine.run(self, task, Some(exception))
+                let outcome = engine.run(self, task, Some(exception));
+                self.queued = Queued::Nothing;
+                // What is still queued at the thread's end is raised where no handler can take it.
+                let is_due = queued != Queued::Nothing && matches!(outcome, Outcome::Ended);
+                match if is_due { handle.take_due_injection(&mut self.heap) } else { None } {
+                    Some(exception) => Outcome::Failed(Box::new(Failure { exception, trace: Vec::new() })),
+                    None => outcome,
+                }
             }
             Request::Suspend(resumed) => {
                 Outcome::Stopped(task.restopped(&mut self.heap, Reason::Quiet, handle.value()), resumed)
@@ -72,7 +79,7 @@ impl Worker {
     /// The thread is runnable, and not on a core.
     pub(in crate::scheduler) fn stop_running(&mut self) {
         if let Some(handle) = Handle::of(self.current) {
-            handle.stop_running(&mut self.heap);
+            handle.stop_running(&mut self.heap, false);
         }
     }
 
@@ -131,10 +138,9 @@ impl Worker {
     }
 
     #[inline(always)]
-    fn end_thread(&mut self, mut failure: Option<Failure>, queued: Queued) {
+    fn end_thread(&mut self, failure: Option<Failure>) {
         if let Some(handle) = Handle::of(self.current) {
-            let injected = handle.end(&mut self.heap, queued != Queued::Nothing);
-            failure = failure.or(injected.map(|exception| Failure { exception, trace: Vec::new() }));
+            handle.stop_running(&mut self.heap, true);
         }
         let identity = Identity::of(self.current);
         if identity.is_unit() || failure.is_some() {
