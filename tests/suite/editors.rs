@@ -139,26 +139,29 @@ fn emacs_region(line: u32, file: &str, text: &str) -> String {
 }
 
 fn vs_code_region(text: &str) -> String {
-    format!("{text}\n%%vscode-oz:linter:filename:/work/a.oz:line:4:char:0")
+    format!("{text}\n%%vscode-oz:linter:filename:/course/a.oz:line:4:char:0")
 }
 
 #[test]
 fn emacs_resumes_a_blocked_region_finds_an_error_and_halts() {
     let mut editor = Editor::new();
     let _second = TcpStream::connect(("localhost", editor.server.ports[1])).unwrap();
-    let region = emacs_region(3, "/work/a.oz", "declare X fun {Next N} N+1 end\n{Show X+1}");
+    let region = emacs_region(3, "/course/a.oz", "declare X fun {Next N} N+1 end\n{Show X+1}");
     let declared = "Declared variables:\n  Next: procedure/2\n  X: value\n";
     assert_eq!(editor.feed(&region), format!("{region}\n{declared}{ACCEPTED}"));
-    assert_eq!(editor.server.stderr.until("\n"), "% suspended: the query waits for `X` at /work/a.oz:4:7\n");
+    assert_eq!(
+        editor.server.stderr.until("\n"),
+        "% suspended: the query waits for `X` at /course/a.oz:4:7\n"
+    );
     editor.accepts(&emacs_region(1, "Oz", "X = 41"));
     editor.prints("42\n");
     editor.accepts(&format!("{{Show\n{}}}", emacs_region(9, "Oz", "{Next X}")));
     editor.prints("42\n");
 
-    let reply = editor.feed(&emacs_region(20, "/work/a.oz", "declare Lost = 1\n  {Show Absent}"));
+    let reply = editor.feed(&emacs_region(20, "/course/a.oz", "declare Lost = 1\n  {Show Absent}"));
     let title = "\x11\n%********************* binding analysis error *******************\n";
     assert!(
-        reply.contains(title) && reply.contains("\n%** in file \"/work/a.oz\", line 21, column 8\n"),
+        reply.contains(title) && reply.contains("\n%** in file \"/course/a.oz\", line 21, column 8\n"),
         "{reply}"
     );
     assert!(reply.ends_with("\n%** ------------------ rejected (1 error)\n") && !reply.contains("Declared"));
@@ -193,10 +196,10 @@ fn vs_code_resumes_a_blocked_region_finds_an_error_and_halts() {
 fn an_exception_or_a_loop_holds_up_nothing() {
     let mut editor = Editor::new();
     editor.accepts("");
-    editor.accepts(&emacs_region(7, "/work/a.oz", "raise oops end"));
+    editor.accepts(&emacs_region(7, "/course/a.oz", "raise oops end"));
     let block = editor.server.stderr.until("-----\n");
     assert!(
-        block.starts_with("\x11\n%***") && block.contains("in file \"/work/a.oz\", line 7, column 0"),
+        block.starts_with("\x11\n%***") && block.contains("in file \"/course/a.oz\", line 7, column 0"),
         "{block}"
     );
     editor.accepts("declare proc {Spin} {Spin} end {System.printInfo a} {Spin} declare {System.printInfo b}");

@@ -32,8 +32,9 @@ const STEPS_PER_IDLE_CELL: u64 = 8;
 const MIN_LIFETIME: usize = 256 << 10;
 
 impl Worker {
-    /// After a turn of so many steps that took a thread from `before` to `after`, where it may wait for a variable. `passed` is
-    /// a brake on a stream that it has extended. Returns the thread, unless it is held.
+    /// After a turn of so many steps that took a thread from `before` to `after`, where it may wait for a
+    /// variable. `passed` is a brake on a stream that it has extended.
+    /// Returns the thread, unless it is held.
     #[inline(never)]
     pub(super) fn apply_brakes(
         &mut self,
