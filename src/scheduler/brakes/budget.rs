@@ -16,7 +16,7 @@ const MIN_CREDIT: Duration = Duration::from_micros(200);
 /// Each thread that is released gets a whole turn, however soon holding starts again. So many threads need a
 /// long rest, to earn a hold that outlasts several rounds.
 const REST_PER_THREAD: Duration = Duration::from_micros(400);
-/// Keeping an element takes two or three copies and fresh pages, which come to more than this.
+/// Keeping an element takes two or three copies and fresh pages, which come to about this.
 const SAVED_PER_ELEMENT: Duration = Duration::from_nanos(24);
 /// Credit lasts this many times as long for a backlog that cannot double within the memory limit.
 const STRETCH_WHEN_TIGHT: u32 = 32;
