@@ -106,10 +106,7 @@ impl SourceFile {
 
     /// A span's bytes, moved back to character boundaries inside the text.
     pub(super) fn clamp(&self, span: Span) -> Range<usize> {
-        let boundary = |offset: u32| {
-            let limit = self.text.len().min(offset as usize);
-            (0..=limit).rev().find(|&at| self.text.is_char_boundary(at)).unwrap_or(0)
-        };
+        let boundary = |offset: u32| self.text.floor_char_boundary(offset as usize);
         boundary(span.start)..boundary(span.end.max(span.start))
     }
 }

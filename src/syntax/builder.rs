@@ -228,3 +228,8 @@ fn extent(front: &[Phrase], back: &[Phrase]) -> Span {
 fn inside_quotes(span: Span) -> Span {
     Span { start: span.start + 1, end: span.end - 1, ..span }
 }
+
+/// Every symbol on the parser's stack is as large as the largest, so those larger than a phrase are boxed.
+pub fn unboxed<T>(items: impl IntoIterator<Item = Box<T>>) -> Vec<T> {
+    items.into_iter().map(|item| *item).collect()
+}
