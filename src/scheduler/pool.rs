@@ -27,6 +27,7 @@ use crate::sync::{self, AtomicBool, AtomicU64, AtomicUsize, Condvar, Mutex, Mute
 const SHORTEST_BAR: Duration = Duration::from_millis(30);
 const LONGEST_BAR: Duration = Duration::from_secs(1);
 const BAR_GROWTH: u32 = 8;
+/// Looking at this many at each idle moment costs less than the sleep that follows.
 const FEW_TIMERS: usize = 32;
 
 pub struct Pool<J> {

@@ -27,7 +27,7 @@ impl Worker {
             return prospect;
         }
         let watched = self.supervisor.watched(&self.heap);
-        self.prospect_watching(&watched.into_iter().collect())
+        if watched.is_empty() { prospect } else { self.prospect_watching(&watched.into_iter().collect()) }
     }
 
     fn prospect_watching(&self, watched: &FxHashSet<Value>) -> Prospect {

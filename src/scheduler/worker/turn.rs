@@ -21,11 +21,11 @@ impl Worker {
             Outcome::Stopped(after, variable) => {
                 // Turns with a tick are a sample of those in which it may have fallen behind.
                 let is_examined = passed.is_some() || self.steps != steps;
-                match if is_examined {
-                    self.apply_brakes((task, after), self.steps - steps, variable, passed)
-                } else {
-                    Some(after)
-                } {
+                let unless_held = match is_examined {
+                    true => self.apply_brakes((task, after), self.steps - steps, variable, passed),
+                    false => Some(after),
+                };
+                match unless_held {
                     Some(after) if after.reason() == Reason::Ready => return self.requeue(after),
                     Some(after) => self.park(after, variable),
                     None => self.pass_on_slice(),
@@ -64,11 +64,13 @@ impl Worker {
                 let outcome = engine.run(self, task, Some(exception));
                 self.queued = Queued::Nothing;
                 // What is still queued at the thread's end is raised where no handler can take it.
-                let is_due = queued != Queued::Nothing && matches!(outcome, Outcome::Ended);
-                match if is_due { handle.take_due_injection(&mut self.heap) } else { None } {
-                    Some(exception) => Outcome::Failed(Box::new(Failure { exception, trace: Vec::new() })),
-                    None => outcome,
+                if queued != Queued::Nothing
+                    && matches!(outcome, Outcome::Ended)
+                    && let Some(exception) = handle.take_due_injection(&mut self.heap)
+                {
+                    return Outcome::Failed(Box::new(Failure { exception, trace: Vec::new() }));
                 }
+                outcome
             }
             Request::Suspend(resumed) => {
                 Outcome::Stopped(task.restopped(&mut self.heap, Reason::Quiet, handle.value()), resumed)
