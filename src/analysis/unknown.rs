@@ -129,7 +129,7 @@ impl<'a> UnknownNames<'a> {
         let earlier = scope.latest_declaration(name);
         let message = match earlier {
             Some(place) => out_of_scope(message, place),
-            None => message.hint(self.advice(scope, name)),
+            None => self.advise(message, scope, name, span),
         };
         self.unknown.insert(name.clone(), UnknownName { span, message, may_come_later: earlier.is_none() });
     }
@@ -173,7 +173,10 @@ impl<'a> UnknownNames<'a> {
             if message.severity == Severity::Note && mem::replace(&mut has_note, true) {
                 continue;
             }
-            if may_come_later {
+            let is_declared_elsewhere = scope.latest_declaration(&name).is_some()
+                || self.other_units.declarations.contains_key(&name);
+            if may_come_later && is_declared_elsewhere {
+                message.edits.clear();
                 if let Some(place) = scope.latest_declaration(&name) {
                     message = out_of_scope(message, place);
                 } else if let Some(&place) = self.other_units.declarations.get(&name) {
@@ -187,21 +190,22 @@ impl<'a> UnknownNames<'a> {
         messages
     }
 
-    fn advice(&self, scope: &Scope, name: &str) -> String {
+    fn advise(&self, message: Diagnostic, scope: &Scope, name: &str, span: Span) -> Diagnostic {
         if matches!(name, "True" | "False" | "Nil" | "Unit") {
-            return format!("Write `{}`, in lower case.", name.to_lowercase());
+            let meant = name.to_lowercase();
+            return message.hint(format!("Write `{meant}`, in lower case.")).replace(span, meant);
         }
         if let Some((module, field)) = (scope.environment().import_for)(name) {
             let usage = field.map(|field| format!(", and write `{module}.{field}`")).unwrap_or_default();
-            return format!(
+            return message.hint(format!(
                 "Only Mozart's base environment is in scope. Put `{module}` after a functor's `import`{usage}."
-            );
+            ));
         }
         match self.near_name(scope, name) {
-            Some(near) => format!("Did you mean `{near}`?"),
-            None => format!(
+            Some(near) => message.hint(format!("Did you mean `{near}`?")).replace(span, near),
+            None => message.hint(format!(
                 "Declare it first, as in `local {name} in ... end`. If an atom is meant, quote it: '{name}'."
-            ),
+            )),
         }
     }
 

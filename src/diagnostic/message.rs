@@ -1,4 +1,4 @@
-//! A message as data: a title, labelled spans, plain prose and a hint.
+//! A message as data: a title, labelled spans, plain prose, a hint, and the edits that follow the hint.
 
 use serde_json::{Value, json};
 
@@ -43,6 +43,13 @@ pub struct Label {
     pub is_primary: bool,
 }
 
+/// Text to put in place of a span. An empty span inserts, and an empty text deletes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    pub span: Span,
+    pub text: String,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,
@@ -51,13 +58,17 @@ pub struct Diagnostic {
     /// Each may have several lines.
     pub notes: Vec<String>,
     pub hint: Option<String>,
+    /// One fix, to be applied as a whole. The edits are in order of place and do not overlap. There are
+    /// none where the fix takes a decision of the author's.
+    pub edits: Vec<Edit>,
     /// None for what does not come from the compiler.
     pub phase: Option<Phase>,
 }
 
 impl Diagnostic {
     pub fn new(severity: Severity, title: impl Into<String>) -> Self {
-        Self { severity, title: title.into(), labels: Vec::new(), notes: Vec::new(), hint: None, phase: None }
+        let (labels, notes, edits) = Default::default();
+        Self { severity, title: title.into(), labels, notes, hint: None, edits, phase: None }
     }
 
     pub fn error(title: impl Into<String>) -> Self {
@@ -91,6 +102,13 @@ impl Diagnostic {
         self
     }
 
+    /// Adds to the fix: `text` takes the place of `span`.
+    pub fn replace(mut self, span: Span, text: impl Into<String>) -> Self {
+        let position = self.edits.partition_point(|edit| edit.span <= span);
+        self.edits.insert(position, Edit { span, text: text.into() });
+        self
+    }
+
     /// Says which phase has found the fault, unless that is said already.
     pub fn found_in(mut self, phase: Phase) -> Self {
         self.phase.get_or_insert(phase);
@@ -110,6 +128,7 @@ impl Diagnostic {
     pub fn to_json(&self, sources: &Sources) -> Value {
         let place = self.span().map(|span| sources.location(span));
         let labels: Vec<Value> = self.labels.iter().map(|label| label.to_json(sources)).collect();
+        let edits: Vec<Value> = self.edits.iter().map(|edit| edit.to_json(sources)).collect();
         json!({
             "severity": self.severity.name(),
             "message": self.title,
@@ -119,22 +138,29 @@ impl Diagnostic {
             "labels": labels,
             "notes": self.notes,
             "hint": self.hint,
+            "edits": edits,
         })
     }
 }
 
 impl Label {
     fn to_json(&self, sources: &Sources) -> Value {
-        let start = sources.location(self.span);
-        let end = sources.location(Span { start: self.span.end, ..self.span });
-        json!({
-            "message": self.text,
-            "primary": self.is_primary,
-            "file": start.file,
-            "line": start.line,
-            "column": start.column,
-            "end_line": end.line,
-            "end_column": end.column,
-        })
+        with_place(json!({ "message": self.text, "primary": self.is_primary }), sources, self.span)
     }
+}
+
+impl Edit {
+    fn to_json(&self, sources: &Sources) -> Value {
+        with_place(json!({ "text": self.text }), sources, self.span)
+    }
+}
+
+fn with_place(mut object: Value, sources: &Sources, span: Span) -> Value {
+    let (start, end) = (sources.location(span), sources.location(Span { start: span.end, ..span }));
+    object["file"] = json!(start.file);
+    object["line"] = json!(start.line);
+    object["column"] = json!(start.column);
+    object["end_line"] = json!(end.line);
+    object["end_column"] = json!(end.column);
+    object
 }

@@ -11,6 +11,8 @@ use std::ops::Range;
 #[doc(hidden)]
 pub use self::names::{Names, Place, Symbol};
 use crate::diagnostic::{SourceKind, Sources};
+#[doc(hidden)]
+pub use crate::library::catalogue::{Documentation, documentation};
 pub use crate::syntax::TokenClass;
 use crate::syntax::tree::Phrase;
 use crate::{analysis, syntax};

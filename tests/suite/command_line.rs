@@ -51,10 +51,11 @@ fn check_gives_json() {
                 "line": 2, "column": 12, "end_line": 2, "end_column": 18,
             }],
             "notes": [], "hint": "Did you mean `Length`?",
+            "edits": [{"text": "Length", "file": "wrong.oz", "line": 2, "column": 12, "end_line": 2, "end_column": 18,}],
         },
         {
             "severity": "error", "message": "cannot read `absent.oz`: there is no such file", "file": "absent.oz",
-            "line": null, "column": null, "labels": [], "notes": [], "hint": null,
+            "line": null, "column": null, "labels": [], "notes": [], "hint": null, "edits": [],
         },
     ]);
     assert_eq!(serde_json::from_str::<Value>(&finished.stdout).unwrap(), expected);

@@ -5,6 +5,7 @@ mod command_line;
 mod compiler;
 mod complexity;
 mod conformance;
+mod documentation;
 mod editors;
 mod embedding;
 mod engines;

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ozflow::editing::{TokenClass, highlight, outline};
+use ozflow::editing::{TokenClass, documentation, highlight, outline};
 use ozflow::{Entry, Error, ErrorKind, Progress, Runtime, Source, visible};
 
 use super::options::Repl;
@@ -14,8 +14,9 @@ use crate::cli::screen::{self, DIM, PLAIN, Screen};
 use crate::cli::terminal;
 
 /// Each with its argument and what it does.
-pub const COMMANDS: [(&str, &str, &str); 6] = [
+pub const COMMANDS: [(&str, &str, &str); 7] = [
     (":help", "", "show this"),
+    (":doc", " NAME", "explain a name of the library"),
     (":load", " FILE", "feed a file"),
     (":threads", "", "show who waits for what"),
     (":kernel", " PHRASE", "show it in the kernel language"),
@@ -120,6 +121,15 @@ impl Session {
             Some((":quit", ..)) => return ControlFlow::Break(()),
             Some((":load", _, path)) => {
                 Source::open(expanded(path)).map(|source| self.run(source, interrupt))
+            }
+            Some((":doc", _, name)) => {
+                match documentation(name) {
+                    Some(found) => self.say(&found.to_string()),
+                    None => {
+                        self.remark(&format!("the library has no `{name}`; try `:doc Map` or `:doc List`"))
+                    }
+                }
+                Ok(())
             }
             Some((":kernel", _, phrase)) => {
                 self.runtime.kernel(Source::new("<phrase>", phrase)).map(|text| self.say(&text))

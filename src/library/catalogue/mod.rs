@@ -1,6 +1,7 @@
 //! Which library names exist. Answering takes no runtime and no parsing.
 
 mod base;
+mod manual;
 pub(super) mod modules;
 pub(super) mod unsupported;
 
@@ -8,6 +9,7 @@ use super::builtin::Builtin;
 use super::table::TABLE;
 use crate::store::Value;
 pub use base::import_for;
+pub use manual::{Documentation, documentation};
 use modules::{ALIASES, MODULES};
 pub use modules::{Module, module};
 pub use unsupported::unsupported;

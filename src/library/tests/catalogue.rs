@@ -75,6 +75,19 @@ fn entries(module: &Module) -> BTreeSet<String> {
 }
 
 #[test]
+fn each_name_has_documentation_whose_parameters_fit() {
+    for module in catalogue::modules().iter().filter(|module| !SUPPORT.contains(&module.name)) {
+        assert_eq!(catalogue::documentation(module.name).unwrap().head, module.name);
+        for (field, arity) in module.fields() {
+            let name = format!("{}.'{field}'", module.name);
+            let found = catalogue::documentation(&name).unwrap_or_else(|| panic!("{name} has none"));
+            let count = found.parameters.len();
+            assert!(found.example.is_none() || [Some(count), Some(count + 1)].contains(&arity), "{name}");
+        }
+    }
+}
+
+#[test]
 fn the_manual_lists_exactly_what_exists() {
     let manual = include_str!("../../../docs/library.md");
     let sections: Vec<(&str, &str)> =
@@ -85,7 +98,9 @@ fn the_manual_lists_exactly_what_exists() {
     for (title, text) in sections {
         let own_text = text.split("\n## ").next().unwrap();
         let first_cells = own_text.lines().filter_map(|line| line.strip_prefix("| ")?.split(" | ").next());
-        let listed = first_cells.filter(|cell| cell.starts_with('`')).flat_map(|cell| cell.split(", "));
+        let listed = first_cells
+            .filter(|cell| cell.starts_with('`') && !cell.starts_with("`{"))
+            .flat_map(|cell| cell.split(", "));
         let expected = entries(catalogue::module(title.trim()).unwrap());
         assert_eq!(listed.map(String::from).collect::<BTreeSet<_>>(), expected, "{title}");
     }
