@@ -50,6 +50,9 @@ pub trait Engine {
     /// It also stops the thread where [`Worker::queued`] asks for that. And it never stops one between the
     /// start of a handler in the library and that handler's first built-in, which is how a lock is always freed.
     fn run(&mut self, worker: &mut Worker, task: Task, injected: Option<Value>) -> Outcome;
+
+    /// Frees what earlier threads have needed. Called between threads, before a collection or a search for work.
+    fn trim(&mut self) {}
 }
 
 pub enum Outcome {

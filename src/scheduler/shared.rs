@@ -26,6 +26,8 @@ pub struct Options {
     pub max_steps: Option<u64>,
     /// Lists threads that wait for need too. Lazy programs make millions, so it costs some speed.
     pub list_lazy_threads: bool,
+    /// What a running thread's stack may take outside the heap.
+    pub stack_bytes: usize,
 }
 
 /// Why a scheduler stopped for good. The first reason counts.

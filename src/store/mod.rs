@@ -37,7 +37,7 @@ pub use equal::{Comparison, Equality, equal};
 pub use feature::Feature;
 pub use hole::Hole;
 pub use layout::{CONS_WORDS, FLOAT_WORDS, Kind, OPEN_CONS_WORDS, Object, VARIABLE_WORDS};
-pub use memory::{Heap, HeapOptions, Mutator, Root, Weak};
+pub use memory::{BLOCK_WORDS, Heap, HeapOptions, LARGE_WORDS, Mutator, Root, Weak};
 pub use pairs::{Pairs, UnifyError, Visited};
 pub use record::Record;
 pub use shape::{Hint, Shape};

@@ -32,6 +32,7 @@ mod processes;
 mod released;
 mod repl;
 mod schedules;
+mod stacks;
 mod stress;
 mod support;
 mod suspension;

@@ -42,6 +42,8 @@ pub struct Builder {
 const MAX_WORKERS: usize = 1024;
 /// Large enough that most objects die first, and small enough for a core's share of the last cache.
 const NURSERY_PER_CORE: usize = 2 << 20;
+/// A few million calls. A deeper stack moves to the heap, where it takes less.
+const MAX_STACK_BYTES: usize = 128 << 20;
 const MIN_NURSERY: usize = 256;
 
 impl Runtime {
@@ -335,6 +337,10 @@ impl Builder {
             seed: self.seed,
             max_steps: self.max_steps,
             list_lazy_threads: self.settings.show_suspended,
+            // Only a stack in the heap counts towards the limit and the note.
+            stack_bytes: (limit_bytes / 16 / workers)
+                .min(self.settings.stack_note_bytes.unwrap_or(usize::MAX) / 8)
+                .min(MAX_STACK_BYTES),
         };
         Runtime::start(Scheduler::new(options, heap), self.settings, self.connections)
     }

@@ -186,7 +186,8 @@ impl Loader for Bare {
 
 fn survives(builtin: &'static Builtin) -> bool {
     let heap = Heap::new(HeapOptions::with_limit(1 << 18));
-    let options = Options { workers: 1, seed: Some(0), max_steps: None, list_lazy_threads: false };
+    let options =
+        Options { workers: 1, seed: Some(0), max_steps: None, list_lazy_threads: false, stack_bytes: 0 };
     let scheduler = Scheduler::new(options, heap);
     let (finished, outcome) = mpsc::channel();
     scheduler.post(move |worker| {

@@ -30,6 +30,7 @@ impl Worker {
     fn run_until_halted(&mut self, engine: &mut dyn Engine) {
         while !self.scheduler.pool.is_closed() {
             if self.is_surplus || self.heap.shared().wants_collection() {
+                engine.trim();
                 self.collect_or_stand_down();
                 continue;
             }
@@ -39,7 +40,10 @@ impl Worker {
             };
             match task {
                 Some(task) => self.run(engine, task),
-                None => self.find_work(),
+                None => {
+                    engine.trim();
+                    self.find_work();
+                }
             }
         }
     }

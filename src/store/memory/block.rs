@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 use std::alloc::Layout;
+use std::ops::RangeInclusive;
 
 use memmap2::MmapMut;
 
@@ -15,8 +16,10 @@ pub const BLOCK_BYTES: usize = 128 << 10;
 /// The space's word has a cache line to itself, because every write barrier reads it.
 const PREFIX_WORDS: usize = 8;
 pub const BLOCK_WORDS: usize = BLOCK_BYTES / 8 - PREFIX_WORDS;
-/// A larger object gets a block of its own size, so that at most a third of a block is wasted.
+/// A larger object gets a block to itself, so that at most a third of a block is wasted.
 pub const LARGE_WORDS: usize = BLOCK_WORDS / 3;
+/// An object that about fills a block takes one from an arena. Any other large one has memory of its own size.
+const FILLING_WORDS: RangeInclusive<usize> = BLOCK_WORDS / 16 * 15..=BLOCK_WORDS;
 /// Blocks come from the system in runs of the size of a huge page.
 const ARENA_BYTES: usize = 2 << 20;
 
@@ -61,6 +64,13 @@ pub fn position(pointer: Value) -> (u64, usize) {
     let offset = pointer.bits() as usize & (BLOCK_BYTES - 1);
     // SAFETY: as in `space_word`, for the block's second word.
     (unsafe { ((pointer.bits() as usize - offset) as *const u64).add(1).read() }, offset)
+}
+
+/// Whether a large object of this many words has its block to itself. It may also have fitted into another's.
+pub fn is_alone(pointer: Value, words: usize) -> bool {
+    let block = pointer.bits() as usize & !(BLOCK_BYTES - 1);
+    // SAFETY: as in `space_word`, for the block's third word.
+    unsafe { (block as *const u64).add(2).read() == words as u64 }
 }
 
 #[inline(always)]
@@ -128,7 +138,7 @@ impl Allocation {
 
 pub struct Block {
     address: usize,
-    /// The memory of a large object's block. Other blocks lie in an arena.
+    /// Without it, the block lies in an arena.
     own: Option<Allocation>,
 }
 
@@ -164,7 +174,7 @@ pub struct BlockPool {
 impl BlockPool {
     /// A block with room for an object of this many words.
     pub fn take(&mut self, words: usize, space: Space) -> Block {
-        let block = if words > LARGE_WORDS {
+        let block = if words > LARGE_WORDS && !FILLING_WORDS.contains(&words) {
             let own = Allocation::new((PREFIX_WORDS + words) * 8, BLOCK_BYTES, words * 8 >= 2 * ARENA_BYTES);
             self.large_bytes += own.peak_bytes();
             Block { address: own.address, own: Some(own) }
@@ -172,10 +182,11 @@ impl BlockPool {
             Block { address: self.free.pop().unwrap_or_else(|| self.grow()), own: None }
         };
         self.taken += 1;
-        // SAFETY: the block's first two words belong to its owner, and nothing points into it yet.
+        // SAFETY: the block's first three words belong to its owner, and nothing points into it yet.
         unsafe {
             sync::init_word(block.address as *mut u64, space as u64);
             (block.address as *mut u64).add(1).write(self.taken);
+            (block.address as *mut u64).add(2).write(words as u64);
         }
         block
     }

@@ -201,6 +201,9 @@ impl Heap {
         state.young_bytes += interned_bytes;
         let block = state.pool.take(words, space);
         let mut region = block.region();
+        if words > LARGE_WORDS {
+            region.end = region.start + words * 8;
+        }
         match space {
             Space::Young => {
                 state.young.push(block);

@@ -16,6 +16,7 @@ mod tracer;
 mod weak;
 
 pub(super) use block::position;
+pub use block::{BLOCK_WORDS, LARGE_WORDS};
 pub use heap::{Heap, HeapOptions};
 pub use mutator::Mutator;
 pub use root::Root;

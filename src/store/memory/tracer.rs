@@ -8,13 +8,13 @@
 //! two words are written with Release and read with Acquire, which carries the block's space along.
 //! No tracer reads another's copy itself before that is handed over under the lock of the [`SharedWork`].
 //!
-//! An object that is larger than a block has memory of its own, and stays where it is.
+//! A large object that has a block to itself stays where it is.
 //!
 //! A bound variable is not copied: whoever points at it gets its value, so a finished stream is a list.
 #![allow(unsafe_code)]
 
 use super::Heap;
-use super::block::{BLOCK_WORDS, LARGE_WORDS, Region, Space};
+use super::block::{LARGE_WORDS, Region, Space, is_alone};
 use crate::store::value::{Header, Unbound};
 use crate::store::waiters::{NEXT, TICKET};
 use crate::store::{CONS_WORDS, Kind, Shape, Task, Value};
@@ -264,6 +264,10 @@ impl<'a> Tracer<'a> {
 
     #[inline(always)]
     fn copy(&mut self, value: Value, first: Value, words: usize) -> Value {
+        // Before anything else, so that all tracers agree on whether it moves.
+        if words > LARGE_WORDS && is_alone(value, words) {
+            return self.keep_in_place(value, words);
+        }
         let from = value.address();
         let Some(to) = self.free.take(words) else { return self.copy_to_new_block(value, first, words) };
         // SAFETY: `to` has room for the object, and only an object's first word can change under us.
@@ -296,15 +300,18 @@ impl<'a> Tracer<'a> {
 
     #[cold]
     #[inline(never)]
-    fn copy_to_new_block(&mut self, value: Value, first: Value, words: usize) -> Value {
-        if words > BLOCK_WORDS {
-            if Space::promote_alone(value) {
-                let start = value.address() as usize;
-                self.unscanned.push(Region { start, end: start + 8 * words });
-                self.copied_words += words;
-            }
-            return value;
+    fn keep_in_place(&mut self, value: Value, words: usize) -> Value {
+        if Space::promote_alone(value) {
+            let start = value.address() as usize;
+            self.unscanned.push(Region { start, end: start + 8 * words });
+            self.copied_words += words;
         }
+        value
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn copy_to_new_block(&mut self, value: Value, first: Value, words: usize) -> Value {
         let region = self.heap.take_region(words, Space::Old);
         if words <= LARGE_WORDS {
             self.unscanned.push(Region { start: self.scanned, end: self.free.start });

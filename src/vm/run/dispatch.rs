@@ -29,7 +29,7 @@ pub struct Context<'c> {
 }
 
 /// The most instructions in a row before a [`pause`]. Even if every handler kept a native frame, a
-/// tick's calls and a full stack's returns would then fit a worker's deep stack. The shallow one that it has
+/// tick's calls and a full segment's returns would then fit a worker's deep stack. The shallow one that it has
 /// under `ulimit -v` counts on the jumps.
 pub const LONGEST_RUN: u32 = 64;
 

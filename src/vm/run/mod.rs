@@ -99,6 +99,10 @@ impl Engine for Interpreter {
             }
         }
     }
+
+    fn trim(&mut self) {
+        self.core.stack.trim();
+    }
 }
 
 impl Context<'_> {

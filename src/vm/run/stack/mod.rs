@@ -3,21 +3,28 @@
 //! Only the running thread has frames here. When it stops, each frame becomes a heap object that holds
 //! just its live registers: `[address, frame below, result, registers..]`. Resuming brings back the
 //! newest, and each return into an older one brings back that. So a switch costs what was pushed since
-//! the last one, the collector never sees a stack, and a full stack is emptied the same way.
+//! the last one, and the collector never sees a stack.
+//!
+//! A deep stack grows by [`segments`], and is saved in [`runs`] of many frames.
 #![allow(unsafe_code)]
 
-use std::mem::MaybeUninit;
+mod runs;
+mod segments;
+
+pub use runs::saved_frames;
 
 use crate::store::{Kind, Mutator, Reason, Task, Value};
 use crate::vm::bytecode::{FIRST_REGISTER, RESULT, RETURN_ADDRESS, Reg};
 use crate::vm::code::Address;
+use runs::Packer;
+use segments::{Segment, Slots};
 
-pub const ADDRESS: usize = 0;
+const ADDRESS: usize = 0;
 pub const BELOW: usize = 1;
 const SAVED_RESULT: usize = 2;
-pub const SAVED_REGISTERS: usize = 3;
+const SAVED_REGISTERS: usize = 3;
 
-/// Deep enough that ordinary recursion never spills, and small enough to stay in the cache.
+/// Deep enough that ordinary recursion needs no second segment, and small enough to stay in the cache.
 const INITIAL_SLOTS: usize = 32 << 10;
 
 /// A frame on the stack.
@@ -97,6 +104,16 @@ impl Frame {
         (address != Address::bottom()).then(|| (address, self.pop(address.resumption().1)))
     }
 
+    #[inline(always)]
+    fn callers(self) -> impl Iterator<Item = (Address, Self)> {
+        std::iter::successors(self.caller(), |(_, frame)| frame.caller())
+    }
+
+    #[inline(always)]
+    fn index_in(self, slots: &Slots) -> usize {
+        (self.0 as usize - slots.as_ptr() as usize) / size_of::<Value>()
+    }
+
     /// The first words of this frame's saved form. The live registers follow.
     #[inline(always)]
     fn heading(self, address: Address, below: Value) -> [Value; SAVED_REGISTERS] {
@@ -150,19 +167,32 @@ pub fn first_task(
 }
 
 pub struct Stack {
-    slots: Box<[MaybeUninit<Value>]>,
+    /// The segment in use.
+    slots: Slots,
     /// The address after the slots.
     end: usize,
-    /// The saved frame under the oldest one here, or `NONE`.
+    /// The saved frame under the oldest one in any segment, or `NONE`.
     below: Value,
+    /// Oldest first.
+    older: Vec<Segment>,
+    spare: Vec<Slots>,
     /// Scratch space for spilling.
     callers: Vec<(Address, Frame)>,
+    packer: Packer,
 }
 
 impl Stack {
     pub fn new() -> Self {
         let slots = Box::new_uninit_slice(INITIAL_SLOTS);
-        Self { end: slots.as_ptr_range().end as usize, slots, below: Value::NONE, callers: Vec::new() }
+        Self {
+            end: slots.as_ptr_range().end as usize,
+            slots,
+            below: Value::NONE,
+            older: Vec::new(),
+            spare: Vec::new(),
+            callers: Vec::new(),
+            packer: Packer::default(),
+        }
     }
 
     #[inline(always)]
@@ -174,8 +204,7 @@ impl Stack {
     #[inline(always)]
     pub fn start(&mut self, size: u32, below: Value) -> Frame {
         if self.slots.len() < size as usize {
-            self.slots = Box::new_uninit_slice(2 * size as usize);
-            self.end = self.slots.as_ptr_range().end as usize;
+            self.switch_to(Box::new_uninit_slice(2 * size as usize));
         }
         self.below = below;
         Frame(self.slots.as_mut_ptr().cast()).push(0, Address::bottom())
@@ -204,16 +233,20 @@ impl Stack {
         (address, frame)
     }
 
-    /// Whether the thread has no saved frame left.
+    /// Whether the thread has no frame left but those of the segment in use.
     #[inline(always)]
     pub fn is_exhausted(&self) -> bool {
-        self.below == Value::NONE
+        self.below == Value::NONE && self.older.is_empty()
     }
 
-    /// Brings back the newest saved frame, if the thread has any left.
+    /// Brings back the caller of the oldest frame in the segment in use, if it has one.
     #[inline(always)]
     pub fn load_below(&mut self) -> Option<(Address, Frame)> {
-        Some(self.load(self.below.as_object(Kind::Frame)?.constant_slots(0)))
+        if !self.older.is_empty() {
+            return self.drop_segment();
+        }
+        let saved = self.below.as_object(Kind::Frame)?;
+        Some(if saved.detail() == 0 { self.load(saved.constant_slots(0)) } else { self.load_run(saved) })
     }
 
     /// The whole thread as a task that goes on at `address`.
@@ -226,7 +259,7 @@ impl Stack {
         reason: Reason,
         identity: Value,
     ) -> Task {
-        if frame.caller().is_some() {
+        if frame.caller().is_some() || !self.older.is_empty() {
             self.spill_callers(heap, frame);
         }
         let heading = frame.heading(address, self.below);
@@ -234,31 +267,5 @@ impl Stack {
             Some(mask) => Task::from_parts(heap, reason, identity, heading, frame.masked(mask)),
             None => Task::from_parts(heap, reason, identity, heading, frame.live_in_wide(address)),
         }
-    }
-
-    #[inline(never)]
-    fn spill_callers(&mut self, heap: &mut Mutator, frame: Frame) {
-        self.callers.extend(std::iter::successors(frame.caller(), |(_, frame)| frame.caller()));
-        while let Some((address, frame)) = self.callers.pop() {
-            let heading = frame.heading(address, self.below);
-            let saved = match address.live_mask() {
-                Some(mask) => heap.object_from(Kind::Frame, 0, heading, frame.masked(mask)),
-                None => heap.object_from(Kind::Frame, 0, heading, frame.live_in_wide(address)),
-            };
-            self.below = saved.value();
-        }
-    }
-
-    /// Moves a frame that lacks room to the start of the stack, and its callers to the heap.
-    #[cold]
-    #[inline(never)]
-    pub fn make_room(&mut self, heap: &mut Mutator, frame: Frame, size: u32) -> Frame {
-        self.spill_callers(heap, frame);
-        let (result, start) = (frame.get(RESULT), (frame.0 as usize - self.slots.as_ptr() as usize) / 8);
-        let kept = self.slots[start + FIRST_REGISTER as usize..].to_vec();
-        let moved = self.start(size, self.below);
-        self.slots[FIRST_REGISTER as usize..][..kept.len()].copy_from_slice(&kept);
-        moved.set(RESULT, result);
-        moved
     }
 }
