@@ -18,6 +18,7 @@ pub mod capacity;
 mod diagnostic;
 pub mod editing;
 mod embed;
+mod format;
 mod kernel;
 mod library;
 mod machine;

@@ -18,6 +18,7 @@ Examples:
   echo '{Show 6 * 7}' | ozflow -      run standard input
   ozflow app.oz --size=3              pass arguments to Application.getArgs
   ozflow check *.oz                   report mistakes without running anything
+  ozflow fmt *.oz                     indent and space files
   ozflow explore race.oz              find outputs that depend on the schedule
   ozflow run --seed 12 race.oz        replay one of them
   ozflow trace max.oz                 watch the abstract machine, step by step
@@ -49,6 +50,10 @@ Examples:
   ozflow trace max.oz                   print the stack and the store at each step
   ozflow trace --html max.html max.oz   write a page to step through in a browser";
 
+const LSP_EXAMPLES: &str = "\
+Examples:
+  ozflow lsp   the command to give to an editor, which starts it by itself";
+
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:
   source <(ozflow completions bash)
@@ -72,6 +77,15 @@ pub enum Command {
     Repl(super::repl::Repl),
     /// Report the mistakes in programs without running them
     Check(super::check::Check),
+    /// Indent and space programs as the textbook does
+    Fmt(super::format::Format),
+    /// Serve an editor, in the Language Server Protocol on standard input and output
+    #[command(after_help = LSP_EXAMPLES)]
+    Lsp {
+        /// Some editors say this, and it is the only way there is
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Run a program under many schedules, and show each distinct outcome
     #[command(after_help = EXPLORE_EXAMPLES)]
     Explore(Explore),
@@ -200,8 +214,10 @@ pub fn parse() -> Command {
         Path::new(word).exists() || !word.as_encoded_bytes().iter().all(u8::is_ascii_alphabetic)
     };
     let is_short = words.get(1).is_some_and(|word| !is_command(word) && is_for_run(word));
-    let is_called_setup = words.get(1).is_some_and(|word| word == "setup" && Path::new(word).is_file());
-    if is_short || (is_called_setup && is_run(&words[1..])) {
+    // A program may be named like one of these commands. Not like `lsp`, which editors start in folders that nobody has looked at.
+    let is_file =
+        |word: &&OsString| ["setup", "fmt"].iter().any(|name| word == name) && Path::new(word).is_file();
+    if is_short || (words.get(1).filter(is_file).is_some() && is_run(&words[1..])) {
         words.insert(1, "run".into());
     }
     let parsed = Arguments::try_parse_from(&words).or_else(|error| {

@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod explore;
+mod format;
 mod kernel;
 mod memory;
 mod mozart;
@@ -30,6 +31,8 @@ pub fn main() -> ExitCode {
         Command::Trace(options) => trace::trace(options),
         Command::Explore(options) => explore::explore(options),
         Command::Check(options) => check::check(options),
+        Command::Fmt(options) => Ok(format::format(options)),
+        Command::Lsp { .. } => Ok(crate::lsp::serve()),
         Command::Setup(options) => Ok(mozart::setup::setup(options)),
         Command::Completions { shell } => {
             Ok(terminal::deliver(&arguments::completions(shell), ExitCode::SUCCESS))

@@ -4,10 +4,15 @@
 //! assert!(ozflow::editing::is_incomplete("fun {Twice X}"));
 //! ```
 
+mod formatting;
 mod names;
+#[doc(hidden)]
+pub mod workspace;
 
 use std::ops::Range;
 
+#[doc(hidden)]
+pub use self::formatting::{formatted, replace_file};
 #[doc(hidden)]
 pub use self::names::{Names, Place, Symbol};
 use crate::diagnostic::{SourceKind, Sources};

@@ -11,7 +11,7 @@ use crate::syntax;
 
 /// The names of a text and of what it inserts. Offsets are in bytes, and count each line end as one.
 ///
-/// Errors do not keep a name from having its meaning, but a unit that does not parse has no names.
+/// Errors do not keep a name from having its meaning, and a unit that does not parse is mended first.
 pub struct Names {
     sources: Sources,
     file: FileId,
@@ -42,7 +42,7 @@ impl Names {
         let sources = Sources::new();
         let file = sources.add("", path.map(Path::to_owned), text.to_owned(), SourceKind::Program);
         let index = on_deep_stack(|| {
-            let parsed = syntax::parse(&sources, file);
+            let parsed = syntax::parse_mended(&sources, file, &mut syntax::Directives::default());
             Index::new(&Analyzer::new(front::environment()).file(&sources, &parsed, Options::default()))
         })?;
         Ok(Self { sources, file, index })

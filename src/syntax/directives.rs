@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// The switches that have been set, such as `core` by `\switch +core`. None changes what a program means:
 /// they are for the tools that stand in for Mozart's compiler.
@@ -14,6 +15,8 @@ pub struct Directives {
     pub macros: BTreeSet<String>,
     /// Where `\insert` looks after the folder of the inserting file. The default is the working directory.
     pub insert_path: Vec<PathBuf>,
+    /// The texts that an editor holds, by their real paths. `\insert` takes them in place of the files.
+    pub unsaved: BTreeMap<PathBuf, Arc<str>>,
     pub switches: Switches,
     /// What `\popSwitches` goes back to.
     pub pushed: Vec<Switches>,
@@ -21,8 +24,8 @@ pub struct Directives {
 
 impl Default for Directives {
     fn default() -> Self {
-        let (macros, switches, pushed) = Default::default();
-        Self { macros, insert_path: vec![PathBuf::new()], switches, pushed }
+        let (macros, unsaved, switches, pushed) = Default::default();
+        Self { macros, insert_path: vec![PathBuf::new()], unsaved, switches, pushed }
     }
 }
 

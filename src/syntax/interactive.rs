@@ -68,30 +68,48 @@ pub enum TokenClass {
 
 /// The bytes and the class of every token of any text, in order. White space lies between them.
 pub fn highlight(text: &str) -> Vec<(Range<usize>, TokenClass)> {
-    let classify = |Lexeme { token, span }| {
-        let source = text.get(span.range()).unwrap_or_default();
-        let class = match token {
-            Token::Variable => TokenClass::Variable,
-            Token::Atom => TokenClass::Atom,
-            Token::SuchThat => TokenClass::Keyword,
-            Token::Int | Token::Float => TokenClass::Number,
-            Token::String | Token::Character | Token::UnclosedQuote => TokenClass::String,
-            Token::Comment | Token::UnclosedComment => TokenClass::Comment,
-            Token::Directive => TokenClass::Directive,
-            Token::CurlyQuoted
-            | Token::SignedExponent
-            | Token::SlashComment
-            | Token::ForeignOperator
-            | Token::Stray => TokenClass::Invalid,
-            _ if is_keyword(source) => TokenClass::Keyword,
-            _ => TokenClass::Symbol,
-        };
-        (span.range(), class)
-    };
-    let (mut lexemes, others): (Vec<_>, Vec<_>) = Lexer::new(FileId::default(), text)
-        .partition(|lexeme| !matches!(lexeme.token, Token::Comment | Token::Directive));
+    let classify =
+        |Lexeme { token, span }| (span.range(), class_of(token, text.get(span.range()).unwrap_or_default()));
+    lexemes(text).into_iter().map(classify).collect()
+}
+
+/// `source` is how the token is written.
+pub fn class_of(token: Token, source: &str) -> TokenClass {
+    match token {
+        Token::Variable => TokenClass::Variable,
+        Token::Atom => TokenClass::Atom,
+        Token::SuchThat => TokenClass::Keyword,
+        Token::Int | Token::Float => TokenClass::Number,
+        Token::String | Token::Character | Token::UnclosedQuote => TokenClass::String,
+        Token::Comment | Token::UnclosedComment => TokenClass::Comment,
+        Token::Directive => TokenClass::Directive,
+        Token::CurlyQuoted
+        | Token::SignedExponent
+        | Token::SlashComment
+        | Token::ForeignOperator
+        | Token::Stray => TokenClass::Invalid,
+        _ if is_keyword(source) => TokenClass::Keyword,
+        _ => TokenClass::Symbol,
+    }
+}
+
+/// Every token of any text, in order, with its comments and directives.
+pub fn lexemes(text: &str) -> Vec<Lexeme> {
+    all_of(Lexer::new(FileId::default(), text), text)
+}
+
+/// The same for a text that does not parse, where a quote that is left open must not spoil the lines below.
+pub fn lexemes_of_broken(text: &str) -> Vec<Lexeme> {
+    let mut lexer = Lexer::new(FileId::default(), text);
+    lexer.end_quotes_with_line(true);
+    all_of(lexer, text)
+}
+
+fn all_of(lexer: Lexer, text: &str) -> Vec<Lexeme> {
+    let (mut lexemes, others): (Vec<_>, Vec<_>) =
+        lexer.partition(|lexeme| !matches!(lexeme.token, Token::Comment | Token::Directive));
     mark_comprehensions(&mut lexemes, |span| text.get(span.range()).unwrap_or_default());
     lexemes.extend(others);
     lexemes.sort_by_key(|lexeme| lexeme.span);
-    lexemes.into_iter().map(classify).collect()
+    lexemes
 }

@@ -183,15 +183,13 @@ impl<'s> TokenStream<'s> {
         if self.is_being_read(path) {
             return Err(refuse("that file is already being read, so it would insert itself for ever".into()));
         }
-        let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
+        let text = match path.canonicalize().ok().and_then(|real| self.directives.unsaved.get(&real)) {
+            Some(text) => text.to_string().into(),
+            None => SourceText::decode(&std::fs::read(path).map_err(|error| refuse(error.to_string()))?),
+        };
         self.inserted.push(path.clone());
         let kind = if parent.is_library { SourceKind::Library } else { SourceKind::Program };
-        self.enter(self.sources.add(
-            path.display().to_string(),
-            Some(path.clone()),
-            SourceText::decode(&bytes),
-            kind,
-        ));
+        self.enter(self.sources.add(path.display().to_string(), Some(path.clone()), text, kind));
         Ok(())
     }
 

@@ -9,6 +9,7 @@ use super::impostors::mark_impostors;
 use super::parser::parse_unit;
 use super::preprocess::TokenStream;
 use super::prose::{Kind, Stretch, stretches};
+use super::recover;
 use super::token::{Lexeme, Token};
 use super::tree::{Parsed, Unit};
 use crate::diagnostic::{Diagnostic, FileId, Phase, Sources, Span};
@@ -28,7 +29,21 @@ pub fn parse_with(sources: &Sources, file: FileId, directives: &mut Directives) 
     Parsed { units, warning, switches, inserted }
 }
 
-fn units(sources: &Sources, file: FileId, reader: &mut Reader) -> Vec<Result<Unit, Vec<Diagnostic>>> {
+/// Parses any text. A unit that is broken is mended, and prose is left out, so there are no errors.
+pub fn parse_mended(sources: &Sources, file: FileId, directives: &mut Directives) -> Parsed {
+    let mut reader = Reader { sources, stream: TokenStream::new(sources, file, directives), declare: None };
+    let mut budget = recover::FILE_BUDGET;
+    let units = pieces(sources, &mut reader).into_iter().filter_map(|piece| match piece {
+        Piece::Sound(unit) => Some(unit),
+        Piece::Prose(_) => None,
+        Piece::Broken { lexemes, .. } => recover::unit(sources, &lexemes, &mut budget),
+    });
+    let units = units.map(Ok).collect();
+    let (switches, inserted) = reader.stream.finish();
+    Parsed { units, warning: None, switches, inserted }
+}
+
+fn pieces(sources: &Sources, reader: &mut Reader) -> Vec<Piece> {
     let mut pieces = Vec::new();
     loop {
         for (index, piece) in next_pieces(sources, reader).into_iter().enumerate() {
@@ -39,9 +54,13 @@ fn units(sources: &Sources, file: FileId, reader: &mut Reader) -> Vec<Result<Uni
             }
         }
         if reader.declare.is_none() {
-            break;
+            return pieces;
         }
     }
+}
+
+fn units(sources: &Sources, file: FileId, reader: &mut Reader) -> Vec<Result<Unit, Vec<Diagnostic>>> {
+    let pieces = pieces(sources, reader);
     if !pieces.iter().any(|piece| matches!(piece, Piece::Sound(_)))
         && let Some(error) = explain::not_text(sources, file)
     {

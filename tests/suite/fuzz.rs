@@ -23,7 +23,7 @@ fn pick<'a>(random: &mut Rng, choices: impl Iterator<Item = &'a str>) -> &'a str
 }
 
 /// Most changes keep the syntax right, or few programs would reach the later stages.
-fn mutate(text: &str, random: &mut Rng) -> String {
+pub fn mutate(text: &str, random: &mut Rng) -> String {
     let is_operand =
         |word: &&str| word.starts_with(|first: char| first.is_ascii_uppercase() || first.is_ascii_digit());
     let words = || text.split(|character: char| !character.is_ascii_alphanumeric()).filter(is_operand);

@@ -13,12 +13,14 @@ mod examples;
 mod exceptions;
 mod files;
 mod floors;
+mod formatting;
 mod frames;
 mod fuzz;
 mod generated;
 mod input_output;
 mod interleavings;
 mod language;
+mod language_server;
 mod library;
 mod limits;
 #[cfg(target_os = "linux")]

@@ -26,7 +26,7 @@ use crate::store::{Atom, Record, Value, atom};
 const SYSTEM_SCHEME: &str = "x-oz://";
 
 /// These always mean the library's. For any other name, a file beside the importer comes first.
-const SYSTEM_MODULES: &str =
+pub const SYSTEM_MODULES: &str =
     "Application Browser Compiler Finalize Inspector Module ObjectSupport OS Open Pickle Property System";
 
 /// `system(Key Module)`, if the library has a module of this name.
@@ -37,7 +37,7 @@ fn system_place(call: &mut Call, name: &str) -> Option<Value> {
 }
 
 /// The module's name in a URL such as `x-oz://system/OS.ozf`.
-fn system_name(url: &str) -> Option<&str> {
+pub fn system_name(url: &str) -> Option<&str> {
     url.strip_prefix(SYSTEM_SCHEME)?.rsplit('/').next()?.split('.').next()
 }
 

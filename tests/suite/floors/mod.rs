@@ -11,6 +11,7 @@ use survey::Survey;
 const ORDER: &[&str] = &[
     "diagnostic",
     "syntax",
+    "format",
     "analysis",
     "kernel",
     "sync",
@@ -26,10 +27,11 @@ const ORDER: &[&str] = &[
     "runtime",
     "embed",
     "editing",
+    "lsp",
     "cli",
 ];
-/// These may use only the public interface.
-const FRONT_ENDS: &[&str] = &["cli"];
+/// These may use only the public interface, and each other.
+const FRONT_ENDS: &[&str] = &["lsp", "cli"];
 /// In these, a type's methods are in at most [`MAX_FILES`] files.
 const ROOMS_OF_SMALL_TYPES: &[&str] = &["analysis", "kernel", "report", "trace", "runtime", "embed"];
 const MAX_FILES: usize = 3;
@@ -40,7 +42,10 @@ fn breaches_of_order(survey: &Survey) -> BTreeSet<String> {
     let mut breaches: BTreeSet<String> = unlisted.map(|room| format!("`{room}` has no floor")).collect();
     for (place, name) in survey.uses.iter().filter(|(place, name)| place.room != *name) {
         let used = survey.aliases.get(name).unwrap_or(name);
-        if FRONT_ENDS.contains(&&*place.room) && !survey.public.contains(name) {
+        if FRONT_ENDS.contains(&&*place.room)
+            && !survey.public.contains(name)
+            && !FRONT_ENDS.contains(&&**name)
+        {
             breaches.insert(format!("{} uses `{name}`, which is not public", place.file));
         } else if floor(used).is_none() || floor(used) > floor(&place.room) {
             breaches.insert(format!("{} uses `{used}`, which is not below it", place.file));

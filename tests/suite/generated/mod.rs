@@ -15,7 +15,7 @@ use ozflow::{Builder, Engine, ErrorKind, Runtime};
 use rayon::prelude::*;
 
 use crate::support::Output;
-use generator::program;
+pub use generator::program;
 
 /// Untyped calls and cyclic lists let a few programs run or grow for ever. They are left out.
 const MAX_MACHINE_STEPS: u64 = 50_000;
