@@ -41,3 +41,6 @@ pub use embed::{BigInt, Entry, Handle, List, Progress, Record, Sender, Stream, V
 pub use embed::{
     Builder, Dialect, Engine, Error, ErrorKind, Findings, Interrupter, Runtime, Source, Stats, TraceFormat,
 };
+/// For the front end that shows windows, and no promise to anyone else.
+#[doc(hidden)]
+pub use embed::{Changes, Desktop, Display, View};

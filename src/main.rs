@@ -2,6 +2,8 @@
 
 mod cli;
 mod lsp;
+#[cfg(feature = "windows")]
+mod windows;
 
 fn main() -> std::process::ExitCode {
     cli::main()

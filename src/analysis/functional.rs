@@ -15,7 +15,7 @@ use crate::syntax::tree::{
 const IMPURE_NAMES: &str = "Access Alarm Application Apply Array Assign BaseObject Cell Class Compiler Delay
     Dictionary Exchange Finalize Get IsDet IsFree IsNeeded Kernel Link Load Lock MakeList MakeRecord MakeTuple
     Module New NewArray NewCell NewDictionary NewLock NewName NewPort OS Object ObjectSupport Open Pickle Port
-    Property Put Raise Save Send Thread Time WeakDictionary";
+    Property Put QTk Raise Save Send Thread Time Tk WeakDictionary Widgets";
 
 fn refusal(span: Span, reason: &str) -> Diagnostic {
     Diagnostic::error("this is not strictly functional")

@@ -132,6 +132,8 @@ pub struct Run {
     #[arg(long, hide = true, value_parser = size)]
     pub stack_note: Option<usize>,
     #[command(flatten)]
+    pub windows: super::windows::Windows,
+    #[command(flatten)]
     pub program: Program,
 }
 

@@ -14,6 +14,7 @@ mod screen;
 mod signals;
 mod terminal;
 mod trace;
+mod windows;
 
 use std::process::ExitCode;
 

@@ -27,7 +27,7 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
     if let Some(timeout) = options.timeout {
         builder = builder.timeout(timeout);
     }
-    let runtime = at_terminal(builder)?;
+    let runtime = at_terminal(options.windows.connect(builder, options.seed.is_some()))?;
     let status = runtime.run(source).map_or_else(|error| fail_in_time(&error), |()| ExitCode::SUCCESS);
     if options.stats {
         terminal::say(&describe(&runtime.stats()));

@@ -16,6 +16,7 @@ mod source;
 mod stats;
 mod value;
 
+pub use crate::library::widgets::{Changes, Desktop, Display, View};
 pub use crate::library::{Dialect, local_path};
 pub use crate::runtime::{Engine, Goal};
 pub use crate::trace::TraceFormat;

@@ -14,6 +14,7 @@ use super::procedures::Procedures;
 use super::stop::Stop;
 use super::system::search::Search;
 use super::system::world::World;
+use super::widgets::Windows;
 use super::{equality, errors};
 use crate::diagnostic::{Sources, Span};
 use crate::scheduler::{Halt, Scheduler, Worker};
@@ -188,6 +189,7 @@ pub struct Services {
     pub dialect: Dialect,
     pub search: Search,
     pub host: Option<Weak<dyn Host>>,
+    pub windows: Windows,
     pub(super) console: Console,
     pub(super) world: World,
     pub(super) identities: Mutex<Identities>,
@@ -213,6 +215,7 @@ impl Services {
             dialect: Dialect::default(),
             search: Search::default(),
             host: None,
+            windows: Windows::default(),
             console: Console::new(stdout, stderr, deadline),
             world: World::default(),
             identities: Mutex::default(),

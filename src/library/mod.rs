@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | `dialect`, `stop`, `errors`, `procedures`, `patience`, `equality`, `device`, `print`, `console`, `system::world` | what needs no call |
 //! | `call`, `fault`, `params`, `lists`, `bulk`, `text`, `builtin` | what a built-in is given, and how it is declared |
-//! | `base`, `state`, `objects`, `pickle`, `system`, `operators` and the rest | the built-ins; `base` has those on stateless values |
+//! | `base`, `state`, `objects`, `pickle`, `system`, `widgets`, `operators` and the rest | the built-ins; `base` has those on stateless values |
 //! | `table`, [`catalogue`] | which built-ins and names exist |
 
 mod base;
@@ -41,6 +41,7 @@ mod support;
 mod system;
 mod table;
 mod text;
+pub mod widgets;
 
 pub use builtin::Builtin;
 pub use call::{Call, Host, Services};

@@ -1,7 +1,7 @@
 //! The one table of all built-ins. No built-in imports it: each runtime is handed its [`signatures`].
 
 use super::builtin::Builtin;
-use super::{base, follow, host, objects, pickle, state, support, system};
+use super::{base, follow, host, objects, pickle, state, support, system, widgets};
 use crate::store::{Kind, Value};
 
 /// One entry for each file that declares built-ins.
@@ -45,6 +45,7 @@ const FILES: &[&[Builtin]] = &[
     system::thread::BUILTINS,
     system::time::BUILTINS,
     system::transfer::BUILTINS,
+    widgets::calls::BUILTINS,
 ];
 
 const COUNT: usize = {

@@ -7,6 +7,7 @@ use super::inspector::Inspector;
 use super::messages::Messages;
 use super::units::Units;
 use crate::diagnostic::Diagnostic;
+use crate::library::Services;
 use crate::report::Limit;
 use crate::scheduler::{Halt, Place};
 use crate::store::{Mutator, Task};
@@ -16,6 +17,7 @@ use crate::sync::plain::{Arc, Mutex};
 const MAX_CUT_SHORT: usize = 16;
 
 pub(super) struct Ending {
+    services: Arc<Services>,
     inspector: Arc<Inspector>,
     units: Arc<Units>,
     messages: Messages,
@@ -36,13 +38,14 @@ struct Notes {
 
 impl Ending {
     pub fn new(
+        services: Arc<Services>,
         inspector: Arc<Inspector>,
         units: Arc<Units>,
         messages: Messages,
         timeout: Option<Duration>,
         has_all_memory: bool,
     ) -> Self {
-        Self { inspector, units, messages, timeout, has_all_memory, notes: Mutex::default() }
+        Self { services, inspector, units, messages, timeout, has_all_memory, notes: Mutex::default() }
     }
 
     /// The program runs without some of its units.
@@ -70,6 +73,16 @@ impl Ending {
     pub fn note_cut_short(&self, runnable: &[Task]) {
         let calls = runnable.iter().take(MAX_CUT_SHORT).map(|task| self.inspector.calls(*task));
         self.notes.lock().cut_short.extend(calls);
+    }
+
+    fn deadlock(&self, heap: &Mutator) -> Diagnostic {
+        let mut diagnostic = self.inspector.deadlock(heap);
+        if self.services.windows.is_one_unattended() {
+            // The other notes would blame the window's own threads.
+            diagnostic.notes =
+                vec!["a window is open, but this run has no user who could click in it".into()];
+        }
+        diagnostic
     }
 
     /// For a program whose workers have ended. `lost_output` says why its output could not be written.
@@ -100,7 +113,7 @@ impl Ending {
                 self.messages.report(self.inspector.leftovers(heap).as_slice());
                 None
             }
-            Halt::Shutdown => Some(Fault::new(Cause::Deadlock, [self.inspector.deadlock(heap)])),
+            Halt::Shutdown => Some(Fault::new(Cause::Deadlock, [self.deadlock(heap)])),
         };
         let lost =
             |why| Fault::new(Cause::Io, [Diagnostic::error(format!("cannot write the output: {why}"))]);

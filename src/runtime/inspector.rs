@@ -30,6 +30,12 @@ impl Inspector {
         report::uncaught(&self.sources, self.origin(identity), failure)
     }
 
+    /// Whether the thread was started in the library's source of this name.
+    pub(super) fn is_started_in(&self, identity: Identity, name: &str) -> bool {
+        let file = self.origin(identity).span.map(|span| self.sources.get(span.file));
+        file.is_some_and(|file| file.is_library && file.name == name)
+    }
+
     /// For an exception that the host has met itself, in no thread of the program.
     pub fn raised_outside(&self, exception: Value) -> Diagnostic {
         self.uncaught(self.outside.identity(), &Failure { exception, trace: Vec::new() })

@@ -56,6 +56,7 @@ pub struct Connections {
     pub search: library::Search,
     pub dialect: Dialect,
     pub viewer: Option<Viewer>,
+    pub windows: library::widgets::Windows,
     pub stdin: Option<Box<dyn Read + Send>>,
     pub stdout: Option<Box<dyn Write + Send>>,
     pub stderr: Option<Box<dyn Write + Send>>,
@@ -107,6 +108,7 @@ impl Program {
             services.dialect = connections.dialect;
             services.host = Some(host);
             services.search = connections.search;
+            services.windows = connections.windows;
             if let Some(viewer) = connections.viewer {
                 services.set_viewer(viewer, if settings.is_interactive { 0 } else { MAX_WAITING_LINES });
             }
@@ -127,6 +129,7 @@ impl Program {
         });
         let culling = Arc::new(Culling::new(scheduler.clone(), outside));
         let ending = Arc::new(Ending::new(
+            services.clone(),
             inspector.clone(),
             units.clone(),
             messages.clone(),

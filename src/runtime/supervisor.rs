@@ -45,6 +45,10 @@ impl Supervisor {
     fn fail(&self, worker: &mut Worker, identity: Identity, failure: Failure, owner: Option<Arc<dyn Owner>>) {
         let diagnostic =
             self.messages.in_style(self.inspector.uncaught(identity, &failure), failure.exception);
+        if self.inspector.is_started_in(identity, library::widgets::ACTIONS_SOURCE) {
+            // As in Mozart, an exception in a window's action ends only that action.
+            return self.messages.report(&[diagnostic]);
+        }
         let goes_on = self.survives_exceptions;
         if goes_on {
             self.ending.note_failure(&diagnostic);

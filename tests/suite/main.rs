@@ -39,3 +39,4 @@ mod stress;
 mod support;
 mod suspension;
 mod trace;
+mod windows;

@@ -17,7 +17,9 @@ pub fn project() -> PathBuf {
 }
 
 pub fn command() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_ozflow"))
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ozflow"));
+    command.env("OZFLOW_WINDOWS", "none");
+    command
 }
 
 pub fn ozflow_in(folder: &Path, arguments: &[&str], input: &[u8]) -> Finished {

@@ -9,6 +9,7 @@ use ozflow::{ErrorKind, Source, frames};
 
 use super::ozc;
 use super::settings::{self, Settings};
+use crate::cli::windows::Windows;
 use crate::cli::{opi, run, terminal};
 
 const USAGE: &str = "\
@@ -36,7 +37,7 @@ pub fn main(words: Vec<OsString>, mut settings: Settings) -> ExitCode {
         Ok(Request::Version) => settings::print(&frames::banner("Engine")),
         Ok(Request::Run(url, words)) if url == "x-oz://system/Compile.ozf" => ozc::main(words, settings),
         Ok(Request::Run(url, _)) if url == "x-oz://system/OPI.ozf" => {
-            opi::serve(settings.plain_builder(), settings.insert_path())
+            opi::serve(Windows::for_editor().connect(settings.plain_builder(), false), settings.insert_path())
                 .unwrap_or_else(|error| settings::fail(&error))
         }
         Ok(Request::Run(url, words)) => run(url, &words, &settings),
@@ -79,7 +80,9 @@ fn run(url: OsString, words: &[OsString], settings: &Settings) -> ExitCode {
         return ExitCode::FAILURE;
     };
     let builder = settings.builder().arguments(words.iter().map(|word| word.to_string_lossy()));
-    match run::at_terminal(builder).and_then(|runtime| runtime.run(program)) {
+    match run::at_terminal(Windows::default().connect(builder, false))
+        .and_then(|runtime| runtime.run(program))
+    {
         // As in Mozart 2, a program has ended when nothing can move, even if its main thread waits.
         Err(error) if error.kind() != ErrorKind::Deadlock => settings::fail(&error),
         _ => ExitCode::SUCCESS,

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, value_parser};
 use ozflow::{Builder, Runtime};
 
+use crate::cli::windows::Windows;
 use crate::cli::{arguments, terminal};
 
 const EXAMPLES: &str = "\
@@ -29,6 +30,8 @@ pub struct Repl {
     /// Stop the running threads when values and threads take this much [default: a third of what there is]
     #[arg(long, value_name = "SIZE", value_parser = arguments::size)]
     max_memory: Option<usize>,
+    #[command(flatten)]
+    windows: Windows,
     /// A file to load before the first entry
     pub(super) file: Option<PathBuf>,
 }
@@ -43,7 +46,7 @@ impl Repl {
         if let Some(bytes) = self.max_memory {
             builder = builder.max_memory(bytes);
         }
-        builder = builder.dialect(self.dialect.into());
+        builder = self.windows.connect(builder.dialect(self.dialect.into()), false);
         builder.stack_note(terminal::stack_note(None)).colour(terminal::wants_colour())
     }
 }

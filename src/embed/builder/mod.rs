@@ -300,6 +300,15 @@ impl Builder {
         self
     }
 
+    /// Shows the program's windows, and with `has_browser` what it browses, to a user. Without a display they
+    /// exist, but nobody sees or clicks them.
+    #[doc(hidden)]
+    pub fn display(mut self, display: impl super::Display + 'static, has_browser: bool) -> Self {
+        self.connections.windows.display = Some(Box::new(display));
+        self.connections.windows.has_browser = has_browser;
+        self
+    }
+
     pub(super) fn for_editor(mut self) -> Self {
         self.settings.style = Style::Editor;
         self.interactive(true)

@@ -1,4 +1,4 @@
-//! The modules `System`, `Browser` and `Inspector`. The last two are one browser, without a window.
+//! The modules `System`, `Browser` and `Inspector`. The last two are one browser.
 
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
@@ -6,6 +6,7 @@ use crate::library::console::Stream;
 use crate::library::fault::Fault;
 use crate::library::stop::Stop;
 use crate::library::text::{self, Message};
+use crate::library::widgets::calls as widgets;
 use crate::store::{Atom, Record, Value};
 
 fn write(call: &mut Call, stream: Stream, text: String, end: &str) -> Result<(), Fault> {
@@ -18,10 +19,14 @@ fn show(call: &mut Call, value: Value, end: &str) -> Result<(), Fault> {
 }
 
 fn browse(call: &mut Call, value: Value) -> Result<(), Fault> {
+    if widgets::browse(call, value) {
+        return Ok(());
+    }
     Ok(call.services.console.browse(call.worker, value)?)
 }
 
 fn close(call: &mut Call) -> Result<(), Fault> {
+    widgets::close_browser(call);
     Ok(call.services.console.close_browser(call.worker)?)
 }
 

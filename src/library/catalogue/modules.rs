@@ -111,6 +111,14 @@ pub const MODULES: &[Module] = &[
     built_in("Pickle"),
     built_in("Browser"),
     built_in("Inspector"),
+    with_oz!("QTk", "bell/0 build/2 dialogbox flush/0 newFont/2 newImage/2 newLook/1 setAssertLevel/2 wInfo/2"),
+    with_oz!(
+        "Tk",
+        "batch/1 button canvas canvasTag checkbutton entry font frame image isColor label listbox message return/2
+         returnAtom/2 returnFloat/2 returnInt/2 returnList/2 returnListFloat/2 returnListInt/2 returnString/2
+         send/1 text toplevel"
+    ),
+    with_oz!("Widgets", "ask/4 bind/3 check/5 close/1 handle item newHome/2 serve/1 setAction/4"),
     with_oz!("Kernel", "withLock/2"),
     with_oz!("Linker", "enter/3 find/3 instantiate/4 lazyField/3 require/2 run/1 start/1"),
     with_oz!("OptionParser", "parse/3"),

@@ -6,7 +6,7 @@ pub const STANDARD_LIBRARY: &str = "Mozart's add-on libraries";
 const COMPILER_INSIDES: &str = "access to the compiler's insides";
 const NETWORKING: &str = "networking";
 const REFLECTION: &str = "reflection";
-const WINDOWS: &str = "graphical user interfaces";
+const WINDOWS: &str = "this part of Tk and QTk";
 
 /// Each missing feature, with the modules and top-level names that belong to it.
 const UNSUPPORTED: &[(&str, &[&str])] = &[
@@ -18,7 +18,7 @@ const UNSUPPORTED: &[(&str, &[&str])] = &[
         &["Search", "SearchOne", "SearchAll", "SearchBest", "Space", "IsSpace", "Combinator"],
     ),
     ("the search tree explorer", &["Explorer", "ExploreOne", "ExploreAll", "ExploreBest"]),
-    (WINDOWS, &["Tk", "TkTools", "QTk", "Tix"]),
+    (WINDOWS, &["TkTools", "Tix"]),
     (
         "distributed programming",
         &["Connection", "Remote", "Fault", "Discovery", "DP", "DPInit", "DPStatistics", "VirtualSite"],
@@ -52,6 +52,18 @@ const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
     (COMPILER_INSIDES, "Compiler", "assemble parseOzFile parseOzVirtualString"),
     ("pickles with headers or replacements", "Pickle", "loadWithHeader packWithReplacements saveWithHeader"),
     (WINDOWS, "Application", "getGuiArgs"),
+    (
+        WINDOWS,
+        "QTk",
+        "buildImageLibrary buildMenu clipboard loadImageLibrary loadTk loadTkPI newBuilder newImageLibrary
+         registerWidget saveImageLibrary",
+    ),
+    (
+        WINDOWS,
+        "Tk",
+        "action addXScrollbar addYScrollbar defineUserCmd getId getPrefix getTclName listener localize menu
+         menubutton menuentry optionsManager radiobutton scale scrollbar string textMark textTag variable",
+    ),
     (WINDOWS, "Browser", "class"),
     (WINDOWS, "Inspector", "class new"),
     (REFLECTION, "System", "nbSusps printName"),

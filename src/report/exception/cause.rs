@@ -5,7 +5,7 @@
 use super::explanation::{Cause, LISTS};
 use super::scene::Scene;
 use super::values::{choices, counted, described, elements, plain, quoted, string, suggestion};
-use super::{clash, operands};
+use super::{clash, operands, widgets};
 use crate::library::objects::{Class, Instance, Sort};
 use crate::library::print::brief;
 use crate::library::{procedure_arity, state};
@@ -56,11 +56,13 @@ fn system(exception: Value, scene: Scene) -> Option<Cause> {
     let ("error" | "system", &[content, _]) = (class, &fields[..]) else { return None };
     let explained = parts(content).and_then(|(group, fields)| {
         let (kind, fields) = fields.split_first()?;
-        match (group, kind.as_atom().map(Atom::text)?) {
+        let kind = kind.as_atom().map(Atom::text)?;
+        let detail = reason.as_ref().and_then(|(_, fields)| fields.first().copied());
+        widgets::explain(group, kind, fields, detail).or_else(|| match (group, kind) {
             ("kernel", kind) => kernel(kind, fields, scene),
             ("object", kind) => object(kind, fields),
             (group, kind) => outside(group, kind, fields),
-        }
+        })
     });
     let mut cause =
         explained.unwrap_or_else(|| Cause::new(format!("{class}({} ...)", brief(content)), RAISED_HERE));
@@ -337,7 +339,9 @@ fn outside(group: &str, kind: &str, fields: &[Value]) -> Option<Cause> {
             let reason = if reason == "unreadable" { "it cannot be read" } else { reason };
             Cause::new(format!("cannot load the module `{}`: {reason}", plain(path)), "it is needed here")
         }
-        ("url", "load", &[url]) => Cause::new(format!("cannot read `{}`", plain(url)), "it is loaded here"),
+        ("url", "load" | "localize", &[url]) => {
+            Cause::new(format!("cannot read `{}`", plain(url)), "it is loaded here")
+        }
         ("dp", "generic", &[_, reason, details]) => {
             let detail = |pair: Value| match *pair.as_record()?.fields() {
                 [key, culprits] if key == atom!("Resources") => {

@@ -1,8 +1,8 @@
 //! The report for an uncaught exception: what it means, where it was raised, and how the thread got there.
 //!
-//! `cause` knows the shapes of system exceptions, with `operands` for wrong types and `clash` for failed
-//! unifications. They look at the `scene` and give an `explanation`. `values` puts values into words, and
-//! `calls` lists the calls.
+//! `cause` knows the shapes of system exceptions, with `operands` for wrong types, `clash` for failed
+//! unifications and `widgets` for windows. They look at the `scene` and give an `explanation`. `values` puts
+//! values into words, and `calls` lists the calls.
 
 mod calls;
 mod cause;
@@ -11,6 +11,7 @@ mod explanation;
 mod operands;
 mod scene;
 mod values;
+mod widgets;
 
 use super::places::is_in_program;
 use super::threads::Origin;

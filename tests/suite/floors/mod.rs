@@ -28,10 +28,11 @@ const ORDER: &[&str] = &[
     "embed",
     "editing",
     "lsp",
+    "windows",
     "cli",
 ];
 /// These may use only the public interface, and each other.
-const FRONT_ENDS: &[&str] = &["lsp", "cli"];
+const FRONT_ENDS: &[&str] = &["lsp", "windows", "cli"];
 /// In these, a type's methods are in at most [`MAX_FILES`] files.
 const ROOMS_OF_SMALL_TYPES: &[&str] = &["analysis", "kernel", "report", "trace", "runtime", "embed"];
 const MAX_FILES: usize = 3;
