@@ -8,8 +8,9 @@ class Row(NamedTuple):
 
     name: str
     mozart: float
-    erlang: float
+    erlang: Optional[float]
     go: Optional[float]
+    chez: Optional[float]
 
 
 # Each peer's title, colour, and marker as a path around its point. The shapes tell them apart without colour.
@@ -17,6 +18,7 @@ PEERS: list[tuple[str, str, str]] = [
     ("Mozart 1.4 (estimate)", "#2f6fd0", "m-5.5 0a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0"),
     ("Erlang", "#d9662b", "m-4.5-4.5h9v9h-9z"),
     ("Go", "#1f9e78", "m0-6.5l6.5 6.5-6.5 6.5-6.5-6.5z"),
+    ("Chez Scheme", "#a85cc9", "m0-6.5l6.5 11.5h-13z"),
 ]
 WIDTH: int = 720
 LEFT: int = 90
@@ -41,7 +43,7 @@ def svg(rows: list[Row]) -> str:
         f'<style>{STYLE}</style><rect width="100%" height="100%"/>',
         f'<text x="{LEFT}" y="22" style="font-weight:600">How many times as fast ozflow is (right of 1× it wins)</text>',
     ]
-    for offset, (title, colour, marker) in zip((6, 176, 256), PEERS):
+    for offset, (title, colour, marker) in zip((6, 176, 256, 312), PEERS):
         parts.append(f'<path d="M{LEFT + offset} 44{marker}" fill="{colour}"/><text x="{LEFT + offset + 12}" y="48">{title}</text>')
     for power in range(low, high + 1):
         label, kind = f"{2 ** power}×" if power >= 0 else f"1/{2 ** -power}×", "" if power else ' class="even"'
