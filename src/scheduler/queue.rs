@@ -69,6 +69,10 @@ impl RunQueue {
         }
     }
 
+    pub fn take_next(&mut self) -> Option<Task> {
+        self.next.take()
+    }
+
     /// For a thread that stopped only for a collection.
     pub fn push_next(&mut self, task: Task) {
         if let Some(displaced) = self.next.replace(task) {

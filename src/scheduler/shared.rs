@@ -46,11 +46,14 @@ pub enum Halt {
     Panicked,
 }
 
+/// A lazy call adds to the first and the last. Side by side they would be read as one vector, which must wait
+/// for an earlier write to either half.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 pub struct Counts {
     pub threads: u64,
-    pub suspensions: u64,
     pub steals: u64,
+    pub suspensions: u64,
 }
 
 /// Parked threads that were collected, because nothing could wake them.

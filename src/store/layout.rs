@@ -254,6 +254,17 @@ impl Object {
         old
     }
 
+    /// An `assign` that happens only if the slot holds `expected`. Says whether it did.
+    #[inline(always)]
+    pub fn replace(self, heap: &mut Mutator, index: usize, expected: Value, value: Value) -> bool {
+        let (slot, order) = (self.slot(index), Ordering::SeqCst);
+        let is_replaced = slot.compare_exchange(expected.bits(), value.bits(), order, order).is_ok();
+        if is_replaced {
+            heap.record_write(self.0, self.slot_address(index), expected, value);
+        }
+        is_replaced
+    }
+
     /// Holds the spin lock in a slot that started as `NONE`. Do not reach a safepoint with it.
     #[inline]
     pub fn lock(self, index: usize) -> SlotGuard {

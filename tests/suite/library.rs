@@ -42,6 +42,17 @@ fn built_ins_do_not_start_again_on_a_growing_list() {
 }
 
 #[test]
+fn locks_serve_in_order_and_are_released_on_every_way_out() {
+    let others: &[&[&str]] = &[
+        &["--workers", "1"],
+        &["--seed", "1"],
+        &["--seed", "2"],
+        &["--engine", "machine", "--workers", "2"],
+    ];
+    check("locks.oz", &[ON_CORES, others].concat());
+}
+
+#[test]
 fn the_lesser_modules_work() {
     check("extras.oz", &[&[]]);
 }

@@ -4,7 +4,7 @@
 //! of the fixed slots repeat the class's tables, which saves each lookup a dependent load.
 
 use super::class::{Class, Sort};
-use crate::library::state::turn::new_lock;
+use crate::library::state::turn::Lock;
 use crate::store::{Feature, Hint, Kind, Mutator, Object, Value, atom};
 
 #[derive(Clone, Copy)]
@@ -54,7 +54,7 @@ impl Instance {
     pub fn new(heap: &mut Mutator, class: Class) -> Self {
         let fixed = [class.value(), class.members(Sort::Method), class.members(Sort::Attribute)];
         let (attributes, features) = (fields(fixed[ATTRIBUTES]), fields(class.members(Sort::Feature)));
-        let lock = class.is_locking().then(|| new_lock(heap).value());
+        let lock = class.is_locking().then(|| Lock::new(heap).value());
         let length = fixed.len() + attributes.len() + features.len() + usize::from(lock.is_some());
         let mut values = fixed.iter().chain(attributes).chain(features).chain(&lock).copied();
         let object = heap.object_with(Kind::Instance, 0, length, |_| values.next().unwrap_or(Value::NONE));

@@ -4,7 +4,7 @@ use loom::thread::{self, JoinHandle};
 
 use super::mailbox;
 use super::table::Dictionary;
-use super::turn::{Turn, new_lock};
+use super::turn::{Lock, Turn};
 use crate::store::{Feature, Heap, HeapOptions, Kind, Mutator, Object, Reason, Spine, Task, Value};
 use crate::sync::check;
 
@@ -123,38 +123,65 @@ fn loom_port_delivers_each_message_once_and_in_its_senders_order() {
 }
 
 /// Adds one in two steps, which loses a count unless the lock excludes and orders the threads.
-fn count_and_leave(heap: &mut Mutator, turn: Turn, counter: Object) {
+fn count(heap: &mut Mutator, counter: Object) {
     let count = counter.get(0).as_small().unwrap();
     counter.set(heap, 0, Value::small(count + 1));
-    turn.leave(heap);
 }
 
-/// Catches a join that reads the last token and then stores its own, instead of swapping: two threads
-/// hold the lock at once.
+/// Gives the turn if the thread has parked instead.
+fn count_in_turn(heap: &mut Mutator, lock: Lock, thread: Value, counter: Object) -> Option<Turn> {
+    let turn = Turn::new(heap, lock, thread).unwrap();
+    if let Err(token) = turn.enter(heap) {
+        park(heap, token);
+        return Some(turn);
+    }
+    count(heap, counter);
+    turn.leave(heap);
+    None
+}
+
+/// Runs the threads that parked, given each one's turn and how many threads it woke.
+fn finish_counting(heap: &mut Mutator, threads: [(Option<Turn>, usize); 2], counter: Object) {
+    let waiting: Vec<Turn> = threads.iter().filter_map(|thread| thread.0).collect();
+    assert_eq!(waiting.len(), threads[0].1 + threads[1].1);
+    for turn in waiting {
+        turn.enter(heap).unwrap();
+        count(heap, counter);
+        turn.leave(heap);
+    }
+    assert_eq!(counter.get(0), Value::small(2));
+}
+
+/// Catches a join that stores its token without comparing: two threads hold the lock at once.
 #[test]
 fn loom_lock_admits_one_thread_at_a_time_and_wakes_the_other() {
     check(3, || {
         let heap = &mut new_heap();
-        let (lock, counter) = (new_lock(heap), heap.object(Kind::Cell, &[Value::small(0)]));
-        let threads = [1, 2].map(|thread| {
+        let (lock, counter) = (Lock::new(heap), heap.object(Kind::Cell, &[Value::small(0)]));
+        let threads =
+            [1, 2].map(|id| on_core(heap, move |heap| count_in_turn(heap, lock, Value::small(id), counter)));
+        finish_counting(heap, threads.map(|core| core.join().unwrap()), counter);
+    });
+}
+
+/// Catches a holder without a turn who frees the lock although a line has formed: nobody wakes the line.
+#[test]
+fn loom_lock_taken_without_a_turn_is_passed_to_the_line() {
+    check(3, || {
+        let heap = &mut new_heap();
+        let (lock, counter) = (Lock::new(heap), heap.object(Kind::Cell, &[Value::small(0)]));
+        let threads = [1, 2].map(Value::small).map(|thread| {
             on_core(heap, move |heap| {
-                let turn = Turn::new(heap, lock, Value::small(thread)).unwrap();
-                let wait = turn.enter(heap).err();
-                match wait {
-                    Some(token) => park(heap, token),
-                    None => count_and_leave(heap, turn, counter),
+                if lock.take(heap, thread) {
+                    count(heap, counter);
+                    lock.release(heap, thread);
+                    return None;
                 }
-                wait.map(|_| turn)
+                count_in_turn(heap, lock, thread, counter)
             })
         });
-        let [(first, woken_by_first), (second, woken_by_second)] = threads.map(|core| core.join().unwrap());
-        let waiting: Vec<Turn> = first.into_iter().chain(second).collect();
-        assert_eq!(waiting.len(), woken_by_first + woken_by_second);
-        for turn in waiting {
-            turn.enter(heap).unwrap();
-            count_and_leave(heap, turn, counter);
-        }
-        assert_eq!(counter.get(0), Value::small(2));
+        finish_counting(heap, threads.map(|core| core.join().unwrap()), counter);
+        assert!(lock.is_free());
     });
 }
 
@@ -163,7 +190,7 @@ fn loom_lock_admits_one_thread_at_a_time_and_wakes_the_other() {
 fn loom_lock_passes_over_a_thread_that_gives_up() {
     check(3, || {
         let heap = &mut new_heap();
-        let lock = new_lock(heap);
+        let lock = Lock::new(heap);
         let [holder, quitter, last] = [1, 2, 3].map(|id| Turn::new(heap, lock, Value::small(id)).unwrap());
         let is_held = heap.object(Kind::Cell, &[Value::TRUE]);
         holder.enter(heap).unwrap();

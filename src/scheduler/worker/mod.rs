@@ -131,9 +131,14 @@ impl Worker {
     }
 
     /// The running thread as a value.
+    #[inline]
     pub fn this_thread(&mut self) -> Handle {
-        let handle = Handle::of(self.current)
-            .unwrap_or_else(|| Handle::new(&mut self.heap, Identity::of(self.current)));
+        Handle::of(self.current).unwrap_or_else(|| self.make_handle())
+    }
+
+    #[cold]
+    fn make_handle(&mut self) -> Handle {
+        let handle = Handle::new(&mut self.heap, Identity::of(self.current));
         self.current = handle.value();
         handle
     }
@@ -176,6 +181,11 @@ impl Worker {
     /// Makes the next stop the end of the running thread's time slice.
     pub fn give_up_slice(&mut self) {
         self.slices.give_up();
+    }
+
+    /// When the running thread yields next, one that it has woken runs before the others that wait.
+    pub fn step_aside(&mut self) {
+        self.slices.favours_woken = true;
     }
 
     /// Ends the running thread's time slice at its next call.

@@ -22,6 +22,8 @@ pub struct Slices {
     ticks: usize,
     /// Whether the running thread has waited for something since its last full time slice.
     pub was_woken: bool,
+    /// Whether the next slice goes to the thread that has just been woken.
+    pub favours_woken: bool,
     /// The bytes that the worker had allocated by the last tick.
     allocated: usize,
     /// The most threads that have lately competed here, times [`SLICES_PER_FORGETTING`].
@@ -37,6 +39,7 @@ impl Slices {
             left: SLICE,
             ticks: 0,
             was_woken: false,
+            favours_woken: false,
             allocated: 0,
             crowd: 0,
             short: 0,
@@ -68,7 +71,7 @@ impl Slices {
 
     /// Starts a slice, with so many threads competing. Returns how many ticks the last one had.
     pub fn begin(&mut self, threads: usize) -> usize {
-        (self.left, self.was_woken) = (SLICE, false);
+        (self.left, self.was_woken, self.favours_woken) = (SLICE, false, false);
         let crowd = threads.min(2 * MAX_CROWDING * THREADS_PER_CROWDING) * SLICES_PER_FORGETTING;
         self.crowd = crowd.max(self.crowd.saturating_sub(1));
         std::mem::take(&mut self.ticks)

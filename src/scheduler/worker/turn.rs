@@ -89,7 +89,9 @@ impl Worker {
         self.stop_running();
         self.take_woken();
         if self.slices.is_over() && !self.scheduler.pool.is_closed() {
+            let favoured = self.slices.favours_woken.then(|| self.queue.take_next()).flatten();
             self.end_slice(Some(task));
+            favoured.into_iter().for_each(|woken| self.queue.push_next(woken));
         } else {
             self.queue.push_next(task);
         }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::section::Section;
 use crate::kernel::{Clause, Operand, Pattern, Stmt, StmtKind, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,8 +49,18 @@ fn in_operands<'k>(operands: impl IntoIterator<Item = &'k Operand>, usage: Use, 
     }
 }
 
-pub fn in_block<'k>(block: &'k [Stmt], visit: &mut Visit<'_, 'k>) {
-    block.iter().for_each(|statement| in_statement(statement, visit));
+/// The body of a `lock` counts as part of the block.
+pub fn in_block<'k>(mut block: &'k [Stmt], visit: &mut Visit<'_, 'k>) {
+    loop {
+        if let Some((section, rest)) = Section::opening(block) {
+            in_operands([section.guard], Use::Needed, visit);
+            in_block(section.body, visit);
+            block = rest;
+        } else {
+            let Some(statement) = block.split_off_first() else { return };
+            in_statement(statement, visit);
+        }
+    }
 }
 
 pub fn in_statement<'k>(statement: &'k Stmt, visit: &mut Visit<'_, 'k>) {

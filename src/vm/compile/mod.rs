@@ -16,6 +16,7 @@ mod lower;
 mod mentions;
 mod operands;
 mod registers;
+mod section;
 
 use std::sync::Arc;
 

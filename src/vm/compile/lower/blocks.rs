@@ -9,6 +9,7 @@ use crate::scheduler::Queued;
 use crate::vm::bytecode::{Op, Target};
 use crate::vm::compile::Step;
 use crate::vm::compile::mentions::{self, Counts};
+use crate::vm::compile::section::Section;
 
 /// Branches that start from the same knowledge and may meet again.
 pub(super) struct Branches<'k> {
@@ -30,8 +31,11 @@ impl<'k> Lowering<'_, '_, 'k> {
     }
 
     /// Scopes are resolved already, so a `local` only says that its variables start here.
-    fn flatten(&mut self, block: &'k [Stmt], statements: &mut Vec<&'k Stmt>) {
-        for statement in block {
+    fn flatten(&mut self, mut block: &'k [Stmt], statements: &mut Vec<&'k Stmt>) {
+        while let Some((statement, rest)) = block.split_first() {
+            let section = Section::opening(block);
+            self.sections.extend(section.map(|(section, _)| (section.name.id, section)));
+            block = section.map_or(rest, |(_, after)| after);
             if let StmtKind::Local(variables, body) = &statement.kind {
                 variables.iter().for_each(|variable| self.set(variable, State::Fresh));
                 self.flatten(body, statements);

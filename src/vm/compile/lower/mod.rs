@@ -6,6 +6,7 @@
 
 mod blocks;
 mod calls;
+mod locks;
 mod operators;
 mod order;
 mod patterns;
@@ -15,6 +16,7 @@ mod structures;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mentions::Counts;
+use super::section::Section;
 use super::{Draft, Item, Step};
 use crate::backend::Name;
 use crate::diagnostic::{Sources, Span};
@@ -72,6 +74,8 @@ struct Lowering<'c, 'a, 'k> {
     /// The earlier state of each variable that changed, for going back to the start of a branch.
     trail: Vec<(&'k Var, Option<State>)>,
     mentions: Counts<'k>,
+    /// The `lock`s that have been met, by the variable of their first statement, which stands for all three.
+    sections: FxHashMap<u32, Section<'k>>,
     /// Variables that name something caught or matched. Raising one raises again.
     caught: FxHashSet<u32>,
     /// The last parameter, or the open field of the structure that it was bound to.

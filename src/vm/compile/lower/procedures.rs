@@ -111,6 +111,7 @@ impl Compiler<'_> {
             states: FxHashMap::default(),
             trail: Vec::new(),
             mentions: Counts::of(|visit| mentions::in_block(&procedure.body, visit)),
+            sections: FxHashMap::default(),
             caught: FxHashSet::default(),
             result: procedure.params.last().filter(|_| takes_none),
             itself: None,
@@ -168,8 +169,15 @@ impl<'k> Lowering<'_, '_, 'k> {
 
     /// Lowers the definitions that open `statements`, and returns how many there were.
     pub(super) fn procedures(&mut self, statements: &[&'k Stmt], then: Then<'k>) -> usize {
+        if let StmtKind::Proc { target, .. } = &statements[0].kind
+            && let Some(&section) = self.sections.get(&target.id)
+        {
+            self.lock(section, if statements.len() == 1 { then } else { Then::GoOn });
+            return 1;
+        }
         let mut targets = FxHashSet::default();
         let definition = |statement: &&'k Stmt| match &statement.kind {
+            StmtKind::Proc { target, .. } if self.sections.contains_key(&target.id) => None,
             StmtKind::Proc { target, procedure } if targets.insert(target.id) => Some((target, procedure)),
             _ => None,
         };
