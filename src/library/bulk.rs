@@ -1,6 +1,9 @@
 //! Making lists and records whose size the program chose, within its limits.
 
+use smallvec::SmallVec;
+
 use super::call::Call;
+use super::patience::LARGE;
 use super::stop::Stop;
 use crate::store::{Atom, CONS_WORDS, Feature, Value};
 
@@ -11,7 +14,11 @@ const BITS_PER_ENTRY: usize = 8;
 /// A field and its feature, and the copies of both that a record is built from, count as this many words.
 const ENTRY_WORDS: usize = 3;
 
+/// A vector that takes no allocation while it is as short as most records are.
+pub type Few<T> = SmallVec<[T; 12]>;
+
 /// The list of a part for each item, and then the tail. `part_words` is the size of one.
+#[inline]
 pub fn list<T>(
     call: &mut Call,
     items: impl DoubleEndedIterator<Item = T>,
@@ -19,14 +26,16 @@ pub fn list<T>(
     mut part: impl FnMut(&mut Call, T) -> Value,
     tail: Value,
 ) -> Result<Value, Stop> {
-    let least = items.size_hint().0;
-    items.rev().enumerate().try_fold(tail, |rest, (count, item)| {
-        if count % PARTS_BETWEEN_LOOKS == 0 {
+    let (least, most) = items.size_hint();
+    let (is_short, mut rest) = (most.is_some_and(|most| most < LARGE), tail);
+    for (count, item) in items.rev().enumerate() {
+        if !is_short && count % PARTS_BETWEEN_LOOKS == 0 {
             call.reserve(least.max(count) * (CONS_WORDS + part_words))?;
         }
         let head = part(call, item);
-        Ok(call.cons(head, rest))
-    })
+        rest = call.cons(head, rest);
+    }
+    Ok(rest)
 }
 
 /// The list of the characters, and then the tail.
@@ -46,16 +55,22 @@ pub fn pairs(
     list(call, entries, 3, pair, Value::NIL)
 }
 
-pub fn variables(call: &mut Call, count: usize) -> Result<Vec<Value>, Stop> {
-    let mut variables = Vec::new();
-    while variables.len() < count {
-        // A field, its variable, and the copy that it is built from.
-        call.reserve(count.saturating_mul(3))?;
-        variables.reserve_exact(count - variables.len());
-        let more = PARTS_BETWEEN_LOOKS.min(count - variables.len());
-        variables.extend((0..more).map(|_| call.variable()));
+/// What `make` builds from so many new variables.
+pub fn with_variables(
+    call: &mut Call,
+    count: usize,
+    make: impl FnOnce(&mut Call, &[Value]) -> Value,
+) -> Result<Value, Stop> {
+    let mut variables = Few::new();
+    for made in 0..count {
+        if made % PARTS_BETWEEN_LOOKS == 0 {
+            // A field, its variable, and the copy that it is built from.
+            call.reserve(count.saturating_mul(3))?;
+            variables.reserve_exact(count - made);
+        }
+        variables.push(call.variable());
     }
-    Ok(variables)
+    Ok(make(call, &variables))
 }
 
 /// The entries in arity order. Those with one feature keep their order.
@@ -75,7 +90,18 @@ pub fn record(
 ) -> Result<Value, Stop> {
     let entries = entries.into_iter();
     let (least, most) = entries.size_hint();
-    call.reserve(most.unwrap_or(least).saturating_mul(ENTRY_WORDS))?;
-    let entries = sorted(call, entries.collect())?;
+    reserve_entries(call, most.unwrap_or(least))?;
+    let mut all = Few::with_capacity(least);
+    entries.for_each(|entry| all.push(entry));
+    if !all.spilled() {
+        return Ok(call.record_of(label, &all));
+    }
+    let entries = sorted(call, all.into_vec())?;
     Ok(call.record_of_sorted(label, entries))
+}
+
+/// Before making a record of this width.
+#[inline]
+pub fn reserve_entries(call: &Call, width: usize) -> Result<(), Stop> {
+    call.reserve(width.saturating_mul(ENTRY_WORDS))
 }

@@ -100,11 +100,13 @@ impl Call<'_> {
     }
 
     /// Ends the program for lack of memory, unless there is room for an object of this many words.
+    #[inline]
     pub fn reserve(&self, words: usize) -> Result<(), Stop> {
         patience::reserve(self.worker, words)
     }
 
     /// The result of work on numbers of this many bits, unless the program halts first.
+    #[inline]
     pub(super) fn compute<T: Send + 'static>(
         &mut self,
         bits: usize,

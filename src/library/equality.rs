@@ -8,12 +8,14 @@ use super::bookmarks::{Bookmarks, Key, Walk};
 use super::patience::{heed, heed_if_large};
 use super::stop::Stop;
 use crate::scheduler::Worker;
-use crate::store::{Comparison, Equality, Mutator, Pairs, Spine, UnifyError, Value};
+use crate::store::{Comparison, Equality, Mutator, Pairs, Spine, UnifyError, Value, equal_if_flat};
 
 /// A walk looks for its bookmark after this many steps, which cost about as much as looking does.
 const GLANCE: usize = 16;
 /// Walking fewer steps again takes a microsecond or so, and is not worth a bookmark.
 const LONG_WALK: usize = 256;
+/// A comparison first tries so many records without a stack: a line of text, and little to do over again.
+const FLAT_RECORDS: usize = 96;
 
 /// A comparison with more undecided pairs than this does not look at them all each time that it wakes.
 const MANY_PAIRS: usize = 256;
@@ -114,6 +116,9 @@ fn unify_long(
 
 /// `Left == Right`
 pub fn equal(worker: &mut Worker, marks: &Bookmarks, left: Value, right: Value) -> Result<bool, Stop> {
+    if let Some(is_equal) = equal_if_flat(left, right, FLAT_RECORDS) {
+        return Ok(is_equal);
+    }
     heed_if_large(worker, left.resolve())?;
     let mut comparison = Comparison::new(Pairs::new(left, right));
     let mut equality = comparison.run(GLANCE);

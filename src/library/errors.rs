@@ -1,5 +1,6 @@
 //! System exceptions, in Mozart's shapes.
 
+use super::bulk::Few;
 use super::stop::Stop;
 use crate::store::{Atom, Feature, Kind, Mutator, Value, atom};
 
@@ -14,16 +15,14 @@ pub fn with_debug(heap: &mut Mutator, exception: Value) -> Value {
     let is_open = field(exception, atom!("debug")).is_some_and(|old| field(old, atom!("stack")).is_none());
     let Some(record) = exception.resolve().as_record().filter(|_| is_open) else { return exception };
     let (name, filled) = debug(heap, Value::UNIT);
-    let entries = record
-        .entries()
-        .map(|(feature, old)| (feature, if Some(feature) == Feature::of(name) { filled } else { old }));
-    heap.record_from(record.label(), entries.collect())
+    Feature::of(name).map_or(exception, |name| heap.adjoin_at(record, name, filled))
 }
 
 /// The record with these features, which are small integers or literals.
 pub fn named(heap: &mut Mutator, label: Value, fields: &[(Value, Value)]) -> Value {
-    let entries = fields.iter().filter_map(|&(feature, field)| Some((Feature::of(feature)?, field)));
-    heap.record_from(label, entries.collect())
+    let mut entries = Few::new();
+    entries.extend(fields.iter().filter_map(|&(feature, field)| Some((Feature::of(feature)?, field))));
+    heap.record_of(label, &entries)
 }
 
 /// `failure(debug:d(info:[eq(Left Right)] stack:nil))`

@@ -29,7 +29,7 @@ impl From<Stop> for Fault {
 
 impl Fault {
     /// The stop of the built-in or operator with this name.
-    #[inline]
+    #[inline(never)]
     pub fn into_stop(self, call: &mut Call, name: &str, args: &[Value]) -> Stop {
         match self {
             Self::Stop(stop) => stop,

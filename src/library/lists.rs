@@ -18,7 +18,9 @@ pub fn ends_in_nil(call: &Call, mut spine: Spine) -> Result<bool, Fault> {
 /// The elements of a list, or nothing if the value is none.
 pub fn items(call: &Call, list: Value) -> Result<Option<Vec<Value>>, Fault> {
     let mut spine = Spine::new(list);
-    let items: Vec<Value> = spine.by_ref().collect();
+    // Most lists that a built-in reads fit this, and so take one allocation.
+    let mut items = Vec::with_capacity(16);
+    items.extend(spine.by_ref());
     Ok(ends_in_nil(call, spine)?.then_some(items))
 }
 

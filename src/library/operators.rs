@@ -52,18 +52,23 @@ pub(super) fn wait_needed(value: Value) -> Result<(), Stop> {
 }
 
 /// Whether the order of two integers, two floats or two atoms passes the test. NaN passes none.
+#[inline(always)]
 pub(super) fn holds(left: Value, right: Value, test: fn(Ordering) -> bool) -> Result<bool, Fault> {
-    let order = if let Some((left, right)) = left.small_order(right) {
-        Some(left.cmp(&right))
-    } else if let Some(left) = left.as_float() {
+    Ok(match left.small_order(right) {
+        Some((left, right)) => test(left.cmp(&right)),
+        None => order(left, right)?.is_some_and(test),
+    })
+}
+
+fn order(left: Value, right: Value) -> Result<Option<Ordering>, Fault> {
+    Ok(if let Some(left) = left.as_float() {
         left.partial_cmp(&right.as_float().ok_or(Fault::Type(2, "Float"))?)
     } else if let Some(left) = left.as_atom() {
         Some(left.text().cmp(right.as_atom().ok_or(Fault::Type(2, "Atom"))?.text()))
     } else {
-        let left = left.as_int().ok_or(Fault::Type(1, "Comparable"))?;
-        Some(left.cmp(&right.as_int().ok_or(Fault::Type(2, "Int"))?))
-    };
-    Ok(order.is_some_and(test))
+        let left = left.as_digits().ok_or(Fault::Type(1, "Comparable"))?;
+        Some(left.compare(&right.as_digits().ok_or(Fault::Type(2, "Int"))?))
+    })
 }
 
 /// The field of a determined record, chunk, object, array or dictionary, if it has this one.

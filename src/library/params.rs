@@ -8,7 +8,7 @@ use super::lists;
 use super::patience::heed_if_large;
 use super::procedures::procedure_arity;
 use super::stop::Stop;
-use crate::store::{Atom, Feature, Record, Spine, Value};
+use crate::store::{Atom, Digits, Feature, Record, Spine, Value};
 
 pub trait Param: Sized {
     /// The type's name in a type error.
@@ -35,6 +35,14 @@ impl<'a> Arguments<'a> {
     /// Waits for the values that `waits` marks. They become needed together.
     #[inline(always)]
     pub fn determine(call: &mut Call, values: &'a [Value], waits: &[bool]) -> Result<Self, Stop> {
+        if values.iter().zip(waits).all(|(value, waits)| !waits || value.follow().is_determined()) {
+            return Ok(Self { values, taken: 0 });
+        }
+        Self::wait_for(call, values, waits).map(|()| Self { values, taken: 0 })
+    }
+
+    #[cold]
+    fn wait_for(call: &mut Call, values: &[Value], waits: &[bool]) -> Result<(), Stop> {
         let strict = values.iter().zip(waits).filter_map(|(value, waits)| waits.then_some(*value));
         if let Some(stop) = strict.clone().find_map(|value| call.determined(value).err()) {
             if let Stop::Wait(first) = stop {
@@ -42,7 +50,7 @@ impl<'a> Arguments<'a> {
             }
             return Err(stop);
         }
-        Ok(Self { values, taken: 0 })
+        Ok(())
     }
 
     #[inline(always)]
@@ -114,6 +122,7 @@ params! {
     i64, "Int", |value| value.as_small();
     #[large]
     IBig, "Int", |value| value.as_int();
+    Digits<'_>, "Int", |value| value.as_digits();
     f64, "Float", |value| value.as_float();
     #[large]
     &[u8], "ByteString", |value| value.as_bytes();
@@ -135,14 +144,21 @@ impl Param for Items {
     }
 }
 
-/// The elements of a complete list of features or of pairs `Feature#Value`, whose features are determined.
-pub struct Keyed(pub Vec<Value>);
+/// A complete list of features or of pairs `Feature#Value`, whose features are determined.
+#[derive(Clone, Copy)]
+pub struct Keyed(Value);
+
+impl Keyed {
+    pub fn items(self) -> Spine {
+        Spine::new(self.0)
+    }
+}
 
 impl Param for Keyed {
     const EXPECTED: &'static str = "List";
     const MAY_BE_UNFINISHED: bool = true;
 
     fn read(call: &mut Call, value: Value) -> Result<Option<Self>, Fault> {
-        Ok(lists::await_keys(call, value)?.then(|| Self(Spine::new(value).collect())))
+        Ok(lists::await_keys(call, value)?.then_some(Self(value)))
     }
 }

@@ -41,6 +41,7 @@ fn is_large(value: Value) -> bool {
 
 /// Ends the program for lack of memory unless there is room for this many words. If they are many, it also
 /// [heeds](heed) a halt.
+#[inline]
 pub fn reserve(worker: &Worker, words: usize) -> Result<(), Stop> {
     if !worker.heap.shared().has_room_for(words) {
         worker.scheduler().halt(Halt::Memory);

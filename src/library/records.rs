@@ -1,5 +1,6 @@
 //! Building and matching records whose label or features are computed.
 
+use super::bulk::Few;
 use super::call::Call;
 use super::errors;
 use super::stop::Stop;
@@ -11,7 +12,7 @@ fn head(
     op: &str,
     label: Value,
     features: impl Iterator<Item = Value> + Clone,
-) -> Result<(Value, Vec<Feature>), Stop> {
+) -> Result<(Value, Few<Feature>), Stop> {
     let wrong = |call: &mut Call, expected, position| {
         let features: Vec<Value> = features.clone().collect();
         let features = call.list(features);
@@ -28,8 +29,8 @@ fn head(
 /// `Label(F1:V1 .. Fn:Vn)`
 pub fn build(call: &mut Call, label: Value, pairs: &[(Value, Value)]) -> Result<Value, Stop> {
     let (label, features) = head(call, "record construction", label, pairs.iter().map(|pair| pair.0))?;
-    let entries = features.into_iter().zip(pairs.iter().map(|pair| pair.1)).collect();
-    let record = call.record_from(label, entries);
+    let entries: Few<_> = features.into_iter().zip(pairs.iter().map(|pair| pair.1)).collect();
+    let record = call.record_of(label, &entries);
     if record.as_record().is_some_and(|record| record.width() == pairs.len()) {
         Ok(record)
     } else {

@@ -1,6 +1,6 @@
 //! Reading strings and virtual strings, which may be cyclic or still growing.
 
-use std::borrow::Cow;
+use smallvec::SmallVec;
 
 use super::bulk;
 use super::call::Call;
@@ -49,7 +49,7 @@ macro_rules! text_params {
 }
 
 text_params! {
-    Chars, "String", |call, value| Reader::new(Style::STRICT).chars(call, value);
+    Chars, "String", |call, value| characters(call, value);
     Text, "VirtualString", |call, value| flatten(call, value, Style::STRICT);
     Message, "VirtualString", |call, value| flatten(call, value, Style { shows_values: true, ..Style::STRICT });
     Bytes, "VirtualString", |call, value| encode(call, value, Style::STRICT, true);
@@ -75,9 +75,21 @@ enum Piece<'a> {
     Bytes(&'a [u8]),
 }
 
+/// Most texts fit this, and so are allocated once.
+const USUAL_BYTES: usize = 64;
+
+/// The text, or nothing if the value is no string.
+fn characters(call: &mut Call, value: Value) -> Result<Option<String>, Fault> {
+    let mut text = String::with_capacity(USUAL_BYTES);
+    Ok(Reader::new(Style::STRICT).chars(call, value, &mut text)?.then_some(text))
+}
+
 /// The text, or nothing if the value is no virtual string.
 pub fn flatten(call: &mut Call, value: Value, style: Style) -> Result<Option<String>, Fault> {
-    let mut text = String::new();
+    if value.is_cons() && !style.is_bytes {
+        return characters(call, value);
+    }
+    let mut text = String::with_capacity(USUAL_BYTES);
     let is_text = Reader::new(style).pieces(call, value, &mut |piece| match piece {
         Piece::Text(piece) => text.push_str(piece),
         Piece::Bytes(bytes) => bytes.utf8_chunks().for_each(|chunk| {
@@ -141,14 +153,14 @@ pub fn string(call: &mut Call, text: &str) -> Result<Value, Fault> {
 struct Reader<'a> {
     style: Style<'a>,
     /// The `#` tuples around the current part, each with the fields that are left.
-    path: Vec<(Value, &'a [Value])>,
+    path: SmallVec<[(Value, &'a [Value]); 8]>,
     later: Value,
     steps: usize,
 }
 
 impl<'a> Reader<'a> {
     fn new(style: Style<'a>) -> Self {
-        Self { style, path: Vec::new(), later: Value::NIL, steps: 0 }
+        Self { style, path: SmallVec::new(), later: Value::NIL, steps: 0 }
     }
 
     /// Waits for `part`, which lies at the start of what is `unread` of the current part.
@@ -169,8 +181,9 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn chars(&mut self, call: &mut Call, list: Value) -> Result<Option<String>, Fault> {
-        let (mut spine, mut text) = (Spine::new(list), String::new());
+    /// Appends a list's characters to `text`, and says whether it is a string.
+    fn chars(&mut self, call: &mut Call, list: Value, text: &mut String) -> Result<bool, Fault> {
+        let mut spine = Spine::new(list);
         loop {
             let unread = spine.rest();
             let Some(head) = spine.next() else {
@@ -178,17 +191,18 @@ impl<'a> Reader<'a> {
                 if unread.is_variable() {
                     return Err(self.blocked(call, unread, unread));
                 }
-                return Ok((call.determined(unread)? == Value::NIL).then_some(text));
+                return Ok(call.determined(unread)? == Value::NIL);
             };
-            let Some(character) = as_char(self.determined(call, head, unread)?) else { return Ok(None) };
+            let code = if head.is_small() { head } else { self.determined(call, head, unread)? };
+            let Some(character) = as_char(code) else { return Ok(false) };
             text.push(character);
             self.steps += 1;
         }
     }
 
     /// Passes on the pieces from left to right, and says whether the value is a virtual string.
-    fn pieces(&mut self, call: &mut Call, value: Value, emit: &mut dyn FnMut(Piece)) -> Result<bool, Fault> {
-        let (mut next, mut bytes) = (Some(value), 0);
+    fn pieces(&mut self, call: &mut Call, value: Value, emit: &mut impl FnMut(Piece)) -> Result<bool, Fault> {
+        let (mut next, mut bytes, mut scratch) = (Some(value), 0, String::new());
         while let Some(part) = next {
             let part = self.determined(call, part, part)?;
             self.steps += 1;
@@ -199,7 +213,7 @@ impl<'a> Reader<'a> {
                     }
                     self.path.push((part, fields));
                 }
-                _ => match self.piece(call, part, emit)? {
+                _ => match self.piece(call, part, &mut scratch, emit)? {
                     Some(length) => bytes += length,
                     None => return Ok(false),
                 },
@@ -231,29 +245,41 @@ impl<'a> Reader<'a> {
         &mut self,
         call: &mut Call,
         part: Value,
-        emit: &mut dyn FnMut(Piece),
+        scratch: &mut String,
+        emit: &mut impl FnMut(Piece),
     ) -> Result<Option<usize>, Fault> {
         if let Some(bytes) = part.as_bytes() {
             emit(Piece::Bytes(bytes));
             return Ok(Some(bytes.len()));
         }
-        let text: Cow<str> = match part.as_atom() {
-            Some(Atom::NIL | Atom::PAIR) => "".into(),
+        let mut digits = itoa::Buffer::new();
+        let text = match (part.as_atom(), part.as_small()) {
+            (Some(Atom::NIL | Atom::PAIR), _) => "",
             _ if self.style.is_bytes && !part.is_cons() => return Ok(None),
-            Some(atom) => atom.text().into(),
-            None if is_number(part) => of_number(call, part, self.style.minus)?.into(),
-            None => match self.chars(call, part)? {
-                Some(text) if self.style.is_bytes && text.chars().any(|code| code > '\u{FF}') => {
-                    return Ok(None);
-                }
-                Some(text) => text.into(),
-                None if self.style.shows_values && !self.path.is_empty() => {
-                    printed(call, part, call.services.console.limits())?.into()
-                }
-                None => return Ok(None),
-            },
+            (Some(atom), _) => atom.text(),
+            (_, Some(number @ 0..)) => digits.format(number),
+            _ if self.spell_out(call, part, scratch)? => scratch,
+            _ => return Ok(None),
         };
-        emit(Piece::Text(&text));
+        emit(Piece::Text(text));
         Ok(Some(text.len()))
+    }
+
+    /// Replaces `text` by that of a number, a string or a value that may be shown. Says whether it is one.
+    fn spell_out(&mut self, call: &mut Call, part: Value, text: &mut String) -> Result<bool, Fault> {
+        if is_number(part) {
+            *text = of_number(call, part, self.style.minus)?;
+            return Ok(true);
+        }
+        text.clear();
+        text.reserve(USUAL_BYTES);
+        if self.chars(call, part, text)? {
+            return Ok(!self.style.is_bytes || text.chars().all(|code| code <= '\u{FF}'));
+        }
+        let is_shown = self.style.shows_values && !self.path.is_empty();
+        if is_shown {
+            *text = printed(call, part, call.services.console.limits())?;
+        }
+        Ok(is_shown)
     }
 }

@@ -3,6 +3,9 @@
 //! The table belongs to the process and never shrinks. No program can observe that runtimes share it,
 //! because atoms are ordered by their text.
 
+use std::cell::Cell;
+use std::hash::BuildHasher;
+
 use rustc_hash::FxBuildHasher;
 
 use crate::sync::plain::{DashMap, LazyLock};
@@ -23,6 +26,14 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| Table {
     atoms: PREDEFINED.into_iter().zip((0..).map(Atom)).collect(),
 });
 
+const RECENT_ATOMS: usize = 512;
+
+thread_local! {
+    /// Reading the table writes to its locks, which all cores share.
+    static RECENT: [Cell<Option<(&'static str, Atom)>>; RECENT_ATOMS] =
+        const { [const { Cell::new(None) }; RECENT_ATOMS] };
+}
+
 impl Atom {
     pub const NIL: Self = Self(0);
     pub const CONS: Self = Self(1);
@@ -30,6 +41,18 @@ impl Atom {
     pub const EMPTY: Self = Self(3);
 
     pub fn new(text: &str) -> Self {
+        let slot = FxBuildHasher.hash_one(text) as usize % RECENT_ATOMS;
+        if let Some((own, atom)) = RECENT.with(|recent| recent[slot].get())
+            && own == text
+        {
+            return atom;
+        }
+        let atom = Self::intern(text);
+        RECENT.with(|recent| recent[slot].set(Some((atom.text(), atom))));
+        atom
+    }
+
+    fn intern(text: &str) -> Self {
         if let Some(atom) = TABLE.atoms.get(text) {
             return *atom;
         }

@@ -18,6 +18,38 @@ pub fn equal(left: Value, right: Value) -> Equality {
     Comparison::new(Pairs::new(left, right)).run(usize::MAX)
 }
 
+/// Decides what needs no stack and no table: strings, flat records, and others that nest only in their last
+/// field. It gives up on an unbound variable, and after so many records, which also ends a cycle.
+#[inline]
+pub fn equal_if_flat(mut left: Value, mut right: Value, most_records: usize) -> Option<bool> {
+    let by_words = |left: Value, right: Value| {
+        let differs = |a: Value, b: Value| !a.is_pointer() && b.is_determined();
+        (left == right || differs(left, right) || differs(right, left)).then_some(left == right)
+    };
+    for _ in 0..most_records {
+        (left, right) = (left.resolve(), right.resolve());
+        if let Some(is_equal) = by_words(left, right) {
+            return Some(is_equal);
+        }
+        let (a, b) = (left.as_record()?, right.as_record()?);
+        if !a.has_shape_of(b) {
+            return Some(false);
+        }
+        let ((last, leading), others) = (a.fields().split_last()?, b.fields());
+        // A wide record is left to a walk that can be taken up again.
+        if leading.len() > most_records {
+            return None;
+        }
+        for (own, other) in leading.iter().zip(others) {
+            if own != other && !by_words(own.resolve(), other.resolve())? {
+                return Some(false);
+            }
+        }
+        (left, right) = (*last, others[leading.len()]);
+    }
+    None
+}
+
 pub struct Comparison {
     pub pairs: Pairs,
     /// The trial bindings. Another core may bind a variable in here meanwhile, and whoever then waits for it

@@ -40,14 +40,17 @@ impl Feature {
     }
 
     /// The feature of a tuple's field at this index from 0.
+    #[inline]
     pub fn position(index: usize) -> Self {
         Self(Value::small(index as i64 + 1))
     }
 
+    #[inline]
     pub fn to_value(self, heap: &mut Mutator) -> Value {
         self.as_big().map_or(self.0, |number| heap.big(number))
     }
 
+    #[inline]
     pub fn as_big(self) -> Option<&'static IBig> {
         self.0.as_big_feature().map(|index| &BIG.numbers[index])
     }

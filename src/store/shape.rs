@@ -32,7 +32,7 @@ impl Hint {
 }
 
 /// Up to this width, comparing every feature is faster than hashing one.
-const SCAN_WIDTH: usize = 16;
+pub(super) const SCAN_WIDTH: usize = 16;
 
 /// A record that grows field by field has each shape only briefly, and a table for each would be a waste.
 const UNHASHED_SEARCHES: u32 = 64;
@@ -46,7 +46,7 @@ impl Shape {
         Self { label, width, features, searches: AtomicU32::new(0), positions: OnceLock::new() }
     }
 
-    pub fn tuple(label: Value, width: usize) -> &'static Self {
+    pub(super) fn positional(label: Value, width: usize) -> &'static Self {
         Self::new(label, width, Vec::new()).intern()
     }
 
@@ -54,13 +54,9 @@ impl Shape {
     pub fn record(label: Value, features: Vec<Feature>) -> &'static Self {
         debug_assert!(features.is_sorted_by(|a, b| a < b));
         if features.iter().enumerate().all(|(index, feature)| *feature == Feature::position(index)) {
-            return Self::tuple(label, features.len());
+            return Self::positional(label, features.len());
         }
         Self::new(label, features.len(), features).intern()
-    }
-
-    pub fn with_label(&self, label: Value) -> &'static Self {
-        Self::new(label, self.width, self.features.to_vec()).intern()
     }
 
     /// The shape of a list cell, which is not stored in it.
@@ -99,8 +95,13 @@ impl Shape {
         self.features.is_empty()
     }
 
+    #[inline]
     pub fn feature(&self, index: usize) -> Feature {
         self.features.get(index).copied().unwrap_or(Feature::position(index))
+    }
+
+    pub(super) fn features(&self) -> impl Iterator<Item = Feature> {
+        (0..self.width).map(|index| self.feature(index))
     }
 
     /// [`Shape::index_of`], trying the hint first.

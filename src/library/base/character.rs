@@ -47,8 +47,12 @@ builtins! {
     fn "Char.isSpace"(_, character: char) -> bool { Ok(is_space(character)) }
     fn "Char.isUpper"(_, character: char) -> bool { Ok(character.is_uppercase()) }
     fn "Char.isXDigit"(_, character: char) -> bool { Ok(character.is_ascii_hexdigit()) }
-    fn "Char.toLower"(_, character: char) -> char { Ok(recased(character, character.to_lowercase())) }
-    fn "Char.toUpper"(_, character: char) -> char { Ok(recased(character, character.to_uppercase())) }
+    fn "Char.toLower"(_, character: char) -> char {
+        Ok(if character.is_ascii() { character.to_ascii_lowercase() } else { recased(character, character.to_lowercase()) })
+    }
+    fn "Char.toUpper"(_, character: char) -> char {
+        Ok(if character.is_ascii() { character.to_ascii_uppercase() } else { recased(character, character.to_uppercase()) })
+    }
     fn "Char.toAtom"(_, character: char) -> Atom {
         Ok(if character == '\0' { Atom::EMPTY } else { Atom::new(character.encode_utf8(&mut [0; 4])) })
     }

@@ -10,23 +10,20 @@ use crate::library::params::Determined;
 use crate::library::patience::{self, SLOW_BITS};
 use crate::library::stop::Stop;
 use crate::library::{errors, text};
-use crate::store::Value;
+use crate::store::{Digits, Value};
 
 enum Operands {
-    Small(i64, i64),
-    Big(IBig, IBig),
+    Ints(IBig, IBig),
     Floats(f64, f64),
 }
 
 #[inline(always)]
 fn operands(left: Value, right: Value) -> Result<Operands, Fault> {
-    if let (Some(left), Some(right)) = (left.as_small(), right.as_small()) {
-        Ok(Operands::Small(left, right))
-    } else if let Some(left) = left.as_float() {
+    if let Some(left) = left.as_float() {
         Ok(Operands::Floats(left, right.as_float().ok_or(Fault::Type(2, "Float"))?))
     } else {
         let left = left.as_int().ok_or(Fault::Type(1, "Number"))?;
-        Ok(Operands::Big(left, right.as_int().ok_or(Fault::Type(2, "Int"))?))
+        Ok(Operands::Ints(left, right.as_int().ok_or(Fault::Type(2, "Int"))?))
     }
 }
 
@@ -44,25 +41,33 @@ fn effort(left: usize, right: usize) -> usize {
 }
 
 pub fn add(call: &mut Call, left: Value, right: Value) -> Result<Value, Fault> {
+    if let Some(sum) = left.small_add(right).or_else(|| call.sum(&left.as_digits()?, &right.as_digits()?)) {
+        return Ok(sum);
+    }
     Ok(match operands(left, right)? {
-        Operands::Small(left, right) => call.int(left + right),
-        Operands::Big(left, right) => call.big(&(left + right)),
+        Operands::Ints(left, right) => call.big(&(left + right)),
         Operands::Floats(left, right) => call.float(left + right),
     })
 }
 
 pub fn subtract(call: &mut Call, left: Value, right: Value) -> Result<Value, Fault> {
+    let in_place = || call.sum(&left.as_digits()?, &right.as_digits()?.negated());
+    if let Some(difference) = left.small_sub(right).or_else(in_place) {
+        return Ok(difference);
+    }
     Ok(match operands(left, right)? {
-        Operands::Small(left, right) => call.int(left - right),
-        Operands::Big(left, right) => call.big(&(left - right)),
+        Operands::Ints(left, right) => call.big(&(left - right)),
         Operands::Floats(left, right) => call.float(left - right),
     })
 }
 
 pub fn multiply(call: &mut Call, left: Value, right: Value) -> Result<Value, Fault> {
+    let in_place = || call.product(&left.as_digits()?, &right.as_digits()?);
+    if let Some(product) = left.small_mul(right).or_else(in_place) {
+        return Ok(product);
+    }
     Ok(match operands(left, right)? {
-        Operands::Small(left, right) => call.big(&IBig::from(i128::from(left) * i128::from(right))),
-        Operands::Big(left, right) => {
+        Operands::Ints(left, right) => {
             reserve_bits(call, left.bit_len() + right.bit_len())?;
             let product = call.compute(effort(left.bit_len(), right.bit_len()), || left * right)?;
             call.big(&product)
@@ -77,6 +82,9 @@ pub fn divide(call: &mut Call, left: Value, right: Value) -> Result<Value, Fault
 }
 
 pub fn quotient(call: &mut Call, dividend: Value, divisor: Value) -> Result<Value, Fault> {
+    if let Some(quotient) = dividend.as_small().zip(divisor.as_small()).and_then(|(a, b)| a.checked_div(b)) {
+        return Ok(call.int(quotient));
+    }
     match integer_operands(dividend, divisor)? {
         (_, divisor) if divisor.is_zero() => Err(Stop::Raise(errors::div_by_zero(call, dividend)).into()),
         (dividend, divisor) => {
@@ -88,6 +96,9 @@ pub fn quotient(call: &mut Call, dividend: Value, divisor: Value) -> Result<Valu
 }
 
 pub fn remainder(call: &mut Call, dividend: Value, divisor: Value) -> Result<Value, Fault> {
+    if let Some(remainder) = dividend.as_small().zip(divisor.as_small()).and_then(|(a, b)| a.checked_rem(b)) {
+        return Ok(Value::small(remainder));
+    }
     match integer_operands(dividend, divisor)? {
         (_, divisor) if divisor.is_zero() => Err(Stop::Raise(errors::mod_by_zero(call, dividend)).into()),
         (dividend, divisor) => {
@@ -103,9 +114,11 @@ fn integer_operands(left: Value, right: Value) -> Result<(IBig, IBig), Fault> {
 }
 
 pub fn negate(call: &mut Call, number: Value) -> Result<Value, Fault> {
+    if let Some(small) = number.as_small() {
+        return Ok(call.int(-small));
+    }
     Ok(match operands(number, number)? {
-        Operands::Small(number, _) => call.int(-number),
-        Operands::Big(number, _) => call.big(&-number),
+        Operands::Ints(number, _) => call.big(&-number),
         Operands::Floats(number, _) => call.float(-number),
     })
 }
@@ -136,6 +149,9 @@ fn power(call: &mut Call, base: IBig, exponent: IBig) -> Result<Value, Fault> {
 
 /// A number as the string that Oz reads it from.
 pub fn digits(call: &mut Call, number: Value) -> Result<Value, Fault> {
+    if let Some(natural @ 0..) = number.as_small() {
+        return text::string(call, itoa::Buffer::new().format(natural));
+    }
     let digits = text::of_number(call, number, "~")?;
     text::string(call, &digits)
 }
@@ -151,17 +167,22 @@ builtins! {
     fn "Number.~"(call, number: Determined) -> Value { negate(call, number.0) }
     fn "Number.is"(_, value: Determined) -> bool { Ok(value.0.is_int() || value.0.as_float().is_some()) }
     fn "Number.abs"(call, number: Determined) -> Value {
+        if let Some(small) = number.0.as_small() {
+            return Ok(call.int(small.abs()));
+        }
         Ok(match operands(number.0, number.0)? {
-            Operands::Small(number, _) => call.int(number.abs()),
-            Operands::Big(number, _) => call.big(&number.abs()),
+            Operands::Ints(number, _) => call.big(&number.abs()),
             Operands::Floats(number, _) => call.float(number.abs()),
         })
     }
     #[applies]
     fn "Number.pow"(call, base: Determined, exponent: Determined) -> Value {
+        let short = || base.0.as_small()?.checked_pow(exponent.0.as_small()?.try_into().ok()?);
+        if let Some(power) = short() {
+            return Ok(call.int(power));
+        }
         match operands(base.0, exponent.0)? {
-            Operands::Small(base, exponent) => power(call, base.into(), exponent.into()),
-            Operands::Big(base, exponent) => power(call, base, exponent),
+            Operands::Ints(base, exponent) => power(call, base, exponent),
             Operands::Floats(base, exponent) => Ok(call.float(base.powf(exponent))),
         }
     }
@@ -169,9 +190,9 @@ builtins! {
     fn "Int.is"(_, value: Determined) -> bool { Ok(value.0.is_int()) }
     fn "Int.div"(call, left: Determined, right: Determined) -> Value { quotient(call, left.0, right.0) }
     fn "Int.mod"(call, left: Determined, right: Determined) -> Value { remainder(call, left.0, right.0) }
-    fn "Int.isNat"(_, number: IBig) -> bool { Ok(number >= IBig::ZERO) }
-    fn "Int.isOdd"(_, number: IBig) -> bool { Ok(number.bit(0)) }
-    fn "Int.isEven"(_, number: IBig) -> bool { Ok(!number.bit(0)) }
+    fn "Int.isNat"(_, number: Digits) -> bool { Ok(!number.is_negative()) }
+    fn "Int.isOdd"(_, number: Digits) -> bool { Ok(number.is_odd()) }
+    fn "Int.isEven"(_, number: Digits) -> bool { Ok(!number.is_odd()) }
     fn "Int.toFloat"(_, number: Determined) -> f64 {
         let of_big = || Some(number.0.as_int()?.to_f64().value());
         number.0.as_small().map(|small| small as f64).or_else(of_big).ok_or(Fault::Type(1, "Int"))

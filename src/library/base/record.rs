@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::library::builtin::builtins;
+use crate::library::bulk::Few;
 use crate::library::call::Call;
 use crate::library::fault::Fault;
 use crate::library::params::{self, Determined, Items, Keyed, Literal};
@@ -10,15 +11,15 @@ use crate::library::stop::Stop;
 use crate::library::{bulk, errors, lists};
 use crate::store::{Atom, Feature, Record, Spine, Value};
 
-/// The features and fields of the list `[F1#V1 .. Fn#Vn]` at this position.
-fn properties(call: &mut Call, pairs: &[Value], position: usize) -> Result<Vec<(Feature, Value)>, Fault> {
-    let property = |pair: &Value| match call.determined(*pair)?.as_boxed_record() {
+/// The parts of an element `Feature#Field` of the second argument.
+#[inline]
+fn property(call: &mut Call, pair: Value) -> Result<(Feature, Value), Fault> {
+    match call.determined(pair)?.as_boxed_record() {
         Some((shape, &[feature, field])) if shape.is_tuple() && shape.label() == Value::atom(Atom::PAIR) => {
-            Ok((params::part(call, feature, position)?, field))
+            Ok((params::part(call, feature, 2)?, field))
         }
-        _ => Err(Fault::Type(position, "List of Feature#Value")),
-    };
-    pairs.iter().map(property).collect()
+        _ => Err(Fault::Type(2, "List of Feature#Value")),
+    }
 }
 
 /// The record with these entries, none of which may share its feature.
@@ -31,27 +32,17 @@ fn distinct(call: &mut Call, label: Value, entries: &[(Feature, Value)]) -> Resu
     Err(Stop::Raise(errors::record_construction(call, label, &pairs)).into())
 }
 
-/// The record with this label, and with `changes` added or put in the place of its own fields.
-fn adjoin(
-    call: &mut Call,
-    label: Value,
-    record: Record,
-    changes: &[(Feature, Value)],
-) -> Result<Value, Fault> {
-    if let Some(shape) = record.shape() {
-        let mut fields = record.fields().to_vec();
-        let replace = |&(feature, field)| shape.index_of(feature).map(|index| fields[index] = field);
-        if changes.iter().try_for_each(replace).is_some() {
-            return Ok(
-                call.record(if label == shape.label() { shape } else { shape.with_label(label) }, &fields)
-            );
-        }
+/// The record with its own fields replaced, unless one of the pairs has a new feature.
+fn replace_all(call: &mut Call, record: Record, pairs: Keyed) -> Result<Option<Value>, Fault> {
+    let Some(shape) = record.shape() else { return Ok(None) };
+    let mut fields = Few::new();
+    fields.extend_from_slice(record.fields());
+    for pair in pairs.items() {
+        let (feature, field) = property(call, pair)?;
+        let Some(index) = shape.index_of(feature) else { return Ok(None) };
+        fields[index] = field;
     }
-    Ok(bulk::record(call, label, record.entries().chain(changes.iter().copied()))?)
-}
-
-fn without(call: &mut Call, record: Record, is_removed: impl Fn(Feature) -> bool) -> Result<Value, Fault> {
-    Ok(bulk::record(call, record.label(), record.entries().filter(|entry| !is_removed(entry.0)))?)
+    Ok(Some(call.record(shape, &fields)))
 }
 
 fn tuple_at(record: Record<'_>, position: usize) -> Result<&[Value], Fault> {
@@ -71,30 +62,36 @@ builtins! {
     fn "Record.toListInd"(call, record: Record) -> Value { Ok(bulk::pairs(call, record.entries())?) }
     fn "Record.make"(call, label: Literal, features: Keyed) -> Value {
         let entry = |feature| Ok((params::part(call, feature, 2)?, call.variable()));
-        let entries: Vec<_> = features.0.into_iter().map(entry).collect::<Result<_, Fault>>()?;
+        let entries: Few<_> = features.items().map(entry).collect::<Result<_, Fault>>()?;
         distinct(call, label.0, &entries)
     }
     fn "Record.clone"(call, record: Record) -> Value {
-        let fields = bulk::variables(call, record.width())?;
-        Ok(record.shape().map_or(record.label(), |shape| call.record(shape, &fields)))
+        let Some(shape) = record.shape() else { return Ok(record.label()) };
+        Ok(bulk::with_variables(call, shape.width(), |call, fields| call.record(shape, fields))?)
     }
     fn "Record.adjoin"(call, old: Record, new: Record) -> Value {
-        adjoin(call, new.label(), old, &new.entries().collect::<Vec<_>>())
+        bulk::reserve_entries(call, old.width() + new.width())?;
+        Ok(call.adjoin(old, new))
     }
     fn "Record.adjoinAt"(call, record: Record, feature: Feature, field: Value) -> Value {
-        adjoin(call, record.label(), record, &[(feature, field)])
+        bulk::reserve_entries(call, record.width())?;
+        Ok(call.adjoin_at(record, feature, field))
     }
     fn "Record.adjoinList"(call, record: Record, pairs: Keyed) -> Value {
-        let changes = properties(call, &pairs.0, 2)?;
-        adjoin(call, record.label(), record, &changes)
+        if let Some(replaced) = replace_all(call, record, pairs)? {
+            return Ok(replaced);
+        }
+        let changes: Few<_> = pairs.items().map(|pair| property(call, pair)).collect::<Result<_, _>>()?;
+        Ok(bulk::record(call, record.label(), record.entries().chain(changes.iter().copied()))?)
     }
     fn "Record.subtract"(call, record: Record, removed: Feature) -> Value {
-        without(call, record, |feature| feature == removed)
+        bulk::reserve_entries(call, record.width())?;
+        Ok(call.subtract(record, removed))
     }
     fn "Record.subtractList"(call, record: Record, features: Keyed) -> Value {
-        let removed = features.0.into_iter().map(|feature| params::part(call, feature, 2));
+        let removed = features.items().map(|feature| params::part(call, feature, 2));
         let removed: FxHashSet<Feature> = removed.collect::<Result<_, _>>()?;
-        without(call, record, |feature| removed.contains(&feature))
+        Ok(bulk::record(call, record.label(), record.entries().filter(|entry| !removed.contains(&entry.0)))?)
     }
     fn "Record.waitOr"(call, record: Record) -> Value {
         let fields: Vec<Value> = record.fields().iter().map(|field| field.resolve()).collect();
@@ -107,8 +104,7 @@ builtins! {
 
     fn "Tuple.is"(_, value: Determined) -> bool { Ok(value.0.as_record().is_some_and(Record::is_tuple)) }
     fn "Tuple.make"(call, label: Literal, width: usize) -> Value {
-        let fields = bulk::variables(call, width)?;
-        Ok(call.tuple(label.0, &fields))
+        Ok(bulk::with_variables(call, width, |call, fields| call.tuple(label.0, fields))?)
     }
     fn "Tuple.append"(call, left: Record, right: Record) -> Value {
         let halves = [tuple_at(left, 1)?, tuple_at(right, 2)?];
@@ -120,7 +116,7 @@ builtins! {
     fn "List.is"(call, value: Determined) -> bool { lists::ends_in_nil(call, Spine::new(value.0)) }
     fn "List.toTuple"(call, label: Literal, fields: Items) -> Value { Ok(call.tuple(label.0, &fields.0)) }
     fn "List.toRecord"(call, label: Literal, pairs: Keyed) -> Value {
-        let entries = properties(call, &pairs.0, 2)?;
+        let entries: Few<_> = pairs.items().map(|pair| property(call, pair)).collect::<Result<_, _>>()?;
         distinct(call, label.0, &entries)
     }
 }

@@ -31,6 +31,11 @@ fn int_parts(text: &str) -> Option<(bool, &str, u32)> {
     (!digits.is_empty() && is_digits(digits, radix)).then_some((is_negative, digits, radix))
 }
 
+fn parse_short_int(text: &str) -> Option<i64> {
+    let (is_negative, digits, radix) = int_parts(text)?;
+    i64::from_str_radix(digits, radix).ok().map(|magnitude| if is_negative { -magnitude } else { magnitude })
+}
+
 fn parse_int(text: &str) -> Option<IBig> {
     let (is_negative, digits, radix) = int_parts(text)?;
     let magnitude = IBig::from(UBig::from_str_radix(digits, radix).ok()?);
@@ -40,7 +45,10 @@ fn parse_int(text: &str) -> Option<IBig> {
 /// A float as Oz writes it: digits, a point, maybe more digits, maybe an exponent.
 fn parse_float(text: &str) -> Option<f64> {
     let (whole, _) = signed(text).1.split_once('.')?;
-    text.replace('~', "-").parse().ok().filter(|_| !whole.is_empty() && is_digits(whole, 10))
+    text.parse()
+        .or_else(|_| text.replace('~', "-").parse())
+        .ok()
+        .filter(|_| !whole.is_empty() && is_digits(whole, 10))
 }
 
 fn parsed<T>(call: &mut Call, text: &str, number: Option<T>, complaint: Value) -> Result<T, Fault> {
@@ -60,10 +68,14 @@ builtins! {
     fn "String.isInt"(_, text: Word) -> bool { Ok(int_parts(&text.0).is_some()) }
     fn "String.isFloat"(_, text: Word) -> bool { Ok(parse_float(&text.0).is_some()) }
     fn "String.toAtom"(_, text: Chars) -> Atom { Ok(Atom::new(&text.0)) }
-    fn "String.toInt"(call, text: Word) -> IBig {
+    fn "String.toInt"(call, text: Word) -> Value {
+        if let Some(number) = parse_short_int(&text.0) {
+            return Ok(call.int(number));
+        }
         // A digit holds less than four bits.
         let (number, text) = call.compute(4 * text.0.len(), || (parse_int(&text.0), text.0))?;
-        parsed(call, &text, number, atom!("stringNoInt"))
+        let number = parsed(call, &text, number, atom!("stringNoInt"))?;
+        Ok(call.big(&number))
     }
     fn "String.toFloat"(call, text: Word) -> f64 {
         parsed(call, &text.0, parse_float(&text.0), atom!("stringNoFloat"))

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::browser::Browser;
 use crate::scheduler::Worker;
-use crate::store::{Root, Value};
+use crate::store::{Root, Spine, Value};
 use crate::sync::plain::Arc;
 
 /// Takes the newest lines, and the number of older ones that are left out.
@@ -48,8 +48,8 @@ impl Live {
             State::Resting(until) => Instant::now() >= *until,
             State::Watching(variables) => {
                 let list = variables.as_ref().map_or(Value::NIL, |variables| variables.get(&worker.heap));
-                let mut cells = std::iter::successors(list.as_cons(), |(_, rest)| rest.as_cons());
-                self.seen != browser.counts() || cells.any(|(variable, _)| !variable.resolve().is_variable())
+                self.seen != browser.counts()
+                    || Spine::new(list).any(|variable| !variable.resolve().is_variable())
             }
         };
         // New lines do not wait for the rest to end while there are few, so that they are there by the prompt.

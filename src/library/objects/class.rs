@@ -122,8 +122,8 @@ impl Class {
             if class == ancestor {
                 return true;
             }
-            let cells = std::iter::successors(class.0.get(PARENTS).as_cons(), |(_, rest)| rest.as_cons());
-            pending.extend(cells.filter_map(|(parent, _)| Self::of(parent)).filter(|up| seen.insert(*up)));
+            pending
+                .extend(Spine::new(class.0.get(PARENTS)).filter_map(Self::of).filter(|up| seen.insert(*up)));
         }
         false
     }

@@ -76,7 +76,9 @@ define
 
    proc {ForAll Xs Visit} case Xs of X|Xr then {Visit X} {ForAll Xr Visit} [] nil then skip end end
 
-   proc {ForAllInd Xs Visit} {ForAllTailFrom Xs 1 proc {$ I Tail} {Visit I Tail.1} end} end
+   proc {ForAllInd Xs Visit} {ForAllFrom Xs 1 Visit} end
+   proc {ForAllFrom Xs I Visit} case Xs of X|Xr then {Visit I X} {ForAllFrom Xr I+1 Visit} [] nil then skip end end
+
    proc {ForAllTail Xs Visit} {ForAllTailFrom Xs 1 proc {$ _ Tail} {Visit Tail} end} end
    proc {ForAllTailInd Xs Visit} {ForAllTailFrom Xs 1 Visit} end
    proc {ForAllTailFrom Xs I Visit}
@@ -85,7 +87,9 @@ define
 
    fun {FoldL Xs F State} case Xs of X|Xr then {FoldL Xr F {F State X}} [] nil then State end end
 
-   fun {FoldLInd Xs F State} {FoldLTailFrom Xs 1 fun {$ I S Tail} {F I S Tail.1} end State} end
+   fun {FoldLInd Xs F State} {FoldLFrom Xs 1 F State} end
+   fun {FoldLFrom Xs I F State} case Xs of X|Xr then {FoldLFrom Xr I+1 F {F I State X}} [] nil then State end end
+
    fun {FoldLTail Xs F State} {FoldLTailFrom Xs 1 fun {$ _ S Tail} {F S Tail} end State} end
    fun {FoldLTailInd Xs F State} {FoldLTailFrom Xs 1 F State} end
    fun {FoldLTailFrom Xs I F State}
@@ -128,10 +132,15 @@ define
       case Xs of X|Xr then if X == Y then Xr else X|{Subtract Xr Y} end [] nil then nil end
    end
 
-   fun {Unindexed Test} fun {$ _ X} {Test X} end end
+   proc {Partition Xs Test ?Yes ?No}
+      case Xs
+      of X|Xr then More in
+         if {Test X} then Yes = X|More {Partition Xr Test More No} else No = X|More {Partition Xr Test Yes More} end
+      [] nil then Yes = nil No = nil
+      end
+   end
 
    fun {FilterInd Xs Test} {PartitionFrom Xs 1 Test $ _} end
-   proc {Partition Xs Test ?Yes ?No} {PartitionFrom Xs 1 {Unindexed Test} Yes No} end
    proc {PartitionInd Xs Test ?Yes ?No} {PartitionFrom Xs 1 Test Yes No} end
    proc {PartitionFrom Xs I Test ?Yes ?No}
       case Xs
@@ -163,11 +172,17 @@ define
       end
    end
 
-   fun {TakeWhile Xs Test} {SplitFrom Xs 1 {Unindexed Test} $ _} end
-   fun {DropWhile Xs Test} {SplitFrom Xs 1 {Unindexed Test} _} end
+   fun {TakeWhile Xs Test}
+      case Xs of X|Xr then if {Test X} then X|{TakeWhile Xr Test} else nil end [] nil then nil end
+   end
+
+   fun {DropWhile Xs Test}
+      case Xs of X|Xr then if {Test X} then {DropWhile Xr Test} else Xs end [] nil then nil end
+   end
+
    fun {TakeWhileInd Xs Test} {SplitFrom Xs 1 Test $ _} end
    fun {DropWhileInd Xs Test} {SplitFrom Xs 1 Test _} end
-   proc {TakeDropWhile Xs Test ?Front ?Back} {SplitFrom Xs 1 {Unindexed Test} Front Back} end
+   proc {TakeDropWhile Xs Test ?Front ?Back} {SplitFrom Xs 1 fun {$ _ X} {Test X} end Front Back} end
    proc {TakeDropWhileInd Xs Test ?Front ?Back} {SplitFrom Xs 1 Test Front Back} end
    proc {SplitFrom Xs I Test ?Front ?Back}
       case Xs
@@ -195,6 +210,7 @@ define
    % The first N elements in order, for N from 1.
    fun {SortFirst Xs N Before}
       if N == 1 then [Xs.1]
+      elseif N == 2 then case Xs of X|Y|_ then if {Before X Y} then [X Y] else [Y X] end end
       else Half = N div 2 in
          {Merge {SortFirst Xs Half Before} {SortFirst {Drop Xs Half} N-Half Before} Before}
       end

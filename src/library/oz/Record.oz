@@ -12,16 +12,31 @@ define
 
    fun {AllInd R Test} {List.all {Record.arity R} fun {$ K} {Test K R.K} end} end
    fun {SomeInd R Test} {List.some {Record.arity R} fun {$ K} {Test K R.K} end} end
-   proc {ForAllInd R Visit} {List.forAll {Record.arity R} proc {$ K} {Visit K R.K} end} end
-   fun {FoldLInd R F State} {List.foldL {Record.arity R} fun {$ S K} {F K S R.K} end State} end
    fun {FoldRInd R F State} {List.foldR {Record.arity R} fun {$ K S} {F K R.K S} end State} end
 
+   proc {ForAllInd R Visit} {VisitEach {Record.arity R} {Record.toList R} Visit} end
+   proc {VisitEach Ks Xs Visit}
+      case Ks#Xs of (K|Kr)#(X|Xr) then {Visit K X} {VisitEach Kr Xr Visit} else skip end
+   end
+
+   fun {FoldLInd R F State} {FoldEach {Record.arity R} {Record.toList R} F State} end
+   fun {FoldEach Ks Xs F State}
+      case Ks#Xs of (K|Kr)#(X|Xr) then {FoldEach Kr Xr F {F K State X}} else State end
+   end
+
    % The result is there before its fields, so other threads can watch it fill.
+   proc {Map R F ?Result}
+      Result = {Record.clone R}
+      {VisitEach {Record.toList R} {Record.toList Result} F}
+   end
+
    proc {MapInd R F ?Result}
       Result = {Record.clone R}
-      {List.forAll {Record.arity R} proc {$ K} {F K R.K Result.K} end}
+      {MapEach {Record.arity R} {Record.toList R} {Record.toList Result} F}
    end
-   fun {Map R F} {MapInd R {Unindexed F}} end
+   proc {MapEach Ks Xs Ys F}
+      case Ks#Xs#Ys of (K|Kr)#(X|Xr)#(Y|Yr) then {F K X Y} {MapEach Kr Xr Yr F} else skip end
+   end
 
    fun {Zip Left Right F}
       Common = {FilterInd Left fun {$ K _} {HasFeature Right K} end}

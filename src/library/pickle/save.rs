@@ -18,7 +18,7 @@ use crate::library::loader::Loader;
 use crate::library::objects::class::{Class, Definition};
 use crate::library::patience::LARGE;
 use crate::library::stop::Stop;
-use crate::store::{Kind, Shape, Value};
+use crate::store::{Kind, Shape, Spine, Value};
 
 /// Why a value was not saved.
 pub enum Refusal {
@@ -120,8 +120,11 @@ impl Saver<'_, '_> {
                 Task::WriteOrLeave(value) => self.write_or_leave(value),
                 Task::EndList(first, count) => {
                     self.out.tagged(tag::LIST, count);
-                    let cells = std::iter::successors(Some(first), |cell| Some(cell.as_cons()?.1.resolve()));
-                    cells.take(count).for_each(|cell| self.number(cell));
+                    let mut spine = Spine::new(first);
+                    for _ in 0..count {
+                        self.number(spine.rest());
+                        spine.next();
+                    }
                 }
                 Task::EndRecord(record) => {
                     self.end_record(record);

@@ -108,7 +108,7 @@ pub fn huge_integer(value: Value) -> Option<IBig> {
 pub fn write_number(text: &mut String, value: Value, minus: &str, float_digits: usize) -> bool {
     let start = text.len();
     if let Some(number) = value.as_small() {
-        display(text, number);
+        text.push_str(itoa::Buffer::new().format(number));
     } else if let Some(number) = value.as_float() {
         write_float(text, rounded(number, float_digits));
     } else if let Some(number) = value.as_int() {

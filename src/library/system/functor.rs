@@ -33,15 +33,15 @@ builtins! {
     fn "Functor.is"(_, value: Determined) -> bool { Ok(functor_body(value.0).is_some()) }
 
     fn "Kernel.newFunctor"(call, links: Keyed, exports: Keyed, body: Procedure) -> Value {
-        let imports = links.0.iter().map(|import| describe_import(call, *import)).collect::<Result<_, _>>()?;
+        let imports = links.items().map(|import| describe_import(call, import)).collect::<Result<_, _>>()?;
         let imports = call.record_from(atom!("import"), imports);
         let entry = |feature| Ok((part(call, feature, 2)?, atom!("value")));
-        let exports = exports.0.into_iter().map(entry).collect::<Result<_, Fault>>()?;
+        let exports = exports.items().map(entry).collect::<Result<_, Fault>>()?;
         let exports = call.record_from(atom!("export"), exports);
         let fields = [
             (atom!("import"), imports),
             (atom!("export"), exports),
-            (atom!("links"), call.list(links.0)),
+            (atom!("links"), call.list(links.items().collect::<Vec<_>>())),
             (atom!("apply"), body.0),
         ];
         let fields = errors::named(call, atom!("functor"), &fields);
