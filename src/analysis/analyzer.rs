@@ -86,7 +86,7 @@ impl Analyzer {
         others: &OtherUnits,
     ) -> Analysis<'t> {
         let scope = Scope::new(self.environment, &self.globals, Resolution::new(self.next));
-        let names = Names::new(scope, Facts::after(&self.facts), UnknownNames::new(others));
+        let names = Names::new(sources, scope, Facts::after(&self.facts), UnknownNames::new(others));
         let walk = Walk::new(sources, options, names);
         let Walked { mut diagnostics, resolution, globals, layout, facts } = walk.unit(unit);
         diagnostics.sort_by_key(Diagnostic::span);

@@ -17,6 +17,8 @@ pub struct Environment {
     pub names: fn() -> Vec<&'static str>,
     /// The arity of the procedure `Name` or `Name.field`, if it is one and the arity is at hand.
     pub arity: fn(&str, Option<&str>) -> Option<usize>,
+    /// The modules that have a field of this name.
+    pub modules_with: fn(&str) -> Vec<&'static str>,
     /// For a provided name that is out of scope, how a functor gets at it.
     pub import_for: fn(&str) -> Option<ModuleAndField>,
 }

@@ -6,9 +6,10 @@ use std::mem;
 use rustc_hash::FxHashMap;
 
 use super::resolution::DeclarationId;
+use super::sorts::{Sort, is_nil};
 use crate::diagnostic::Span;
-use crate::syntax::shape::{Constant, bare, constant};
-use crate::syntax::tree::{Phrase, PhraseKind};
+use crate::syntax::shape::{Constant, bare, constant, variable_name};
+use crate::syntax::tree::{Arm, Clause, Phrase, PhraseKind, Procedure};
 
 /// A stretch of code whose statements all run if the first does, unless one raises.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,14 +23,31 @@ pub struct Signature {
     pub arity: usize,
     /// The head, and whether it is a function's, unless the procedure is the library's.
     pub definition: Option<(Span, bool)>,
+    /// The position of a parameter that the body takes apart as a list, and as nothing else.
+    pub list: Option<usize>,
 }
 
 impl Signature {
     pub fn of(phrase: &Phrase) -> Option<Self> {
         let PhraseKind::Procedure(procedure) = &bare(phrase).kind else { return None };
         let arity = procedure.params.len() + usize::from(procedure.is_function);
-        Some(Self { arity, definition: Some((procedure.head_span, procedure.is_function)) })
+        let definition = Some((procedure.head_span, procedure.is_function));
+        Some(Self { arity, definition, list: list_parameter(procedure) })
     }
+}
+
+fn list_parameter(procedure: &Procedure) -> Option<usize> {
+    let PhraseKind::Conditional { arms, otherwise: None } = &procedure.body.phrases.last()?.kind else {
+        return None;
+    };
+    let [Arm::Case { subject, clauses }] = &arms[..] else { return None };
+    let has_rest = |clause: &Clause| matches!(&clause.pattern.kind, PhraseKind::Cons { tail, .. } if variable_name(tail).is_some());
+    let is_list =
+        |it: &Clause| is_nil(&it.pattern) || has_rest(it) || matches!(it.pattern.kind, PhraseKind::List(_));
+    let is_walk =
+        clauses.iter().all(is_list) && clauses.iter().any(has_rest) && !clauses.iter().all(has_rest);
+    let name = variable_name(subject).filter(|_| is_walk && procedure.body.declarations.is_empty())?;
+    procedure.params.iter().position(|param| variable_name(param) == Some(name))
 }
 
 /// What can be seen of the value that a variable is bound to.
@@ -60,6 +78,8 @@ pub struct Fact {
     signature: Option<Signature>,
     has_two_signatures: bool,
     bound: Option<(Value, Span)>,
+    /// With the phrase that gives the value.
+    sort: Option<(Sort, Span)>,
 }
 
 /// A binding of a variable whose value can be seen already.
@@ -101,7 +121,7 @@ impl<'a> Facts<'a> {
     pub fn declare(&mut self, id: DeclarationId) {
         self.own.insert(
             id,
-            Fact { region: self.region, signature: None, has_two_signatures: false, bound: None },
+            Fact { region: self.region, signature: None, has_two_signatures: false, bound: None, sort: None },
         );
     }
 
@@ -127,6 +147,16 @@ impl<'a> Facts<'a> {
         match &self.get(id)?.bound {
             Some((Value::Constant(value), _)) => Some(value),
             _ => None,
+        }
+    }
+
+    pub fn sort(&self, id: DeclarationId) -> Option<&(Sort, Span)> {
+        self.get(id)?.sort.as_ref()
+    }
+
+    pub fn note_sort(&mut self, id: DeclarationId, sort: Sort, span: Span) {
+        if let Some(fact) = self.get_mut(id) {
+            fact.sort.get_or_insert((sort, span));
         }
     }
 

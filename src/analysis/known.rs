@@ -2,7 +2,7 @@
 
 use super::facts::{Facts, Signature};
 use super::scope::Scope;
-use crate::diagnostic::Sources;
+use crate::diagnostic::{Sources, Span};
 use crate::syntax::shape::{Constant, bare, constant, variable_name};
 use crate::syntax::tree::{BinaryOp, Phrase, PhraseKind};
 
@@ -13,9 +13,12 @@ pub struct Known<'a> {
     pub facts: &'a Facts<'a>,
 }
 
-impl Known<'_> {
-    /// The signature of the procedure that `F` or `Module.f` stands for.
-    pub fn signature(self, phrase: &Phrase) -> Option<Signature> {
+/// The most bytes of source that the words of a message quote.
+const MAX_QUOTED: usize = 60;
+
+impl<'a> Known<'a> {
+    /// The name, and any field, in `Name` or `Module.field`, if the name is the library's.
+    pub fn library_name(self, phrase: &Phrase) -> Option<(&str, Option<&str>)> {
         let (name, field) = match &bare(phrase).kind {
             PhraseKind::Binary { op: BinaryOp::Select, left, right, .. } => match &right.kind {
                 PhraseKind::Atom(field) => (variable_name(left)?, Some(&**field)),
@@ -23,12 +26,38 @@ impl Known<'_> {
             },
             _ => (variable_name(phrase)?, None),
         };
-        match self.scope.declared(name) {
-            Some(id) => self.facts.signature(id).filter(|_| field.is_none()),
-            None if self.scope.is_unknown(name) => None,
-            None => (self.scope.environment().arity)(name, field)
-                .map(|arity| Signature { arity, definition: None }),
+        (self.scope.declared(name).is_none() && !self.scope.is_unknown(name)).then_some((name, field))
+    }
+
+    /// The signature of the procedure that `F` or `Module.f` stands for.
+    pub fn signature(self, phrase: &Phrase) -> Option<Signature> {
+        if let Some(id) = variable_name(phrase).and_then(|name| self.scope.declared(name)) {
+            return self.facts.signature(id);
         }
+        let (name, field) = self.library_name(phrase)?;
+        (self.scope.environment().arity)(name, field).map(|arity| Signature {
+            arity,
+            definition: None,
+            list: None,
+        })
+    }
+
+    /// The text of a span, if it is short enough for a message.
+    pub fn quote(self, span: Span) -> Option<&'a str> {
+        Some(self.sources.text(span)).filter(|text| text.len() <= MAX_QUOTED && !text.contains('\n'))
+    }
+
+    /// The place and the text between two spans of one file.
+    pub fn between(self, left: Span, right: Span) -> Option<(Span, &'a str)> {
+        let gap = Span { start: left.end, end: right.start, ..left };
+        (left.file == right.file).then(|| (gap, self.sources.text(gap)))
+    }
+
+    /// The place of an operator, if nothing else stands between its operands.
+    pub fn operator(self, left: &Phrase, sign: &str, right: &Phrase) -> Option<Span> {
+        let (gap, text) = self.between(left.span, right.span).filter(|(_, text)| text.trim() == sign)?;
+        let start = gap.start + text.find(sign)? as u32;
+        Some(Span { start, end: start + sign.len() as u32, ..gap })
     }
 
     /// The constant that a phrase is, or that it names.

@@ -1,5 +1,6 @@
 //! The words of the errors that make a unit meaningless.
 
+use super::lint::calls;
 use crate::diagnostic::{Diagnostic, Phase, Severity, Span};
 use crate::syntax::shape::{bare, variable_name};
 use crate::syntax::tree::{BinaryOp, Name, Phrase, PhraseKind};
@@ -52,7 +53,8 @@ pub fn unused_value(phrase: &Phrase, enclosing: Option<Enclosing>) -> Diagnostic
     if let PhraseKind::Record { label, .. } = &bare(phrase).kind
         && let Some(name) = variable_name(label)
     {
-        return message.hint(format!("`{name}(...)` is a record. A call is written `{{{name} ...}}`."));
+        let message = message.hint(format!("`{name}(...)` is a record. A call is written `{{{name} ...}}`."));
+        return calls::record_to_call(message, bare(phrase), true);
     }
     match (&bare(phrase).kind, enclosing) {
         (PhraseKind::Binary { op: BinaryOp::Equal, .. }, None) => {
@@ -103,12 +105,6 @@ pub fn outside_method(what: &str, span: Span) -> Diagnostic {
         "`<-`" => message.hint("To bind a variable, write `=`. To assign to a cell, write `:=`."),
         _ => message,
     }
-}
-
-pub fn lower_case_definition(name: &str, span: Span) -> Diagnostic {
-    Diagnostic::error("a definition needs a variable as its name")
-        .label(span, "this is an atom")
-        .hint(format!("Variables start with a capital letter: `{}`.", capitalized(name)))
 }
 
 pub fn duplicate(what: &str, first: Span, second: Span) -> Diagnostic {

@@ -24,6 +24,7 @@ pub mod order;
 mod pattern;
 mod resolution;
 mod scope;
+mod sorts;
 mod unknown;
 mod walk;
 

@@ -10,6 +10,7 @@ use super::introduced::{Introduced, named_value};
 use super::known::Known;
 use super::resolution::{Declaration, DeclarationId, Meaning, Resolution};
 use super::scope::{Lookup, Scope};
+use super::sorts::Sort;
 use super::unknown::UnknownNames;
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::syntax::shape::{defined_name, variable_name};
@@ -19,12 +20,15 @@ use crate::syntax::tree::{Import, Name, Phrase};
 pub struct Names<'a> {
     pub scope: Scope<'a>,
     pub facts: Facts<'a>,
+    /// Each use of a variable of the program, in the order of the walk.
+    pub uses: Vec<(DeclarationId, Span)>,
+    sources: &'a Sources,
     unknown: UnknownNames<'a>,
 }
 
 impl<'a> Names<'a> {
-    pub fn new(scope: Scope<'a>, facts: Facts<'a>, unknown: UnknownNames<'a>) -> Self {
-        Self { scope, facts, unknown }
+    pub fn new(sources: &'a Sources, scope: Scope<'a>, facts: Facts<'a>, unknown: UnknownNames<'a>) -> Self {
+        Self { scope, facts, uses: Vec::new(), sources, unknown }
     }
 
     /// The resolution, the facts for later units, and the messages about names that cannot be used.
@@ -33,8 +37,8 @@ impl<'a> Names<'a> {
         (self.scope.finish(), self.facts.finish(), messages)
     }
 
-    pub fn known<'k>(&'k self, sources: &'k Sources) -> Known<'k> {
-        Known { sources, scope: &self.scope, facts: &self.facts }
+    pub fn known(&self) -> Known<'_> {
+        Known { sources: self.sources, scope: &self.scope, facts: &self.facts }
     }
 
     /// A top-level definition or `X = E` declares a name that the program has not declared.
@@ -67,7 +71,7 @@ impl<'a> Names<'a> {
 
     /// Brings each name into scope once, and returns the new variables.
     pub fn declare_all(&mut self, found: Vec<Introduced<'_>>) -> Vec<DeclarationId> {
-        let mut declared = Vec::new();
+        let (mut declared, mut values) = (Vec::new(), Vec::new());
         let mut ids = FxHashMap::default();
         for found in found {
             let (token, value) = (found.token, found.value);
@@ -83,15 +87,29 @@ impl<'a> Names<'a> {
             // Calls may come before the definition, so its signature is noted here.
             if let Some(value) = value {
                 self.facts.note_signature(id, value);
+                values.push((id, value));
             }
         }
+        values.into_iter().for_each(|(id, value)| self.note_sort(id, value));
         declared
+    }
+
+    /// Notes what can be seen of the value that a variable gets.
+    pub fn note_sort(&mut self, id: DeclarationId, value: &Phrase) {
+        if self.facts.sort(id).is_none()
+            && let Some(sort) = Sort::of(self.known(), value)
+        {
+            self.facts.note_sort(id, sort, value.span);
+        }
     }
 
     /// Records what a use of `name` means, and gives that if the name can be used.
     pub fn resolve(&mut self, name: &Arc<str>, token: Span) -> Option<Meaning> {
         let (meaning, is_usable) = match self.scope.lookup(name) {
-            Lookup::Declared(id) => (Meaning::Declared(id), true),
+            Lookup::Declared(id) => {
+                self.uses.push((id, token));
+                (Meaning::Declared(id), true)
+            }
             Lookup::MissingImport(id, feature) => {
                 self.unknown.note_unsupported(name, feature, token);
                 (Meaning::Declared(id), true)
@@ -102,7 +120,7 @@ impl<'a> Names<'a> {
                 (Meaning::Unsupported { name: name.clone(), feature }, true)
             }
             Lookup::Undeclared(LibraryName::Unknown) => {
-                self.unknown.note_unknown(&self.scope, name, token);
+                self.unknown.note_unknown(self.sources, &self.scope, name, token);
                 (Meaning::Declared(self.unknown.intended(name)?), false)
             }
         };

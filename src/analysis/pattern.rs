@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::introduced::{Introduced, pattern_variables};
 use super::lint::distinct::repeated_features;
+use super::lint::lists;
 use super::names::Names;
 use super::resolution::{DeclarationId, Meaning};
 use super::{mistakes, order};
@@ -91,10 +92,14 @@ impl Pattern<'_, '_> {
             }
             PhraseKind::Binary { op: BinaryOp::Unify, left, right } => self.alias(left, right),
             _ => {
-                self.diagnostics.push(mistakes::not_a_pattern(phrase.span));
+                let as_list = lists::pattern_in_parentheses(self.names.known(), phrase);
+                self.diagnostics.push(as_list.unwrap_or_else(|| mistakes::not_a_pattern(phrase.span)));
                 // Declaring what it mentions keeps the clause's body free of further errors.
                 let reported = self.diagnostics.len();
                 self.subpatterns(operands(phrase));
+                if let PhraseKind::Parenthesized(body) = &phrase.kind {
+                    self.subpatterns(&body.phrases);
+                }
                 self.diagnostics.truncate(reported);
                 Matching::Anything
             }

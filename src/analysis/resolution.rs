@@ -106,6 +106,10 @@ impl Resolution {
         }
     }
 
+    pub(super) fn are_of_one_part(&self, one: DeclarationId, other: DeclarationId) -> bool {
+        self.parts.values().any(|part| part.contains(&one.0) && part.contains(&other.0))
+    }
+
     /// What a declaration part declares, in written order. The pattern of a loop's generator is one too.
     pub fn declared_by(&self, phrases: &[Phrase]) -> impl Iterator<Item = DeclarationId> {
         let ids = phrases.first().and_then(|phrase| self.parts.get(&phrase.span));

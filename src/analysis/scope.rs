@@ -43,6 +43,10 @@ impl<'a> Scope<'a> {
         self.resolution
     }
 
+    pub fn resolution(&self) -> &Resolution {
+        &self.resolution
+    }
+
     pub fn environment(&self) -> &Environment {
         &self.environment
     }

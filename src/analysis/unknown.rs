@@ -115,8 +115,15 @@ impl<'a> UnknownNames<'a> {
             .or_insert_with(|| mistakes::unsupported_name(name, feature, span));
     }
 
-    pub fn note_unknown(&mut self, scope: &Scope, name: &Arc<str>, span: Span) {
-        if self.unknown.contains_key(name) {
+    pub fn note_unknown(&mut self, sources: &Sources, scope: &Scope, name: &Arc<str>, span: Span) {
+        if let Some(UnknownName { message, .. }) = self.unknown.get_mut(name) {
+            // One fix mends every use.
+            if let Some(text) = message.edits.first().map(|edit| edit.text.clone())
+                && message.edits.len() < MAX_CANDIDATES
+                && sources.text(span) == &**name
+            {
+                *message = mem::replace(message, Diagnostic::error("")).replace(span, text);
+            }
             return;
         }
         if self.other_units.may_declare(name) {
@@ -129,7 +136,7 @@ impl<'a> UnknownNames<'a> {
         let earlier = scope.latest_declaration(name);
         let message = match earlier {
             Some(place) => out_of_scope(message, place),
-            None => self.advise(message, scope, name, span),
+            None => self.advise(message, sources, scope, name, span),
         };
         self.unknown.insert(name.clone(), UnknownName { span, message, may_come_later: earlier.is_none() });
     }
@@ -190,7 +197,16 @@ impl<'a> UnknownNames<'a> {
         messages
     }
 
-    fn advise(&self, message: Diagnostic, scope: &Scope, name: &str, span: Span) -> Diagnostic {
+    fn advise(
+        &self,
+        message: Diagnostic,
+        sources: &Sources,
+        scope: &Scope,
+        name: &str,
+        span: Span,
+    ) -> Diagnostic {
+        // In `!X`, the `!` stays.
+        let span = Span { start: span.end.saturating_sub(name.len() as u32).max(span.start), ..span };
         if matches!(name, "True" | "False" | "Nil" | "Unit") {
             let meant = name.to_lowercase();
             return message.hint(format!("Write `{meant}`, in lower case.")).replace(span, meant);
@@ -201,12 +217,52 @@ impl<'a> UnknownNames<'a> {
                 "Only Mozart's base environment is in scope. Put `{module}` after a functor's `import`{usage}."
             ));
         }
-        match self.near_name(scope, name) {
-            Some(near) => message.hint(format!("Did you mean `{near}`?")).replace(span, near),
-            None => message.hint(format!(
+        let before = sources.text(Span { start: 0, end: span.start, ..span });
+        let (field, modules) = self.as_field(scope, name);
+        let is_after =
+            |module: &&str| before.strip_suffix('.').is_some_and(|before| before.ends_with(module));
+        if modules.iter().any(is_after) {
+            return message
+                .hint(format!("A field starts with a small letter: `{field}`."))
+                .replace(span, field);
+        }
+        let is_callee = before.trim_end().ends_with('{');
+        let full: Vec<String> = modules.iter().map(|module| format!("{module}.{field}")).collect();
+        match (&full[..], self.near_name(scope, name)) {
+            ([only], _) if is_callee => {
+                message.hint(format!("The library has it in a module: write `{only}`.")).replace(span, only)
+            }
+            ([_, ..], _) if is_callee => {
+                message.hint(format!("The library has it in these modules: `{}`.", full.join("`, `")))
+            }
+            (_, Some(near)) => message.hint(format!("Did you mean `{near}`?")).replace(span, near),
+            ([_, ..], None) => message.hint(format!(
+                "Declare it first. If the library's is meant, write `{}`.",
+                full.join("` or `")
+            )),
+            ([], None) => message.hint(format!(
                 "Declare it first, as in `local {name} in ... end`. If an atom is meant, quote it: '{name}'."
             )),
         }
+    }
+
+    /// The field that `Take` or `ListTake` may stand for, and the modules in scope that have it. Lists come first
+    /// in any course, so `List` puts the others out of the question.
+    fn as_field(&self, scope: &Scope, name: &str) -> (String, Vec<&'static str>) {
+        let reading = |(start, letter): (usize, char)| {
+            let field = letter.to_lowercase().chain(name[start..].chars().skip(1)).collect::<String>();
+            let mut modules = (scope.environment().modules_with)(&field);
+            modules.retain(|it| {
+                (start == 0 || *it == &name[..start]) && scope.declared(it).is_none() && !scope.is_unknown(it)
+            });
+            let modules = if modules.contains(&"List") { vec!["List"] } else { modules };
+            (!modules.is_empty()).then_some((field, modules))
+        };
+        let starts = name.char_indices().filter(|(_, letter)| letter.is_uppercase());
+        starts
+            .take(if self.unknown.len() < MAX_SEARCHES { 4 } else { 0 })
+            .find_map(reading)
+            .unwrap_or_default()
     }
 
     fn near_name(&self, scope: &Scope, name: &str) -> Option<String> {

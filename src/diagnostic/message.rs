@@ -109,6 +109,25 @@ impl Diagnostic {
         self
     }
 
+    /// The same, if the place could be found.
+    pub fn replace_if(self, span: Option<Span>, text: &str) -> Self {
+        span.into_iter().fold(self, |message, span| message.replace(span, text))
+    }
+
+    pub fn insert_before(self, span: Span, text: impl Into<String>) -> Self {
+        self.replace(Span { end: span.start, ..span }, text)
+    }
+
+    pub fn insert_after(self, span: Span, text: impl Into<String>) -> Self {
+        self.replace(Span { start: span.end, ..span }, text)
+    }
+
+    /// Adds to the fix: these take the place of the brackets at the two ends of `span`.
+    pub fn rebracket(self, span: Span, open: &str, close: &str) -> Self {
+        self.replace(Span { end: span.start + 1, ..span }, open)
+            .replace(Span { start: span.end.saturating_sub(1), ..span }, close)
+    }
+
     /// Says which phase has found the fault, unless that is said already.
     pub fn found_in(mut self, phase: Phase) -> Self {
         self.phase.get_or_insert(phase);

@@ -40,6 +40,7 @@ pub fn environment() -> Environment {
             let (module, field) = field.map(|field| (name, field)).or_else(|| catalogue::alias(name))?;
             catalogue::arity(module, field)
         },
+        modules_with: catalogue::modules_with,
         import_for: |_| None,
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dashu_int::IBig;
 
-use super::tree::{BinaryOp, Export, Phrase, PhraseKind, UnaryOp};
+use super::tree::{Arm, BinaryOp, Body, Export, Phrase, PhraseKind, UnaryOp};
 use crate::diagnostic::Span;
 
 /// A value that is written in one token.
@@ -31,6 +31,13 @@ pub fn bare(mut phrase: &Phrase) -> &Phrase {
 pub fn variable_name(phrase: &Phrase) -> Option<&Arc<str>> {
     match &bare(phrase).kind {
         PhraseKind::Variable(name) | PhraseKind::Escaped(name) => Some(name),
+        _ => None,
+    }
+}
+
+pub fn atom(phrase: &Phrase) -> Option<&Arc<str>> {
+    match &bare(phrase).kind {
+        PhraseKind::Atom(text) => Some(text),
         _ => None,
     }
 }
@@ -130,6 +137,24 @@ pub fn operands(phrase: &Phrase) -> Vec<&Phrase> {
         PhraseKind::Binary { left, right, .. } => vec![left, right],
         PhraseKind::Fold { first, rest } => {
             [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// The bodies of which a conditional runs one, each with its test or pattern, or the only body of a block.
+pub fn branches(phrase: &Phrase) -> Vec<(Option<&Phrase>, &Body)> {
+    match &phrase.kind {
+        PhraseKind::Parenthesized(body)
+        | PhraseKind::Local(body)
+        | PhraseKind::Thread(body)
+        | PhraseKind::Lock { body, .. } => vec![(None, body)],
+        PhraseKind::Conditional { arms, otherwise } => {
+            let tested = arms.iter().flat_map(|arm| match arm {
+                Arm::If { condition, body } => vec![(Some(condition), body)],
+                Arm::Case { clauses, .. } => clauses.iter().map(|it| (Some(&it.pattern), &it.body)).collect(),
+            });
+            tested.chain(otherwise.as_deref().map(|body| (None, body))).collect()
         }
         _ => Vec::new(),
     }

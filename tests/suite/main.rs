@@ -1,5 +1,6 @@
 //! The tests that use ozflow from outside. They share one binary, because linking is slow.
 
+mod advice;
 mod brakes;
 mod command_line;
 mod compiler;

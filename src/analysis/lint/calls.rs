@@ -8,14 +8,50 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::shape::variable_name;
 use crate::syntax::tree::{Phrase, PhraseKind};
 
-/// Looks at the label of a record that is built.
-pub fn label(known: Known, label: &Phrase, span: Span) -> Option<Diagnostic> {
-    let name = variable_name(label)?;
-    known.signature(label).map(|_| {
-        Diagnostic::warning(format!("`{name}(...)` is a record, not a call"))
-            .label(span, "a procedure cannot be a label")
-            .hint(format!("A call is written `{{{name} ...}}`."))
-    })
+/// Looks at a record that is built, or that is called, as in `{Fact(N-1)}`.
+pub fn record(known: Known, record: &Phrase, is_callee: bool) -> Option<Diagnostic> {
+    let PhraseKind::Record { label, .. } = &record.kind else { return None };
+    let name = variable_name(label).filter(|_| is_callee || known.signature(label).is_some())?;
+    let message = Diagnostic::warning(format!("`{name}(...)` is a record, not a call"));
+    let message = match is_callee {
+        true => message
+            .label(record.span, "a name that touches a parenthesis is the label of a record")
+            .hint(format!("Put a space after `{name}`. Its arguments need no parentheses around them.")),
+        false => message
+            .label(record.span, "a procedure cannot be a label")
+            .hint(format!("A call is written `{{{name} ...}}`.")),
+    };
+    Some(record_to_call(message, record, !is_callee))
+}
+
+/// Offers `F A B` for `F(A B)`, in braces if it needs them.
+pub fn record_to_call(message: Diagnostic, record: &Phrase, needs_braces: bool) -> Diagnostic {
+    let PhraseKind::Record { label, fields, open: false } = &record.kind else { return message };
+    let open = Span { start: label.span.end, ..record.span };
+    match (&fields[..], needs_braces) {
+        _ if fields.iter().any(|field| field.feature.is_some()) => message,
+        ([_], false) => message.insert_before(open, " "),
+        (_, false) => message.rebracket(open, if fields.is_empty() { "" } else { " " }, ""),
+        (_, true) => message.insert_before(record.span, "{").rebracket(
+            open,
+            if fields.is_empty() { "" } else { " " },
+            "}",
+        ),
+    }
+}
+
+/// `{show 1}`, where the procedure is in scope under its proper name.
+pub fn miswritten_callee(known: Known, callee: &Phrase) -> Option<Diagnostic> {
+    let PhraseKind::Atom(atom) = &callee.kind else { return None };
+    let meant = capitalized(atom);
+    let (hint, meant) = match known.scope.is_unknown(&meant) {
+        false => (format!("Variables start with a capital letter: `{meant}`."), meant),
+        true if (known.scope.environment().arity)("List", Some(atom)).is_some() => {
+            (format!("The library has it in a module: write `List.{atom}`."), format!("List.{atom}"))
+        }
+        true => return None,
+    };
+    atom_as_callee(callee).map(|message| message.hint(hint).replace(callee.span, meant))
 }
 
 pub fn atom_as_callee(callee: &Phrase) -> Option<Diagnostic> {
@@ -31,7 +67,7 @@ pub fn atom_as_callee(callee: &Phrase) -> Option<Diagnostic> {
 pub fn arguments(
     known: Known,
     callee: &Phrase,
-    Signature { arity, definition }: Signature,
+    Signature { arity, definition, .. }: Signature,
     args: &[Phrase],
     takes_result: bool,
     span: Span,
@@ -45,6 +81,7 @@ pub fn arguments(
         Diagnostic::warning(format!("the result of `{name}` is dropped"))
             .label(span, "a function is called as a statement, which will raise an error")
             .hint("Use the result, or ignore it with `_ = ...`.")
+            .insert_before(span, "_ = ")
     } else if takes_result && args.len() == arity && is_function != Some(true) {
         Diagnostic::warning(format!("`{name}` has no result here"))
             .label(span, format!("a value is needed here, but this call already has {}", count(arity)))
@@ -53,10 +90,10 @@ pub fn arguments(
         let expected = arity.saturating_sub(usize::from(takes_result || is_function == Some(true)));
         let message = Diagnostic::warning(format!("`{name}` is called with the wrong number of arguments"))
             .label(span, format!("expected {}, found {}", count(expected), args.len()));
-        match missing_braces(known, args, expected)
-            .or_else(|| habits::miscounting(known.sources, args, expected))
+        match missing_braces(&message, known, args, expected)
+            .or_else(|| habits::miscounting(&message, known.sources, args, expected))
         {
-            Some(hint) => message.hint(hint),
+            Some(explained) => explained,
             None if definition.is_none() && !takes_result && args.len() + 1 == arity => message
                 .hint("If its last argument is a result, use the call's value, or ignore it with `_ = ...`."),
             None => message,
@@ -69,14 +106,21 @@ pub fn arguments(
 }
 
 /// The fix for `{Browse Double 4}`: a function among the arguments that could take the surplus.
-fn missing_braces(known: Known, args: &[Phrase], expected: usize) -> Option<String> {
+fn missing_braces(
+    message: &Diagnostic,
+    known: Known,
+    args: &[Phrase],
+    expected: usize,
+) -> Option<Diagnostic> {
     let surplus = args.len().checked_sub(expected).filter(|surplus| *surplus > 0)?;
     let takes_surplus =
         |call: &&[Phrase]| known.signature(&call[0]).is_some_and(|inner| inner.arity == surplus + 1);
     let call = args.windows(surplus + 1).find(takes_surplus)?;
-    let parts: Vec<&str> = call.iter().map(|part| known.sources.text(part.span)).collect();
-    let text = Some(parts.join(" ")).filter(|text| text.len() <= 60 && !text.contains('\n'));
-    Some(format!("Each call needs its own braces: `{{{}}}`.", text.unwrap_or(format!("{} ...", parts[0]))))
+    let span = call[0].span.to(call[surplus].span);
+    let text =
+        known.quote(span).map_or_else(|| format!("{} ...", known.sources.text(call[0].span)), String::from);
+    let message = message.clone().hint(format!("Each call needs its own braces: `{{{text}}}`."));
+    Some(message.insert_before(span, "{").insert_after(span, "}"))
 }
 
 fn count(arguments: usize) -> String {

@@ -10,11 +10,16 @@ use crate::syntax::tree::{Phrase, PhraseKind};
 pub fn call_in_parentheses(known: Known, phrase: &Phrase) -> Option<Diagnostic> {
     let PhraseKind::Parenthesized(body) = &phrase.kind else { return None };
     let ([], [callee, _, ..]) = (&body.declarations[..], &body.phrases[..]) else { return None };
-    (variable_name(callee).is_some() || known.signature(callee).is_some()).then(|| {
-        Diagnostic::error("a call is written in braces")
-            .label(phrase.span, "parentheses only group")
-            .hint(format!("Write `{{{} ...}}`.", known.sources.text(callee.span)))
-    })
+    let is_procedure = known.signature(callee).is_some();
+    let name = known.sources.text(callee.span);
+    let message =
+        Diagnostic::error("a call is written in braces").label(phrase.span, "parentheses only group");
+    match is_procedure {
+        true => Some(message.hint(format!("Write `{{{name} ...}}`.")).rebracket(phrase.span, "{", "}")),
+        false => variable_name(callee).map(|_| {
+            message.hint(format!("Write `{{{name} ...}}`. If a list is meant, write `[{name} ...]`."))
+        }),
+    }
 }
 
 /// A top-level `[A B] = ..` in which these names are new.
@@ -58,9 +63,11 @@ impl StrayValues {
     /// Notes a line that [`hash_comment`] found, and gives its message.
     pub fn note_comment(&mut self, line: Span) -> Diagnostic {
         self.comment = Some(line);
+        let sign = Span { end: line.start + 1, ..line };
         Diagnostic::error("`#` does not start a comment")
-            .label(Span { end: line.start + 1, ..line }, "")
+            .label(sign, "")
             .hint("A comment starts with `%`.")
+            .replace(sign, "%")
     }
 
     pub fn is_in_comment(&self, span: Span) -> bool {

@@ -39,11 +39,12 @@ pub fn bound_again(
     )
 }
 
-pub fn condition(condition: &Phrase) -> Option<Diagnostic> {
-    equation(condition).map(|_| {
+pub fn condition(known: Known, condition: &Phrase) -> Option<Diagnostic> {
+    equation(condition).map(|(left, right)| {
         Diagnostic::warning("`=` is used as a test")
             .label(condition.span, "this binds the two sides instead of comparing them")
             .hint("To compare, write `==`.")
+            .replace_if(known.operator(left, "=", right), "==")
     })
 }
 
@@ -74,5 +75,8 @@ pub fn arithmetic(
         }
         _ => return None,
     };
-    Some(Diagnostic::warning(title).label(span, "this will raise a type error").hint(hint))
+    let are_integers = operands.iter().all(|operand| matches!(operand, Some(Constant::Int(_))));
+    let gap = left.filter(|_| are_integers).and_then(|left| known.between(left.span, right.span));
+    let message = Diagnostic::warning(title).label(span, "this will raise a type error").hint(hint);
+    Some(message.replace_if(gap.filter(|(_, text)| text.trim() == "/").map(|(gap, _)| gap), " div "))
 }

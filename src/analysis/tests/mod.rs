@@ -23,6 +23,7 @@ const NAMES: &[&str] = &[
 
 pub const LIBRARY: Environment = Environment {
     import_for: |_| None,
+    modules_with: |_| Vec::new(),
     lookup: |name| match name {
         "FD" => LibraryName::Unsupported("constraints"),
         "QTk" => LibraryName::Unsupported("Tk and QTk"),

@@ -1,5 +1,6 @@
 //! The walk through the forms that declare names: procedures, classes, functors, loops and comprehensions.
 
+use std::sync::Arc;
 use std::{mem, slice};
 
 use super::Walk;
@@ -8,9 +9,10 @@ use super::place::Goal;
 use crate::analysis::heads::{self, Head};
 use crate::analysis::introduced::{pattern_variables, private_names};
 use crate::analysis::lint::distinct::{Key, repeats};
-use crate::analysis::lint::habits;
+use crate::analysis::lint::{habits, results, state};
 use crate::analysis::loop_features::{self, Features};
 use crate::analysis::mistakes::{self, Enclosing};
+use crate::analysis::sorts::Members;
 use crate::analysis::{limits, pattern};
 use crate::diagnostic::Span;
 use crate::syntax::shape::{bare, constant, exported_feature};
@@ -25,8 +27,14 @@ impl Walk<'_> {
             let Head { patterns, has_result, is_lazy } =
                 heads::procedure(procedure, &mut this.names, &mut this.diagnostics);
             for &(position, _) in &patterns {
-                this.atom_parameters.note_parameter(this.sources, procedure, position);
+                this.watch.lower_case.note_parameter(this.sources, procedure, position, span);
             }
+            this.watch.usage.note_parameters(
+                this.names.known(),
+                (procedure.head_span, span),
+                procedure.params.iter(),
+            );
+            let (first_use, first_message) = (this.names.uses.len(), this.diagnostics.len());
             if is_lazy {
                 this.names.facts.enter_region();
             }
@@ -41,7 +49,28 @@ impl Walk<'_> {
                 }
                 this.within(enclosing, |this, goal| this.body(&procedure.body, goal));
             });
+            if procedure.is_function {
+                return this.watch.results.note_function(this.names.known(), procedure, span);
+            }
+            results::offer_function(
+                this.names.known(),
+                procedure,
+                span,
+                &mut this.diagnostics[first_message..],
+            );
+            this.check_results(
+                procedure.head_span,
+                procedure.params.iter().collect(),
+                &procedure.body,
+                first_use,
+            );
         });
+    }
+
+    /// Looks for a result that is forgotten in a body, whose walk began at this use of a name.
+    fn check_results(&mut self, head: Span, params: Vec<&Phrase>, body: &Body, first_use: usize) {
+        let (known, uses) = (self.names.known(), &self.names.uses[first_use..]);
+        self.diagnostics.extend(self.watch.usage.forgotten_result(known, (head, &params), body, uses));
     }
 
     /// Runs `visit` for the body of a procedure or method, with the goal of that body.
@@ -59,13 +88,13 @@ impl Walk<'_> {
             members.iter().flat_map(|member| &member.value).for_each(|value| self.value(value));
         }
         self.member_names("method", class.methods.iter().map(|method| &method.label));
-        let atoms = class.attributes.iter().filter_map(|member| match &member.name.kind {
-            PhraseKind::Atom(name) => Some(name.clone()),
-            _ => None,
-        });
-        let outer = mem::replace(&mut self.place.attributes, atoms.collect());
-        class.methods.iter().for_each(|method| self.branch(|this| this.method(method)));
-        self.place.attributes = outer;
+        let members = Arc::new(Members::of(self.known(), class));
+        let outer = self.place.class.replace(members.clone());
+        for method in &class.methods {
+            self.report(state::getter(self.known(), &members, method));
+            self.branch(|this| this.method(method));
+        }
+        self.place.class = outer;
     }
 
     fn member_names<'p>(&mut self, what: &str, names: impl Iterator<Item = &'p Phrase>) {
@@ -79,6 +108,8 @@ impl Walk<'_> {
 
     fn method(&mut self, method: &Method) {
         let result = heads::method(method, &mut self.names, &mut self.diagnostics);
+        let (params, first_use) = (method.params.iter().map(|param| &param.target), self.names.uses.len());
+        self.watch.usage.note_parameters(self.names.known(), (method.head_span, method.span), params.clone());
         let was_in_method = mem::replace(&mut self.place.is_in_method, true);
         let enclosing = Enclosing { head: method.head_span, has_result: result.is_some(), is_method: true };
         self.within(enclosing, |this, goal| {
@@ -92,6 +123,7 @@ impl Walk<'_> {
             this.branch_body(&method.body, goal);
         });
         self.place.is_in_method = was_in_method;
+        self.check_results(method.head_span, params.collect(), &method.body, first_use);
     }
 
     pub(super) fn functor(&mut self, functor: &Functor) {
@@ -122,7 +154,7 @@ impl Walk<'_> {
         let features = self.loop_features(heads, goal, span);
         let iterators: Vec<_> = heads.iter().filter_map(LoopHead::iterator).collect();
         for &(pattern, generator) in &iterators {
-            self.report(habits::loop_variable(pattern));
+            self.watch.lower_case.note_loop_variable(pattern, span);
             self.value(generator.start());
             if let Generator::Range { to, step, .. } = generator {
                 [to].into_iter().chain(step.as_deref()).for_each(|bound| self.value(bound));
@@ -208,7 +240,7 @@ impl Walk<'_> {
         self.diagnostics.extend(repeats("feature", keys));
         self.chain(tests, span, |this| {
             this.branch(|this| {
-                levels.iter().for_each(|level| this.level(level));
+                levels.iter().for_each(|level| this.level(level, span));
                 body.iter().for_each(|body| this.branch_body(body, Goal::Effect));
                 for output in outputs {
                     this.branch(|this| {
@@ -221,7 +253,7 @@ impl Walk<'_> {
     }
 
     /// Visits a level, whose names stay in the caller's scope.
-    fn level(&mut self, level: &Level) {
+    fn level(&mut self, level: &Level, scope: Span) {
         let unknown = level.flags.iter().filter(|flag| &*flag.text != "lazy");
         self.diagnostics.extend(unknown.map(mistakes::unknown_level_flag));
         let flags = level.flags.iter().map(|flag| (Key::Atom(flag.text.clone()), flag.span));
@@ -234,7 +266,7 @@ impl Walk<'_> {
             level.draws.iter().partition(|draw| matches!(draw.generator, Generator::List(_)));
         computed.into_iter().for_each(|draw| self.declare_element(&draw.pattern));
         for Draw { pattern, generator, .. } in &level.draws {
-            self.report(habits::loop_variable(pattern));
+            self.watch.lower_case.note_loop_variable(pattern, scope);
             match generator {
                 Generator::Range { to, .. } => {
                     self.report(habits::endless_range(pattern, to));

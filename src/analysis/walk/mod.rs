@@ -9,14 +9,17 @@ mod binders;
 mod phrases;
 mod place;
 
+use std::mem;
+
 use self::place::{Goal, Place};
 use super::environment::Options;
 use super::facts::Fact;
 use super::introduced::{introduced, pattern_variables};
 use super::known::Known;
 use super::layout::Layout;
-use super::lint::habits::AtomParameters;
 use super::lint::misread::{self, StrayValues};
+use super::lint::watch::Watch;
+use super::lint::{lists, state};
 use super::names::Names;
 use super::resolution::{DeclarationId, Resolution};
 use super::{functional, limits, mistakes};
@@ -29,7 +32,7 @@ pub struct Walk<'a> {
     options: Options,
     place: Place,
     names: Names<'a>,
-    atom_parameters: AtomParameters,
+    watch: Watch,
     stray_values: StrayValues,
     diagnostics: Vec<Diagnostic>,
 }
@@ -45,8 +48,8 @@ pub struct Walked<'t> {
 
 impl<'a> Walk<'a> {
     pub fn new(sources: &'a Sources, options: Options, names: Names<'a>) -> Self {
-        let (place, atom_parameters, stray_values, diagnostics) = Default::default();
-        Self { sources, options, place, names, atom_parameters, stray_values, diagnostics }
+        let (place, watch, stray_values, diagnostics) = Default::default();
+        Self { sources, options, place, names, watch, stray_values, diagnostics }
     }
 
     pub fn unit(mut self, unit: &Unit) -> Walked<'_> {
@@ -62,18 +65,23 @@ impl<'a> Walk<'a> {
             self.report(mistakes::not_a_module(unit.span));
             Layout::default()
         });
+        self.place.block = unit.span;
         self.run_declarations(layout.declarations);
-        self.statements(layout.statements);
+        for statement in layout.statements {
+            self.place.declaring = Some(statement.span);
+            self.phrase(statement, Goal::Effect);
+        }
         if let Some(value) = layout.value {
             self.phrase(value, if layout.value_name().is_some() { Goal::Effect } else { Goal::VISIBLE });
         }
 
-        let Self { options, names, atom_parameters, mut diagnostics, .. } = self;
+        let Self { options, names, watch, mut diagnostics, .. } = self;
+        watch.finish(names.known(), &names.uses, unit.span, &mut diagnostics);
         let (resolution, facts, unknown) = names.finish();
         if options.functional {
             diagnostics.extend(functional::check(unit, &resolution, &globals, layout.value.is_some()));
         }
-        diagnostics.extend(unknown.into_iter().chain(atom_parameters.finish()));
+        diagnostics.extend(unknown);
         Walked { diagnostics, resolution, globals, layout, facts }
     }
 
@@ -87,7 +95,25 @@ impl<'a> Walk<'a> {
     }
 
     fn known(&self) -> Known<'_> {
-        self.names.known(self.sources)
+        self.names.known()
+    }
+
+    /// Shows a phrase to the lints before it is walked. Says whether they refuse it as a whole.
+    fn inspect(&mut self, phrase: &Phrase, goal: Goal) -> bool {
+        let (known, class) = (self.names.known(), self.place.class.as_deref());
+        let mut messages = self.watch.phrase(known, class, phrase);
+        let is_explained = self.diagnostics.last().and_then(Diagnostic::span) == Some(phrase.span);
+        let sent =
+            state::method_after_dot(known, class, phrase, goal.wants_value()).filter(|_| !is_explained);
+        let (message, object) = sent.unzip();
+        messages.extend(message);
+        messages.extend(
+            lists::in_parentheses(known, phrase).or_else(|| misread::call_in_parentheses(known, phrase)),
+        );
+        let is_refused = messages.iter().any(Diagnostic::is_error);
+        self.diagnostics.extend(messages.into_iter().filter(|it| it.is_error() || !self.place.is_tried));
+        object.into_iter().filter(|_| is_refused).for_each(|object| self.value(object));
+        is_refused
     }
 
     /// Reports a message, if there is one, and says whether there was.
@@ -128,8 +154,19 @@ impl<'a> Walk<'a> {
     /// Visits the statements of a declaration part whose names are in scope.
     fn run_declarations(&mut self, phrases: &[Phrase]) {
         for phrase in phrases {
+            self.place.declaring = Some(phrase.span);
             match &phrase.kind {
-                PhraseKind::Variable(_) | PhraseKind::Wildcard => {}
+                PhraseKind::Variable(_) => {
+                    self.watch.usage.note_declaration(self.names.known(), phrase, self.place.block)
+                }
+                PhraseKind::Wildcard => {}
+                PhraseKind::Atom(word) if &**word != "return" => {
+                    self.watch.lower_case.note_name(
+                        phrase,
+                        "only a variable can be declared",
+                        Some(self.place.block),
+                    );
+                }
                 PhraseKind::Parenthesized(body) | PhraseKind::Local(body) => self.scoped(|this| {
                     this.declaration_part(&body.declarations);
                     this.run_declarations(&body.phrases);
@@ -145,11 +182,13 @@ impl<'a> Walk<'a> {
 
     /// `D in S`, where the last phrase of `S` serves the goal.
     fn body(&mut self, body: &Body, goal: Goal) {
+        let outer = mem::replace(&mut self.place.block, body.span);
         self.scoped(|this| {
             if let Some(last) = this.all_but_last(body) {
                 this.phrase(last, goal);
             }
         });
+        self.place.block = outer;
     }
 
     /// A body that may or may not be run.

@@ -1,12 +1,12 @@
 //! The walk through statements and expressions, which tells the one from the other.
 
-use std::slice;
 use std::sync::Arc;
+use std::{mem, slice};
 
 use super::Walk;
 use super::place::Goal;
 use crate::analysis::limits::{self, MAX_NESTED_CONDITIONS};
-use crate::analysis::lint::{calls, habits, misread, values};
+use crate::analysis::lint::{calls, clauses, habits, lists, misread, state, values};
 use crate::analysis::resolution::Meaning;
 use crate::analysis::{mistakes, order, pattern};
 use crate::diagnostic::Span;
@@ -30,10 +30,9 @@ impl Walk<'_> {
         let phrase = bare(phrase);
         let span = phrase.span;
         match &phrase.kind {
+            _ if self.inspect(phrase, goal) => {}
             PhraseKind::Skip => self.expect_statement(goal, span, "`skip` is a statement"),
             PhraseKind::Fail => {}
-            PhraseKind::Parenthesized(_)
-                if self.report(misread::call_in_parentheses(self.known(), phrase)) => {}
             PhraseKind::Parenthesized(body) | PhraseKind::Local(body) => self.body(body, goal),
             PhraseKind::Call { callee, args } => self.call(callee, args, goal, span),
             PhraseKind::Conditional { arms, otherwise } => {
@@ -120,7 +119,7 @@ impl Walk<'_> {
 
     /// Visits an expression that is about to be tested.
     pub(super) fn condition(&mut self, phrase: &Phrase) {
-        self.report(values::condition(phrase));
+        self.report(values::condition(self.known(), phrase));
         self.value(phrase);
     }
 
@@ -132,14 +131,18 @@ impl Walk<'_> {
             PhraseKind::Variable(name) | PhraseKind::Escaped(name) => {
                 Some(Operand::Name(name, self.names.resolve(name, span)))
             }
-            PhraseKind::Wildcard | PhraseKind::Atom(_) | PhraseKind::Int(_) => Some(Operand::Other),
+            PhraseKind::Atom(name) => {
+                self.watch.lower_case.note_mention(name, span);
+                Some(Operand::Other)
+            }
+            PhraseKind::Wildcard | PhraseKind::Int(_) => Some(Operand::Other),
             PhraseKind::SelfObject => {
                 self.expect_method("`self`", span);
                 Some(Operand::Other)
             }
             PhraseKind::Dollar => Some(self.marker(span)),
             PhraseKind::Record { label, fields, open: false } if fields.is_empty() => {
-                self.check_label(label, span);
+                self.check_record(phrase);
                 self.leaf(label)
             }
             _ => constant(phrase).map(|_| Operand::Other),
@@ -162,6 +165,7 @@ impl Walk<'_> {
     /// Reports it if a phrase that is a statement was expected to have a value.
     pub(super) fn expect_statement(&mut self, goal: Goal, span: Span, reason: &str) {
         if goal.wants_value() {
+            self.watch.results.note_statement(span);
             let function = self.place.enclosing.filter(|_| goal.is_result());
             self.report(mistakes::missing_value(span, reason, function.map(|function| function.head)));
         }
@@ -186,8 +190,9 @@ impl Walk<'_> {
 
     fn definition_name(&mut self, definition: &Phrase, goal: Goal) {
         let Some(name) = defined_name(definition) else { return self.expect_expression(goal, definition) };
-        if let PhraseKind::Atom(text) = &name.kind {
-            self.report(mistakes::lower_case_definition(text, name.span));
+        if let PhraseKind::Atom(_) = &name.kind {
+            let title = "a definition needs a variable as its name";
+            self.watch.lower_case.note_name(name, title, self.place.scope_of(definition.span));
         } else if goal.wants_value() {
             let reason = "a definition with a name is a statement; with `$` it has a value";
             self.expect_statement(goal, name.span, reason);
@@ -201,11 +206,12 @@ impl Walk<'_> {
     fn equation(&mut self, left: &Phrase, right: &Phrase, goal: Goal, span: Span) {
         let (first, second) = order::equation_sides(left, right);
         if goal.is_visible() {
+            self.report(state::cell_binding(self.known(), left, right, span));
             self.phrase(first, goal);
             return self.phrase(second, goal);
         }
-        if goal == Goal::Effect && self.place.is_in_method {
-            self.report(habits::attribute_binding(self.sources, &self.place.attributes, left, right, span));
+        if goal == Goal::Effect && !self.place.is_tried {
+            self.check_binding(left, right, span);
         }
         self.names.note_missing_in(left);
         let common = self.operand(first);
@@ -215,8 +221,21 @@ impl Walk<'_> {
         self.phrase(second, Goal::visible(matches!(common, Operand::Marker(call) if call.is_result())));
     }
 
+    /// Looks at the statement `Left = Right` for something on the left that is no variable to bind.
+    fn check_binding(&mut self, left: &Phrase, right: &Phrase, span: Span) {
+        let (known, class) = (self.names.known(), self.place.class.as_deref());
+        let as_attribute = class.and_then(|class| habits::attribute_binding(known, class, left, right, span));
+        match as_attribute.or_else(|| state::cell_binding(known, left, right, span)) {
+            Some(message) => self.diagnostics.push(message),
+            None => self.watch.lower_case.note_binding(known, left, right, self.place.scope_of(span)),
+        }
+    }
+
     /// Looks at `Target = Value`, or at a definition of `Target`.
     fn bind(&mut self, target: &Operand<'_>, value: &Phrase, span: Span) {
+        if let Operand::Name(_, Some(Meaning::Declared(id))) = target {
+            self.names.note_sort(*id, value);
+        }
         if let Operand::Name(name, meaning) = target
             && !self.report(values::computed_from_itself(name, value, span))
             && let Some(Meaning::Declared(id)) = meaning
@@ -267,7 +286,7 @@ impl Walk<'_> {
     }
 
     fn conditional(&mut self, arms: &[Arm], otherwise: Option<&Body>, goal: Goal) {
-        for arm in arms {
+        for (count, arm) in (1..).zip(arms) {
             match arm {
                 Arm::If { condition, body } => {
                     self.condition(condition);
@@ -275,7 +294,14 @@ impl Walk<'_> {
                 }
                 Arm::Case { subject, clauses } => {
                     self.value(subject);
-                    self.clauses(clauses, goal);
+                    let is_last = count == arms.len();
+                    self.report(clauses::unreachable(
+                        self.known(),
+                        Some(subject),
+                        clauses,
+                        otherwise.filter(|_| is_last),
+                    ));
+                    self.clauses(clauses, !is_last || otherwise.is_some(), goal);
                 }
             }
         }
@@ -284,9 +310,14 @@ impl Walk<'_> {
         }
     }
 
-    fn clauses(&mut self, clauses: &[Clause], goal: Goal) {
-        self.report(habits::unreachable_clause(self.known(), clauses));
-        for clause in clauses {
+    fn clauses(&mut self, clauses: &[Clause], has_else: bool, goal: Goal) {
+        for (count, clause) in (1..).zip(clauses) {
+            self.watch.usage.note_pattern(
+                self.names.known(),
+                &clause.pattern,
+                has_else || count < clauses.len(),
+            );
+            self.watch.lower_case.note_clause(self.sources, clause);
             self.branch(|this| {
                 pattern::in_clause(&clause.pattern, &mut this.names, &mut this.diagnostics);
                 if let Some(test) = clause.guard.as_ref().and_then(|guard| this.all_but_last(guard)) {
@@ -298,25 +329,41 @@ impl Walk<'_> {
     }
 
     fn try_catch(&mut self, body: &Body, clauses: &[Clause], cleanup: Option<&Body>, goal: Goal) {
+        let is_tried = self.place.is_tried || !clauses.is_empty();
+        let was_tried = mem::replace(&mut self.place.is_tried, is_tried);
         // The body's value is handed on only once it is whole.
         self.branch_body(body, if goal.wants_value() { Goal::HIDDEN } else { goal });
-        self.clauses(clauses, goal);
+        self.place.is_tried = was_tried;
+        self.report(clauses::unreachable(self.known(), None, clauses, None));
+        self.clauses(clauses, false, goal);
         if let Some(cleanup) = cleanup {
             self.body(cleanup, Goal::Effect);
         }
     }
 
     fn call(&mut self, callee: &Phrase, args: &[Phrase], goal: Goal, span: Span) {
+        self.report(calls::record(self.known(), callee, true));
         self.value(callee);
         let takes_result = !self.arguments(args, goal) && goal.wants_value();
         self.check_call(callee, args, takes_result, span);
     }
 
     fn check_call(&mut self, callee: &Phrase, args: &[Phrase], takes_result: bool, span: Span) {
-        self.report(calls::atom_as_callee(callee));
+        let known = self.names.known();
+        self.watch.results.note_call(known, callee, args, takes_result, span);
+        if state::attribute(known, self.place.class.as_deref(), callee).is_none() {
+            let as_list = || {
+                lists::in_braces(known, callee, args, span).filter(|_| takes_result && !self.place.is_tried)
+            };
+            self.report(
+                calls::miswritten_callee(known, callee)
+                    .or_else(as_list)
+                    .or_else(|| calls::atom_as_callee(callee)),
+            );
+        }
         if let Some(signature) = self.known().signature(callee) {
             if let Some((head, _)) = signature.definition {
-                self.atom_parameters.note_call(head, args);
+                self.watch.lower_case.note_call(head, args);
             }
             self.report(calls::arguments(self.known(), callee, signature, args, takes_result, span));
         }
@@ -366,7 +413,7 @@ impl Walk<'_> {
             PhraseKind::Tuple(items) => self.parts(items, postponed),
             PhraseKind::Cons { items, tail } => self.parts(items.iter().chain([&**tail]), postponed),
             PhraseKind::Record { label, fields, open } => {
-                self.check_label(label, phrase.span);
+                self.check_record(phrase);
                 self.diagnostics.extend(pattern::label_and_features(label, fields, &mut self.names));
                 self.parts(fields.iter().map(|field| &field.value), postponed);
                 if *open && postponed.is_none() {
@@ -390,10 +437,10 @@ impl Walk<'_> {
         }
     }
 
-    /// Looks at the label of a record that is built, unless the record has just had a message.
-    fn check_label(&mut self, label: &Phrase, span: Span) {
-        if self.diagnostics.last().is_none_or(|last| last.span() != Some(span)) {
-            self.report(calls::label(self.known(), label, span));
+    /// Looks at a record that is built, unless it has just had a message.
+    fn check_record(&mut self, record: &Phrase) {
+        if self.diagnostics.last().is_none_or(|last| last.span() != Some(record.span)) {
+            self.report(calls::record(self.known(), record, false));
         }
     }
 }

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use crate::analysis::mistakes::Enclosing;
+use crate::analysis::sorts::Members;
 use crate::diagnostic::Span;
 
 /// What is wanted of a phrase.
@@ -52,10 +51,23 @@ pub struct Place {
     pub enclosing: Option<Enclosing>,
     /// Whether there is a `self`, which a procedure inside a method has too.
     pub is_in_method: bool,
-    /// The atoms that the enclosing class has as attributes.
-    pub attributes: FxHashSet<Arc<str>>,
+    /// The members of the class whose method this is.
+    pub class: Option<Arc<Members>>,
+    /// The innermost body, or the unit.
+    pub block: Span,
+    /// The phrase of a declaration part, or of the top level, that is being walked.
+    pub declaring: Option<Span>,
+    /// Whether a `catch` awaits what is raised here, so that it may be raised on purpose.
+    pub is_tried: bool,
     /// Each `$` of the enclosing calls that is still to come, the next one last, with its call's goal.
     pub markers: Vec<(Span, Goal)>,
     /// How many tests lie around it.
     pub chained_tests: usize,
+}
+
+impl Place {
+    /// Where the name would be visible that the phrase at `span` binds, if it stands where that declares it.
+    pub fn scope_of(&self, span: Span) -> Option<Span> {
+        (self.declaring == Some(span)).then_some(self.block)
+    }
 }

@@ -58,6 +58,12 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     MODULES.iter().map(|module| module.name).chain(aliases().map(|alias| alias.0))
 }
 
+/// The modules that have such a field.
+pub fn modules_with(field: &str) -> Vec<&'static str> {
+    let having = MODULES.iter().filter(|module| module.fields().any(|(name, _)| name == field));
+    having.map(|module| module.name).filter(|name| documentation(name).is_some()).collect()
+}
+
 /// The number of arguments, the result included, if the field is a procedure.
 pub fn arity(module_name: &str, field: &str) -> Option<usize> {
     module(module_name)?.fields().find(|(name, _)| *name == field)?.1

@@ -2,7 +2,7 @@
 //!
 //! A program can raise any record, so a shape that is not quite right is shown as it is.
 
-use super::explanation::{Cause, LISTS};
+use super::explanation::{Cause, NO_LIST};
 use super::scene::Scene;
 use super::values::{choices, counted, described, elements, plain, quoted, string, suggestion};
 use super::{clash, operands, widgets};
@@ -51,7 +51,7 @@ fn system(exception: Value, scene: Scene) -> Option<Cause> {
             return Some(Cause::new("the list is too short", "this asks for an element beyond its end"));
         }
         let ("eq", &[left, right]) = (reason.0, &reason.1[..]) else { return None };
-        return Some(clash::explain(left, right));
+        return Some(clash::explain(left, right, scene));
     }
     let ("error" | "system", &[content, _]) = (class, &fields[..]) else { return None };
     let explained = parts(content).and_then(|(group, fields)| {
@@ -109,7 +109,10 @@ fn kernel(kind: &str, fields: &[Value], scene: Scene) -> Option<Cause> {
                 [value] if *value == Value::NIL || value.is_cons() => {
                     Some("A list is too short, or two lists differ in length.")
                 }
-                _ => Some(LISTS),
+                [value] if procedure_arity(*value).is_some() => {
+                    Some("The arguments may be swapped: the list comes first, and the function after it.")
+                }
+                _ => Some(NO_LIST),
             };
             Cause::new(format!("{who} cannot work with these arguments"), label).hint_if(hint)
         }
@@ -123,6 +126,11 @@ fn kernel(kind: &str, fields: &[Value], scene: Scene) -> Option<Cause> {
                 _ if subject.is_cons() && scene.has_bar_in_brackets() => {
                     "`[H|T]` is a list of one list. For a head and a tail, write `H|T` without brackets."
                 }
+                _ if procedure_arity(subject).is_some() && scene.matches_lists() => {
+                    "A list is needed here. Are the arguments of the call swapped?"
+                }
+                _ if subject.is(Kind::Cell) => "A cell is not its content. Read that with `@`, as in `@C`.",
+                _ if !subject.is_cons() && scene.matches_lists() => NO_LIST,
                 _ => "Add a clause for such a value, or an `else`.",
             };
             Cause::new("no pattern matches", format!("nothing here matches {}", described(subject)))
@@ -204,7 +212,15 @@ fn missing_feature(subject: Value, feature: Value, scene: Scene) -> Cause {
     }
     let is_attribute =
         Instance::of(subject).zip(Feature::of(feature)).and_then(|(this, name)| this.attribute(name));
+    let is_method = Instance::of(subject)
+        .zip(Feature::of(feature))
+        .is_some_and(|(this, name)| this.class().names(Sort::Method).contains(&name));
     let hint = match is_attribute {
+        _ if is_method => Some(format!(
+            "That is a method, which `.` does not call. Send it as a message: `{{{0} {1}}}`, or for a\nresult `{{{0} {1}($)}}`.",
+            scene.selected_from().unwrap_or("Object"),
+            plain(feature)
+        )),
         Some(_) => Some("That is an attribute, which only a method can read, with `@`.".into()),
         None if subject.is_cons() => {
             Some("A list has only its head `.1` and its tail `.2`. For an element use `{Nth L N}`.".into())

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::explanation::Cause;
+use super::scene::Scene;
 use super::values::{described, quoted};
-use crate::store::{Equality, Feature, Value, equal};
+use crate::store::{Equality, Feature, Kind, Value, equal};
 
 /// The search gives up after this many pairs of parts.
 const MAX_PAIRS: usize = 4_000_000;
@@ -28,7 +29,7 @@ struct Parts {
     path: [Option<Step>; MAX_STEPS],
 }
 
-pub(super) fn explain(left: Value, right: Value) -> Cause {
+pub(super) fn explain(left: Value, right: Value, scene: Scene) -> Cause {
     let label = format!("{} cannot be made equal to {}", quoted(left), quoted(right));
     let cause = Cause::new("failed unification", label);
     let Some(Parts { left, right, path }) = find(left, right) else { return cause };
@@ -37,7 +38,17 @@ pub(super) fn explain(left: Value, right: Value) -> Cause {
     let cause =
         cause.note((!steps.is_empty()).then(|| format!("they clash at {}: {parts}", steps.join(" of "))));
     let is_number = |value: Value| value.is_int() || value.as_float().is_some();
+    let word = scene.bound_word().filter(|_| steps.is_empty());
+    let is_word =
+        |value: Value| value != Value::NIL && value.as_atom().is_some_and(|atom| Some(atom.text()) == word);
     match (left.as_boxed_record(), right.as_boxed_record()) {
+        _ if left.is(Kind::Cell) != right.is(Kind::Cell) => cause.hint(format!(
+            "`=` does not assign to a cell. To change its content write `{0} := ...`, and to read it `@{0}`.",
+            word.filter(|word| !word.is_empty() && left.is(Kind::Cell)).unwrap_or("C")
+        )),
+        _ if is_word(left) || is_word(right) => cause.hint(
+            "The left side is an atom. Variables start with a capital letter, and an attribute is\nassigned with `:=`.",
+        ),
         (Some((a, _)), Some((b, _))) if a.label() == b.label() => {
             cause.hint("Two records unify only if they have the same label and the same features.")
         }

@@ -1,6 +1,9 @@
 //! What there is to say about an exception.
 
 pub(super) const LISTS: &str = "A list is `nil`, or `Head|Tail` with a list as its tail, as in `[1 2 3]`.";
+/// For a value that is met on the way down a list.
+pub(super) const NO_LIST: &str = "A list is needed here. If this value is the end of one, that list lacks its final `nil`:\n\
+    `1|2|3` has to be `1|2|3|nil`, or `[1 2 3]`.";
 
 /// An exception in plain words.
 #[derive(Default)]

@@ -102,6 +102,9 @@ fn advice(operation: &str, args: &[Value], expected: &str, culprit: Value) -> Op
         _ if procedure_arity(culprit).is_some() => {
             "To use a function's result, call it in braces, as in `{F X}`."
         }
+        _ if wants_number && culprit != Value::NIL && culprit.as_atom().is_some() => {
+            "A word in lower case is an atom. A variable starts with a capital letter, and an attribute\nis read with `@`."
+        }
         ("+", _) if is_text(&culprit) => {
             "Join strings with `#` or `Append`. `StringToInt` reads a number from one."
         }

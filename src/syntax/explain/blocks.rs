@@ -93,7 +93,8 @@ fn missing_end(scene: &Scene, block: Block) -> Diagnostic {
         return Diagnostic::error(format!("`else {word}` needs one more `end` than `else{word}`"))
             .label(scene.span(inner - 1).to(scene.span(inner)), format!("this opens a new `{word}`"))
             .secondary(scene.span(block.opener), format!("so this `{keyword}` is left without its `end`"))
-            .hint(format!("Write `else{word}` as one word."));
+            .hint(format!("Write `else{word}` as one word."))
+            .replace(scene.span(inner - 1).to(scene.span(inner)), format!("else{word}"));
     }
     let error = Diagnostic::error(format!("this `{keyword}` has no `end`"))
         .label(scene.span(block.opener), "opened here");
@@ -125,7 +126,8 @@ fn extra_end(scene: &Scene) -> Diagnostic {
     match closed_early(scene, 0) {
         Some(block) => point_at_early_end(scene, error, block),
         None if scene.has_top_level_in() => {
-            error.note("Unlike `local`, `declare .. in` takes no `end`.").hint("Remove it.")
+            let error = error.note("Unlike `local`, `declare .. in` takes no `end`.").hint("Remove it.");
+            scene.respell(error, scene.at, "")
         }
         None => error.hint("Remove it."),
     }

@@ -31,16 +31,30 @@ pub fn bad_token(scene: &Scene) -> Option<Finding> {
                 .label(opening(first.len_utf8()), format!("this is {}", code_point(first)))
                 .note("Word processors, slides and PDF files put them in place of straight ones.")
                 .hint("Retype them: \"text\" for a string, 'text' for an atom.");
+            let error = match straightened(text) {
+                Some(straight) => error.replace(span, straight),
+                None => error,
+            };
             Finding::repaired(error, Repair::Replace(scene.at, Token::Atom))
         }
         Token::SignedExponent => {
+            let meant = text.replace('-', "~").replace('+', "");
             let error = Diagnostic::error("an exponent takes no `-` or `+`")
                 .label(span, "")
-                .hint(format!("Write `{}`.", text.replace('-', "~").replace('+', "")));
+                .hint(format!("Write `{meant}`."))
+                .replace(span, meant);
             Finding::repaired(error, Repair::Replace(scene.at, Token::Float))
         }
         Token::Stray => stray(scene, first),
         _ => return None,
+    })
+}
+
+/// Text in a pair of curly quotes, in the straight ones that they stand for.
+fn straightened(text: &str) -> Option<String> {
+    [(['“', '”', '„'], '"'), (['‘', '’', '‚'], '\'')].into_iter().find_map(|(curly, straight)| {
+        let inside = text.strip_prefix(curly)?.strip_suffix(curly)?;
+        (!inside.contains(straight)).then(|| format!("{straight}{inside}{straight}"))
     })
 }
 
@@ -51,6 +65,9 @@ fn stray(scene: &Scene, character: char) -> Finding {
             .label(scene.here(), format!("this is {code}"))
             .note("Such characters come with text pasted from web pages, slides and PDF files.")
             .hint("Replace each one with an ordinary space.");
+        let alike =
+            scene.indices(|token| token == Token::Stray).filter(|&at| scene.text(at) == scene.text(scene.at));
+        let error = alike.fold(error, |error, at| error.replace(scene.span(at), " "));
         return Finding::repaired(error, Repair::DropAll(scene.at));
     }
     let shown = if character.is_control() { code.clone() } else { format!("`{character}`") };
@@ -58,7 +75,8 @@ fn stray(scene: &Scene, character: char) -> Finding {
     match (character, look_alike(character)) {
         (_, Some(meant)) => error
             .label(scene.here(), format!("this is {code}"))
-            .hint(format!("Write `{meant}`, in plain ASCII.")),
+            .hint(format!("Write `{meant}`, in plain ASCII."))
+            .replace(scene.here(), meant),
         ('\\', _) => {
             error.label(scene.here(), "").hint("\"Not equal\" is `\\=`, and division is `/` or `div`.")
         }

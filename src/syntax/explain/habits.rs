@@ -7,9 +7,11 @@ use crate::syntax::token::{Token, is_keyword};
 
 pub fn slash_comment(scene: &Scene) -> Option<Finding> {
     scene.is(scene.at, Token::SlashComment).then(|| {
-        let error = prose::slash_comment(scene.here());
+        let mut error = prose::slash_comment(scene.here());
         // If it was a division, dropping the rest of the line would lose its closing brackets.
         let is_comment = scene.starts_line(scene.at) || !scene.text(scene.at).contains(['}', ')', ']']);
+        // After an operand it may be either.
+        error.edits.retain(|_| scene.starts_line(scene.at));
         Finding { error, repair: is_comment.then_some(Repair::Drop(scene.at)) }
     })
 }
@@ -37,7 +39,10 @@ pub fn construct(scene: &Scene) -> Option<Finding> {
             "Write `for I in 1..9 do` without brackets, or make the list with `{List.number 1 9 1}`.",
         ),
         "then" if scene.text(start) == "|" && scene.opener() == Some(Token::Case) => {
-            ("`|` does not separate clauses", start, "Write `[]` before each clause but the first.")
+            let error = Diagnostic::error("`|` does not separate clauses")
+                .label(scene.span(start), "")
+                .hint("Write `[]` before each clause but the first.");
+            return Some(error.replace(scene.span(start), "[]").into());
         }
         _ => return None,
     };
@@ -51,7 +56,8 @@ pub fn operator(scene: &Scene) -> Option<Finding> {
         let simple = matches!(scene.token(scene.at + 1), Some(Token::Int | Token::Float | Token::Variable));
         let error = Diagnostic::error("`-` needs a number on each side")
             .label(scene.here(), "nothing to subtract from")
-            .hint(format!("The minus sign of Oz is `~`: write `~{}`.", if simple { operand } else { "X" }));
+            .hint(format!("The minus sign of Oz is `~`: write `~{}`.", if simple { operand } else { "X" }))
+            .replace(scene.here(), "~");
         return Some(Finding::repaired(error, Repair::Replace(scene.at, Token::Tilde)));
     }
     let is_word = text.starts_with(char::is_alphabetic);
@@ -73,6 +79,17 @@ pub fn operator(scene: &Scene) -> Option<Finding> {
         _ => return None,
     };
     let error = Diagnostic::error(format!("`{}` is not an operator in Oz", text.trim_end()));
+    let spelling = match meant {
+        Some(Token::LessEqual) => "=<",
+        Some(Token::GreaterEqual) => ">=",
+        Some(Token::NotEqual) => "\\=",
+        Some(Token::Equal) => "==",
+        Some(Token::AndThen) => "andthen",
+        Some(Token::OrElse) => "orelse",
+        Some(Token::Then) if scene.expects("then") => "then",
+        _ => "",
+    };
+    let error = if spelling.is_empty() { error } else { scene.respell(error, scene.at, spelling) };
     let repair = meant.map(|token| Repair::Replace(scene.at, token));
     Some(Finding { error: error.label(scene.here(), "").hint(hint), repair })
 }
@@ -83,12 +100,20 @@ pub fn punctuation(scene: &Scene) -> Option<Finding> {
         Diagnostic::error("the empty list is written `nil`")
             .label(span, "write `nil` here")
             .note("`[]` only separates the clauses of `case` and `catch`.")
+            .replace(span, "nil")
     };
     let commas = |index| {
         let error = Diagnostic::error("items are separated by spaces, not commas")
             .label(scene.span(index), "")
             .hint("Leave the commas out, as in `[1 2 3]`, `point(x:1 y:2)` and `{Max A B}`.");
-        Finding::repaired(error, Repair::DropAll(index))
+        // In a class, another comma may call a method.
+        let has_methods = scene.indices(|token| token == Token::Meth).next().is_some();
+        let all = scene.indices(|token| token == Token::Separator || (token == Token::Comma && !has_methods));
+        let others = all.filter(|other| *other != index);
+        Finding::repaired(
+            others.chain([index]).fold(error, |error, at| scene.respell(error, at, "")),
+            Repair::DropAll(index),
+        )
     };
     Some(match scene.current()? {
         Token::Separator | Token::Comma => commas(at),
@@ -97,7 +122,7 @@ pub fn punctuation(scene: &Scene) -> Option<Finding> {
             let error = Diagnostic::error("the first clause takes no `[]`")
                 .label(scene.here(), "remove this")
                 .note("`[]` stands between clauses.");
-            Finding::repaired(error, Repair::Drop(at))
+            Finding::repaired(scene.respell(error, at, ""), Repair::Drop(at))
         }
         Token::Box if scene.expects_phrase() && is_used_as_value(scene) => {
             Finding::repaired(empty_list(scene.here()), Repair::Replace(at, Token::Atom))
@@ -108,7 +133,7 @@ pub fn punctuation(scene: &Scene) -> Option<Finding> {
                 let error = Diagnostic::error("no clause follows this `[]`")
                     .label(scene.span(at - 1), "remove this")
                     .note(format!("`[]` stands between clauses, and not before `{}`.", scene.text(at)));
-                return Some(Finding::repaired(error, Repair::Drop(at - 1)));
+                return Some(Finding::repaired(scene.respell(error, at - 1, ""), Repair::Drop(at - 1)));
             }
             Finding::repaired(empty_list(scene.span(at - 1)), Repair::Replace(at - 1, Token::Atom))
         }
@@ -119,7 +144,7 @@ pub fn punctuation(scene: &Scene) -> Option<Finding> {
             let error = Diagnostic::error("statements are not separated by `;`")
                 .label(scene.here(), "remove this")
                 .note("White space is enough. `;` belongs only in the head of a `for` loop.");
-            Finding::repaired(error, Repair::Drop(at))
+            Finding::repaired(scene.respell(error, at, ""), Repair::Drop(at))
         }
         _ if scene.previous() == Some(Token::Bang) => Diagnostic::error("`!` must stand before a variable")
             .label(scene.span(at - 1), "")
@@ -169,7 +194,8 @@ fn logical_word(scene: &Scene) -> Option<Finding> {
         if word == "not" { ("Write `{Not X}`.", Token::Tilde) } else { ("Write `orelse`.", Token::OrElse) };
     let error = Diagnostic::error(format!("`{word}` is not an operator in Oz"))
         .label(scene.span(index), "this opens a block of constraint programming")
-        .hint(hint);
+        .hint(hint)
+        .replace_if((word == "or").then(|| scene.span(index)), "orelse");
     Some(Finding::repaired(error, Repair::Replace(index, meant)))
 }
 
@@ -178,7 +204,8 @@ pub fn keyword_as_atom(scene: &Scene) -> Option<Finding> {
     let word = scene.text(index);
     let error = Diagnostic::error(format!("`{word}` is a keyword"))
         .label(scene.span(index), "it cannot be an atom as it stands")
-        .hint(format!("Quote it: `'{word}'`."));
+        .hint(format!("Quote it: `'{word}'`."))
+        .replace(scene.span(index), format!("'{word}'"));
     Some(Finding::repaired(error, Repair::Replace(index, Token::Atom)))
 }
 

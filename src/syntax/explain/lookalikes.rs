@@ -39,6 +39,9 @@ pub fn percent_as_remainder(scene: &Scene) -> Option<Finding> {
     let error = Diagnostic::error("`%` starts a comment")
         .label(percent, "the rest of this line is ignored")
         .hint("The remainder of a division is written `mod`, as in `N mod 2`.");
+    let is_apart =
+        scene.sources.text(Span { start: percent.start - 1, end: percent.end + 1, ..percent }) == " % ";
+    let error = error.replace(percent, if is_apart { "mod" } else { " mod " });
     Some(error.into())
 }
 
@@ -50,7 +53,8 @@ pub fn bare_fraction(scene: &Scene) -> Option<Finding> {
     (is_fraction && scene.expects_phrase()).then(|| {
         let error = Diagnostic::error("a float needs a digit before its point")
             .label(scene.here().to(scene.span(at + 1)), "")
-            .hint(format!("Write `0.{}`.", scene.text(at + 1)));
+            .hint(format!("Write `0.{}`.", scene.text(at + 1)))
+            .insert_before(scene.here(), "0");
         Finding::repaired(error, Repair::Drop(at))
     })
 }

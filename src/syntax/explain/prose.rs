@@ -22,31 +22,43 @@ pub fn prose(sources: &Sources, lexemes: &[Lexeme]) -> Diagnostic {
     } else {
         not_code("this dividing line is not Oz", first)
     };
-    match lines.next_back() {
-        Some(last) => error.secondary(last, "the text goes on to here"),
+    let others: Vec<Span> = lines.collect();
+    let error = match others.last() {
+        Some(last) => error.secondary(*last, "the text goes on to here"),
         None => error,
-    }
+    };
+    others.into_iter().fold(error, |error, line| {
+        let sign = ["//", "--", "#"].into_iter().find(|sign| sources.text(line).starts_with(sign));
+        match sign {
+            Some(sign) => error.replace(Span { end: line.start + sign.len() as u32, ..line }, "%"),
+            None => error.insert_before(line, "% "),
+        }
+    })
 }
 
 pub fn not_code(title: &str, line: Span) -> Diagnostic {
     Diagnostic::error(title)
         .label(line, "")
         .hint("Make it a comment: start it with `%`, or put it between `/*` and `*/`.")
+        .insert_before(line, "% ")
 }
 
 pub fn foreign_comment(sign: &str, span: Span) -> Diagnostic {
     Diagnostic::error(format!("`{sign}` does not start a comment"))
         .label(span, "")
         .hint("A comment starts with `%`.")
+        .replace(span, "%")
 }
 
 pub fn slash_comment(span: Span) -> Diagnostic {
     Diagnostic::error("`//` is not Oz")
         .label(span, "")
         .hint("A comment starts with `%`, and integer division is `div`.")
+        .replace(Span { end: span.start + 2, ..span }, "%")
 }
 
 pub fn misspelt_keyword(sources: &Sources, word: Span, keyword: &str) -> Diagnostic {
     Diagnostic::error(format!("`{}` is not a keyword", sources.text(word)))
         .label(word, format!("write `{keyword}` here"))
+        .replace(word, keyword)
 }

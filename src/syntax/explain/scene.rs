@@ -1,6 +1,6 @@
 //! The surroundings of a parse error: the tokens, their layout, and the blocks that they form.
 
-use crate::diagnostic::{Sources, Span};
+use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::syntax::parser::Stuck;
 use crate::syntax::token::{Lexeme, Token};
 
@@ -167,6 +167,24 @@ impl<'a> Scene<'a> {
     pub fn rest_of_line(&self, from: usize) -> impl Iterator<Item = (usize, Token)> {
         let tokens = self.lexemes.iter().map(|lexeme| lexeme.token).enumerate().skip(from);
         tokens.take_while(move |&(index, _)| self.same_line(index, from))
+    }
+
+    /// The indices of the unit's tokens that pass a test.
+    pub fn indices(&self, test: impl Fn(Token) -> bool) -> impl Iterator<Item = usize> {
+        (0..self.lexemes.len()).filter(move |&index| test(self.lexemes[index].token))
+    }
+
+    /// Offers a text in place of a token, with the spaces that keep it apart from its neighbours.
+    pub fn respell(&self, error: Diagnostic, index: usize, text: &str) -> Diagnostic {
+        let span = self.span(index);
+        let touches_left = index > 0 && self.span(index - 1).end == span.start;
+        let touches_right = self.token(index + 1).is_some() && self.span(index + 1).start == span.end;
+        let space = |is_needed| if is_needed { " " } else { "" };
+        let text = match text.starts_with(char::is_alphabetic) {
+            true => format!("{}{text}{}", space(touches_left), space(touches_right)),
+            false => format!("{text}{}", space(text.is_empty() && touches_left && touches_right)),
+        };
+        error.replace(span, text)
     }
 
     /// Whether the parser would have taken a token, named as in the grammar.

@@ -114,6 +114,14 @@ pub fn malformed_head(scene: &Scene) -> Option<Finding> {
         {
             Diagnostic::error("a label must touch its parenthesis")
                 .label(scene.span(open.opener - 1).to(scene.span(open.opener)), "remove the space")
+                .replace(
+                    Span {
+                        start: scene.span(open.opener - 1).end,
+                        end: scene.span(open.opener).start,
+                        ..scene.here()
+                    },
+                    "",
+                )
         }
         (Token::For, Token::End | Token::Then) if !open.divider.is_some_and(|at| scene.is(at, Token::Do)) => {
             Diagnostic::error("this `for` has no `do`")

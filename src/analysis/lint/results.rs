@@ -1,0 +1,173 @@
+//! A `fun` that was meant as a `proc`, and the reverse. Its body and its calls would each get a message.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::needs::{self, Need};
+use crate::analysis::facts::Signature;
+use crate::analysis::known::Known;
+use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::syntax::shape::{bare, branches, variable_name};
+use crate::syntax::tree::{BinaryOp, Body, Phrase, PhraseKind, Procedure};
+
+/// A function in which no branch ends in a plain value.
+struct Suspect {
+    keyword: Span,
+    head: Span,
+    name: String,
+    /// The last phrases that are sure to have no value.
+    statements: Vec<Span>,
+    /// The last phrases that call the function itself.
+    recursions: Vec<Span>,
+}
+
+/// Procedures are known by their heads.
+#[derive(Default)]
+pub struct Results {
+    /// The statements that stand where a value is wanted.
+    statements: FxHashSet<Span>,
+    suspects: Vec<Suspect>,
+    /// The calls that leave out the result.
+    dropped: FxHashMap<Span, Vec<Span>>,
+    /// The phrases that count on the result.
+    taken: FxHashMap<Span, Vec<Span>>,
+}
+
+impl Results {
+    pub fn note_statement(&mut self, span: Span) {
+        self.statements.insert(span);
+    }
+
+    pub fn note_call(
+        &mut self,
+        known: Known,
+        callee: &Phrase,
+        args: &[Phrase],
+        takes_result: bool,
+        span: Span,
+    ) {
+        for arg in args {
+            if let Some((head, true)) =
+                Signature::of(arg).or_else(|| known.signature(arg)).and_then(|it| it.definition)
+                && !is_loop(known, callee)
+            {
+                self.taken.entry(head).or_default().push(arg.span);
+            }
+        }
+        let Some(Signature { arity, definition, .. }) = known.signature(callee) else { return };
+        match definition {
+            Some((head, _)) if takes_result && args.len() + 1 == arity => {
+                self.taken.entry(head).or_default().push(span)
+            }
+            Some((head, true)) if args.len() + 1 == arity => self.dropped.entry(head).or_default().push(span),
+            Some((_, true)) => {}
+            _ if takes_result && args.len() == arity => self.note_statement(span),
+            _ => {}
+        }
+    }
+
+    /// Whether a call takes the last argument of this procedure as its result.
+    pub fn is_taken(&self, head: Span) -> bool {
+        self.taken.contains_key(&head)
+    }
+
+    /// Looks at a function whose body has been walked.
+    pub fn note_function(&mut self, known: Known, function: &Procedure, span: Span) {
+        let (mut statements, mut recursions) = (Vec::new(), Vec::new());
+        let name = variable_name(&function.name);
+        for last in last_phrases(&function.body) {
+            match &last.kind {
+                _ if self.statements.contains(&last.span) => statements.push(last.span),
+                PhraseKind::Call { callee, .. } if name.is_some() && variable_name(callee) == name => {
+                    recursions.push(last.span);
+                }
+                PhraseKind::Raise(_)
+                | PhraseKind::Binary {
+                    op: BinaryOp::Assign | BinaryOp::AssignAttribute | BinaryOp::Unify,
+                    ..
+                } => {}
+                _ => return,
+            }
+        }
+        let keyword = Span { end: span.start + "fun".len() as u32, ..span };
+        if function.flags.is_empty() && known.sources.text(keyword) == "fun" {
+            let name = name.map_or("this function".into(), |name| format!("`{name}`"));
+            self.suspects.push(Suspect { keyword, head: function.head_span, name, statements, recursions });
+        }
+    }
+
+    /// Puts one message for each such function in place of those about its parts.
+    pub fn finish(self, diagnostics: &mut Vec<Diagnostic>) {
+        let errors: FxHashSet<Span> =
+            diagnostics.iter().filter(|it| it.is_error()).filter_map(Diagnostic::span).collect();
+        let (mut explained, mut messages) = (FxHashSet::default(), Vec::new());
+        for Suspect { keyword, head, name, statements, recursions } in self.suspects {
+            let is_wanted =
+                self.taken.get(&head).is_some_and(|all| all.iter().any(|it| !recursions.contains(it)));
+            let dropped = self.dropped.get(&head).filter(|_| !is_wanted).map_or(&[][..], Vec::as_slice);
+            if statements.is_empty() && dropped.is_empty() {
+                continue;
+            }
+            let parts = || statements.iter().chain(dropped).copied();
+            let severity =
+                if parts().any(|part| errors.contains(&part)) { Severity::Error } else { Severity::Warning };
+            let title = if statements.is_empty() { "is called as a procedure" } else { "gives no result" };
+            let mut message = Diagnostic::new(severity, format!("{name} {title}"))
+                .label(keyword, "a function has to give a result");
+            if let Some(last) = statements.first() {
+                message = message.secondary(*last, "it ends in this, which has no value");
+            }
+            if let Some(call) = dropped.first() {
+                message = message.secondary(*call, "this call takes no result");
+            }
+            messages.push(match is_wanted {
+                true => {
+                    message.hint("End the body with its result. If there is none, define it with `proc`.")
+                }
+                false => message.hint("Define it with `proc`.").replace(keyword, "proc"),
+            });
+            explained.extend(parts());
+        }
+        diagnostics.retain(|it| it.span().is_none_or(|span| !explained.contains(&span)));
+        diagnostics.append(&mut messages);
+    }
+}
+
+/// Whether the callee is one of the library's that call a procedure for each element.
+fn is_loop(known: Known, callee: &Phrase) -> bool {
+    known
+        .library_name(callee)
+        .is_some_and(|(name, field)| field.unwrap_or(name).to_lowercase().starts_with("for"))
+}
+
+/// Offers `fun` for a `proc` in which every branch ends in a value that `diagnostics` complain of, or in a call.
+pub fn offer_function(known: Known, procedure: &Procedure, span: Span, diagnostics: &mut [Diagnostic]) {
+    let Some(first) = diagnostics.iter().position(Diagnostic::is_error) else { return };
+    let unused: FxHashSet<Span> =
+        diagnostics.iter().filter(|it| it.is_error()).filter_map(Diagnostic::span).collect();
+    let last = last_phrases(&procedure.body);
+    let has_value = |last: &&Phrase| match &last.kind {
+        PhraseKind::Call { callee, .. } => needs::parameters(known, callee) != [Need::Shown],
+        _ => unused.contains(&last.span),
+    };
+    let keyword = Span { end: span.start + "proc".len() as u32, ..span };
+    let message = &mut diagnostics[first];
+    if last.iter().all(has_value)
+        && last.iter().any(|last| Some(last.span) == message.span())
+        && message.labels.iter().any(|label| label.span == procedure.head_span)
+    {
+        *message = message.clone().replace(keyword, "fun");
+    }
+}
+
+/// The phrases that a body may end in.
+fn last_phrases(body: &Body) -> Vec<&Phrase> {
+    let (mut found, mut pending) = (Vec::new(), vec![body]);
+    while let Some(body) = pending.pop() {
+        let Some(last) = body.phrases.last().map(bare) else { continue };
+        match branches(last) {
+            inner if inner.is_empty() => found.push(last),
+            inner => pending.extend(inner.into_iter().rev().map(|(_, body)| body)),
+        }
+    }
+    found
+}
