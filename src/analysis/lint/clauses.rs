@@ -8,7 +8,7 @@ use super::distinct::Key;
 use crate::analysis::introduced::{Introduced, pattern_variables};
 use crate::analysis::known::Known;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::shape::{Constant, bare, constant, equation, variable_name};
+use crate::syntax::shape::{Constant, bare, constant, equation, variable_name, visit_pattern};
 use crate::syntax::tree::{Body, Clause, Field, Phrase, PhraseKind};
 
 /// A clause is compared with this many before it, so that a huge `case` takes linear time.
@@ -146,6 +146,10 @@ pub fn unreachable(
     hidden.retain(|it| repeated.iter().all(|other| other.name != it.name));
     hidden.retain(|_| is_same || variable_name(pattern).is_some());
     miswritten_constant(pattern, place).or_else(|| meant_to_compare(known, &hidden, place)).or_else(|| {
+        // With a value that is written out, only one clause is ever meant to be reached.
+        if subject.is_some_and(is_written_out) {
+            return None;
+        }
         let named = |span, other: &str| known.quote(span).map_or(other.into(), |text| format!("`{text}`"));
         let message = Diagnostic::warning(format!("{} is never reached", named(place, "this clause")))
             .label(place, "no value is left for this clause")
@@ -168,6 +172,16 @@ pub fn unreachable(
             _ => moved_up(known, message, &clauses[first..=dead]),
         })
     })
+}
+
+fn is_written_out(subject: &Phrase) -> bool {
+    let mut is_literal = true;
+    visit_pattern(subject, &mut |part| {
+        use PhraseKind::{Cons, List, Record, String, Tuple};
+        is_literal &= constant(part).is_some()
+            || matches!(part.kind, String(_) | List(_) | Cons { .. } | Tuple(_) | Record { .. });
+    });
+    is_literal
 }
 
 /// `Nil` or `True` as a pattern.

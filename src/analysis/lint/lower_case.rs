@@ -88,11 +88,13 @@ impl LowerCase {
         self.targets.insert(bare(left).span);
         let is_other_value = constant(right).is_some_and(|value| Some(value) != constant(left))
             || Sort::of(known, right).is_some()
-            || matches!(&bare(right).kind, PhraseKind::Tuple(_) | PhraseKind::Record { .. });
+            || matches!(&bare(right).kind, PhraseKind::Tuple(_))
+            || matches!(&bare(right).kind, PhraseKind::Record { fields, .. } if !fields.is_empty());
         let evidence = match bare(right).kind {
             _ if is_other_value => Evidence::None,
-            PhraseKind::Call { .. } => Evidence::LaterUse,
-            _ => return,
+            _ if constant(right).is_some() => return,
+            PhraseKind::Variable(_) | PhraseKind::Wildcard | PhraseKind::Dollar => return,
+            _ => Evidence::LaterUse,
         };
         let message = Diagnostic::warning(format!("`{name}` is an atom, not a variable"))
             .label(left.span, "an atom is a constant, and cannot be given a value");

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::needs::{self, Need};
 use crate::analysis::facts::Signature;
 use crate::analysis::known::Known;
+use crate::analysis::sorts::Sort;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::syntax::shape::{bare, branches, variable_name};
 use crate::syntax::tree::{BinaryOp, Body, Phrase, PhraseKind, Procedure};
@@ -52,6 +53,13 @@ impl Results {
             {
                 self.taken.entry(head).or_default().push(arg.span);
             }
+        }
+        let is_object = || {
+            matches!(callee.kind, PhraseKind::SelfObject)
+                || matches!(Sort::of(known, callee), Some(Sort::Object(_)))
+        };
+        if takes_result && args.len() == 1 && is_object() {
+            self.note_statement(span);
         }
         let Some(Signature { arity, definition, .. }) = known.signature(callee) else { return };
         match definition {

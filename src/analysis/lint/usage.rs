@@ -16,6 +16,8 @@ use crate::syntax::tree::{Arm, Body, Phrase, PhraseKind};
 
 /// No more than this many parameters of a procedure, or unbound variables of a unit, are looked into.
 const MAX_SUSPECTS: usize = 20;
+/// Each branch is searched for each use of a parameter, so one with more than this many is left alone.
+const MAX_USES: usize = 200;
 
 /// What a use does with its variable. Any other use may do anything.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,7 +136,7 @@ impl Usage {
             let bound = own.iter().copied().find(|token| self.has_role(*token, Role::Bound));
             let is_only_passed =
                 !own.is_empty() && own.iter().all(|token| self.has_role(*token, Role::PassedOn));
-            if bound.is_none() && !is_only_passed {
+            if (bound.is_none() && !is_only_passed) || own.len() > MAX_USES {
                 continue;
             }
             let Some((place, is_written)) = branch_without(known, body, &own) else { continue };
@@ -155,13 +157,11 @@ impl Usage {
             let is_awaited =
                 partial_results.any(|id| uses_of(*id).any(|token| self.has_role(token, Role::Read)));
             let is_last = at + 1 == params.len();
+            // Beside what is counted down and what is built up, the last parameter can only be the result.
+            let has_lost_accumulator = is_only_passed && is_last && is_written && at >= 2;
             let is_marked =
                 known.sources.text(Span { start: 0, end: param.span.start, ..param.span }).ends_with('?');
-            if is_marked
-                || is_built_up
-                || (is_awaited && bound.is_some())
-                || (is_only_passed && is_last && is_written)
-            {
+            if is_marked || is_built_up || (is_awaited && bound.is_some()) || has_lost_accumulator {
                 return Some(message);
             }
             self.if_taken.extend(is_last.then_some((head, message)));
@@ -233,6 +233,8 @@ impl Usage {
                 && !self.parameters.contains_key(other)
                 && self.has_only(tokens, *other, Role::Bound)
                 && is_misspelling(&wanted.name, &written.name)
+// What a pattern captures is bound for the sender of a message.
+&& (self.has_role(written.token, Role::Bound) || self.valueless.iter().any(|it| it.0 == *other))
         })?;
         let (name, other) = (&*wanted.name, &*written.name);
         if known.scope.declared(name) == Some(id) && words(later).any(|word| word == name || word == other) {

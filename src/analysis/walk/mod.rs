@@ -1,9 +1,9 @@
 //! The one walk over a unit, in the order in which its phrases run.
 //!
 //! It knows the shape of the language: where names come into scope, and where a statement or a value
-//! belongs. What it meets it tells to the names and the lints. This file has units and bodies, `phrases`
-//! has statements and expressions, and `binders` has the forms that declare. What holds no expression,
-//! such as a head or a pattern, is looked at outside the walk.
+//! belongs. What it meets it tells to the names and the lints. This file has units, bodies and the
+//! calls of the lints, `phrases` has statements and expressions, and `binders` has the forms that declare.
+//! What holds no expression, such as a head or a pattern, is looked at outside the walk.
 
 mod binders;
 mod phrases;
@@ -19,7 +19,7 @@ use super::known::Known;
 use super::layout::Layout;
 use super::lint::misread::{self, StrayValues};
 use super::lint::watch::Watch;
-use super::lint::{lists, state};
+use super::lint::{calls, habits, lists, state};
 use super::names::Names;
 use super::resolution::{DeclarationId, Resolution};
 use super::{functional, limits, mistakes};
@@ -114,6 +114,45 @@ impl<'a> Walk<'a> {
         self.diagnostics.extend(messages.into_iter().filter(|it| it.is_error() || !self.place.is_tried));
         object.into_iter().filter(|_| is_refused).for_each(|object| self.value(object));
         is_refused
+    }
+
+    /// Looks at the statement `Left = Right` for something on the left that is no variable to bind.
+    fn check_binding(&mut self, left: &Phrase, right: &Phrase, span: Span) {
+        let (known, class) = (self.names.known(), self.place.class.as_deref());
+        let as_attribute = class.and_then(|class| habits::attribute_binding(known, class, left, right, span));
+        match as_attribute.or_else(|| state::cell_binding(known, left, right, span)) {
+            Some(message) => self.diagnostics.push(message),
+            None => self.watch.lower_case.note_binding(known, left, right, self.place.scope_of(span)),
+        }
+    }
+
+    fn check_call(&mut self, callee: &Phrase, args: &[Phrase], takes_result: bool, span: Span) {
+        let known = self.names.known();
+        self.watch.results.note_call(known, callee, args, takes_result, span);
+        if state::attribute(known, self.place.class.as_deref(), callee).is_none() {
+            let as_list = || {
+                lists::in_braces(known, callee, args, span).filter(|_| takes_result && !self.place.is_tried)
+            };
+            self.report(
+                calls::miswritten_callee(known, callee)
+                    .or_else(as_list)
+                    .or_else(|| calls::atom_as_callee(callee)),
+            );
+        }
+        if let Some(signature) = self.known().signature(callee) {
+            if let Some((head, _)) = signature.definition {
+                self.watch.lower_case.note_call(head, args);
+            }
+            self.report(calls::arguments(self.known(), callee, signature, args, takes_result, span));
+        }
+        self.report(limits::arity(args.len() + usize::from(takes_result), span));
+    }
+
+    /// Looks at a record that is built, unless it has just had a message.
+    fn check_record(&mut self, record: &Phrase) {
+        if self.diagnostics.last().is_none_or(|last| last.span() != Some(record.span)) {
+            self.report(calls::record(self.known(), record, false));
+        }
     }
 
     /// Reports a message, if there is one, and says whether there was.

@@ -6,7 +6,7 @@ use std::{mem, slice};
 use super::Walk;
 use super::place::Goal;
 use crate::analysis::limits::{self, MAX_NESTED_CONDITIONS};
-use crate::analysis::lint::{calls, clauses, habits, lists, misread, state, values};
+use crate::analysis::lint::{calls, clauses, habits, misread, state, values};
 use crate::analysis::resolution::Meaning;
 use crate::analysis::{mistakes, order, pattern};
 use crate::diagnostic::Span;
@@ -221,16 +221,6 @@ impl Walk<'_> {
         self.phrase(second, Goal::visible(matches!(common, Operand::Marker(call) if call.is_result())));
     }
 
-    /// Looks at the statement `Left = Right` for something on the left that is no variable to bind.
-    fn check_binding(&mut self, left: &Phrase, right: &Phrase, span: Span) {
-        let (known, class) = (self.names.known(), self.place.class.as_deref());
-        let as_attribute = class.and_then(|class| habits::attribute_binding(known, class, left, right, span));
-        match as_attribute.or_else(|| state::cell_binding(known, left, right, span)) {
-            Some(message) => self.diagnostics.push(message),
-            None => self.watch.lower_case.note_binding(known, left, right, self.place.scope_of(span)),
-        }
-    }
-
     /// Looks at `Target = Value`, or at a definition of `Target`.
     fn bind(&mut self, target: &Operand<'_>, value: &Phrase, span: Span) {
         if let Operand::Name(_, Some(Meaning::Declared(id))) = target {
@@ -348,28 +338,6 @@ impl Walk<'_> {
         self.check_call(callee, args, takes_result, span);
     }
 
-    fn check_call(&mut self, callee: &Phrase, args: &[Phrase], takes_result: bool, span: Span) {
-        let known = self.names.known();
-        self.watch.results.note_call(known, callee, args, takes_result, span);
-        if state::attribute(known, self.place.class.as_deref(), callee).is_none() {
-            let as_list = || {
-                lists::in_braces(known, callee, args, span).filter(|_| takes_result && !self.place.is_tried)
-            };
-            self.report(
-                calls::miswritten_callee(known, callee)
-                    .or_else(as_list)
-                    .or_else(|| calls::atom_as_callee(callee)),
-            );
-        }
-        if let Some(signature) = self.known().signature(callee) {
-            if let Some((head, _)) = signature.definition {
-                self.watch.lower_case.note_call(head, args);
-            }
-            self.report(calls::arguments(self.known(), callee, signature, args, takes_result, span));
-        }
-        self.report(limits::arity(args.len() + usize::from(takes_result), span));
-    }
-
     fn static_call(&mut self, class: &Phrase, message: &Phrase, goal: Goal, span: Span) {
         self.expect_method("`,`", span);
         self.value(class);
@@ -434,13 +402,6 @@ impl Walk<'_> {
                 Some(later) if !order::is_built_at_once(phrase) => later.push(phrase),
                 _ => self.structure(phrase, postponed),
             }
-        }
-    }
-
-    /// Looks at a record that is built, unless it has just had a message.
-    fn check_record(&mut self, record: &Phrase) {
-        if self.diagnostics.last().is_none_or(|last| last.span() != Some(record.span)) {
-            self.report(calls::record(self.known(), record, false));
         }
     }
 }

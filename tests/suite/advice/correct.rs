@@ -30,6 +30,9 @@ fn a_program_that_only_looks_mistaken_gets_no_message() {
         "proc {Top L ?R} case L of H|_ then R = H [] nil then raise empty end end end",
         "proc {P X ?R} if X then R = 1 else skip end R = 1 end",
         "proc {Each L P} case L of nil then skip [] H|T then {P H} {Each T P} end end",
+        "{Show case 1 of _ then first [] 1 then second end} a = a()",
+        "proc {Drain S Id} case S of nil then skip [] _|T then {Drain T Id} end end",
+        "proc {Serve M Values} case M of get(Value) then Value = 1 end end",
         "fun {Map F Xs} nil end {Show {Map Abs [1]}}",
     ];
     assert_all(&programs, |program| Some(report(program)).filter(|said| !said.is_empty()));

@@ -55,26 +55,45 @@ fn a_cell_that_is_treated_as_a_variable() {
 fn a_clause_that_is_never_reached() {
     assert_mended(&[
         (
-            "{Show case [1] of H|T then many [] H|nil then one [] nil then none end}",
+            "Given = [1] {Show case Given of H|T then many [] H|nil then one [] nil then none end}",
             "`H|T` comes first",
             "one",
         ),
         (
-            "{Show case [1] of _|_ then many [] nil then none [] [X] then X end}",
+            "Given = [1] {Show case Given of _|_ then many [] nil then none [] [X] then X end}",
             "`[X]` is never reached",
             "1",
         ),
-        ("{Show case [1 2] of A|B then A [] A|B|C then B end}", "is never reached", "2"),
+        ("Given = [1 2] {Show case Given of A|B then A [] A|B|C then B end}", "is never reached", "2"),
         ("fun {F N} case N of M then M * {F M-1} [] 0 then 1 end end {Show {F 3}}", "`0` is never", "6"),
-        ("{Show case a of _ then other [] a then letter end}", "`a` is never", "letter"),
-        ("{Show case t(1 leaf) of t(V L) then node [] t(V leaf) then last end}", "is never reached", "last"),
-        ("{Show case 0#1 of A#B then A [] 0#B then B end}", "is never reached", "1"),
-        ("{Show case p(x:1 y:2) of p(...) then any [] p(y:Y x:_) then Y end}", "is never reached", "2"),
-        ("{Show case 5 of N then any [] N andthen N > 0 then plus end}", "is never reached", "plus"),
+        ("Given = a {Show case Given of _ then other [] a then letter end}", "`a` is never", "letter"),
+        (
+            "Given = t(1 leaf) {Show case Given of t(V L) then node [] t(V leaf) then last end}",
+            "is never reached",
+            "last",
+        ),
+        ("Given = 0#1 {Show case Given of A#B then A [] 0#B then B end}", "is never reached", "1"),
+        (
+            "Given = p(x:1 y:2) {Show case Given of p(...) then any [] p(y:Y x:_) then Y end}",
+            "is never reached",
+            "2",
+        ),
+        (
+            "Given = 5 {Show case Given of N then any [] N andthen N > 0 then plus end}",
+            "is never reached",
+            "plus",
+        ),
         ("{Show try raise a end catch E then other [] a then mine end}", "is never reached", "mine"),
-        ("T = 1 {Show case [1] of H|T then many [] [H] then one end}", "is never reached", "one"),
+        (
+            "T = 1 Given = [1] {Show case Given of H|T then many [] [H] then one end}",
+            "is never reached",
+            "one",
+        ),
     ]);
-    assert_told(&[("{Show case a of a then 1 [] b then 2 [] a then 3 end}", "match the same values")]);
+    assert_told(&[(
+        "Given = a {Show case Given of a then 1 [] b then 2 [] a then 3 end}",
+        "match the same values",
+    )]);
 }
 
 #[test]
@@ -92,6 +111,11 @@ fn a_function_that_should_be_a_procedure() {
         ("fun {Twice X R} R = 2 * X end local Y in {Twice 2 Y} {Show Y} end", "`proc`", "4"),
         ("{ForAll [1] fun {$ X} {Show X} end}", "gives no result", "1"),
         ("proc {Say X} {Show X} end fun {Hi} {Say hi} end {Hi}", "`Hi` gives no result", "hi"),
+        (
+            "class C meth hi {Show hi} end end O = {New C hi} fun {Again} {O hi} end {Again}",
+            "`proc`",
+            "hi hi",
+        ),
         ("proc {Double N} N * 2 end {Show {Double 2}}", "define it with `fun`", "4"),
     ]);
     assert_told(&[
@@ -124,6 +148,7 @@ fn a_variable_in_lower_case() {
         ("local total in total = 1 + 2 {Show total} end", "`Total`", "3"),
         ("local xs = [1 2] in {Show {Length xs}#r(xs:1).xs} end", "`Xs`", "2#1"),
         ("declare fun {F} 4 end result = {F} {Show result}", "`Result`", "4"),
+        ("declare L = [7] first = L.1 {Show first}", "`First`", "7"),
         ("declare c = {NewCell 0} c := @c + 1 {Show @c}", "`C`", "1"),
         ("declare inc = fun {$ X} X + 1 end {Show {inc 1}}", "`Inc`", "2"),
         ("fun {fact N} if N == 0 then 1 else N * {fact N-1} end end {Show {fact 3}}", "`Fact`", "6"),
