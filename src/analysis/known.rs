@@ -35,11 +35,7 @@ impl<'a> Known<'a> {
             return self.facts.signature(id);
         }
         let (name, field) = self.library_name(phrase)?;
-        (self.scope.environment().arity)(name, field).map(|arity| Signature {
-            arity,
-            definition: None,
-            list: None,
-        })
+        self.scope.library_arity(name, field).map(|arity| Signature { arity, definition: None, list: None })
     }
 
     /// The text of a span, if it is short enough for a message.

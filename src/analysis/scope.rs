@@ -1,5 +1,6 @@
 //! The names that are in scope at the place which a walk has reached.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -31,12 +32,15 @@ pub struct Scope<'a> {
     /// The latest declaration of each name, whether or not it is still in scope.
     latest: FxHashMap<Arc<str>, Span>,
     resolution: Resolution,
+    /// What the library has answered. It searches its tables each time, and the lints ask often.
+    library_names: RefCell<FxHashMap<String, LibraryName>>,
+    arities: RefCell<FxHashMap<String, Option<usize>>>,
 }
 
 impl<'a> Scope<'a> {
     pub fn new(environment: Environment, globals: &'a Globals, resolution: Resolution) -> Self {
-        let (visible, latest) = Default::default();
-        Self { environment, globals, visible, trail: Vec::new(), latest, resolution }
+        let (visible, latest, library_names, arities) = Default::default();
+        Self { environment, globals, visible, trail: Vec::new(), latest, resolution, library_names, arities }
     }
 
     pub fn finish(self) -> Resolution {
@@ -93,9 +97,19 @@ impl<'a> Scope<'a> {
         }
         match self.global(name) {
             Some(id) => Lookup::Declared(id),
-            None if (self.environment.import_for)(name).is_some() => Lookup::Undeclared(LibraryName::Unknown),
-            None => Lookup::Undeclared((self.environment.lookup)(name)),
+            None => Lookup::Undeclared(remembered(&self.library_names, name, || {
+                let needs_import = (self.environment.import_for)(name).is_some();
+                if needs_import { LibraryName::Unknown } else { (self.environment.lookup)(name) }
+            })),
         }
+    }
+
+    /// See [`Environment::arity`].
+    pub fn library_arity(&self, name: &str, field: Option<&str>) -> Option<usize> {
+        let full_name = field.map(|field| [name, field].join("."));
+        remembered(&self.arities, full_name.as_deref().unwrap_or(name), || {
+            (self.environment.arity)(name, field)
+        })
     }
 
     /// The variable that the program has declared under this name.
@@ -120,4 +134,9 @@ impl<'a> Scope<'a> {
     pub fn latest_declaration(&self, name: &str) -> Option<Span> {
         self.latest.get(name).copied()
     }
+}
+
+fn remembered<T: Copy>(answers: &RefCell<FxHashMap<String, T>>, name: &str, ask: impl FnOnce() -> T) -> T {
+    let known = answers.borrow().get(name).copied();
+    known.unwrap_or_else(|| *answers.borrow_mut().entry(name.into()).or_insert(ask()))
 }

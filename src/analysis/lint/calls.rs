@@ -46,7 +46,7 @@ pub fn miswritten_callee(known: Known, callee: &Phrase) -> Option<Diagnostic> {
     let meant = capitalized(atom);
     let (hint, meant) = match known.scope.is_unknown(&meant) {
         false => (format!("Variables start with a capital letter: `{meant}`."), meant),
-        true if (known.scope.environment().arity)("List", Some(atom)).is_some() => {
+        true if known.scope.library_arity("List", Some(atom)).is_some() => {
             (format!("The library has it in a module: write `List.{atom}`."), format!("List.{atom}"))
         }
         true => return None,

@@ -5,7 +5,7 @@ use std::{mem, slice};
 
 use super::Walk;
 use super::place::Goal;
-use crate::analysis::limits::{self, MAX_NESTED_CONDITIONS};
+use crate::analysis::limits::MAX_NESTED_CONDITIONS;
 use crate::analysis::lint::{calls, clauses, habits, misread, state, values};
 use crate::analysis::resolution::Meaning;
 use crate::analysis::{mistakes, order, pattern};
