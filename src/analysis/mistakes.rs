@@ -54,7 +54,7 @@ pub fn unused_value(phrase: &Phrase, enclosing: Option<Enclosing>) -> Diagnostic
         && let Some(name) = variable_name(label)
     {
         let message = message.hint(format!("`{name}(...)` is a record. A call is written `{{{name} ...}}`."));
-        return calls::record_to_call(message, bare(phrase), true);
+        return calls::record_to_call(message, bare(phrase), Some(phrase.span));
     }
     match (&bare(phrase).kind, enclosing) {
         (PhraseKind::Binary { op: BinaryOp::Equal, .. }, None) => {

@@ -9,7 +9,7 @@ use super::introduced::introduced_by_unit;
 use super::mistakes;
 use super::resolution::{DeclarationId, Resolution};
 use super::scope::Scope;
-use crate::diagnostic::{Diagnostic, Phase, Severity, Sources, Span};
+use crate::diagnostic::{Diagnostic, Edit, Phase, Severity, Sources, Span};
 use crate::syntax::shape::words;
 use crate::syntax::tree::{Parsed, Phrase, PhraseKind};
 
@@ -122,7 +122,7 @@ impl<'a> UnknownNames<'a> {
                 && message.edits.len() < MAX_CANDIDATES
                 && sources.text(span) == &**name
             {
-                *message = mem::replace(message, Diagnostic::error("")).replace(span, text);
+                message.add_edit(Edit { span, text });
             }
             return;
         }
@@ -183,7 +183,7 @@ impl<'a> UnknownNames<'a> {
             let is_declared_elsewhere = scope.latest_declaration(&name).is_some()
                 || self.other_units.declarations.contains_key(&name);
             if may_come_later && is_declared_elsewhere {
-                message.edits.clear();
+                message.edits = Box::default();
                 if let Some(place) = scope.latest_declaration(&name) {
                     message = out_of_scope(message, place);
                 } else if let Some(&place) = self.other_units.declarations.get(&name) {

@@ -60,7 +60,7 @@ pub struct Diagnostic {
     pub hint: Option<String>,
     /// One fix, to be applied as a whole. The edits are in order of place and do not overlap. There are
     /// none where the fix takes a decision of the author's.
-    pub edits: Vec<Edit>,
+    pub edits: Box<[Edit]>,
     /// None for what does not come from the compiler.
     pub phase: Option<Phase>,
 }
@@ -104,9 +104,14 @@ impl Diagnostic {
 
     /// Adds to the fix: `text` takes the place of `span`.
     pub fn replace(mut self, span: Span, text: impl Into<String>) -> Self {
-        let position = self.edits.partition_point(|edit| edit.span <= span);
-        self.edits.insert(position, Edit { span, text: text.into() });
+        self.add_edit(Edit { span, text: text.into() });
         self
+    }
+
+    pub fn add_edit(&mut self, edit: Edit) {
+        let mut edits = std::mem::take(&mut self.edits).into_vec();
+        edits.insert(edits.partition_point(|other| other.span <= edit.span), edit);
+        self.edits = edits.into();
     }
 
     /// The same, if the place could be found.

@@ -12,7 +12,7 @@ mod text;
 pub mod visible;
 
 pub use decode::{LineDecoder, decode, encoding_of};
-pub use message::{Diagnostic, Label, Phase, Severity};
+pub use message::{Diagnostic, Edit, Label, Phase, Severity};
 pub use paths::{path_to_text, text_to_path};
 pub use sources::{SourceFile, SourceKind, Sources};
 pub use span::{FileId, Span};

@@ -5,8 +5,8 @@ use crate::analysis::facts::Signature;
 use crate::analysis::known::Known;
 use crate::analysis::mistakes::capitalized;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::shape::variable_name;
-use crate::syntax::tree::{Phrase, PhraseKind};
+use crate::syntax::shape::{atom, variable_name};
+use crate::syntax::tree::{BinaryOp, Phrase, PhraseKind};
 
 /// Looks at a record that is built, or that is called, as in `{Fact(N-1)}`.
 pub fn record(known: Known, record: &Phrase, is_callee: bool) -> Option<Diagnostic> {
@@ -21,22 +21,36 @@ pub fn record(known: Known, record: &Phrase, is_callee: bool) -> Option<Diagnost
             .label(record.span, "a procedure cannot be a label")
             .hint(format!("A call is written `{{{name} ...}}`.")),
     };
-    Some(record_to_call(message, record, !is_callee))
+    Some(record_to_call(message, record, (!is_callee).then_some(record.span)))
 }
 
-/// Offers `F A B` for `F(A B)`, in braces if it needs them.
-pub fn record_to_call(message: Diagnostic, record: &Phrase, needs_braces: bool) -> Diagnostic {
+/// `List.length(Xs)` or `{List.length(Xs)}`, which select with a record.
+pub fn record_as_field(known: Known, phrase: &Phrase) -> Option<Diagnostic> {
+    let (selection, is_callee) = match &phrase.kind {
+        PhraseKind::Call { callee, .. } => (&**callee, true),
+        _ => (phrase, false),
+    };
+    let PhraseKind::Binary { op: BinaryOp::Select, left, right } = &selection.kind else { return None };
+    let PhraseKind::Record { label, fields, .. } = &right.kind else { return None };
+    let ((module, None), Some(field)) = (known.library_name(left)?, atom(label)) else { return None };
+    known.scope.library_arity(module, Some(field)).filter(|_| !fields.is_empty())?;
+    let message = Diagnostic::warning(format!("`{field}(...)` is a record, not a call"))
+        .label(selection.span, "a name that touches a parenthesis is the label of a record")
+        .hint(format!("A call is written `{{{module}.{field} ...}}`, with a space after the name."));
+    Some(record_to_call(message, right, (!is_callee).then_some(selection.span)))
+}
+
+/// Offers `F A B` for `F(A B)`, in braces from the start of `unbraced` if the call lacks them.
+pub fn record_to_call(message: Diagnostic, record: &Phrase, unbraced: Option<Span>) -> Diagnostic {
     let PhraseKind::Record { label, fields, open: false } = &record.kind else { return message };
     let open = Span { start: label.span.end, ..record.span };
-    match (&fields[..], needs_braces) {
+    match (&fields[..], unbraced) {
         _ if fields.iter().any(|field| field.feature.is_some()) => message,
-        ([_], false) => message.insert_before(open, " "),
-        (_, false) => message.rebracket(open, if fields.is_empty() { "" } else { " " }, ""),
-        (_, true) => message.insert_before(record.span, "{").rebracket(
-            open,
-            if fields.is_empty() { "" } else { " " },
-            "}",
-        ),
+        ([_], None) => message.insert_before(open, " "),
+        (_, None) => message.rebracket(open, if fields.is_empty() { "" } else { " " }, ""),
+        (_, Some(call)) => {
+            message.insert_before(call, "{").rebracket(open, if fields.is_empty() { "" } else { " " }, "}")
+        }
     }
 }
 

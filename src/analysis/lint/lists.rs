@@ -31,7 +31,7 @@ pub fn in_parentheses(known: Known, phrase: &Phrase) -> Option<Diagnostic> {
         Some(sort) => matches!(sort, Sort::Procedure | Sort::Object(_)),
         None => known.constant(first).is_none() && !known.scope.is_unknown(name),
     };
-    let is_list = is_datum(first) && others.iter().all(is_datum);
+    let is_list = is_datum(known, first) && others.iter().all(|item| is_datum(known, item));
     (is_list && !variable_name(first).is_some_and(|name| may_be_callee(name)))
         .then(|| with_brackets(known, Diagnostic::error(IN_BRACKETS), phrase.span, "parentheses only group"))
 }
@@ -59,9 +59,13 @@ fn with_brackets(known: Known, message: Diagnostic, span: Span, label: &str) -> 
         .rebracket(span, "[", "]")
 }
 
-fn is_datum(phrase: &Phrase) -> bool {
+/// Whether the phrase is sure to be no statement.
+fn is_datum(known: Known, phrase: &Phrase) -> bool {
     match &bare(phrase).kind {
-        PhraseKind::Parenthesized(body) => body.phrases.first().is_some_and(is_datum),
+        PhraseKind::Parenthesized(body) => body.phrases.first().is_some_and(|first| is_datum(known, first)),
+        PhraseKind::Call { callee, args } => {
+            known.signature(callee).is_some_and(|it| it.arity == args.len() + 1)
+        }
         PhraseKind::Variable(_)
         | PhraseKind::String(_)
         | PhraseKind::Record { .. }

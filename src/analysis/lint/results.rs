@@ -7,7 +7,7 @@ use crate::analysis::facts::Signature;
 use crate::analysis::known::Known;
 use crate::analysis::sorts::Sort;
 use crate::diagnostic::{Diagnostic, Severity, Span};
-use crate::syntax::shape::{bare, branches, variable_name};
+use crate::syntax::shape::{bare, branches, equation, variable_name};
 use crate::syntax::tree::{BinaryOp, Body, Phrase, PhraseKind, Procedure};
 
 /// A function in which no branch ends in a plain value.
@@ -147,23 +147,33 @@ fn is_loop(known: Known, callee: &Phrase) -> bool {
         .is_some_and(|(name, field)| field.unwrap_or(name).to_lowercase().starts_with("for"))
 }
 
-/// Offers `fun` for a `proc` in which every branch ends in a value that `diagnostics` complain of, or in a call.
-pub fn offer_function(known: Known, procedure: &Procedure, span: Span, diagnostics: &mut [Diagnostic]) {
-    let Some(first) = diagnostics.iter().position(Diagnostic::is_error) else { return };
-    let unused: FxHashSet<Span> =
-        diagnostics.iter().filter(|it| it.is_error()).filter_map(Diagnostic::span).collect();
+/// Looks at the errors of a `proc` for values in which its branches end. If another branch binds the last
+/// parameter, they are meant for that. If all branches give a value, it is meant as a `fun`.
+pub fn mend_procedure(known: Known, procedure: &Procedure, span: Span, diagnostics: &mut [Diagnostic]) {
+    let is_unused =
+        |it: &&mut Diagnostic| it.is_error() && it.labels.iter().any(|it| it.span == procedure.head_span);
+    let mut unused: FxHashMap<Span, _> =
+        diagnostics.iter_mut().filter(is_unused).filter_map(|it| Some((it.span()?, it))).collect();
+    if unused.is_empty() {
+        return;
+    }
     let last = last_phrases(&procedure.body);
-    let has_value = |last: &&Phrase| match &last.kind {
-        PhraseKind::Call { callee, .. } => needs::parameters(known, callee) != [Need::Shown],
-        _ => unused.contains(&last.span),
+    let is_bound = |name: &&_| {
+        last.iter().filter_map(|it| equation(it)).any(|(left, _)| variable_name(left) == Some(*name))
     };
-    let keyword = Span { end: span.start + "proc".len() as u32, ..span };
-    let message = &mut diagnostics[first];
-    if last.iter().all(has_value)
-        && last.iter().any(|last| Some(last.span) == message.span())
-        && message.labels.iter().any(|label| label.span == procedure.head_span)
-    {
-        *message = message.clone().replace(keyword, "fun");
+    let result = procedure.params.last().and_then(variable_name).filter(is_bound);
+    let is_function = last.iter().all(|last| match &last.kind {
+        PhraseKind::Call { callee, .. } => needs::parameters(known, callee) != [Need::Shown],
+        _ => unused.contains_key(&last.span),
+    });
+    for value in &last {
+        let Some(message) = unused.remove(&value.span) else { continue };
+        if let Some(name) = result {
+            let hint = format!("A `proc` gives its result by binding a parameter: write `{name} = ...`.");
+            *message = message.clone().hint(hint).insert_before(value.span, format!("{name} = "));
+        } else if is_function {
+            *message = message.clone().replace(Span { end: span.start + "proc".len() as u32, ..span }, "fun");
+        }
     }
 }
 

@@ -47,8 +47,8 @@ pub struct Usage {
     hidings: Vec<Hiding>,
     /// The variables that are declared by their name alone, each with its scope. Parameters are among them.
     valueless: Vec<(DeclarationId, Span)>,
-    /// Messages that hold if a call takes the last argument of this head as its result.
-    if_taken: Vec<(Span, Diagnostic)>,
+    /// Messages that hold if a call counts on this last parameter for its result.
+    if_taken: Vec<(Parameter, Diagnostic)>,
 }
 
 impl Usage {
@@ -164,7 +164,7 @@ impl Usage {
             if is_marked || is_built_up || (is_awaited && bound.is_some()) || has_lost_accumulator {
                 return Some(message);
             }
-            self.if_taken.extend(is_last.then_some((head, message)));
+            self.if_taken.extend(is_last.then_some(((head, at), message)));
         }
         None
     }
@@ -177,13 +177,16 @@ impl Usage {
         results: &Results,
         later: &str,
     ) -> Vec<Diagnostic> {
-        let taken = self.if_taken.drain(..).filter(|(head, _)| results.is_taken(*head));
-        let mut messages: Vec<_> = taken.map(|(_, message)| message).collect();
-        if self.hidings.is_empty() && self.valueless.is_empty() {
-            return messages;
+        if self.valueless.is_empty() {
+            return Vec::new();
         }
         let mut tokens = Tokens::default();
         uses.iter().for_each(|(id, token)| tokens.entry(*id).or_default().push(*token));
+        let mut pending = std::mem::take(&mut self.if_taken);
+        pending.retain(|(parameter, _)| {
+            results.is_taken(parameter.0) || self.is_counted_on(&tokens, *parameter)
+        });
+        let mut messages: Vec<_> = pending.into_iter().map(|(_, message)| message).collect();
         messages.extend(self.hidden_parameters(known, &tokens));
         // A parameter that is read has its value from the caller.
         let is_unbound = |id| match self.parameters.contains_key(id) {
@@ -193,6 +196,17 @@ impl Usage {
         let unbound = self.valueless.iter().filter(|(id, _)| is_unbound(id)).take(MAX_SUSPECTS);
         messages.extend(unbound.filter_map(|&(id, scope)| self.misspelt(known, &tokens, id, scope, later)));
         messages
+    }
+
+    /// Whether a call is given a variable for this parameter that is read, and that nothing else can bind.
+    fn is_counted_on(&self, tokens: &Tokens, parameter: Parameter) -> bool {
+        self.given.get(&parameter).into_iter().flatten().take(MAX_SUSPECTS).any(|id| {
+            let uses = tokens.get(id).map_or(&[][..], Vec::as_slice);
+            uses.len() > 1
+                && uses.iter().filter(|token| !self.has_role(**token, Role::Read)).count() == 1
+                && !self.parameters.contains_key(id)
+                && self.valueless.iter().any(|it| it.0 == *id)
+        })
     }
 
     fn has_only(&self, tokens: &Tokens, id: DeclarationId, role: Role) -> bool {

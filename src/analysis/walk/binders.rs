@@ -52,7 +52,7 @@ impl Walk<'_> {
             if procedure.is_function {
                 return this.watch.results.note_function(this.names.known(), procedure, span);
             }
-            results::offer_function(
+            results::mend_procedure(
                 this.names.known(),
                 procedure,
                 span,

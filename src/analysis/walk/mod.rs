@@ -106,7 +106,7 @@ impl<'a> Walk<'a> {
         let sent =
             state::method_after_dot(known, class, phrase, goal.wants_value()).filter(|_| !is_explained);
         let (message, object) = sent.unzip();
-        messages.extend(message);
+        messages.extend(message.or_else(|| calls::record_as_field(known, phrase).filter(|_| !is_explained)));
         messages.extend(
             lists::in_parentheses(known, phrase).or_else(|| misread::call_in_parentheses(known, phrase)),
         );

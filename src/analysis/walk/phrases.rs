@@ -227,6 +227,7 @@ impl Walk<'_> {
             self.names.note_sort(*id, value);
         }
         if let Operand::Name(name, meaning) = target
+            && self.diagnostics.last().is_none_or(|last| last.span() != Some(span))
             && !self.report(values::computed_from_itself(name, value, span))
             && let Some(Meaning::Declared(id)) = meaning
             && let Some(rebinding) = self.names.facts.bind(*id, value, span)

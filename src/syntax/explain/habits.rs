@@ -11,7 +11,9 @@ pub fn slash_comment(scene: &Scene) -> Option<Finding> {
         // If it was a division, dropping the rest of the line would lose its closing brackets.
         let is_comment = scene.starts_line(scene.at) || !scene.text(scene.at).contains(['}', ')', ']']);
         // After an operand it may be either.
-        error.edits.retain(|_| scene.starts_line(scene.at));
+        if !scene.starts_line(scene.at) {
+            error.edits = Box::default();
+        }
         Finding { error, repair: is_comment.then_some(Repair::Drop(scene.at)) }
     })
 }

@@ -97,9 +97,9 @@ pub fn errors(sources: &Sources, mut lexemes: Vec<Lexeme>) -> Vec<Diagnostic> {
         } else if let Some(last) = errors.last_mut().filter(|last| last.title == error.title) {
             // The one message for a line mends all of it.
             let done = last.edits.last().map(|edit| edit.span);
-            last.edits.extend(
-                error.edits.into_iter().filter(|edit| done.is_some_and(|done| done.end <= edit.span.start)),
-            );
+            let later =
+                error.edits.into_iter().filter(|edit| done.is_some_and(|done| done.end <= edit.span.start));
+            later.for_each(|edit| last.add_edit(edit));
         }
         match repair {
             Some(repair) if attempts < MAX_MISTAKES => apply(sources, repair, &mut lexemes),

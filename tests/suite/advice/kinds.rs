@@ -230,6 +230,8 @@ fn a_name_that_touches_a_parenthesis() {
         ("{Show {IsName {NewName()}}}", "a space after `NewName`", "true"),
         ("{Show(1)}", "a space after `Show`", "1"),
         ("{Show Max(1 2)}", "`{Max ...}`", "2"),
+        ("{Show {List.length([1])}}", "`{List.length ...}`", "1"),
+        ("{Show List.take([1 2] 1)}", "`{List.take ...}`", "[1]"),
         ("Show(4)", "`{Show ...}`", "4"),
     ]);
 }
@@ -243,6 +245,7 @@ fn a_list_in_other_brackets() {
         ("for S in (\"a\" \"b\") do {System.showInfo S} end", "square brackets", "a b"),
         ("{Show (p(1) 2#3 [4])}", "square brackets", "[p(1) 2#3 [4]]"),
         ("{Show case [1 2] of (A B) then A + B end}", "`[A B]`", "3"),
+        ("{Show ({Abs ~1} 2)}", "square brackets", "[1 2]"),
         ("{Show {Length {1 2 3}}}", "`[1 2 3]`", "3"),
         ("{Show (Length [1])}", "`{Length ...}`", "1"),
     ]);
@@ -310,6 +313,8 @@ fn a_result_that_is_bound_under_another_spelling() {
 
 #[test]
 fn a_branch_that_forgets_the_result() {
+    let factorial = "proc {Fact N R} if N == 0 then 1 else R = N * {Fact N-1} end end {Show {Fact 3}}";
+    assert_mended(&[(factorial, "`R = ...`", "6")]);
     let advice = "leaves `R` unbound";
     assert_told(&[
         (
@@ -320,6 +325,7 @@ fn a_branch_that_forgets_the_result() {
         ("proc {App Xs Ys R} case Xs of nil then skip [] X|T then Z in R = X|Z {App T Ys Z} end end", advice),
         ("proc {Sum L A R} case L of nil then skip [] H|T then {Sum T A+H R} end end", advice),
         ("proc {Len L R} case L of nil then {Show 0} [] _|T then R = 1 + {Len T} end end", advice),
+        ("proc {Big A B R} if A > B then R = A end end local X in {Big 1 2 X} {Show X} end", advice),
         ("proc {Big A B ?R} if A > B then R = A end end", advice),
         (
             "proc {Sign N R} if N > 0 then R = 1 elseif N < 0 then R = ~1 else skip end end {Show {Sign 0}}",
