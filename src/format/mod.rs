@@ -41,6 +41,9 @@ pub fn changes(text: &str) -> Vec<Change> {
         let blanks = last_line(text, end..piece.range.start, &mut change);
         let is_on_next_line = text[end..piece.range.start].matches('\n').count() == 1;
         let start = match (before.filter(|_| !piece.starts_line), remark) {
+            (Some(before), _) if !nesting.is_in_bracket() && spacing::are_set_apart(before, piece) => {
+                column + 2
+            }
             (Some(before), _) => column + spacing::between(before, piece, pieces.get(index + 1), column),
             (None, Some((written, laid_out)))
                 if piece.kind == Kind::Comment && piece.column == written && is_on_next_line =>

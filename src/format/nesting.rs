@@ -82,6 +82,10 @@ impl Nesting {
         if ends_part { self.open.inside } else { self.column_of(token) }
     }
 
+    pub fn is_in_bracket(&self) -> bool {
+        self.open.opener.opens_bracket()
+    }
+
     pub fn column_inside(&self) -> usize {
         self.open.inside
     }

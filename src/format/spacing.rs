@@ -42,6 +42,13 @@ pub fn between(left: &Piece, right: &Piece, after: Option<&Piece>, column: usize
     })
 }
 
+/// Whether one phrase ends and the next starts with more than a space between them, as in `X = 1  Y = 2`.
+pub fn are_set_apart(left: &Piece, right: &Piece) -> bool {
+    let (Kind::Code(first), Kind::Code(second)) = (left.kind, right.kind) else { return false };
+    let starts_phrase = second.can_be_label() || second.opens_bracket() || second.opens_block();
+    first.ends_phrase() && starts_phrase && right.range.start - left.range.end > 1
+}
+
 /// A keyword that is no value, or `[]`.
 fn is_spaced_word(token: Token) -> bool {
     use Token::*;

@@ -5,13 +5,16 @@
 
 mod colours;
 mod files;
+mod incoming;
 mod requests;
 mod shapes;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
+use std::sync::mpsc::Receiver;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use ozflow::capacity::on_deep_stack;
 use serde_json::{Value, json};
 
 use self::files::Files;
@@ -20,32 +23,23 @@ use self::shapes::Client;
 
 /// Serves one editor. The status is 0 if that has asked it to shut down, as the protocol says.
 pub fn serve() -> ExitCode {
-    let (connection, threads) = Connection::stdio();
-    let outcome = ozflow::capacity::on_deep_stack(move || Server::new(connection).run());
-    // After `exit` or the end of the input, the reader has stopped. The writer still has to finish.
-    match outcome.and_then(|is_orderly| threads.join().map(|()| is_orderly)) {
+    let run = |messages| on_deep_stack(|| Server { messages, session: None, is_shut_down: false }.run());
+    match incoming::messages().and_then(run) {
         Ok(true) => return ExitCode::SUCCESS,
         Ok(false) => {}
-        Err(error) => eprintln!(
-            "error: the language server has stopped: {}",
-            ozflow::visible::marked(&error.to_string())
-        ),
+        Err(error) => eprintln!("error: cannot start the language server: {error}"),
     }
     ExitCode::FAILURE
 }
 
 struct Server {
-    connection: Connection,
+    messages: Receiver<Message>,
     /// There from `initialize` on.
     session: Option<(Client, Files)>,
     is_shut_down: bool,
 }
 
 impl Server {
-    fn new(connection: Connection) -> Self {
-        Self { connection, session: None, is_shut_down: false }
-    }
-
     fn run(mut self) -> bool {
         while let Some(message) = self.next_message() {
             match message {
@@ -64,18 +58,18 @@ impl Server {
 
     /// Diagnostics wait until no message does, so that a burst of keys costs one analysis.
     fn next_message(&mut self) -> Option<Message> {
-        self.connection.receiver.try_recv().ok().or_else(|| {
+        self.messages.try_recv().ok().or_else(|| {
             let session = self.session.as_mut().filter(|_| !self.is_shut_down);
             for params in session.and_then(|(_, files)| guarded(|| files.news())).unwrap_or_default() {
                 self.send(Notification { method: "textDocument/publishDiagnostics".into(), params });
             }
-            self.connection.receiver.recv().ok()
+            self.messages.recv().ok()
         })
     }
 
     /// If the editor has gone, reading will tell.
     fn send(&self, message: impl Into<Message>) {
-        self.connection.sender.send(message.into()).ok();
+        message.into().write(&mut std::io::stdout().lock()).ok();
     }
 
     fn answer(&mut self, Request { id, method, params }: Request) {

@@ -114,6 +114,8 @@ fn mended(sources: &Sources, mut items: Vec<Item>, budget: &mut usize) -> Option
             None => {
                 // A block keeps its first keyword and its `end`.
                 let last = items.len().checked_sub(1 + usize::from(is_block))?;
+                // Where only a `:` can follow, the word before is in the way, such as a half-typed `define`.
+                let at = at.saturating_sub(usize::from(stuck.expected.len() == 1 && expects(":")));
                 items.remove(Some(at.min(last)).filter(|&index| index > 0 || !is_block)?);
                 let next = paid_attempt(&items)?;
                 (items, next)

@@ -102,6 +102,7 @@ fn spaces_are_evened_out() {
             "fun{F  X ? Y}if(X)then[ 1 2 ]else{G X}{H}end end",
             "fun {F X ?Y} if (X) then [1 2] else {G X} {H} end end",
         ),
+        ("X = 1    Y = [A  B]  {F}  \n", "X = 1  Y = [A B]  {F}\n"),
         ("X =1 Y= N-1 Z=f( a:@ b )%c", "X = 1 Y = N-1 Z=f(a:@b) %c"),
         ("{F X -1 f (a) 1 .2 &  }", "{F X -1 f (a) 1 .2 & }"),
         ("X=thread 1 end|\"a  b\"#'c  d'", "X=thread 1 end|\"a  b\"#'c  d'"),

@@ -51,6 +51,7 @@ fn what_is_half_typed_has_its_scope() {
             ("fun {F A\n   {G B}\n   ‸\nend", "A F"),
             ("class C\n   meth m(A\n      {Show ‸}\n   end\nend", "A C"),
             ("functor\nimport OS\nde\n   fun {F A} ‸ end\nend", "A OS F"),
+            ("functor\nexport F\nde\n   fun {F A} ‸ end\nend", "A F"),
             ("local A B in\n   for I in ‸", "I A B"),
             ("R = r(a:1)\nproc {P}\n   {Show R.‸\nend", "a"),
             ("class C\n   attr n\n   meth a\n      @n := @n‸\n   meth b skip end\nend", "n"),

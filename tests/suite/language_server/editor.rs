@@ -1,7 +1,7 @@
 //! Plays the editor: a folder, a server, and a cursor.
 
 use std::collections::BTreeMap;
-use std::io::BufReader;
+use std::io::{BufReader, Write};
 use std::path::PathBuf;
 use std::process::{Child, ChildStdout, Stdio};
 
@@ -74,6 +74,11 @@ impl Editor {
 
     fn send(&mut self, message: impl Into<Message>) {
         message.into().write(self.server.stdin.as_mut().unwrap()).unwrap();
+    }
+
+    pub fn send_bytes(&mut self, body: &[u8]) {
+        let frame = [format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(), body].concat();
+        self.server.stdin.as_mut().unwrap().write_all(&frame).unwrap();
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {

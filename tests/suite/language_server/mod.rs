@@ -66,3 +66,13 @@ fn a_text_without_a_file_is_served() {
     let place = json!({ "textDocument": { "uri": uri }, "position": { "line": 0, "character": 12 } });
     assert_eq!(editor.request("textDocument/definition", place).unwrap()["uri"], uri);
 }
+
+#[test]
+fn a_text_that_is_no_unicode_keeps_its_columns() {
+    let mut editor = Editor::with(&[]);
+    editor.send_bytes(b"{ no message");
+    let start = br#"{"method":"textDocument/didOpen","params":{"textDocument":{"uri":"x:","text":"/*\ud83d\\ud83d\ud83d\ude00"#;
+    editor.send_bytes(&[&start[..], b"\xe9*/X = 1\"}}}"].concat());
+    let outline = editor.request("textDocument/documentSymbol", json!({ "textDocument": { "uri": "x:" } }));
+    assert_eq!(outline.unwrap()[0]["range"]["start"]["character"], 14);
+}
