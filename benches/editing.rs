@@ -1,8 +1,10 @@
 //! How soon `ozflow lsp` answers in a file of 5,000 lines, from the editor's side of the pipe.
 //!
-//! `cargo bench --bench editing` prints a table. `OZFLOW` names another binary to measure.
+//! `cargo bench --bench editing` prints the medians, and in brackets the server's processor time.
+//! `OZFLOW` names another binary to measure.
 
 use std::io::{BufRead, BufReader, Read, Write};
+use std::path::PathBuf;
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -50,11 +52,23 @@ struct Server {
 }
 
 impl Server {
-    /// Sends a message, and gives the next that comes back with the time until its last byte.
-    fn exchange(&mut self, message: Value) -> (Duration, Value) {
+    /// What its threads have used of the processor, which Linux tells once they rest. On a busy machine that is
+    /// far less than the time that passes.
+    fn processor_time(&self) -> Duration {
+        std::thread::sleep(Duration::from_millis(20));
+        let threads =
+            std::fs::read_dir(format!("/proc/{}/task", self.process.id())).into_iter().flatten().flatten();
+        let used = |path: PathBuf| {
+            std::fs::read_to_string(path.join("schedstat")).ok()?.split(' ').next()?.parse().ok()
+        };
+        threads.filter_map(|thread| used(thread.path()).map(Duration::from_nanos)).sum()
+    }
+
+    /// Sends a message, and gives the next that comes back with the time until its last byte, and the processor's.
+    fn exchange(&mut self, message: Value) -> ([Duration; 2], Value) {
         let message = message.to_string();
         let bytes = format!("Content-Length: {}\r\n\r\n{message}", message.len());
-        let start = Instant::now();
+        let (used, start) = (self.processor_time(), Instant::now());
         self.process.stdin.as_mut().unwrap().write_all(bytes.as_bytes()).unwrap();
         let mut header = String::new();
         while !header.ends_with("\r\n\r\n") {
@@ -62,7 +76,7 @@ impl Server {
         }
         let mut body = vec![0; header.split_whitespace().nth(1).unwrap().parse().unwrap()];
         self.output.read_exact(&mut body).unwrap();
-        (start.elapsed(), serde_json::from_slice(&body).unwrap())
+        ([start.elapsed(), self.processor_time() - used], serde_json::from_slice(&body).unwrap())
     }
 }
 
@@ -101,10 +115,12 @@ fn main() {
                 times[index].push(time);
             }
         }
-        let [diagnostics, hover, completion] = times.map(|mut times| {
-            times.sort();
-            let [median, worst] = [ROUNDS / 2, ROUNDS - 1].map(|rank| times[rank].as_secs_f64() * 1e3);
-            format!("{median:.1} ms ({worst:.1})")
+        let [diagnostics, hover, completion] = times.map(|mut times: Vec<[Duration; 2]>| {
+            let [passed, used] = [0, 1].map(|clock| {
+                times.sort_by_key(|time| time[clock]);
+                times[ROUNDS / 2][clock].as_secs_f64() * 1e3
+            });
+            format!("{passed:.1} ms ({used:.1})")
         });
         println!("| {state} | {diagnostics} | {hover} | {completion} |");
     }
