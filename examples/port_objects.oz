@@ -15,7 +15,7 @@ local
                          [] book(Answer) then Answer = soldOut Left
                          end
                       end
-                      100}
+                100}
 
    Answers = for _ in 1..250 collect:Collect do
                 {Collect thread {Send BoxOffice book($)} end}
