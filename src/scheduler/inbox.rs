@@ -70,7 +70,7 @@ mod models {
                 while pool.take_job().is_some() {
                     inbox.drain(|is_binding| is_bound |= is_binding);
                 }
-                if pool.rest(false) == Call::Idle && pool.prospect(|()| true) == Prospect::Quiescence {
+                if pool.rest(false, || {}) == Call::Idle && pool.prospect(|()| true) == Prospect::Quiescence {
                     break;
                 }
             }

@@ -37,6 +37,8 @@ enum Errand {
     Run(Box<dyn FnOnce(&mut Worker) + Send>),
     /// Binds a timer's variable.
     Ring(Root),
+    /// Looks for memory to give back to the system.
+    Tidy,
 }
 
 /// Runs Oz threads on one worker.

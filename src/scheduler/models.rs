@@ -44,7 +44,7 @@ impl World {
                 self.jobs_done.fetch_add(1, Relaxed);
                 worked = true;
             }
-            match self.pool.rest(std::mem::take(&mut worked)) {
+            match self.pool.rest(std::mem::take(&mut worked), || {}) {
                 Call::Idle if self.pool.prospect(|_| true) == Prospect::Quiescence => {
                     assert_eq!(self.jobs_done.load(Relaxed), self.jobs_expected, "quiescence came early");
                     self.pool.close();
@@ -88,7 +88,7 @@ fn loom_going_to_sleep_against_shared_threads() {
         let thief = thread::spawn(move || {
             let mut own = RunQueue::new();
             while !own.steal_from(&victim) {
-                assert_eq!(pool.pool.rest(false), Call::Work);
+                assert_eq!(pool.pool.rest(false, || {}), Call::Work);
             }
             own.pop()
         });
@@ -116,7 +116,7 @@ fn loom_a_search_that_ends_against_an_offer() {
             pool.pool.search(|| found);
             searched.send(()).unwrap();
             while !found && own.is_empty() {
-                assert_eq!(pool.pool.rest(false), Call::Work);
+                assert_eq!(pool.pool.rest(false, || {}), Call::Work);
                 own.steal_from(&victim);
             }
             own.pop()
@@ -140,7 +140,7 @@ fn loom_standing_down_strands_no_job() {
         world.pool.allow_only(1);
         let stand_down = |world: Arc<World>| {
             world.pool.post(0);
-            if world.pool.rest(true) != Call::Closed {
+            if world.pool.rest(true, || {}) != Call::Closed {
                 world.work(true, || unreachable!());
             }
         };
@@ -159,10 +159,31 @@ fn loom_standing_down_against_a_collection() {
         let (world, collections) = (World::new(2, 0), AtomicUsize::new(0));
         world.pool.allow_only(1);
         let pool = world.clone();
-        let surplus = thread::spawn(move || pool.pool.rest(false));
+        let surplus = thread::spawn(move || pool.pool.rest(false, || {}));
         world.pool.stop_the_world(|tracers| _ = collections.fetch_add(tracers, Relaxed), || {}, || {});
         world.pool.close();
         assert_eq!((surplus.join().unwrap(), collections.into_inner()), (Call::Closed, 1));
+    });
+}
+
+/// The collection waits for the help that it has asked for.
+/// Catches a summons that wakes nobody.
+#[test]
+fn loom_a_summons_reaches_a_sleeper() {
+    check(3, || {
+        let (world, help) = (World::new(2, 0), Arc::new(Mutex::new(0)));
+        world.pool.allow_only(1);
+        let (pool, given) = (world.clone(), help.clone());
+        let sleeper = thread::spawn(move || pool.pool.rest(false, || *given.lock() += 1));
+        let wait_for_help = || {
+            world.pool.summon();
+            while *help.lock() == 0 {
+                thread::yield_now();
+            }
+        };
+        world.pool.stop_the_world(|tracers| assert_eq!(tracers, 1), wait_for_help, || {});
+        world.pool.close();
+        assert_eq!((sleeper.join().unwrap(), *help.lock()), (Call::Closed, 1));
     });
 }
 
@@ -176,8 +197,8 @@ fn loom_leaving_and_entering_against_a_collection() {
         // SAFETY: the steps are those of the scheduler's own safepoint.
         unsafe {
             pool.stop_the_world(
-                |tracers| shared.begin_collection(tracers),
-                || heap.collect(|_, _| {}, |_| {}),
+                |tracers| shared.begin_collection(tracers, 0),
+                || heap.collect(|_, _| {}, |_| {}, &|| {}),
                 || shared.finish_collection(),
             );
         }
@@ -192,7 +213,7 @@ fn loom_leaving_and_entering_against_a_collection() {
             let young = own.read_only_variable();
             own.unify(old, young).unwrap();
             own.leave();
-            let call = pool.pool.rest(false);
+            let call = pool.pool.rest(false, || {});
             own.enter();
             if call == Call::Stop {
                 collect(&pool.pool, &mut own);
@@ -276,7 +297,7 @@ fn loom_rendezvous_against_sleeping_and_waking_workers() {
         let (pool, join_in) = (world.clone(), collect.clone());
         let sleeper = thread::spawn(move || {
             loop {
-                match pool.pool.rest(false) {
+                match pool.pool.rest(false, || {}) {
                     Call::Stop => join_in(),
                     Call::Closed => return,
                     _ if pool.pool.take_job().is_some() => memory.0.with(|_| pool.pool.close()),

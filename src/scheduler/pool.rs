@@ -66,6 +66,8 @@ struct State<J> {
     /// Something has happened since idleness was last reported.
     unreported: bool,
     stopping: bool,
+    /// A tracer has work to spare, and a sleeper should come for it.
+    summoned: bool,
     arrived: usize,
     closed: bool,
 }
@@ -106,6 +108,7 @@ impl<J> Pool<J> {
             holds: 0,
             unreported: false,
             stopping: false,
+            summoned: false,
             arrived: 0,
             closed: false,
         };
@@ -289,8 +292,8 @@ impl<J> Pool<J> {
     }
 
     /// Sleeps until there is a reason not to. `worked` says whether the worker has run anything since
-    /// its last call.
-    pub fn rest(&self, worked: bool) -> Call {
+    /// its last call. When it is [summoned](Pool::summon) it runs `help`, and still counts as asleep.
+    pub fn rest(&self, worked: bool, mut help: impl FnMut()) -> Call {
         let mut state = self.state.lock();
         state.unreported |= worked;
         if state.stopping && state.awake + self.barred() <= self.workers {
@@ -311,7 +314,20 @@ impl<J> Pool<J> {
                 state.awake += 1;
                 return call;
             }
-            self.sleep(&mut state);
+            if std::mem::take(&mut state.summoned) {
+                drop(state);
+                help();
+                state = self.state.lock();
+            } else {
+                self.sleep(&mut state);
+            }
+        }
+    }
+
+    /// During a collection: has one sleeper help. None may come in time.
+    pub fn summon(&self) {
+        if !std::mem::replace(&mut self.state.lock().summoned, true) {
+            self.work.notify_one();
         }
     }
 
@@ -346,7 +362,7 @@ impl<J> Pool<J> {
         together();
         self.meet(|state| {
             finish();
-            state.stopping = false;
+            (state.stopping, state.summoned) = (false, false);
             // A sleeper that was notified meanwhile has gone back to sleep.
             if state.offered || !state.jobs.is_empty() {
                 self.work.notify_one();

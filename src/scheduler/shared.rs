@@ -76,6 +76,8 @@ pub struct Scheduler {
     pub(super) patrol: Mutex<Patrol>,
     /// When the workers last met to collect, if there were several.
     pub(super) met: Mutex<Option<(Instant, usize)>>,
+    /// The earliest time for which an [`Errand::Tidy`] is set.
+    pub(super) tidying: Mutex<Option<Duration>>,
     pub(super) counts: Mutex<Counts>,
     pub(super) abandoned: Mutex<FxHashMap<Abandoned, u64>>,
     /// Waiting for their workers to start.
@@ -98,6 +100,7 @@ impl Scheduler {
             held: HeldThreads::new(),
             patrol: Mutex::default(),
             met: Mutex::default(),
+            tidying: Mutex::default(),
             counts: Mutex::default(),
             abandoned: Mutex::default(),
             queues: Mutex::new(queues),

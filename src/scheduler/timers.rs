@@ -32,7 +32,7 @@ impl Worker {
 
     fn prospect_watching(&self, watched: &FxHashSet<Value>) -> Prospect {
         self.scheduler().pool.prospect(|timer| {
-            let Errand::Ring(alarm) = timer else { return true };
+            let Errand::Ring(alarm) = timer else { return !matches!(timer, Errand::Tidy) };
             let mut variables =
                 alarm.get(&self.heap).unbound().into_iter().flat_map(|alarm| alarm.with_views());
             variables.any(|variable| {

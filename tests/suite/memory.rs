@@ -1,9 +1,11 @@
-//! Memory that is really there: runs under `ulimit`, and the note about a large stack.
+//! Memory that is really there: runs under `ulimit`, giving it back, and the note about a large stack.
 
-use std::process::Command;
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use crate::repl::terminal::Terminal;
-use crate::support::{Finished, finish, ozflow};
+use crate::support::{Finished, command, finish, ozflow};
 
 const HALF_A_GIGABYTE: &str = "-v 524288";
 /// Leaves the heap so little that a runaway is over quickly.
@@ -95,6 +97,30 @@ fn the_deepest_source_compiles_beside_shallow_stacks() {
         let finished = limited(HALF_A_GIGABYTE, &format!("run --engine {engine} -"), &program);
         assert_eq!((finished.status, &*finished.stdout), (0, "7999\n"), "{engine}: {}", finished.stderr);
     }
+}
+
+#[test]
+fn a_program_that_sleeps_after_a_peak_gives_the_memory_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = "local Arrays = {Map {List.number 1 4000 1} fun {$ N} {NewArray 1 3000 N} end} in
+        {Show {Length Arrays}} end {Delay 1000000}";
+    std::fs::write(folder.path().join("a.oz"), program).unwrap();
+    let mut child =
+        command().current_dir(&folder).args(["run", "a.oz"]).stdout(Stdio::piped()).spawn().unwrap();
+    let shown = BufReader::new(child.stdout.take().unwrap()).lines().next();
+    let megabytes = |key: &str| -> Option<usize> {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
+        let kilobytes: usize = status.split_once(key)?.1.split_whitespace().next()?.parse().ok()?;
+        Some(kilobytes >> 10)
+    };
+    let peak = megabytes("VmHWM:");
+    let has_shrunk = (0..1200).any(|_| {
+        std::thread::sleep(Duration::from_millis(100));
+        megabytes("RssAnon:").is_some_and(|resident| resident < 48)
+    });
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!(shown.unwrap().unwrap(), "4000");
+    assert!(peak > Some(90) && has_shrunk, "{peak:?}");
 }
 
 const LONG_RECURSION: &str =

@@ -338,6 +338,8 @@ impl Builder {
         let heap = Heap::new(HeapOptions {
             nursery_bytes: nursery_bytes.clamp(MIN_NURSERY, limit_bytes / 8),
             share_bytes: self.nursery.map_or(NURSERY_PER_CORE, |_| usize::MAX),
+            // When collections come is part of a seed's schedule.
+            is_elastic: self.nursery.is_none() && self.seed.is_none(),
             limit_bytes,
             room_bytes,
         });

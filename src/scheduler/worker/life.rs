@@ -141,7 +141,8 @@ impl Worker {
         drop(total);
         self.pause_core_watch();
         self.heap.leave();
-        let call = self.scheduler.pool.rest(std::mem::take(&mut self.has_worked));
+        let (scheduler, worked) = (self.scheduler.clone(), std::mem::take(&mut self.has_worked));
+        let call = scheduler.pool.rest(worked, || self.help_to_collect());
         self.heap.enter();
         self.has_left = call == Call::Closed;
         (!self.has_left).then_some(call)

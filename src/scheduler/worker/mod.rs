@@ -306,6 +306,7 @@ impl Worker {
             match errand {
                 Errand::Run(job) => job(self),
                 Errand::Ring(alarm) => self.heap.fulfil(alarm.get(&self.heap), Value::UNIT),
+                Errand::Tidy => self.tidy(),
             }
         }
         self.scheduler.pool.review_bar();

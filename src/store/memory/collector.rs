@@ -1,7 +1,8 @@
 //! The three phases of a collection. The scheduler stops the workers and leads them through.
 //!
 //! 1. [`Heap::begin_collection`], by one worker while the others wait.
-//! 2. [`Mutator::collect`], by every worker that is awake, in parallel.
+//! 2. [`Mutator::collect`], by every worker that is awake, in parallel. Sleepers [help](Heap::help_to_collect)
+//!    if it turns out to be long.
 //! 3. [`Heap::finish_collection`], by one worker while the others wait.
 #![allow(unsafe_code)]
 
@@ -9,6 +10,7 @@ use std::mem::take;
 use std::time::Instant;
 
 use super::block::{Region, Space};
+use super::policy::Outcome;
 use super::tracer::Tracer;
 use super::weak::Watches;
 use super::{Heap, Mutator};
@@ -17,14 +19,16 @@ use crate::sync::plain::Ordering;
 
 /// About what a root costs with its holder, which is most often a timer.
 const BYTES_PER_ROOT: usize = 64;
+/// A list of tasks keeps room for this many after a peak.
+const KEPT_NOTES: usize = 64 << 10;
 
 impl Heap {
-    /// Chooses the generation and condemns its blocks.
+    /// Chooses the generation and condemns its blocks. So many `sleepers` may be asked to help.
     ///
     /// # Safety
     /// No mutator runs, and each one has [left](Mutator::leave) or will call [`Mutator::collect`]:
     /// `tracers` of them do the latter.
-    pub unsafe fn begin_collection(&self, tracers: usize) {
+    pub unsafe fn begin_collection(&self, tracers: usize, sleepers: usize) {
         let state = &mut *self.state.lock();
         state.stopped_at = Some(Instant::now());
         state.is_major = state.policy.wants_major(self.options, state.young_bytes);
@@ -36,7 +40,7 @@ impl Heap {
             state.old_gaps.clear();
             state.notes.parked.append(&mut state.old_parked);
         }
-        self.work.reset(tracers);
+        self.work.reset(tracers, sleepers);
     }
 
     /// Frees the condemned blocks.
@@ -49,19 +53,38 @@ impl Heap {
         for block in take(&mut state.condemned).into_iter().rev() {
             if block.is_old() { state.old.push(block) } else { state.pool.give_back(block) }
         }
-        let copied = take(&mut state.copied_bytes);
-        state.policy.record(state.is_major, copied);
+        let copied_bytes = take(&mut state.copied_bytes);
+        let pause = state.stopped_at.map(|start| start.elapsed()).unwrap_or_default();
+        let nursery_bytes = state.nursery_bytes(self.options);
+        let kept_bytes =
+            state.policy.record(Outcome { is_major: state.is_major, nursery_bytes, copied_bytes, pause });
+        state.pool.shrink(kept_bytes);
+        state.old_parked.shrink_to(KEPT_NOTES.max(4 * state.old_parked.len()));
         state.policy.list_bytes += state.old_parked.len() * size_of::<Task>();
         state.policy.list_bytes += state.watches.bytes();
         state.collections.allocated_bytes += take(&mut state.young_bytes) as u64;
         state.epoch += 1;
-        let pause = state.stopped_at.map(|start| start.elapsed()).unwrap_or_default();
         let collections = &mut state.collections;
         *(if state.is_major { &mut collections.major } else { &mut collections.minor }) += 1;
-        collections.copied_bytes += copied as u64;
+        collections.copied_bytes += copied_bytes as u64;
         collections.total_pause += pause;
         collections.longest_pause = collections.longest_pause.max(pause);
         self.wants_collection.store(false, Ordering::Relaxed);
+    }
+
+    /// Does what the tracers have offered, if a collection is under way. `summon` wakes another sleeper to do the same.
+    /// Returns whether there was anything.
+    pub fn help_to_collect(&self, summon: &dyn Fn()) -> bool {
+        let mut has_helped = false;
+        while let Some(region) = self.work.join() {
+            // SAFETY: regions are on offer only during a collection, which cannot end before this has left.
+            let mut tracer = unsafe { Tracer::new(self, summon) };
+            tracer.trace_from(region);
+            tracer.settle();
+            self.work.leave();
+            has_helped = true;
+        }
+        has_helped
     }
 
     /// During a collection: counts a list of tasks outside the heap towards the memory limit.
@@ -75,7 +98,8 @@ impl Mutator {
     ///
     /// `runnable` is told whether the collection is major, and must pass each task that the worker
     /// holds through the function that it is given. `abandoned` sees each listed task that nothing can
-    /// wake any more, and may read the task's own words and its identity, but nothing further.
+    /// wake any more, and may read the task's own words and its identity, but nothing further. `summon` has a
+    /// sleeper call [`Heap::help_to_collect`].
     ///
     /// # Safety
     /// Only between [`Heap::begin_collection`] and [`Heap::finish_collection`], once for each tracer.
@@ -83,9 +107,10 @@ impl Mutator {
         &mut self,
         runnable: impl FnOnce(bool, &mut dyn FnMut(Task) -> Task),
         mut abandoned: impl FnMut(Task),
+        summon: &dyn Fn(),
     ) {
         let heap = self.shared().clone();
-        let (major, gap, first, watches) = {
+        let (major, first, watches) = {
             let mut state = heap.state.lock();
             let first = heap.work.claim_shared_roots();
             if first {
@@ -94,10 +119,10 @@ impl Mutator {
             self.epoch = state.epoch + 1;
             let major = state.is_major;
             let watches = if first { state.watches.take_condemned(major) } else { Vec::new() };
-            (major, state.old_gaps.pop().unwrap_or_default(), first, watches)
+            (major, first, watches)
         };
         // SAFETY: the caller has stopped every mutator.
-        let mut tracer = unsafe { Tracer::new(&heap, gap) };
+        let mut tracer = unsafe { Tracer::new(&heap, summon) };
         runnable(major, &mut |task| tracer.move_task(task));
         if first {
             heap.roots.update(major, |value| tracer.evacuate(value));
@@ -124,12 +149,14 @@ impl Mutator {
             }
             parked && survivor.is_some()
         });
-        let (gap, copied_bytes) = tracer.finish();
+        tracer.settle();
         let mut state = heap.state.lock();
-        state.old_gaps.push(gap);
-        state.copied_bytes += copied_bytes;
         state.old_parked.append(&mut self.notes.parked);
         state.notes.pinned.append(&mut pinned);
+        if major {
+            self.notes.parked.shrink_to(KEPT_NOTES);
+            state.notes.parked.shrink_to(KEPT_NOTES);
+        }
         self.free = Region::default();
         self.drop_brakes();
     }

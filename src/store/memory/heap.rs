@@ -2,20 +2,23 @@
 
 use std::time::{Duration, Instant};
 
-use super::block::{Block, BlockPool, LARGE_WORDS, Region, Space};
+use super::block::{LARGE_WORDS, Region, Space};
 use super::policy::Policy;
+use super::pool::{Block, BlockPool};
 use super::root::RootTable;
-use super::tracer::SharedWork;
+use super::sharing::SharedWork;
 use super::weak::Watches;
 use crate::store::{Object, Task};
 use crate::sync::plain::{Arc, AtomicBool, CachePadded, Mutex, Ordering};
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeapOptions {
-    /// The most that all workers together allocate between two collections.
+    /// The most that all workers together allocate between two collections, while little survives them.
     pub nursery_bytes: usize,
     /// What each worker that is awake adds to that, so that idle cores cost no memory and no cache.
     pub share_bytes: usize,
+    /// Whether the nursery grows when much survives.
+    pub is_elastic: bool,
     /// The heap is exhausted when about this much is reachable.
     pub limit_bytes: usize,
     /// What the system has for the heap at its peak. Large objects that would pass it are refused.
@@ -25,7 +28,13 @@ pub struct HeapOptions {
 #[cfg(test)]
 impl HeapOptions {
     pub fn with_limit(limit_bytes: usize) -> Self {
-        Self { nursery_bytes: 1 << 20, share_bytes: 1 << 20, limit_bytes, room_bytes: usize::MAX }
+        Self {
+            nursery_bytes: 1 << 20,
+            share_bytes: 1 << 20,
+            is_elastic: false,
+            limit_bytes,
+            room_bytes: usize::MAX,
+        }
     }
 }
 
@@ -108,7 +117,8 @@ pub(super) struct HeapState {
 
 impl HeapState {
     pub fn nursery_bytes(&self, options: HeapOptions) -> usize {
-        options.nursery_bytes.min(options.share_bytes.saturating_mul(self.awake.max(1)))
+        let least = options.nursery_bytes.min(options.share_bytes.saturating_mul(self.awake.max(1)));
+        self.policy.nursery_bytes(options, least)
     }
 }
 
@@ -119,7 +129,7 @@ impl Heap {
             wants_collection: CachePadded::default(),
             state: Mutex::default(),
             roots: Arc::default(),
-            work: SharedWork::default(),
+            work: SharedWork::new(),
         })
     }
 
@@ -135,6 +145,12 @@ impl Heap {
     pub fn request_major_collection(&self) {
         self.state.lock().policy.insist_on_major();
         self.request_collection();
+    }
+
+    /// How long it is until a major collection should look for memory to give back, if the heap holds much.
+    pub fn time_until_tidying(&self) -> Option<Duration> {
+        let state = self.state.lock();
+        state.policy.time_until_tidying(state.pool.held_bytes())
     }
 
     /// Whether one object of this size may be made. Ask before a size that the program chose.

@@ -11,7 +11,11 @@ mod heap;
 mod models;
 mod mutator;
 mod policy;
+mod pool;
 mod root;
+mod sharing;
+#[cfg(all(test, not(feature = "loom")))]
+mod tests;
 mod tracer;
 mod weak;
 

@@ -1,9 +1,14 @@
-//! When a collection is major.
+//! When a collection is major, how large the nursery is, and how much free memory is kept.
 //!
-//! The usual rule is when the old generation has doubled. Streams need a second one. A stream's tail
+//! The usual rule for a major collection is when the old generation has doubled. Streams need a second one. A stream's tail
 //! that was promoted and then bound is remembered though it is dead, so the next minor collection copies
 //! the whole stream after it, and promotes a new tail. Only a major collection sees that it is all
 //! garbage. So a major one is also chosen whenever the last one copied less than the last minor one.
+//!
+//! A program that has dropped its data may never promote enough for either rule. So a large heap is also *tidied*
+//! when it has had no major collection for a while, at longer and longer intervals.
+
+use std::time::{Duration, Instant};
 
 use super::HeapOptions;
 
@@ -19,12 +24,38 @@ pub(super) struct Policy {
     pub interned_bytes: usize,
     /// What the lists of threads and of roots took at the last collection.
     pub list_bytes: usize,
+    /// The size of nursery that the latest collections ask for.
+    wanted_bytes: usize,
+    /// When the last major collection ended, and how long after it the heap is tidied.
+    tidying: Option<(Instant, Duration)>,
+}
+
+/// What a collection has done.
+pub(super) struct Outcome {
+    pub is_major: bool,
+    pub nursery_bytes: usize,
+    pub copied_bytes: usize,
+    pub pause: Duration,
 }
 
 /// Nurseries' worth of promotion that are always allowed, so that a small heap is not copied too often.
 const SLACK_NURSERIES: usize = 2;
 /// Each major collection takes this fraction off the minor cost: a wasted minor one every 100 or so.
 const FADE_DIVISOR: usize = 32;
+/// The nursery doubles when a collection copies more than this fraction of it, and halves at a quarter of that.
+const SURVIVAL_DIVISOR: usize = 32;
+/// It may grow by three times its least size and by what is alive, but by no more than these.
+const MAX_GROWTH_BYTES: usize = 24 << 20;
+const MAX_LIVE_GROWTH_BYTES: usize = 64 << 20;
+/// Giving back less than this is not worth the page faults of taking it again.
+const KEPT_FREE_BYTES: usize = 32 << 20;
+/// A smaller heap is never tidied.
+const TIDIED_BYTES: usize = 48 << 20;
+const FIRST_TIDYING: Duration = Duration::from_secs(1);
+const LAST_TIDYING: Duration = Duration::from_secs(120);
+const TIDYING_GROWTH: u32 = 4;
+/// Tidying waits for at least so many times what it will take.
+const PAUSES_PER_TIDYING: u32 = 10;
 
 impl Policy {
     pub fn insist_on_major(&mut self) {
@@ -38,20 +69,45 @@ impl Policy {
             || self.old_bytes + self.outside_bytes() + young_bytes > options.limit_bytes
     }
 
-    pub fn record(&mut self, major: bool, copied_bytes: usize) {
-        if major {
-            let minor_bytes = self.minor_bytes - self.minor_bytes.div_ceil(FADE_DIVISOR);
-            *self = Self {
-                live_bytes: copied_bytes,
-                old_bytes: copied_bytes,
-                minor_bytes,
-                insists: false,
-                ..*self
-            };
-        } else {
+    pub fn nursery_bytes(&self, options: HeapOptions, least: usize) -> usize {
+        if !options.is_elastic {
+            return least;
+        }
+        let growth = (3 * least).min(MAX_GROWTH_BYTES) + self.live_bytes.min(MAX_LIVE_GROWTH_BYTES);
+        self.wanted_bytes.min(least + growth).min(options.limit_bytes / 8).max(least)
+    }
+
+    /// Returns how much free memory is worth keeping.
+    pub fn record(&mut self, Outcome { is_major, nursery_bytes, copied_bytes, pause }: Outcome) -> usize {
+        self.wanted_bytes = match copied_bytes * SURVIVAL_DIVISOR {
+            _ if self.insists => 0,
+            cost if cost > nursery_bytes => 2 * nursery_bytes,
+            cost if cost < nursery_bytes / 4 => nursery_bytes / 2,
+            _ => nursery_bytes,
+        };
+        if !is_major {
             self.old_bytes += copied_bytes;
             self.minor_bytes = copied_bytes;
+            self.tidying.get_or_insert_with(|| (Instant::now(), FIRST_TIDYING));
+            return usize::MAX;
         }
+        (self.live_bytes, self.old_bytes) = (copied_bytes, copied_bytes);
+        self.minor_bytes -= self.minor_bytes.div_ceil(FADE_DIVISOR);
+        let was_asked_for = std::mem::take(&mut self.insists);
+        let earlier = self.tidying.filter(|_| was_asked_for);
+        let wait = earlier.map_or(FIRST_TIDYING, |(_, wait)| (wait * TIDYING_GROWTH).min(LAST_TIDYING));
+        self.tidying = Some((Instant::now(), wait.max(pause * PAUSES_PER_TIDYING)));
+        // The old generation will double, and then be copied.
+        if was_asked_for {
+            KEPT_FREE_BYTES / 4
+        } else {
+            KEPT_FREE_BYTES.max(3 * copied_bytes + 2 * self.wanted_bytes)
+        }
+    }
+
+    pub fn time_until_tidying(&self, held_bytes: usize) -> Option<Duration> {
+        let (since, wait) = self.tidying.filter(|_| held_bytes > TIDIED_BYTES)?;
+        Some(wait.saturating_sub(since.elapsed()))
     }
 
     /// A list that grows is held twice for a moment.
