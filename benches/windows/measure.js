@@ -12,9 +12,11 @@ const cleanups = [];
 const context = { after: (cleanup) => cleanups.push(cleanup) };
 const browser = await launch();
 
-/** From the click until the frame after the one that has all the labels. */
+/** From the click until the frame after the one that has all the labels, and the page's own processor time. */
 async function labels() {
   const { page, child } = await open(browser, context, LABELS);
+  const session = await page.context().newCDPSession(page);
+  await session.send("Performance.enable", { timeDomain: "threadTicks" });
   const milliseconds = await page.evaluate(async () => {
     const before = performance.now();
     document.querySelector(".label.button").click();
@@ -23,9 +25,11 @@ async function labels() {
     await new Promise(requestAnimationFrame);
     return performance.now() - before;
   });
+  const { metrics } = await session.send("Performance.getMetrics");
+  const busy = 1000 * metrics.find(({ name }) => name === "TaskDuration").value;
   await page.close();
   child.kill();
-  return Math.round(milliseconds);
+  return `${Math.round(milliseconds)} ms (page busy ${Math.round(busy)})`;
 }
 
 function unattended() {
@@ -47,11 +51,7 @@ async function stalled() {
 const megabytes = ({ child }) =>
   (readFileSync(`/proc/${child.pid}/status`, "utf8").match(/VmRSS:\s*(\d+)/)[1] / 1024).toFixed(1);
 
-try {
-  const times = [];
-  while (times.length < 5) times.push(await labels());
-  console.log(`2,500 labels: ${times.join(", ")} ms`);
-
+async function sprites() {
   const runs = {
     connected: await open(browser, context, SPRITES),
     stalled: await stalled(),
@@ -81,6 +81,13 @@ try {
     const rate = `${((1000 * count) / elapsed).toFixed(1)} frames a second, ${(busy / count).toFixed(1)} ms each`;
     console.log(`${name}: ${rate}; MB: ${memory.map((sample) => sample[index]).join(" ")}`);
   });
+}
+
+try {
+  const times = [];
+  while (times.length < 5) times.push(await labels());
+  console.log(`2,500 labels: ${times.join(", ")}`);
+  if (SECONDS > 0) await sprites();
 } finally {
   for (const cleanup of cleanups) await cleanup();
   await browser.close();

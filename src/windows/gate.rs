@@ -1,5 +1,5 @@
-//! What a request may have. Any page that the user visits can send requests to loopback, and so can other users
-//! of the machine. So the token proves the user, `Host` defeats a rebound name, and `Origin` a foreign page.
+//! What a request may have. Any page that the user visits can send requests to loopback, and so can other
+//! users of the machine. The token proves the user, `Host` defeats a rebound name, and `Origin` a foreign page.
 
 use std::io;
 

@@ -11,7 +11,7 @@ pub fn has_screen() -> bool {
     }
 }
 
-/// `$BROWSER` names the command, and none if it is empty. A failure is silent, since the address is printed too.
+/// `$BROWSER` names the command, and none if it is empty. A failure is silent: the address is printed.
 pub fn open(address: &str) {
     let program = match env::var_os("BROWSER") {
         Some(program) => program,

@@ -14,7 +14,7 @@ use crate::store::{Feature, Kind};
 use crate::sync::plain::Arc;
 
 /// They support translated code, and are of no use at a prompt.
-const INTERNAL_MODULES: [&str; 3] = ["Kernel", "Linker", "OptionParser"];
+const INTERNAL_MODULES: [&str; 4] = ["Kernel", "Linker", "OptionParser", "Widgets"];
 
 impl Runtime {
     /// Compiles source text in the runtime's one global environment, starts it, and returns at once.

@@ -10,8 +10,8 @@ define
    fun {Positions Message} {Filter {Arity Message} IsInt} end
 
    % The methods whose last argument is their result.
-   Questions = [bbox canvasx canvasy getColor getCoords getText index location newImage newMark newTag newWindow
-                search size slaves type]
+   Questions = [bbox canvasx canvasy getColor getCoords getText index location newImage newMark newTag
+                newWindow search size slaves type]
 
    % What every handle of QTk understands.
    class Common
@@ -79,7 +79,9 @@ define
 
    % The child that a method's argument stands for: a handle, or one made from a description.
    fun {Adopt Parent Child IsPlaced}
-      if {IsObject Child} then Child else {Make Parent.'tk home' Parent.'tk id' Parent.'tk look' Child IsPlaced} end
+      if {IsObject Child} then Child
+      else {Make Parent.'tk home' Parent.'tk id' Parent.'tk look' Child IsPlaced}
+      end
    end
 
    class Grid from Widget
@@ -105,7 +107,8 @@ define
 
    class Canvas from Widget
       meth create(...)=Message
-         Whole = if {HasFeature Message window} then {AdjoinAt Message window {Adopt self Message.window false}}
+         Whole = if {HasFeature Message window} then
+                    {AdjoinAt Message window {Adopt self Message.window false}}
                  else Message
                  end
          Id = {Ask self Whole Message}
@@ -201,8 +204,8 @@ define
       {New Resource 'tk start'({Check Answer unit Kind Description} Kind unit)}
    end
 
-   fun {NewImage Description} {NewResource {Widgets.makeImage Description} {Label Description} Description} end
-   fun {NewFont Description} {NewResource {Widgets.make 0 {Adjoin Description font} false} font Description} end
+   fun {NewImage Options} {NewResource {Widgets.makeImage Options} {Label Options} Options} end
+   fun {NewFont Options} {NewResource {Widgets.make 0 {Adjoin Options font} false} font Options} end
 
    fun {WInfo Question} {Ask Question.1 winfo({Label Question}) Question} end
 

@@ -1,9 +1,9 @@
 % Raw Tk: widgets as classes, and commands as records.
 functor
 export
-   Batch Button Canvas CanvasTag Checkbutton Entry Font Frame Image IsColor Label Listbox Message Text Toplevel
-   Return ReturnAtom ReturnFloat ReturnInt ReturnList ReturnListFloat ReturnListInt returnString:Return
-   send:SendCommand
+   Batch Button Canvas CanvasTag Checkbutton Entry Font Frame Image IsColor Label Listbox Message Text
+   Toplevel Return ReturnAtom ReturnFloat ReturnInt ReturnList ReturnListFloat ReturnListInt
+   returnString:Return send:SendCommand
 define
    Evaluator = {New Widgets.handle 'tk start'(0 tk unit)}
 

@@ -13,9 +13,11 @@ define
       of option(Why Option) then {Fail qtk(Why Option Kind Message)}
       [] type(Option Expected) then {Fail qtk(typeError Option Kind Expected Message)}
       [] invalidWidget then
-         {Fail qtk(custom "Invalid Widget" {Append {AtomToString Kind} " is not a valid widget name."} Message)}
+         Text = {VirtualString.toString Kind#" is not a valid widget name."}
+      in
+         {Fail qtk(custom "Invalid Widget" Text Message)}
       [] noMethod then {Fail object(lookup Kind Message)}
-      [] closed andthen Kind == photo then {Refuse failed("the image could not be loaded") Object Kind Message}
+      [] closed andthen Kind == photo then {Refuse failed("the image was not loaded") Object Kind Message}
       [] closed andthen Kind == grid andthen {Label Message} == configure then
          {Fail qtk(typeError 1 Kind 'a grid whose window is open' Message)}
       [] closed then {Throw system tk(alreadyClosed Object) unit}
@@ -147,7 +149,8 @@ define
    end
 
    proc {Finish Home}
-      Outcomes = {Map {Dictionary.entries Home.returns} fun {$ Id#Result} Result#{Widgets.send Id outcome} end}
+      fun {Settle Id#Result} Result#{Widgets.send Id outcome} end
+      Outcomes = {Map {Dictionary.entries Home.returns} Settle}
    in
       _ = {Widgets.send Home.id close}
       try

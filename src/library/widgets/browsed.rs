@@ -1,4 +1,4 @@
-//! The Browser as a window. Each value is copied into a node as a table of cells, of which the first is the whole.
+//! The Browser as a window. Each value is copied into a node as a table of cells. The first is the whole.
 //!
 //! | cell | stands for |
 //! | --- | --- |
@@ -7,7 +7,7 @@
 //! | `[Label Feature Part ...]` | a record; a feature is empty where it goes without saying |
 //! | `false`, `true` | an unbound variable, and what there was no room for |
 //!
-//! Only the unbound variables are kept, so a browsed stream is not. Looking at them makes none of them needed.
+//! Only the unbound variables are kept, so a browsed stream is not. Looking makes none of them needed.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -125,7 +125,7 @@ fn fill(
     holes
 }
 
-/// Has a worker look at the holes soon. A timer would hold off the end of the program, and move a virtual clock.
+/// Has a worker look at the holes soon. A timer would hold off the program's end, and move a virtual clock.
 fn look_later(state: &mut State, desktop: &Desktop) {
     if state.browsed.holes.is_empty() || state.browsed.is_look_due {
         return;

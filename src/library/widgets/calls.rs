@@ -29,7 +29,9 @@ fn working_folder(call: &Call) -> PathBuf {
 builtins! {
     fn "Widgets.make"(call, parent: usize, description: Record, is_placed: bool) -> Value {
         let description = Message::read_options(call, description)?;
-        answer(call, |tree| values::make(tree, parent as Id, &description, Manner::Checked, is_placed).map(number))
+        answer(call, |tree| {
+            values::make(tree, parent as Id, &description, Manner::Checked, is_placed).map(number)
+        })
     }
     fn "Widgets.makeRaw"(call, parent: usize, description: Record) -> Value {
         let description = Message::read_options(call, description)?;
@@ -51,7 +53,8 @@ builtins! {
     fn "Widgets.sendRaw"(call, id: usize, message: Record) -> Value {
         let message = Message::read(call, message)?;
         let command = if message.label == "item" { Ok(message) } else { raw::command_in(message) };
-        answer(call, |tree| raw::forgiving(tree, |tree| commands::send(tree, id as Id, &command?, Manner::Raw)))
+        let run = |tree: &mut Tree| commands::send(tree, id as Id, &command?, Manner::Raw);
+        answer(call, |tree| raw::forgiving(tree, run))
     }
     fn "Widgets.evaluate"(call, command: Record) -> Value {
         let command = Message::read(call, command)?;

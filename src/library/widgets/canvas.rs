@@ -13,12 +13,14 @@ fn shape_of(name: &str) -> (usize, usize, &'static str) {
         "line" => (
             2,
             usize::MAX,
-            "tags handle state fill activefill width dash stipple arrow arrowshape smooth splinesteps capstyle joinstyle",
+            "tags handle state fill activefill width dash stipple arrow arrowshape smooth splinesteps
+             capstyle joinstyle",
         ),
         "polygon" => (
             1,
             usize::MAX,
-            "tags handle state fill activefill outline activeoutline width dash stipple smooth splinesteps joinstyle",
+            "tags handle state fill activefill outline activeoutline width dash stipple smooth splinesteps
+             joinstyle",
         ),
         "arc" => (
             2,

@@ -1,5 +1,5 @@
-//! The tree as workers and pages share it. Whoever changes it also wakes the threads that have events to fetch,
-//! and holds off the end of the program for as long as a user could still click.
+//! The tree as workers and pages share it. Whoever changes it also wakes the threads that have events to
+//! fetch, and holds off the end of the program for as long as a user could still click.
 
 use std::io;
 

@@ -70,7 +70,7 @@ pub fn activate(tree: &mut Tree, id: Id) -> Answer<()> {
     Ok(())
 }
 
-/// Fires the most specific binding of each of these in turn: the item's tags, the item, the widget, its window.
+/// Fires the most specific binding of each in turn: the item's tags, the item, the widget, its window.
 pub fn dispatch(tree: &mut Tree, id: Id, event: Event) -> Answer<()> {
     let Event { stroke, mut fields, item, is_for_item_only } = event;
     let window = tree.get(id)?.window;

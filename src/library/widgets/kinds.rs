@@ -32,8 +32,9 @@ const KINDS: &[(&str, &[&str])] = &[
         "lrscale tdscale",
         &[
             ACTION,
-            "init from to resolution bigincrement digits label length showvalue sliderlength sliderrelief state
-             tickinterval troughcolor width font foreground fg activebackground repeatdelay repeatinterval return",
+            "init from to resolution bigincrement digits label length showvalue sliderlength sliderrelief
+             state tickinterval troughcolor width font foreground fg activebackground repeatdelay
+             repeatinterval return",
         ],
     ),
     ("tdrubberframe lrrubberframe", &[FRAME, "continue"]),

@@ -18,12 +18,12 @@ const TYPES: &str =
 /// X11's name for a key, and after it the web's. Letters, digits and function keys have the same in both.
 const KEYS: &str = "Return Enter KP_Enter Enter Escape Escape BackSpace Backspace Tab Tab Delete Delete
     Insert Insert Left ArrowLeft Right ArrowRight Up ArrowUp Down ArrowDown Home Home End End Prior PageUp
-    Next PageDown Pause Pause Caps_Lock CapsLock Shift_L Shift Shift_R Shift Control_L Control Control_R Control
-    Alt_L Alt Alt_R Alt Meta_L Meta Meta_R Meta exclam ! quotedbl \" numbersign # dollar $ percent % ampersand &
-    apostrophe ' parenleft ( parenright ) asterisk * plus + comma , minus - period . slash / colon : semicolon ;
-    less < equal = greater > question ? at @ bracketleft [ backslash \\ bracketright ] asciicircum ^
-    underscore _ grave ` braceleft { bar | braceright } asciitilde ~ KP_Add + KP_Subtract - KP_Multiply *
-    KP_Divide /";
+    Next PageDown Pause Pause Caps_Lock CapsLock Shift_L Shift Shift_R Shift Control_L Control Control_R
+    Control Alt_L Alt Alt_R Alt Meta_L Meta Meta_R Meta exclam ! quotedbl \" numbersign # dollar $ percent
+    % ampersand & apostrophe ' parenleft ( parenright ) asterisk * plus + comma , minus - period . slash /
+    colon : semicolon ; less < equal = greater > question ? at @ bracketleft [ backslash \\ bracketright ]
+    asciicircum ^ underscore _ grave ` braceleft { bar | braceright } asciitilde ~ KP_Add + KP_Subtract -
+    KP_Multiply * KP_Divide /";
 
 fn keys() -> impl Iterator<Item = (&'static str, &'static str)> {
     let mut words = KEYS.split_ascii_whitespace();

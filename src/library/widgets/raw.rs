@@ -1,4 +1,4 @@
-//! Raw Tk: a widget's `tk(Command ...)`, and the commands of `Tk.send`. Their mistakes are only complained of.
+//! Raw Tk: a widget's `tk(Command ...)`, and the commands of `Tk.send`. Mistakes are only printed.
 
 use super::options::Manner;
 use super::pattern::Pattern;

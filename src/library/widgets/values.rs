@@ -145,6 +145,7 @@ pub fn option(node: &Node, name: &str) -> Term {
 pub fn get(tree: &Tree, id: Id, feature: &Term) -> Answer {
     let node = tree.get(id)?;
     let is_list = kinds::main_option(node.kind) == Some("lines");
+    let is_tab_title = |name| name == "title" && node.options.contains_key(name);
     match *feature {
         Term::Int(1) if node.kind == "placeholder" => {
             let shown = tree.children(id).find(|(_, child)| child.is("shown"));
@@ -159,9 +160,7 @@ pub fn get(tree: &Tree, id: Id, feature: &Term) -> Answer {
         Term::Atom("selection") if is_list => {
             Ok(Term::List(selection(node).into_iter().map(Term::Bool).collect()))
         }
-        Term::Atom(name)
-            if !kinds::takes(node.kind, name) && !(name == "title" && node.options.contains_key(name)) =>
-        {
+        Term::Atom(name) if !kinds::takes(node.kind, name) && !is_tab_title(name) => {
             Err(Refusal::BadParameter(name))
         }
         Term::Atom(name) if kinds::is_fixed(name) || matches!(name, "font" | "image") => {

@@ -24,10 +24,10 @@ pub struct View {
 
 /// What brings a page up to date.
 pub struct Changes {
-    /// `nodes` that are new or have changed, each one whole and after its parent, and the ids that are `gone`.
+    /// `nodes` that are new or changed, each whole and after its parent, and the ids that are `gone`.
     pub tree: Json,
-    /// Patches, one after the other. Each has seven little-endian numbers of 32 bits (the image's id, width and
-    /// height; the patch's left, top, width and height) and then its pixels.
+    /// Patches, one after the other. Each has seven little-endian numbers of 32 bits (the image's id, width
+    /// and height; the patch's left, top, width and height) and then its pixels.
     pub pixels: Vec<u8>,
 }
 

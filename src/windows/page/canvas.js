@@ -208,10 +208,12 @@ function canvas(node) {
       }
     },
     /** @type {(x: number, y: number) => Widget | undefined} */
-    itemAt: (x, y) =>
-      items().findLast(({ options }) =>
-        covers(options, x + origin()[0] + element.scrollLeft, y + origin()[1] + element.scrollTop),
-      ),
+    itemAt(x, y) {
+      // Testing every item at every move is dear, and of no use while nothing is bound.
+      if (!node.listens && ![...node.children].some((child) => child.listens)) return undefined;
+      const [across, down] = [x + origin()[0] + element.scrollLeft, y + origin()[1] + element.scrollTop];
+      return items().findLast(({ options }) => covers(options, across, down));
+    },
   };
 }
 

@@ -37,11 +37,13 @@ function place(child, spots) {
     // What is stretched covers its track's padding too.
     const [inside, outside] = near && far ? [extra / 2, 0] : [0, near || far ? 0 : extra / 2];
     const padding = (child.options[axis.inner] ?? 0) + (child.cell[axis.inner] ?? 0) + inside;
+    // A board's squares must be no larger than in Tk, while other widgets get some air on top of what they ask for.
+    const isExact = child.kind === "label" && axis.inner in child.options;
     return {
       lines: `${line} / span ${span}`,
       alignment: near ? (far ? "stretch" : "start") : far ? "end" : "center",
       margin: `calc(var(--halo) + ${px((child.cell[axis.pad] ?? 0) + outside)})`,
-      padding: padding ? `calc(var(--${axis.inner}, 0px) + ${px(padding)})` : "",
+      padding: padding || isExact ? `calc(${isExact ? "0px" : `var(--${axis.inner})`} + ${px(padding)})` : "",
     };
   });
   style.gridRow = rows.lines;
