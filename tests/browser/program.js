@@ -27,9 +27,9 @@ export async function eventually(read, expected) {
 }
 
 /** `program` is a file's name, or else a program's text. It is killed when the test ends. */
-export async function start(context, program, options = []) {
+export async function start(context, program, options = [], variables = {}) {
   const isFile = program.endsWith(".oz");
-  const env = { ...process.env, BROWSER: "", OZFLOW_WINDOWS: "" };
+  const env = { ...process.env, BROWSER: "", OZFLOW_WINDOWS: "", ...variables };
   const child = spawn(process.env.OZFLOW, ["run", ...options, isFile ? program : "-"], { cwd: FOLDER, env });
   child.stdin.end(isFile ? "" : program);
   context.after(() => child.kill("SIGKILL"));

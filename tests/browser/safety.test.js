@@ -2,7 +2,10 @@
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
+import { tmpdir } from "node:os";
+import * as paths from "node:path";
 import { test } from "node:test";
 import { eventually, start } from "./program.js";
 
@@ -77,4 +80,30 @@ test("a bad message closes its own connection and no other", async (context) => 
   }
   good.socket.write(frame(JSON.stringify({ do: "click", id })));
   await prints("clicked");
+});
+
+test("the address is opened once, by $BROWSER or else by the desktop's opener", async (context) => {
+  const folder = mkdtempSync(paths.join(tmpdir(), "opener"));
+  context.after(() => rmSync(folder, { recursive: true }));
+  const log = paths.join(folder, "log");
+  const usual = process.platform === "darwin" ? "open" : "xdg-open";
+  for (const name of [usual, "chosen"]) {
+    writeFileSync(paths.join(folder, name), `#!/bin/sh\necho ${name} "$@" | tee -a "${log}"\n`, { mode: 0o755 });
+  }
+  writeFileSync(log, "");
+  const program = "declare W = {QTk.build td} {W show} {W hide} {W show} {Show shown}";
+  const screen = { PATH: `${folder}:${process.env.PATH}`, DISPLAY: ":mock", SSH_CONNECTION: "", BROWSER: undefined };
+  let expected = "";
+  for (const [opener, variables] of [
+    [undefined, { BROWSER: "" }],
+    [undefined, { BROWSER: paths.join(folder, "missing") }],
+    [undefined, { DISPLAY: "", WAYLAND_DISPLAY: "", SSH_CONNECTION: "mock" }],
+    [usual, {}],
+    ["chosen", { BROWSER: "chosen" }],
+  ]) {
+    const { address, prints } = await start(context, program, [], { ...screen, ...variables });
+    await prints("shown");
+    if (opener) expected += `${opener} ${address}\n`;
+    await eventually(() => readFileSync(log, "utf8"), expected);
+  }
 });

@@ -254,6 +254,36 @@ test("raw Tk draws on a canvas and hears keys", async (context) => {
   assert.equal(await status, 0);
 });
 
+test("what is made or raised last lies on top, and an image may be empty", async (context) => {
+  const program = `declare G A
+    {{QTk.build td(label(image:{QTk.newImage photo(height:9)}) grid(handle:G)
+                   button(text:up action:proc {$} {A 'raise'} end)
+                   button(text:more action:proc {$} {G configure(label(text:d) row:0 column:0 sticky:nswe)} end))} show}
+    for Child in [label(text:a handle:A) td(label(text:b)) label(text:c)] do
+       {G configure(Child row:0 column:0 sticky:nswe)}
+    end`;
+  const { text, button } = await open(browser, context, program);
+  // A click waits until nothing covers its target.
+  await text("c").click();
+  await button("up").click();
+  await text("a").click();
+  await button("more").click();
+  await text("d").click();
+});
+
+test("a canvas knows how far it is scrolled", async (context) => {
+  const program = `declare C W = {QTk.build td(canvas(handle:C scrollregion:q(0 ~20 300 900) tdscrollbar:true))}
+    {C bind(event:"<1>" args:[int(y)] action:proc {$ Y} {Show {C canvasy(Y $)}} end)} {W show}`;
+  const { page, prints } = await open(browser, context, program);
+  const canvas = page.locator(".canvas");
+  await canvas.evaluate((element) => {
+    element.scrollTop = 100;
+    return new Promise((resolve) => element.addEventListener("scroll", resolve));
+  });
+  await canvas.click({ position: { x: 5, y: 7 } });
+  await prints("87.0");
+});
+
 test("the Browser's trees fold, grow and show strings", async (context) => {
   const program = `declare Rest Loop = again(Loop) Round = 1|Round
     {Browse person(name:"Ada" born:~15 likes:[a#b 2.5] next:1|2|Rest)} {Browse Loop} {Browse Round}

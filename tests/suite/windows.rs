@@ -96,3 +96,42 @@ fn a_damaged_image_is_only_complained_of() {
     assert_eq!((finished.status, &*finished.stdout), (0, "done\n"), "{finished:?}");
     assert!(finished.stderr.lines().filter(|line| line.starts_with("Tk Module: cannot load")).count() > 100);
 }
+
+#[test]
+fn what_widgets_hold_counts_toward_the_memory_limit() {
+    let program = "declare T L C Long = {VirtualString.toAtom {Map {MakeList 50000} fun {$ _} &a end}}
+        _ = {QTk.build td(text(handle:T) listbox(handle:L) canvas(handle:C))}
+        proc {Fill Grow Empty}
+           try for _ in 1..1000 do {Grow} end catch error(qtk(Why ...) ...) then {Show Why} end
+           {Empty}
+           {Grow}
+        end
+        {Fill proc {$} {T insert('end' Long)} end proc {$} {T set(nil)} end}
+        {Fill proc {$} {L insert(0 [Long])} end proc {$} {L set(nil)} end}
+        {Fill proc {$} {C create(text 0 0 text:Long)} end proc {$} {C tk(delete all)} end}";
+    let finished = ozflow(&["run", "--max-memory", "8M"], program);
+    assert_eq!((finished.status, &*finished.stdout), (0, &*"execFailed\n".repeat(3)), "{finished:?}");
+    let repeated = format!("{program} {{L set({{Map {{MakeList 1000}} fun {{$ _}} Long end}})}}");
+    let finished = ozflow(&["run", "--max-memory", "8M"], &repeated);
+    assert!(finished.stderr.contains("out of memory"), "{finished:?}");
+}
+
+#[test]
+fn items_lines_and_closed_grids_answer_as_in_tk() {
+    let program = "declare C L G R W = {QTk.build td(canvas(handle:C scrollregion:q(~50 0 500 500))
+                                                   listbox(handle:L init:[a b]) grid(handle:G))}
+        proc {Try P} try {P} catch error(qtk(Why ...) ...) then {Show Why} end end
+        {C create(rectangle 0 0 1 1 tags:[x y] handle:R)} {C create(oval 0 0 1 1 tags:x)}
+        {C create(line 0 0 1 1 tags:[x z])}
+        {Show {R get(fill:$)}#{R get(width:$)}#{C canvasx(5 $)}}
+        {Try proc {$} {R get(tags:_)} end}
+        {C tk('raise' y x)} {Show {C tkReturnAtom(type x $)}}
+        {C tk(lower y z)} {Show {C tkReturnAtom(type x $)}}
+        {C tk(lower z x)} {Show {C tkReturnAtom(type x $)}}
+        {L set(selection:[false true])} {Show {L tkReturnAtom(get {L tkReturnInt(curselection $)} $)}}
+        {W close} {W wait} {Try proc {$} {G configure(label row:0 column:0)} end}
+        {Tk.send {List.toTuple o {Map {MakeList 20000} fun {$ _} o end}}}";
+    let Finished { status, stdout, stderr } = ozflow(&["run"], program);
+    assert_eq!(stdout, "nil#1#~45.0\nungettableParameter\noval\noval\nline\nb\ntypeError\n", "{stderr}");
+    assert_eq!((status, &*stderr), (0, "Tk Module: unknown command\n"));
+}

@@ -88,6 +88,8 @@ define
       meth configure(...)=Message
          fun {Take Feature Field} if {IsInt Feature} then {Adopt self Field false} else Field end end
       in
+         % If the window has closed, it is the grid that says so, and not the new child.
+         _ = {Ask self winfo(exists) Message}
          _ = {Ask self {Record.mapInd Message Take} Message}
       end
    end

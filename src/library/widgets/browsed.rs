@@ -24,6 +24,8 @@ use crate::store::{Mutator, Root, Value};
 
 /// Enough for a list of 10,000 numbers.
 const MAX_CELLS: usize = 20_000;
+/// About what a list cell takes.
+const CELL_BYTES: usize = 3 * size_of::<Term>();
 /// Older values leave the window.
 const MAX_VALUES: usize = 1000;
 /// Growth looks live at this rate.
@@ -61,8 +63,10 @@ fn add(State { tree, browsed, .. }: &mut State, heap: &mut Mutator, value: Value
         let options = [("title", Term::Atom("Oz Browser")), ("shown", Term::Bool(true))];
         browsed.window = tree.add_window("browser", options.into())?;
     }
-    let values = &tree.get(browsed.window)?.children;
-    if let Some(&oldest) = values.first().filter(|_| values.len() >= MAX_VALUES) {
+    while let values = &tree.get(browsed.window)?.children
+        && let Some(&oldest) = values.first()
+        && (values.len() >= MAX_VALUES || tree.room() < MAX_CELLS * CELL_BYTES)
+    {
         tree.remove(oldest);
         browsed.holes.remove(&oldest);
     }
@@ -79,9 +83,11 @@ fn fill(
     heap: &Mutator,
     mut pending: VecDeque<(usize, Value)>,
 ) -> Vec<(usize, Root)> {
+    let room = tree.room() / CELL_BYTES;
     let Ok(Some(Term::List(cells))) = tree.edit(id).map(|node| node.options.get_mut("cells")) else {
         return Vec::new();
     };
+    let most = MAX_CELLS.min(cells.len() + room);
     let mut places: FxHashMap<Value, usize> =
         pending.iter().map(|(place, value)| (value.resolve(), *place)).collect();
     let (mut holes, text) = (Vec::new(), |value| Term::Text(print::text(value, Limits::new(1, 100))));
@@ -92,7 +98,7 @@ fn fill(
                 holes.push((place, heap.root(value)));
                 Term::Bool(false)
             }
-            Some(record) if cells.len() + record.width() > MAX_CELLS => Term::Bool(true),
+            Some(record) if cells.len() + record.width() > most => Term::Bool(true),
             Some(record) => {
                 let mut parts = Vec::from_iter((!value.is_cons()).then(|| text(record.label())));
                 for (position, (feature, field)) in (1..).zip(record.entries()) {

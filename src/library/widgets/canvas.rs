@@ -1,11 +1,13 @@
 //! The items of a canvas. Each is a node. A tag is only a name in its items' `tags`.
 
+use std::collections::BTreeSet;
+
+use super::events;
 use super::kinds::abbreviated;
 use super::options::{self, Manner};
 use super::refusal::{Answer, Refusal, failed};
 use super::term::{Id, Message, Term};
 use super::tree::{Node, Options, Tree};
-use super::{events, values};
 
 /// Each shape's least and greatest number of points, and its options.
 fn shape_of(name: &str) -> (usize, usize, &'static str) {
@@ -70,10 +72,9 @@ fn checked(tree: &Tree, shape: &str, message: &Message) -> Answer<Options> {
     let check = |(written, term): &(&'static str, Term)| {
         let name = abbreviated(shape_of(shape).2, written).ok_or(Refusal::BadParameter(written))?;
         if name == "tags" {
-            return Ok((
-                name,
-                Term::List(term.items().unwrap_or(std::slice::from_ref(term)).iter().map(as_tag).collect()),
-            ));
+            let tags = term.items().unwrap_or(std::slice::from_ref(term));
+            tree.admit(term.bytes())?;
+            return Ok((name, Term::List(tags.iter().map(as_tag).collect())));
         }
         Ok((name, options::check(tree, written, options::type_of("item", name), term, Manner::Raw)?))
     };
@@ -92,6 +93,15 @@ fn create(tree: &mut Tree, canvas: Id, message: &Message) -> Answer {
         .insert("coords", checked_coordinates(shape, numbers(message.args.get(1..).unwrap_or_default())?)?);
     options.insert("shape", Term::Atom(shape));
     Ok(Term::Int(tree.add("item", canvas, options)? as i64))
+}
+
+/// A colour that a shape lacks unless it is given reads as an empty text.
+fn item_option(item: &Node, name: &str) -> Term {
+    match (shape(item), name) {
+        _ if item.options.contains_key(name) => item.option(name).clone(),
+        ("rectangle" | "oval" | "arc", "fill") | ("polygon", "outline") => Term::Text(String::new()),
+        _ => options::default("item", name),
+    }
 }
 
 pub fn tags(item: &Node) -> &[Term] {
@@ -152,6 +162,18 @@ fn union(a: [f64; 4], b: [f64; 4]) -> [f64; 4] {
     [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]
 }
 
+/// Puts items just above the highest that `other` means, or just below the lowest.
+fn restack_beside(tree: &mut Tree, canvas: Id, items: &[Id], other: &Term, is_raised: bool) -> Answer<()> {
+    let others = select(tree, canvas, other);
+    let Some(&neighbour) = (if is_raised { others.last() } else { others.first() }) else {
+        return failed("there is no item to put it next to");
+    };
+    let all = select(tree, canvas, &Term::Atom("all"));
+    let above = all.iter().skip_while(|id| **id != neighbour).skip(usize::from(is_raised));
+    let moved: BTreeSet<_> = items.iter().collect();
+    items.iter().chain(above.filter(|id| !moved.contains(id))).try_for_each(|id| tree.restack(*id, true))
+}
+
 /// Tk's commands, whose first argument says which items they are for. `item(Handle Message)` is the method of
 /// an item or a tag.
 pub fn command(tree: &mut Tree, canvas: Id, message: &Message) -> Answer {
@@ -174,7 +196,12 @@ pub fn command(tree: &mut Tree, canvas: Id, message: &Message) -> Answer {
             let holder = if tree.get(owner).is_ok() { owner } else { canvas };
             return events::bind(tree, holder, owner, message.arg(1), message.label == "bind");
         }
-        "canvasx" | "canvasy" => return Ok(Term::Float(selector.number().unwrap_or(0.0))),
+        "canvasx" | "canvasy" => {
+            let (node, axis) = (tree.get(canvas)?, usize::from(message.label == "canvasy"));
+            let corner = node.option("scrollregion").items().and_then(|region| region.get(axis)?.number());
+            let parts = [selector.number(), corner, node.number(["scrollX", "scrollY"][axis])];
+            return Ok(Term::Float(parts.into_iter().flatten().sum()));
+        }
         "find" | "addtag" | "postscript" | "xview" | "yview" | "dchars" | "insert" | "select" => {
             return Err(Refusal::Unsupported(format!("canvas {}", message.label)));
         }
@@ -187,9 +214,15 @@ pub fn command(tree: &mut Tree, canvas: Id, message: &Message) -> Answer {
             return Ok(first.map_or(Term::List(Vec::new()), |item| item.option("coords").clone()));
         }
         "itemcget" | "get" => {
-            let name = message.arg(1).text().unwrap_or_default();
-            return Ok(first
-                .map_or(Term::List(Vec::new()), |item| values::option(item, name.trim_start_matches('-'))));
+            let Some(item) = first else { return Ok(Term::List(Vec::new())) };
+            let written = message.arg(1).text().unwrap_or_default();
+            return match abbreviated(shape_of(shape(item)).2, written.trim_start_matches('-')) {
+                None => failed(format!("unknown option \"{written}\"")),
+                Some(name @ ("font" | "image" | "tags")) if message.label == "get" => {
+                    Err(Refusal::Ungettable(name))
+                }
+                Some(name) => Ok(item_option(item, name)),
+            };
         }
         "type" => return Ok(Term::Atom(first.map_or("", shape))),
         "bbox" => {
@@ -200,7 +233,9 @@ pub fn command(tree: &mut Tree, canvas: Id, message: &Message) -> Answer {
         }
         "setCoords" | "coords" => {
             if let Some(item) = first {
-                tree.put(items[0], "coords", checked_coordinates(shape(item), numbers(rest)?)?)?;
+                let points = checked_coordinates(shape(item), numbers(rest)?)?;
+                tree.admit(points.bytes().saturating_sub(item.option("coords").bytes()))?;
+                tree.put(items[0], "coords", points)?;
             }
         }
         "set" | "itemconfigure" | "itemconfig" | "itemconf" => {
@@ -228,6 +263,9 @@ pub fn command(tree: &mut Tree, canvas: Id, message: &Message) -> Answer {
         "delete" => {
             let more: Vec<Id> = rest.iter().flat_map(|selector| select(tree, canvas, selector)).collect();
             items.into_iter().chain(more).for_each(|id| tree.remove(id));
+        }
+        "raise" | "lower" if !rest.is_empty() => {
+            restack_beside(tree, canvas, &items, &rest[0], message.label == "raise")?
         }
         "raise" => items.into_iter().try_for_each(|id| tree.restack(id, true))?,
         "lower" => items.into_iter().rev().try_for_each(|id| tree.restack(id, false))?,

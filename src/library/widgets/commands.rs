@@ -15,6 +15,9 @@ pub fn send(tree: &mut Tree, id: Id, message: &Message, manner: Manner) -> Answe
             return canvas::command(tree, id, message);
         }
         ("text" | "entry", "get") if is_raw => return text::command(tree, id, message),
+        ("listbox", "get") if is_raw && message.args.len() == 1 => {
+            return values::list_command(tree, id, message);
+        }
         (_, "set") => values::set(tree, id, message, manner)?,
         (_, "configure" | "config" | "conf") if is_raw => values::set(tree, id, message, manner)?,
         (_, "get") => return values::get(tree, id, if is_raw { &Term::Int(1) } else { first }),

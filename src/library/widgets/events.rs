@@ -25,6 +25,9 @@ pub fn bind(tree: &mut Tree, holder: Id, owner: Id, event: &Term, is_wanted: boo
         tree.complaints.push(format!("bad event pattern \"{text}\""));
         return Ok(Term::Atom("nothing"));
     };
+    if is_wanted {
+        tree.admit_part()?;
+    }
     let (key, bindings) = (Term::atom(&pattern.name()), &mut tree.edit(holder)?.bindings);
     bindings.retain(|binding| binding.owner != owner || binding.pattern != pattern);
     bindings.extend(is_wanted.then_some(Binding { owner, pattern, is_shortcut: false }));

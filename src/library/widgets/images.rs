@@ -35,9 +35,12 @@ pub fn make(tree: &mut Tree, description: &Message, folder: &Path) -> Answer<Id>
         );
     }
     let mut text = |name| Some(options.remove(name)?.text()?.into_owned());
-    // A pipe or a device might never end.
+    let room = tree.room();
     let read = |path: &Path| {
-        Some(folder.join(path)).filter(|path| path.is_file()).and_then(|path| std::fs::read(path).ok())
+        let path = folder.join(path);
+        // A pipe or a device might never end.
+        path.metadata().ok().filter(|file| file.is_file() && file.len() <= room as u64)?;
+        std::fs::read(path).ok()
     };
     let source = match (text("url"), text("file"), text("data")) {
         (Some(url), ..) => {
@@ -55,7 +58,7 @@ pub fn make(tree: &mut Tree, description: &Message, folder: &Path) -> Answer<Id>
     let decoded = source.map_or(Ok(Picture::default()), |(name, bytes)| {
         let bytes = bytes.ok_or_else(|| "it cannot be read".to_owned());
         let picture =
-            bytes.and_then(|bytes| Picture::decode(&bytes, &|width, height| admit(tree.room, width, height)));
+            bytes.and_then(|bytes| Picture::decode(&bytes, &|width, height| admit(room, width, height)));
         picture.map_err(|why| format!("cannot load the image \"{name}\": {why}"))
     });
     let picture = match decoded {
@@ -66,8 +69,7 @@ pub fn make(tree: &mut Tree, description: &Message, folder: &Path) -> Answer<Id>
         }
     };
     let (id, size) = (tree.add("photo", NOBODY, options)?, [picture.width, picture.height]);
-    tree.room = tree.room.saturating_sub(picture.bytes());
-    tree.unseen(id)?.picture = Some(picture);
+    tree.edit(id)?.picture = Some(picture);
     paint(tree, id, size, |_, _| ()).inspect_err(|_| tree.remove(id))?;
     Ok(id)
 }
@@ -79,12 +81,10 @@ fn paint(tree: &mut Tree, id: Id, reach: [usize; 2], change: impl FnOnce(&mut Pi
         node.number(name).filter(|fixed| *fixed >= 1.0).map_or(free, |fixed| fixed as usize)
     };
     let (width, height) = (side("width", old.width.max(reach[0])), side("height", old.height.max(reach[1])));
-    let room = tree.room + old.bytes();
-    admit(room, width, height).or_else(failed)?;
+    admit(tree.room() + old.bytes(), width, height).or_else(failed)?;
     let mut picture = tree.edit(id)?.picture.take().unwrap_or_default();
     picture.resize(width, height);
     change(&mut picture, tree);
-    tree.room = room - picture.bytes();
     tree.unseen(id)?.picture = Some(picture);
     Ok(())
 }
@@ -147,7 +147,7 @@ fn copy(tree: &mut Tree, id: Id, message: &Message) -> Answer<()> {
     let sampled = match is_plain && source_id != id {
         true => None,
         false => {
-            admit(tree.room, far_x - x, far_y - y).or_else(failed)?;
+            admit(tree.room(), far_x - x, far_y - y).or_else(failed)?;
             Some(Picture::from_fn(far_x - x, far_y - y, |x, y| {
                 source.row(top + origin(y, 1))[left + origin(x, 0)]
             }))
@@ -189,8 +189,12 @@ pub fn command(tree: &mut Tree, id: Id, message: &Message) -> Answer {
         ("set" | "configure", [])
             if message.options.iter().all(|option| matches!(option.0, "width" | "height")) =>
         {
+            let before = tree.get(id)?.options.clone();
             super::values::set(tree, id, message, Manner::Checked)?;
-            paint(tree, id, [0, 0], |_, _| ())?;
+            if let Err(refusal) = paint(tree, id, [0, 0], |_, _| ()) {
+                tree.edit(id)?.options = before;
+                return Err(refusal);
+            }
         }
         ("close", _) => tree.remove(id),
         ("set" | "configure" | "get" | "read" | "write" | "redither", _) => {

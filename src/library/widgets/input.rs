@@ -12,6 +12,8 @@ use super::{dialog, kinds, layout, text, values};
 
 /// Longer names are no keys, and would only fill the table of atoms.
 const MAX_NAME: usize = 32;
+/// A window with this many events to fetch takes no more from a page.
+const MAX_EVENTS: usize = 4096;
 
 /// Whether the message is well formed. One for a widget that has just gone is, and does nothing.
 pub fn receive(tree: &mut Tree, message: &Json) -> bool {
@@ -37,14 +39,15 @@ fn obey(tree: &mut Tree, deed: &str, id: Id, message: &Json) -> Answer<()> {
     let node = tree.get(id)?;
     let modal =
         tree.open_windows().filter_map(|(id, window)| Some((window.option("modal").int()?, id))).max();
-    let is_blocked = modal.is_some_and(|(_, modal)| modal != node.window);
+    let is_blocked = modal.is_some_and(|(_, modal)| modal != node.window)
+        || tree.windows.get(&node.window).is_some_and(|window| window.events.len() >= MAX_EVENTS);
     let ints = |names: &[&'static str]| -> Vec<_> {
         names.iter().filter_map(|name| Some((*name, Term::Int(message[name].as_i64()?)))).collect()
     };
     match (deed, node.kind, kinds::main_option(node.kind)) {
         ("measure", ..) => {
             let names = ["seenWidth", "seenHeight", "screenWidth", "screenHeight", "pointerX", "pointerY"];
-            tree.unseen(id)?.options.extend(ints(&names));
+            tree.unseen(id)?.options.extend(ints(&names).into_iter().chain(ints(&["scrollX", "scrollY"])));
         }
         // Sending the widget again undoes what the page has shown of it.
         _ if is_blocked || (node.is_disabled() && deed != "event") => _ = tree.edit(id)?,
@@ -63,7 +66,9 @@ fn obey(tree: &mut Tree, deed: &str, id: Id, message: &Json) -> Answer<()> {
                 offset(text::content(node), &message["from"])
                     .zip(offset(text::content(node), &message["to"])),
             )?;
-            text::splice(tree, id, part.0..part.1, needed(message["text"].as_str())?)?;
+            if text::splice(tree, id, part.0..part.1, needed(message["text"].as_str())?).is_err() {
+                tree.edit(id)?;
+            }
         }
         ("caret", _, Some("content")) => {
             let caret = needed(offset(text::content(node), &message["at"]))?;

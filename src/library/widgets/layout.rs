@@ -79,6 +79,9 @@ pub fn command(tree: &mut Tree, id: Id, message: &Message, manner: Manner) -> An
         ("tdrubberframe" | "lrrubberframe", "chgSize") => {
             let size = options::distance(message.arg(1)).ok_or(Refusal::Type(MAIN, "a number of pixels"))?;
             let index = first.int().ok_or(Refusal::Type(MAIN, "an integer"))?.saturating_sub(1);
+            if !(0..node.children.len() as i64).contains(&index) {
+                return failed("the frame has no such child");
+            }
             tree.edit(id)?.tracks[axis].insert(index, [("size", size)].into());
         }
         ("grid", _) => return grid_command(tree, id, message, manner),
@@ -109,6 +112,7 @@ pub fn grid_command(tree: &mut Tree, id: Id, message: &Message, manner: Manner) 
             }
             let next_row = if given.contains_key("row") { 0 } else { extent(0) };
             for (column, child) in (0..).zip(children()?) {
+                tree.admit(given.values().map(Term::bytes).sum())?;
                 let node = tree.edit(child)?;
                 node.cell.entry("row").or_insert(Term::Int(next_row));
                 node.cell.entry("column").or_insert(Term::Int(column));
@@ -131,6 +135,7 @@ pub fn grid_command(tree: &mut Tree, id: Id, message: &Message, manner: Manner) 
             let Some(index) = message.arg(0).int().filter(|index| (0..MAX_TRACKS).contains(index)) else {
                 return failed(format!("a row or a column is from 0 to {}", MAX_TRACKS - 1));
             };
+            tree.admit_part()?;
             tree.edit(id)?.tracks[usize::from(message.label != "rowconfigure")]
                 .entry(index)
                 .or_default()
@@ -153,6 +158,7 @@ pub fn grid_command(tree: &mut Tree, id: Id, message: &Message, manner: Manner) 
 
 fn checked(tree: &Tree, names: &str, message: &Message, manner: Manner) -> Answer<Options> {
     let check = |(name, term): &(&'static str, Term)| match among(names, name) {
+        true if *name == "uniform" => Ok((*name, Term::Other)),
         true => Ok((*name, options::check(tree, name, options::type_of("cell", name), term, manner)?)),
         false => Err(Refusal::BadParameter(name)),
     };
@@ -163,11 +169,11 @@ fn checked(tree: &Tree, names: &str, message: &Message, manner: Manner) -> Answe
 pub fn pack(tree: &mut Tree, message: &Message) -> Answer<()> {
     let word = |name| message.option(name).and_then(Term::text).unwrap_or_default();
     let side = word("side");
-    let sticky = match &*word("fill") {
+    let sticky: String = match &*word("fill") {
         "x" => "we".into(),
         "y" => "ns".into(),
         "both" => "nswe".into(),
-        _ => word("anchor").replace("center", ""),
+        _ => word("anchor").replace("center", "").chars().take(2).collect(),
     };
     let padding = ["padx", "pady", "ipadx", "ipady"]
         .map(|name| Some((name, options::distance(message.option(name)?)?)));

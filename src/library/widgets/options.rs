@@ -145,7 +145,9 @@ pub fn check(tree: &Tree, name: &'static str, wanted: Type, term: &Term, manner:
         Type::Fields => matches!(term, Term::Record(_)).then(|| term.clone()),
         Type::Any => Some(term.clone()),
     };
-    checked.ok_or_else(|| Refusal::Type(name, wanted.expected()))
+    let checked = checked.ok_or_else(|| Refusal::Type(name, wanted.expected()))?;
+    tree.admit(checked.bytes())?;
+    Ok(checked)
 }
 
 pub fn truth(term: &Term) -> Option<bool> {
@@ -208,6 +210,7 @@ pub fn default(kind: &str, option: &str) -> Term {
         ("listbox", "height") => Term::Int(10),
         ("canvas", "width") => Term::Int(378),
         ("canvas", "height") => Term::Int(265),
+        ("item", "width") => Term::Int(1),
         ("font", "size") => Term::Int(10),
         ("numberentry", "min") => Term::Int(1),
         ("numberentry", "max") | (_, "length") => Term::Int(100),

@@ -78,6 +78,7 @@ pub fn send(tree: &mut Tree, message: Message) -> Answer {
             let id = widget(&message.args.remove(0))?;
             return commands::send(tree, id, &command_in(message)?, Manner::Raw);
         }
+        "o" if message.arg(0).text().is_some_and(|name| name == "o") => return Err(Refusal::NoMethod),
         "o" => return send(tree, command_in(message)?),
         "pack" | "grid" if message.arg(0) == &Term::Atom("forget") => {
             message

@@ -101,6 +101,20 @@ impl Term {
         }
     }
 
+    /// About how many bytes it holds outside itself. An atom counts as the text that a page gets for it.
+    pub fn bytes(&self) -> usize {
+        let whole = |term: &Self| size_of::<Self>() + term.bytes();
+        match self {
+            Self::Atom(text) => text.len(),
+            Self::Text(text) => text.len(),
+            Self::List(items) => items.iter().map(whole).sum(),
+            Self::Record(Message { args, options, .. }) => {
+                args.iter().chain(options.iter().map(|option| &option.1)).map(whole).sum()
+            }
+            _ => 0,
+        }
+    }
+
     pub fn into_message(self) -> Option<Message> {
         match self {
             Self::Atom(label) => Some(Message { label, ..Message::default() }),
@@ -149,18 +163,19 @@ impl Message {
 
     /// Waits until all of the record is determined.
     pub fn read(call: &mut Call, record: Record) -> Result<Self, Fault> {
-        Reader { call, room: MAX_PARTS }.record(record, MAX_DEPTH, true)
+        Reader { call, room: MAX_PARTS, text_bytes: 0 }.record(record, MAX_DEPTH, true)
     }
 
     /// The same without the integer features, which are a description's children.
     pub fn read_options(call: &mut Call, record: Record) -> Result<Self, Fault> {
-        Reader { call, room: MAX_PARTS }.record(record, MAX_DEPTH, false)
+        Reader { call, room: MAX_PARTS, text_bytes: 0 }.record(record, MAX_DEPTH, false)
     }
 }
 
 struct Reader<'a, 'b> {
     call: &'a mut Call<'b>,
     room: usize,
+    text_bytes: usize,
 }
 
 impl Reader<'_, '_> {
@@ -178,6 +193,13 @@ impl Reader<'_, '_> {
         Ok(message)
     }
 
+    /// A text is copied each time that it occurs, so a small value may ask for more memory than there is.
+    fn counted(&mut self, term: Term) -> Result<Term, Fault> {
+        self.text_bytes += term.bytes();
+        self.call.reserve(self.text_bytes / size_of::<Value>())?;
+        Ok(term)
+    }
+
     fn term(&mut self, value: Value, depth: usize) -> Result<Term, Fault> {
         let (Some(depth), Some(room)) = (depth.checked_sub(1), self.room.checked_sub(1)) else {
             return Ok(Term::Other);
@@ -189,7 +211,7 @@ impl Reader<'_, '_> {
             .or_else(|| value.as_bool().map(Term::Bool))
             .or_else(|| value.as_atom().map(|atom| Term::Atom(atom.text())));
         if let Some(term) = simple {
-            return Ok(term);
+            return self.counted(term);
         }
         if let Some(id) = Instance::of(value).and_then(|object| object.feature(Feature::of(atom!("tk id"))?))
         {
@@ -197,7 +219,7 @@ impl Reader<'_, '_> {
             return Ok(id.resolve().as_small().map_or(Term::Other, |id| Term::Handle(id as Id)));
         }
         if let Some(text) = text::flatten(self.call, value, Style::STRICT)? {
-            return Ok(Term::Text(text));
+            return self.counted(Term::Text(text));
         }
         if value.is_cons() {
             let Some(items) = lists::items(self.call, value)? else { return Ok(Term::Other) };

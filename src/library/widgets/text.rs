@@ -104,6 +104,7 @@ fn parse_index(node: &Node, index: &str) -> Option<usize> {
 
 /// Replaces a part, and keeps the caret with the text around it.
 pub fn splice(tree: &mut Tree, id: Id, part: Range<usize>, new: &str) -> Answer<()> {
+    tree.admit(new.len())?;
     let node = tree.edit(id)?;
     let (caret, length) = (place(node, "caret"), content(node).len());
     let (start, end) = (part.start.min(length), part.end.max(part.start).min(length));

@@ -12,8 +12,10 @@ pub type Options = BTreeMap<&'static str, Term>;
 
 /// The parent of what has none.
 pub const NOBODY: Id = 0;
-/// About what a node takes with its options.
+/// About what a node takes, apart from what its options hold.
 const NODE_BYTES: usize = 2048;
+/// About what a binding takes, or a row or a column with options.
+const PART_BYTES: usize = 1024;
 
 #[derive(Default)]
 pub struct Node {
@@ -32,6 +34,8 @@ pub struct Node {
     pub bindings: Vec<Binding>,
     pub picture: Option<Picture>,
     pub changed: u64,
+    /// The bytes that the tree has counted for it.
+    counted: usize,
 }
 
 pub struct Binding {
@@ -63,8 +67,11 @@ pub struct Tree {
     last_removal: u64,
     /// What Tk would print instead of raising.
     pub complaints: Vec<String>,
-    /// How many more bytes nodes and their images may take.
-    pub room: usize,
+    /// How many bytes the nodes may take, and how many have been counted.
+    limit: usize,
+    counted: usize,
+    /// The node that was edited last. Only its count can be out of date.
+    edited: Id,
 }
 
 impl Node {
@@ -83,11 +90,46 @@ impl Node {
     pub fn is_disabled(&self) -> bool {
         matches!(self.option("state"), Term::Atom("disabled" | "readonly"))
     }
+
+    fn bytes(&self) -> usize {
+        let parts = self.bindings.len() + self.tracks.iter().map(BTreeMap::len).sum::<usize>();
+        let held = self.options.values().chain(self.cell.values()).map(Term::bytes).sum::<usize>();
+        NODE_BYTES + parts * PART_BYTES + held + self.picture.as_ref().map_or(0, Picture::bytes)
+    }
 }
 
 impl Tree {
-    pub fn with_room(room: usize) -> Self {
-        Self { room, ..Self::default() }
+    pub fn with_room(limit: usize) -> Self {
+        Self { limit, ..Self::default() }
+    }
+
+    /// How many more bytes the nodes may take.
+    pub fn room(&self) -> usize {
+        let (old, new) = self.nodes.get(&self.edited).map_or((0, 0), |node| (node.counted, node.bytes()));
+        self.limit.saturating_sub(self.counted - old + new)
+    }
+
+    /// Asked before a node grows by this many bytes.
+    pub fn admit(&self, bytes: usize) -> Answer<()> {
+        if bytes > 0 && bytes > self.room() {
+            return failed("the widgets, items and images take all that the memory limit allows");
+        }
+        Ok(())
+    }
+
+    /// The same for a binding, a row or a column.
+    pub fn admit_part(&self) -> Answer<()> {
+        self.admit(PART_BYTES)
+    }
+
+    /// Counts the node that was edited last, before this one is.
+    fn turn_to(&mut self, id: Id) {
+        let last = std::mem::replace(&mut self.edited, id);
+        if let Some(node) = self.nodes.get_mut(&last).filter(|_| last != id) {
+            self.counted -= node.counted;
+            node.counted = node.bytes();
+            self.counted += node.counted;
+        }
     }
 
     pub fn tick(&mut self) -> u64 {
@@ -116,6 +158,7 @@ impl Tree {
     /// The node, which pages will be sent again.
     pub fn edit(&mut self, id: Id) -> Answer<&mut Node> {
         let now = self.tick();
+        self.turn_to(id);
         let node = self.unseen(id)?;
         node.changed = now;
         Ok(node)
@@ -144,9 +187,7 @@ impl Tree {
     }
 
     pub fn add(&mut self, kind: &'static str, parent: Id, mut options: Options) -> Answer<Id> {
-        if self.room < NODE_BYTES {
-            return failed("the widgets, items and images take all that the memory limit allows");
-        }
+        self.admit(NODE_BYTES + options.values().map(Term::bytes).sum::<usize>())?;
         let id = self.tick();
         let mut window = NOBODY;
         if parent != NOBODY {
@@ -154,7 +195,7 @@ impl Tree {
             parent.children.insert(id);
             window = parent.window;
         }
-        self.room -= NODE_BYTES;
+        self.turn_to(id);
         options.insert("layer", Term::Int(id as i64));
         self.nodes.insert(id, Node { kind, parent, window, options, changed: id, ..Node::default() });
         Ok(id)
@@ -176,7 +217,7 @@ impl Tree {
         let mut doomed = vec![id];
         while let Some(id) = doomed.pop() {
             let Some(node) = self.nodes.remove(&id) else { continue };
-            self.room += NODE_BYTES + node.picture.as_ref().map_or(0, Picture::bytes);
+            self.counted -= node.counted;
             doomed.extend(node.children);
         }
         self.last_removal = self.tick();

@@ -223,6 +223,14 @@ pub fn list_command(tree: &mut Tree, id: Id, message: &Message) -> Answer {
             tree.put(id, "sight", line)?;
             tree.stamp(id, "seen")?;
         }
+        "curselection" => {
+            let chosen = (0..).zip(chosen).filter(|(_, is_chosen)| *is_chosen);
+            return Ok(Term::List(chosen.map(|(line, _)| Term::Int(line)).collect()));
+        }
+        "get" => {
+            let line = lines.get(index(message.arg(0), count.saturating_sub(1))?);
+            return Ok(line.cloned().unwrap_or(Term::Atom("nil")));
+        }
         "size" => return Ok(Term::Int(count as i64)),
         _ => return Err(Refusal::NoMethod),
     }

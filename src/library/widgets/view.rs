@@ -41,7 +41,7 @@ impl View {
         let mut gone = Vec::new();
         if last_removal > since {
             gone.extend(self.known.extract_if(|id| tree.get(*id).is_err()));
-            self.pictures.retain(|id, _| tree.get(*id).is_ok());
+            gone.extend(self.pictures.extract_if(|id, _| tree.get(*id).is_err()).map(|(id, _)| id));
         }
         let (mut nodes, mut images) = (Vec::new(), FxHashSet::default());
         for (id, node) in tree.nodes().filter(|(_, node)| node.changed > since) {

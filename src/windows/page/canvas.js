@@ -1,6 +1,6 @@
 // A canvas. Its items have no elements: all are drawn again, at most once a frame, when any has changed.
 
-import { make, nodes, pen, pictures } from "./model.js";
+import { make, nodes, pen, pictures, send } from "./model.js";
 import { anchorPoint, dress, fontOf, px } from "./style.js";
 
 /** @import { Options, Views, Widget } from "./model.js" */
@@ -181,7 +181,10 @@ function canvas(node) {
     isDue = true;
   };
   new ResizeObserver(paint).observe(element);
-  element.addEventListener("scroll", repaint);
+  element.addEventListener("scroll", () => {
+    send(node, "measure", { scrollX: Math.round(element.scrollLeft), scrollY: Math.round(element.scrollTop) });
+    repaint();
+  });
   return {
     element,
     body: region,

@@ -1,6 +1,6 @@
 // QTk's glue and Tk's grid, both as CSS grids. There, `auto` tracks share the spare room equally.
 
-import { px } from "./style.js";
+import { px, restyle } from "./style.js";
 
 /** @import { Options, Widget } from "./model.js" */
 
@@ -25,34 +25,40 @@ function sides(child, axis) {
 /**
  * @param {Widget} child
  * @param {number[][]} spots For each axis: its first line, its span, and what its track adds to its size.
+ * @param {number | ""} layer
  */
-function place(child, spots) {
+function place(child, spots, layer) {
+  const now = `${spots} ${layer}`;
   const [cell, options, key] = placements.get(child) ?? [];
-  if (!child.view || (cell === child.cell && options === child.options && key === String(spots))) return;
-  placements.set(child, [child.cell, child.options, String(spots)]);
-  const { style } = child.view.element;
+  if (!child.view || (cell === child.cell && options === child.options && key === now)) return;
+  placements.set(child, [child.cell, child.options, now]);
+  // Controls have a halo and a padding of their own, which the page's style sheet knows.
+  const isPlain = child.kind === "label" || child.kind === "message";
+  /** @type {(own: string, length: number) => string} */
+  const plus = (own, length) => (length <= 0 ? "" : isPlain ? px(length) : `calc(var(--${own}) + ${px(length)})`);
   const [rows, columns] = AXES.map((axis, index) => {
     const [line, span, extra] = spots[index];
     const [near, far] = sides(child, axis);
     // What is stretched covers its track's padding too.
     const [inside, outside] = near && far ? [extra / 2, 0] : [0, near || far ? 0 : extra / 2];
     const padding = (child.options[axis.inner] ?? 0) + (child.cell[axis.inner] ?? 0) + inside;
-    // A board's squares must be no larger than in Tk, while other widgets get some air on top of what they ask for.
-    const isExact = child.kind === "label" && axis.inner in child.options;
     return {
       lines: `${line} / span ${span}`,
       alignment: near ? (far ? "stretch" : "start") : far ? "end" : "center",
-      margin: `calc(var(--halo) + ${px((child.cell[axis.pad] ?? 0) + outside)})`,
-      padding: padding || isExact ? `calc(${isExact ? "0px" : `var(--${axis.inner})`} + ${px(padding)})` : "",
+      margin: plus("halo", (child.cell[axis.pad] ?? 0) + outside),
+      padding: plus(axis.inner, padding),
     };
   });
-  style.gridRow = rows.lines;
-  style.gridColumn = columns.lines;
-  style.placeSelf = `${rows.alignment} ${columns.alignment}`;
-  style.margin = `${rows.margin} ${columns.margin}`;
-  style.paddingBlock = rows.padding;
-  style.paddingInline = columns.padding;
-  style.zIndex = child.options.layer;
+  restyle(child.view.element, {
+    "grid-row": rows.lines,
+    "grid-column": columns.lines,
+    "place-self": `${rows.alignment} ${columns.alignment}`,
+    "margin-block": rows.margin,
+    "margin-inline": columns.margin,
+    "padding-block": rows.padding,
+    "padding-inline": columns.padding,
+    "z-index": String(layer),
+  });
 }
 
 /**
@@ -120,7 +126,14 @@ export function arrange(node, body) {
   const [rows, columns] = AXES.map((axis) => (isGrid ? gridTracks : glueTracks)(node, children, axis));
   body.style.gridTemplateRows = rows.template;
   body.style.gridTemplateColumns = columns.template;
-  for (const child of children) place(child, [rows.spot(child), columns.spot(child)]);
+  // A z-index is dear to paint. The labels that lie below all else, in the order of their making, need none.
+  const lowest = children
+    .filter(({ id, kind, options: { layer } }) => layer > 0 && (kind !== "label" || layer !== id))
+    .reduce((least, child) => Math.min(least, child.options.layer), Infinity);
+  for (const child of children) {
+    const { layer } = child.options;
+    place(child, [rows.spot(child), columns.spot(child)], layer > 0 && layer < lowest ? "" : layer);
+  }
   if (node.kind === "scrollframe") return;
   const { width, height, rigid, minsize } = node.options;
   const asks = children.length === 0 || rigid;

@@ -9,7 +9,7 @@ import { views as containers } from "./containers.js";
 import { views as dialog } from "./dialog.js";
 import { views as fields } from "./fields.js";
 import { adopt, followFocus } from "./input.js";
-import { nodes, patchPictures, socket, traffic } from "./model.js";
+import { nodes, patchPictures, pictures, socket, traffic } from "./model.js";
 import { views as labels } from "./widget.js";
 import { arrangeDesktop, desktop, views as windows } from "./windows.js";
 
@@ -38,6 +38,7 @@ function apply(batch) {
   const unsettled = new Set();
   for (const id of batch.gone) {
     const node = nodes.get(id);
+    pictures.delete(id);
     if (!node) continue;
     node.view?.element.remove();
     nodes.get(node.parent)?.children.delete(node);

@@ -33,6 +33,22 @@ const CURSORS = {
 /** @param {number | undefined} length */
 export const px = (length) => (length === undefined ? "" : `${Math.max(0, length)}px`);
 
+/** @type {WeakMap<HTMLElement, Record<string, string>>} */
+const written = new WeakMap();
+
+/**
+ * Writes only the properties that change. Most stay empty, and a board has thousands of elements.
+ * @param {HTMLElement} element
+ * @param {Record<string, string>} properties
+ */
+export function restyle(element, properties) {
+  const known = written.get(element) ?? {};
+  written.set(element, known);
+  for (const name in properties) {
+    if (properties[name] !== (known[name] ?? "")) element.style.setProperty(name, (known[name] = properties[name]));
+  }
+}
+
 /** @param {string} colour As `#rrggbb`. */
 function isDark(colour) {
   const [red, green, blue] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
@@ -87,19 +103,26 @@ export function fontOf(font) {
  */
 export function dress(node, element) {
   const { options } = node;
-  const { style } = element;
-  [style.backgroundColor, style.color] = colours(node);
+  const [background, color] = colours(node);
   const [borderStyle, borderColor] = RELIEFS[options.relief] ?? ["", ""];
-  const borderWidth = px(options.borderwidth ?? (options.relief ? 1 : undefined));
   const font = fontOptions(options.font);
-  const textDecoration = `${font?.underline ? "underline" : ""} ${font?.overstrike ? "line-through" : ""}`.trim();
-  const cursor = Object.hasOwn(CURSORS, options.cursor) ? CURSORS[options.cursor] : "";
-  Object.assign(style, { borderStyle, borderColor, borderWidth, cursor, textDecoration, font: fontOf(font) });
-  style.caretColor = options.insertbackground ?? "";
-  style.accentColor = options.selectcolor ?? "";
+  restyle(element, {
+    "background-color": background,
+    color,
+    "border-style": borderStyle,
+    "border-color": borderColor,
+    "border-width": px(options.borderwidth ?? (options.relief ? 1 : undefined)),
+    cursor: Object.hasOwn(CURSORS, options.cursor) ? CURSORS[options.cursor] : "",
+    font: fontOf(font),
+    "text-decoration": `${font?.underline ? "underline" : ""} ${font?.overstrike ? "line-through" : ""}`.trim(),
+    "caret-color": options.insertbackground ?? "",
+    "accent-color": options.selectcolor ?? "",
+  });
   for (const name of ["activebackground", "activeforeground", "selectbackground", "selectforeground"]) {
-    if (options[name]) style.setProperty(`--${name}`, options[name]);
-    element.classList.toggle(name, Boolean(options[name]));
+    // An option that is set stays set.
+    if (!options[name]) continue;
+    element.style.setProperty(`--${name}`, options[name]);
+    element.classList.add(name);
   }
   element.classList.toggle("disabled", options.state === "disabled");
 }

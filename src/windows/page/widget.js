@@ -1,7 +1,7 @@
 // Labels and rules, and the face that buttons share with labels.
 
 import { make, pen, pictures } from "./model.js";
-import { anchorPoint, dress, px } from "./style.js";
+import { anchorPoint, dress, px, restyle } from "./style.js";
 
 /** @import { Views, Widget } from "./model.js" */
 
@@ -18,31 +18,41 @@ export function showFace(node, element, face) {
   if (picture) {
     const copy = face.querySelector("canvas") ?? make("canvas");
     Object.assign(copy, { width: picture.width, height: picture.height });
-    pen(copy).drawImage(picture, 0, 0);
+    if (picture.width > 0 && picture.height > 0) pen(copy).drawImage(picture, 0, 0);
     face.replaceChildren(copy, compound === "none" ? "" : text);
     face.dataset.compound = compound;
+  } else if (wraplength > 0) {
+    const lines = make("span", "wrapped", text);
+    lines.style.maxWidth = px(wraplength);
+    face.replaceChildren(lines);
   } else {
-    face.replaceChildren(wraplength > 0 ? make("span", "wrapped", text) : text);
-    if (face.firstElementChild instanceof HTMLElement) face.firstElementChild.style.maxWidth = px(wraplength);
+    face.textContent = text;
   }
   element.classList.toggle("pictured", picture !== undefined);
   element.classList.toggle("sized", width > 0);
-  const [across, down] = anchorPoint(anchor).map((share) => ["start", "center", "end"][2 * share]);
-  for (const { style } of [element, face]) [style.justifyContent, style.alignItems] = [across, down];
-  face.style.width = width > 0 ? `${width}${picture ? "px" : "ch"}` : "";
-  face.style.height = height > 0 ? `${height}${picture ? "px" : "lh"}` : "";
-  face.style.textAlign = justify;
+  const [across, down] = anchorPoint(anchor).map((share) => ["start", "", "end"][2 * share]);
+  for (const box of [element, face]) restyle(box, { "justify-content": across, "align-items": down });
+  restyle(face, {
+    width: width > 0 ? `${width}${picture ? "px" : "ch"}` : "",
+    height: height > 0 ? `${height}${picture ? "px" : "lh"}` : "",
+    "text-align": justify,
+  });
 }
 
 /** @param {Widget} node */
 function label(node) {
   const face = make("span", "face");
-  const element = make("div", "widget label", face);
+  const element = make("div", "widget label plain", face);
   return {
     element,
     update() {
       dress(node, element);
       showFace(node, element, face);
+      // A board's squares must be no larger than in Tk, so the padding that a label asks for replaces its margin.
+      restyle(face, {
+        "margin-inline": "ipadx" in node.options ? "0" : "",
+        "margin-block": "ipady" in node.options ? "0" : "",
+      });
     },
   };
 }
@@ -50,7 +60,7 @@ function label(node) {
 /** @param {Widget} node */
 function message(node) {
   const face = make("span", "wrapped");
-  const element = make("div", "widget label", face);
+  const element = make("div", "widget label plain", face);
   return {
     element,
     update() {
