@@ -216,9 +216,16 @@ pub fn parse() -> Command {
         Path::new(word).exists() || !word.as_encoded_bytes().iter().all(u8::is_ascii_alphabetic)
     };
     let is_short = words.get(1).is_some_and(|word| !is_command(word) && is_for_run(word));
-    // A program may be named like one of these commands. Not like `lsp`, which editors start in folders that nobody has looked at.
-    let is_file =
-        |word: &&OsString| ["setup", "fmt"].iter().any(|name| word == name) && Path::new(word).is_file();
+    // A program may be named like one of these commands. But editors start `lsp` in folders that nobody has
+    // looked at, so it is the server whenever one of them may be asking.
+    let is_file = |word: &&OsString| {
+        Path::new(word).is_file()
+            && match word.to_str() {
+                Some("setup" | "fmt") => true,
+                Some("lsp") => words.len() > 2 || !may_be_editor(),
+                _ => false,
+            }
+    };
     if is_short || (words.get(1).filter(is_file).is_some() && is_run(&words[1..])) {
         words.insert(1, "run".into());
     }
@@ -242,6 +249,19 @@ pub fn parse() -> Command {
         })
     });
     parsed.command.unwrap_or_else(|| Command::Repl(Default::default()))
+}
+
+/// Whether standard input may be a pipe or a socket, which is what an editor talks through.
+fn may_be_editor() -> bool {
+    #[cfg(unix)]
+    {
+        use std::os::{fd::AsFd, unix::fs::FileTypeExt};
+        let input = std::io::stdin().as_fd().try_clone_to_owned().map(std::fs::File::from);
+        let kind = input.and_then(|input| input.metadata()).map(|it| it.file_type());
+        !kind.is_ok_and(|kind| kind.is_file() || kind.is_char_device())
+    }
+    #[cfg(not(unix))]
+    !std::io::IsTerminal::is_terminal(&std::io::stdin())
 }
 
 /// Whether `ozflow run` takes these words.

@@ -101,6 +101,17 @@ pub fn visit_pattern<'p>(phrase: &'p Phrase, visit: &mut impl FnMut(&'p Phrase))
     }
 }
 
+/// Whether the phrase is a value that is built of constants alone.
+pub fn is_written_out(phrase: &Phrase) -> bool {
+    let mut is_literal = true;
+    visit_pattern(phrase, &mut |part| {
+        use PhraseKind::{Cons, List, Record, String, Tuple};
+        is_literal &= constant(part).is_some()
+            || matches!(part.kind, String(_) | List(_) | Cons { .. } | Tuple(_) | Record { .. });
+    });
+    is_literal
+}
+
 /// The places of the `$` markers among the arguments of a call.
 pub fn nesting_markers(args: &[Phrase]) -> Vec<Span> {
     let mut markers = Vec::new();

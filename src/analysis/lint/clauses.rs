@@ -8,7 +8,7 @@ use super::distinct::Key;
 use crate::analysis::introduced::{Introduced, pattern_variables};
 use crate::analysis::known::Known;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::shape::{Constant, bare, constant, equation, variable_name, visit_pattern};
+use crate::syntax::shape::{Constant, bare, constant, equation, is_written_out, variable_name};
 use crate::syntax::tree::{Body, Clause, Field, Phrase, PhraseKind};
 
 /// A clause is compared with this many before it, so that a huge `case` takes linear time.
@@ -172,16 +172,6 @@ pub fn unreachable(
             _ => moved_up(known, message, &clauses[first..=dead]),
         })
     })
-}
-
-fn is_written_out(subject: &Phrase) -> bool {
-    let mut is_literal = true;
-    visit_pattern(subject, &mut |part| {
-        use PhraseKind::{Cons, List, Record, String, Tuple};
-        is_literal &= constant(part).is_some()
-            || matches!(part.kind, String(_) | List(_) | Cons { .. } | Tuple(_) | Record { .. });
-    });
-    is_literal
 }
 
 /// `Nil` or `True` as a pattern.

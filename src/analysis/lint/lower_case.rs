@@ -220,6 +220,22 @@ impl LowerCase {
     }
 }
 
+/// An atom where none can stand, if the variable that it spells is `in_scope`.
+pub fn miswritten_variable(
+    known: Known,
+    operand: &Phrase,
+    in_scope: impl Fn(&str) -> bool,
+) -> Option<Diagnostic> {
+    let (name, span) = (word(known.sources, operand)?, bare(operand).span);
+    let meant = Some(capitalized(name)).filter(|meant| in_scope(meant))?;
+    Some(
+        Diagnostic::warning(format!("`{name}` is an atom, not a variable"))
+            .label(span, "a word in lower case is a constant")
+            .hint(format!("Variables start with a capital letter: `{meant}`."))
+            .replace(span, meant),
+    )
+}
+
 /// An atom that could be the name of a variable but for its first letter.
 fn word<'p>(sources: &Sources, phrase: &'p Phrase) -> Option<&'p Arc<str>> {
     atom(phrase).filter(|name| !is_nil(phrase) && sources.text(bare(phrase).span) == &***name)

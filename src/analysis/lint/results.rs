@@ -168,7 +168,13 @@ pub fn mend_procedure(known: Known, procedure: &Procedure, span: Span, diagnosti
     });
     for value in &last {
         let Some(message) = unused.remove(&value.span) else { continue };
-        if let Some(name) = result {
+        if let PhraseKind::Binary { op: BinaryOp::Equal, left, right } = &value.kind
+            && let [_, .., output] = &procedure.params[..]
+            && let Some(name) = variable_name(left).filter(|name| variable_name(output) == Some(*name))
+        {
+            let hint = format!("`==` only compares. To give the result, write `{name} = ...`.");
+            *message = message.clone().hint(hint).replace_if(known.operator(left, "==", right), "=");
+        } else if let Some(name) = result {
             let hint = format!("A `proc` gives its result by binding a parameter: write `{name} = ...`.");
             *message = message.clone().hint(hint).insert_before(value.span, format!("{name} = "));
         } else if is_function {

@@ -1,10 +1,15 @@
 //! Cells, attributes and methods that are written as they would be in other languages.
 
-use super::needs::Need;
+use rustc_hash::FxHashSet;
+
+use super::needs::{self, Need};
 use crate::analysis::known::Known;
 use crate::analysis::sorts::{Members, MethodHead, Sort};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::shape::{atom, bare, constant, equation, nesting_markers, operands, variable_name};
+use crate::syntax::shape::{
+    atom, bare, branches, constant, equation, is_written_out, nesting_markers, operands, variable_name,
+    visit_pattern,
+};
 use crate::syntax::tree::{BinaryOp, Method, Phrase, PhraseKind, UnaryOp};
 
 /// The name of an attribute, unless quotes show that the atom itself is meant.
@@ -38,21 +43,66 @@ fn unread_attribute(name: &str, span: Span) -> Diagnostic {
         .insert_before(span, "@")
 }
 
-/// A method that does nothing but give or show the name of an attribute.
-pub fn getter(known: Known, class: &Members, method: &Method) -> Option<Diagnostic> {
-    let [only] = &method.body.phrases[..] else { return None };
-    let given = match (&only.kind, equation(only)) {
-        (_, Some((left, right))) if variable_name(left).is_some() => right,
-        // `meth open {Show open} end` only tells that it has run.
-        (PhraseKind::Call { callee, args }, _)
-            if super::needs::parameters(known, callee) == [Need::Shown] =>
-        {
-            args.first().filter(|arg| atom(arg) != atom(&method.label))?
+/// The attributes whose names a method gives or shows, where nothing suggests that it means the atoms.
+pub fn bare_attributes(known: Known, class: &Members, method: &Method) -> Vec<Diagnostic> {
+    let (mut shown, mut atoms, mut pending) = (Vec::new(), FxHashSet::default(), vec![&method.body]);
+    while let Some(body) = pending.pop() {
+        for phrase in &body.phrases {
+            pending.extend(branches(phrase).into_iter().map(|(_, body)| body));
+            match &phrase.kind {
+                PhraseKind::Call { callee, args } if needs::parameters(known, callee) == [Need::Shown] => {
+                    shown.extend(args.first());
+                }
+                // After `state := on` or `on := true`, the word `on` tells what has happened.
+                PhraseKind::Binary { op: BinaryOp::Assign | BinaryOp::AssignAttribute, left, right } => {
+                    let is_switch = matches!(known.sources.text(right.span), "true" | "false");
+                    atoms.extend(atom(if is_switch { left } else { right }).map(|name| &**name));
+                }
+                _ => {}
+            }
         }
-        _ if method.params.iter().any(|param| matches!(param.target.kind, PhraseKind::Dollar)) => only,
-        _ => return None,
+    }
+    // `meth open {Show open} end` only tells that it has run, and beside `@n`, the word `n` is a caption.
+    atoms.extend(atom(&method.label).map(|name| &**name));
+    for value in &shown {
+        visit_pattern(value, &mut |part| atoms.extend(accessed(part).and_then(atom).map(|name| &**name)));
+    }
+    let shown = shown.iter().filter_map(|value| unread_in(known, class, value, &atoms));
+    let given = results(method).filter_map(|value| unread_in(known, class, value, &FxHashSet::default()));
+    shown.chain(given).collect()
+}
+
+/// What a method gives in any case, by `$` or by binding a parameter.
+fn results(method: &Method) -> impl Iterator<Item = &Phrase> {
+    let targets = || method.params.iter().map(|param| &param.target);
+    let is_parameter = move |name| targets().any(|target| variable_name(target) == Some(name));
+    let bound = method.body.phrases.iter().filter_map(equation);
+    let bound = bound.filter(move |(left, _)| variable_name(left).is_some_and(is_parameter));
+    let has_result = targets().any(|target| matches!(target.kind, PhraseKind::Dollar));
+    let last = method.body.phrases.last().filter(|last| has_result && equation(last).is_none());
+    bound.map(|(_, right)| right).chain(last)
+}
+
+/// One message for the attributes in a value, other than these `atoms`. A name may be a caption if it stands
+/// beside what is computed, or before another atom.
+fn unread_in(known: Known, class: &Members, value: &Phrase, atoms: &FxHashSet<&str>) -> Option<Diagnostic> {
+    let mut named = Vec::new();
+    visit_pattern(Some(value).filter(|value| is_written_out(value))?, &mut |part| match attribute(
+        known,
+        Some(class),
+        part,
+    ) {
+        Some(name) if !atoms.contains(name) => named.push((name, part.span)),
+        None if atom(part).is_some() && known.sources.text(part.span).starts_with(char::is_lowercase) => {
+            named.clear()
+        }
+        _ => {}
+    });
+    let (&(name, span), others) = named.split_first()?;
+    let also = |message: Diagnostic, &(_, span): &(&str, Span)| {
+        message.secondary(span, "and so is this").insert_before(span, "@")
     };
-    attribute(known, Some(class), given).map(|name| unread_attribute(name, bare(given).span))
+    Some(others.iter().fold(unread_attribute(name, span), also))
 }
 
 /// Looks at the statement `Left = Right` for a cell on the left, or for its content.

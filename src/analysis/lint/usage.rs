@@ -38,17 +38,27 @@ struct Hiding {
     has_alternative: bool,
 }
 
+/// A parameter that a branch leaves unbound. That may be meant, so the calls decide.
+struct Forgotten {
+    parameter: Parameter,
+    is_last: bool,
+    /// Whether the definition alone shows it to be a result.
+    is_result: bool,
+    message: Diagnostic,
+}
+
 #[derive(Default)]
 pub struct Usage {
     roles: FxHashMap<Span, Role>,
     parameters: FxHashMap<DeclarationId, Parameter>,
     /// The other variables that calls give for a parameter.
     given: FxHashMap<Parameter, Vec<DeclarationId>>,
+    /// The parameters for which a call gives something of its own, and not what it was given itself.
+    supplied: FxHashSet<Parameter>,
     hidings: Vec<Hiding>,
     /// The variables that are declared by their name alone, each with its scope. Parameters are among them.
     valueless: Vec<(DeclarationId, Span)>,
-    /// Messages that hold if a call counts on this last parameter for its result.
-    if_taken: Vec<(Parameter, Diagnostic)>,
+    forgotten: Vec<Forgotten>,
 }
 
 impl Usage {
@@ -96,7 +106,11 @@ impl Usage {
         let inputs = if is_function { arity - 1 } else { 0 };
         args.iter().take(inputs).for_each(|arg| self.note_read(arg, Need::Data));
         for (at, arg) in args.iter().enumerate() {
-            match variable_name(arg).and_then(|name| known.scope.declared(name)) {
+            let declared = variable_name(arg).and_then(|name| known.scope.declared(name));
+            if !declared.is_some_and(|id| self.is_parameter(id)) {
+                self.supplied.insert((head, at));
+            }
+            match declared {
                 Some(id) if self.parameters.get(&id) == Some(&(head, at)) => {
                     self.roles.insert(bare(arg).span, Role::PassedOn);
                 }
@@ -109,12 +123,14 @@ impl Usage {
     /// Looks at a clause's pattern before its variables are in scope.
     pub fn note_pattern(&mut self, known: Known, pattern: &Phrase, has_alternative: bool) {
         for found in pattern_variables(pattern) {
-            if let Some(parameter) =
-                known.scope.declared(found.name).filter(|id| self.parameters.contains_key(id))
-            {
+            if let Some(parameter) = known.scope.declared(found.name).filter(|id| self.is_parameter(*id)) {
                 self.hidings.push(Hiding { token: found.token, parameter, has_alternative });
             }
         }
+    }
+
+    pub fn is_parameter(&self, id: DeclarationId) -> bool {
+        self.parameters.contains_key(&id)
     }
 
     fn has_role(&self, token: Span, role: Role) -> bool {
@@ -161,10 +177,20 @@ impl Usage {
             let has_lost_accumulator = is_only_passed && is_last && is_written && at >= 2;
             let is_marked =
                 known.sources.text(Span { start: 0, end: param.span.start, ..param.span }).ends_with('?');
-            if is_marked || is_built_up || (is_awaited && bound.is_some()) || has_lost_accumulator {
+            if is_built_up || (is_awaited && bound.is_some()) {
                 return Some(message);
             }
-            self.if_taken.extend(is_last.then_some(((head, at), message)));
+            // A branch that binds another parameter may tell by that one that there is no result.
+            let is_answer = |&(other, token): &(DeclarationId, Span)| {
+                is_written
+                    && place.contains(token)
+                    && self.is_parameter(other)
+                    && self.has_role(token, Role::Bound)
+            };
+            if !uses.iter().any(is_answer) {
+                let is_result = is_marked || has_lost_accumulator;
+                self.forgotten.push(Forgotten { parameter: (head, at), is_last, is_result, message });
+            }
         }
         None
     }
@@ -182,11 +208,14 @@ impl Usage {
         }
         let mut tokens = Tokens::default();
         uses.iter().for_each(|(id, token)| tokens.entry(*id).or_default().push(*token));
-        let mut pending = std::mem::take(&mut self.if_taken);
-        pending.retain(|(parameter, _)| {
-            results.is_taken(parameter.0) || self.is_counted_on(&tokens, *parameter)
+        let mut forgotten = std::mem::take(&mut self.forgotten);
+        forgotten.retain(|&Forgotten { parameter, is_last, is_result, .. }| {
+            (is_last && results.is_taken(parameter.0))
+                || (is_result && !self.supplied.contains(&parameter))
+                || ((is_last || is_result) && self.is_counted_on(&tokens, parameter))
         });
-        let mut messages: Vec<_> = pending.into_iter().map(|(_, message)| message).collect();
+        forgotten.dedup_by_key(|it| it.parameter.0);
+        let mut messages: Vec<_> = forgotten.into_iter().map(|it| it.message).collect();
         messages.extend(self.hidden_parameters(known, &tokens));
         // A parameter that is read has its value from the caller.
         let is_unbound = |id| match self.parameters.contains_key(id) {
@@ -204,7 +233,7 @@ impl Usage {
             let uses = tokens.get(id).map_or(&[][..], Vec::as_slice);
             uses.len() > 1
                 && uses.iter().filter(|token| !self.has_role(**token, Role::Read)).count() == 1
-                && !self.parameters.contains_key(id)
+                && !self.is_parameter(*id)
                 && self.valueless.iter().any(|it| it.0 == *id)
         })
     }
@@ -241,14 +270,17 @@ impl Usage {
     ) -> Option<Diagnostic> {
         let resolution = known.scope.resolution();
         let wanted = &resolution[id];
+        // What a pattern captures is bound for the sender of a message.
+        let is_captured = |other, token| {
+            !self.has_role(token, Role::Bound) && self.valueless.iter().all(|it| it.0 != other)
+        };
         let (typo, written) = resolution.declarations().find(|(other, written)| {
             scope.contains(written.token)
                 && tokens.contains_key(other)
-                && !self.parameters.contains_key(other)
+                && !self.is_parameter(*other)
                 && self.has_only(tokens, *other, Role::Bound)
                 && is_misspelling(&wanted.name, &written.name)
-// What a pattern captures is bound for the sender of a message.
-&& (self.has_role(written.token, Role::Bound) || self.valueless.iter().any(|it| it.0 == *other))
+                && !is_captured(*other, written.token)
         })?;
         let (name, other) = (&*wanted.name, &*written.name);
         if known.scope.declared(name) == Some(id) && words(later).any(|word| word == name || word == other) {
@@ -318,6 +350,7 @@ fn branch_without(known: Known, body: &Body, uses: &[Span]) -> Option<(Span, boo
 fn ends_plainly(known: Known, body: &Body) -> bool {
     body.phrases.last().is_some_and(|last| match &last.kind {
         PhraseKind::Call { callee, .. } => needs::parameters(known, callee) == [Need::Shown],
+        PhraseKind::Local(body) => ends_plainly(known, body),
         kind => matches!(kind, PhraseKind::Skip | PhraseKind::Binary { .. }),
     })
 }

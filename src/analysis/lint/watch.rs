@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::lower_case::LowerCase;
+use super::lower_case::{self, LowerCase};
 use super::needs::{self, Need};
 use super::results::Results;
 use super::usage::Usage;
@@ -31,7 +31,17 @@ impl Watch {
         let mut messages = Vec::new();
         for (operand, need) in needs {
             self.usage.note_read(operand, need);
-            messages.extend(state::unread(known, class, operand, need));
+            let is_meant = |name: &str| match (need, &phrase.kind) {
+                // It may be an attribute of a parent.
+                _ if class.is_some_and(|class| class.has_unseen) => false,
+                (_, PhraseKind::Binary { op: BinaryOp::Select, .. }) => !known.scope.is_unknown(name),
+                (Need::Number | Need::List, _) => known.scope.declared(name).is_some(),
+                // Atoms can be compared and matched, so this takes more than a likeness.
+                (Need::Data, _) => known.scope.declared(name).is_some_and(|id| self.usage.is_parameter(id)),
+                _ => false,
+            };
+            let miswritten = || lower_case::miswritten_variable(known, operand, is_meant);
+            messages.extend(state::unread(known, class, operand, need).or_else(miswritten));
             match need {
                 Need::Number => self.lower_case.note_number(operand),
                 Need::List if !is_counted => messages.extend(lists::improper(known, operand)),

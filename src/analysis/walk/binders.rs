@@ -91,7 +91,7 @@ impl Walk<'_> {
         let members = Arc::new(Members::of(self.known(), class));
         let outer = self.place.class.replace(members.clone());
         for method in &class.methods {
-            self.report(state::getter(self.known(), &members, method));
+            self.diagnostics.extend(state::bare_attributes(self.names.known(), &members, method));
             self.branch(|this| this.method(method));
         }
         self.place.class = outer;

@@ -113,7 +113,7 @@ fn variables(view: &View, start: usize) -> Vec<Completion> {
     let own = visible
         .into_iter()
         .map(|(_, index)| of_definition(&Defined { program: view.program.clone(), index }));
-    let library = catalogue::names().map(|name| {
+    let library = catalogue::public_names().map(|name| {
         let kind = if catalogue::module(name).is_some() { Kind::Module } else { Kind::Procedure };
         Completion { library_name: Some(name.into()), ..plain(name, kind) }
     });

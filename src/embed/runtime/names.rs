@@ -13,9 +13,6 @@ use crate::runtime::{Entered, Names, Slot, Waiting};
 use crate::store::{Feature, Kind};
 use crate::sync::plain::Arc;
 
-/// They support translated code, and are of no use at a prompt.
-const INTERNAL_MODULES: [&str; 4] = ["Kernel", "Linker", "OptionParser", "Widgets"];
-
 impl Runtime {
     /// Compiles source text in the runtime's one global environment, starts it, and returns at once.
     ///
@@ -197,7 +194,7 @@ impl Runtime {
             }
             None => {
                 let globals = self.names.lock().visible();
-                let library = catalogue::names().filter(|name| !INTERNAL_MODULES.contains(name));
+                let library = catalogue::public_names();
                 globals
                     .iter()
                     .map(|global| global.name.to_string())

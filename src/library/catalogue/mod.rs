@@ -58,6 +58,11 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     MODULES.iter().map(|module| module.name).chain(aliases().map(|alias| alias.0))
 }
 
+/// The names to offer. The others support translated code and the library itself.
+pub fn public_names() -> impl Iterator<Item = &'static str> {
+    names().filter(|name| !["Kernel", "Linker", "OptionParser", "Widgets"].contains(name))
+}
+
 /// The modules that have such a field.
 pub fn modules_with(field: &str) -> Vec<&'static str> {
     let having = MODULES.iter().filter(|module| module.fields().any(|(name, _)| name == field));

@@ -8,6 +8,12 @@ fn a_program_that_only_looks_mistaken_gets_no_message() {
     let programs = [
         "class C attr open meth open {Show open} end meth state($) if @open then open else shut end end end",
         "class C attr n meth name($) 'n' end meth set(A) A := 1 end meth m {self set(n)} {Show n#@n} end end",
+        "class C attr n meth m {Show n} {Show @n} end meth put(X) {Show n#X} {Show n#full} end end",
+        "class C attr on state meth a state := on {Show on} end meth b on := true {Show on} end end",
+        "proc {Offer X ?R} if X > 0 then R = X end end local R in {Offer 0 R} {Offer 1 R} {Show R} end",
+        "proc {Half N ?Q ?Odd} if {IsOdd N} then Odd = true else Q = N div 2 Odd = false end end",
+        "proc {Walk T D Name} case T of nil then skip [] _|U then {Walk U D+1 Name} end end {Walk nil 0 x}",
+        "A = 1 {Show a < b} {Show case a of a then A end}",
         "class C attr state idle meth m($) @state == idle end end",
         "class C feat get meth get($) self.get end end {Show {New C get(_)}.get}",
         "proc {Make Base} class C from Base meth size($) self.size end end in skip end",

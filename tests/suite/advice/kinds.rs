@@ -24,6 +24,12 @@ fn an_attribute_without_its_at_sign() {
         ("meth run($) items.1 end", "`@items`", "a"),
         ("meth run($) for I in items do {Show I} end 0 end", "`@items`", "a 0"),
         ("meth show {Show n} end meth run($) {self show} 0 end", "`@n`", "1 0"),
+        ("meth run($) n := 2 {Show n} 0 end", "`@n`", "2 0"),
+        ("meth run($) if @on then {System.showInfo \"n=\"#n} end 0 end", "`@n`", "n=1 0"),
+        ("meth run($) n := 2 n end", "`@n`", "2"),
+        ("meth run(R) n := 2 R = n end", "`@n`", "2"),
+        ("meth run($) n#items end", "`@n`", "1#[a]"),
+        ("meth run($) size(n:n) end", "`@n`", "size(n:1)"),
         ("meth run($) n = 5 @n end", "`n := ...`", "5"),
         ("meth run($) @n = @n + 1 @n end", "`n := ...`", "2"),
         ("meth run($) @n := @n + 1 @n end", "`n := ...`", "2"),
@@ -158,6 +164,10 @@ fn a_variable_in_lower_case() {
         ("fun {Len L} case L of nil then 0 [] h|t then 1 + {Len t} end end {Show {Len [1 2]}}", "`T`", "2"),
         ("{Show case sq(3) of sq(side) then side * side end}", "`Side`", "9"),
         ("{show 4}", "`Show`", "4"),
+        ("declare X = 5 {Show x + 1}", "`X`", "6"),
+        ("declare Xs = [5] {Show {Length xs}}", "`Xs`", "1"),
+        ("fun {IsEmpty L} case l of nil then true else false end end {Show {IsEmpty nil}}", "`L`", "true"),
+        ("{Show {list.take [1 2] 1}}", "`List`", "[1]"),
     ]);
     assert_told(&[
         ("declare X = 1 x = 2 {Show X}", "capital letter"),
@@ -314,7 +324,11 @@ fn a_result_that_is_bound_under_another_spelling() {
 #[test]
 fn a_branch_that_forgets_the_result() {
     let factorial = "proc {Fact N R} if N == 0 then 1 else R = N * {Fact N-1} end end {Show {Fact 3}}";
-    assert_mended(&[(factorial, "`R = ...`", "6")]);
+    assert_mended(&[
+        (factorial, "`R = ...`", "6"),
+        (&factorial.replace("then 1", "then R == 1"), "`==` only compares", "6"),
+        ("proc {Square X R} R == X * X end {Show {Square 3}}", "`==` only compares", "9"),
+    ]);
     let advice = "leaves `R` unbound";
     assert_told(&[
         (
@@ -327,6 +341,10 @@ fn a_branch_that_forgets_the_result() {
         ("proc {Len L R} case L of nil then {Show 0} [] _|T then R = 1 + {Len T} end end", advice),
         ("proc {Big A B R} if A > B then R = A end end local X in {Big 1 2 X} {Show X} end", advice),
         ("proc {Big A B ?R} if A > B then R = A end end", advice),
+        (
+            "proc {Len L R} case L of nil then local R in R = 0 end [] _|T then R = 1 + {Len T} end end",
+            advice,
+        ),
         (
             "proc {Sign N R} if N > 0 then R = 1 elseif N < 0 then R = ~1 else skip end end {Show {Sign 0}}",
             advice,

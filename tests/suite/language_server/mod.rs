@@ -29,6 +29,17 @@ fn diagnostics_follow_the_text_and_their_fixes_put_it_right() {
 }
 
 #[test]
+fn a_program_named_lsp_runs_where_no_editor_can_be_asking() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("lsp"), "{Show 42}").unwrap();
+    let without_input = crate::support::command().arg("lsp").current_dir(&folder).output().unwrap();
+    assert_eq!(without_input.stdout, b"42\n");
+    let piped = |words: &[&str]| crate::support::ozflow_in(folder.path(), words, b"").stdout;
+    assert_eq!(piped(&["lsp", "--seed", "1"]), "42\n");
+    assert_eq!([piped(&["lsp"]), piped(&["lsp", "--stdio"])], ["", ""]);
+}
+
+#[test]
 fn no_program_is_run() {
     let program = "{Pickle.save 1 'ran'}";
     let mut editor = Editor::with(&[("lsp", program), ("m.oz", &format!("functor prepare {program} end"))]);

@@ -118,6 +118,15 @@ fn completion_offers_what_is_in_scope() {
 }
 
 #[test]
+fn completion_leaves_out_the_internal_modules() {
+    let mut editor = Editor::with(&[]);
+    editor.set("a.oz", "{Show L‸}");
+    let offered = editor.ask("completion");
+    let has = |name: &str| offered.as_array().unwrap().iter().any(|it| it["label"] == name);
+    assert_eq!(["List", "Kernel", "Linker", "Widgets"].map(has), [true, false, false, false]);
+}
+
+#[test]
 fn a_rename_changes_one_variable_and_no_meaning() {
     let clash = "Another `Y` is used in the same scope, so the program would change.";
     check(

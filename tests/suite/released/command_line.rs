@@ -31,6 +31,9 @@ const COMMAND_LINES: &[&str] = &[
     "completions fish",
     "completions powershell",
     "completions zsh",
+    "fmt a.oz -",
+    "fmt --check a.oz",
+    "lsp --stdio --help",
 ];
 
 #[test]
@@ -59,6 +62,8 @@ fn every_released_exit_status_keeps_its_meaning() {
         ("run", "{Application.exit 9}", 9),
         ("check", "{Show Unknown}", 2),
         ("kernel", "{Show Unknown}", 2),
+        ("fmt --check", "{Show  1}", 1),
+        ("fmt", "{Show", 2),
         ("trace --max-steps 10", spin, 4),
         ("explore --runs 20", "thread {Show a} end thread {Show b} end", 1),
     ];
