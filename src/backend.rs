@@ -39,6 +39,11 @@ pub trait Backend: Send + Sync {
 
     /// The place that the first word of a task's state names.
     fn place(&self, word: Value) -> Option<Place>;
+
+    /// How often it has made machine code for a procedure.
+    fn native_compilations(&self) -> u64 {
+        0
+    }
 }
 
 /// Where a closure has the value of a free variable.

@@ -4,6 +4,8 @@
 //! that gets the process killed. *Address space* is bounded by `ulimit -v` and `ulimit -d`, and also counts what
 //! is reserved and never touched, such as most of a stack.
 
+#[cfg(native)]
+mod call_room;
 mod cgroup;
 mod process;
 mod stacks;
@@ -12,6 +14,8 @@ use std::alloc::{Layout, handle_alloc_error};
 use std::path::Path;
 use std::sync::{LazyLock, OnceLock};
 
+#[cfg(native)]
+pub use call_room::CallRoom;
 pub use process::address_space;
 pub use stacks::{Stacks, on_deep_stack};
 

@@ -1,4 +1,5 @@
-//! Native stacks. Only the compiler needs a deep one, since it recurses as deep as source nests.
+//! Native stacks. Only the compiler needs a deep one, since it recurses as deep as source nests. Machine code uses
+//! a deep one if it is there.
 //!
 //! Address space is usually free, and only what is touched takes memory. Then each worker has a deep stack, and
 //! compiles on it. Where address space is limited, workers have shallow stacks, and a deep one exists only while
@@ -22,7 +23,7 @@ const SHALLOW_BYTES: usize = 8 << 20;
 const WORKERS_DIVISOR: usize = 8;
 
 thread_local! {
-    static IS_DEEP: Cell<bool> = const { Cell::new(false) };
+    pub(super) static IS_DEEP: Cell<bool> = const { Cell::new(false) };
 }
 
 pub struct Stacks {

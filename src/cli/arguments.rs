@@ -105,11 +105,26 @@ pub enum Command {
     },
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum EngineName {
+    /// Interprets bytecode, and compiles what runs often to machine code
+    Fast,
+    /// Never compiles to machine code
+    Interpreter,
+    /// Compiles everything to machine code at once, for tests
+    Native,
+    /// The abstract machine, rule by rule
+    Machine,
+}
+
 #[derive(Args)]
 pub struct Run {
-    /// What runs the program: the bytecode interpreter, or the abstract machine rule by rule
-    #[arg(long, value_name = "ENGINE", default_value = "fast", value_parser = ["fast", "machine"])]
-    pub engine: String,
+    /// What runs the program
+    #[arg(long, value_name = "ENGINE", default_value = "fast")]
+    pub engine: EngineName,
+    /// How many calls of a procedure the engine `native` interprets, so that tests reach code made from notes
+    #[arg(long, hide = true, default_value_t = 0)]
+    pub native_after: u16,
     /// How many OS threads run Oz threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub workers: Option<u16>,

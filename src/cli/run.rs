@@ -2,9 +2,9 @@
 
 use std::process::ExitCode;
 
-use ozflow::{Builder, Error, ErrorKind, Runtime, Stats};
+use ozflow::{Builder, Engine, Error, ErrorKind, Runtime, Stats};
 
-use super::arguments::Run;
+use super::arguments::{EngineName, Run};
 use super::{signals, terminal};
 
 pub fn run(options: Run) -> Result<ExitCode, Error> {
@@ -12,9 +12,12 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
     let mut builder =
         options.program.builder().show_suspended(options.show_suspended).colour(terminal::wants_colour());
     builder = builder.stack_note(terminal::stack_note(options.stack_note));
-    if options.engine == "machine" {
-        builder = builder.engine(ozflow::Engine::Machine);
-    }
+    builder = builder.native_after(options.native_after).engine(match options.engine {
+        EngineName::Fast => Engine::Fast,
+        EngineName::Interpreter => Engine::Interpreter,
+        EngineName::Native => Engine::Native,
+        EngineName::Machine => Engine::Machine,
+    });
     if let Some(workers) = options.workers {
         builder = builder.workers(workers.into());
     }
@@ -71,6 +74,7 @@ fn describe(stats: &Stats) -> String {
         ("threads", stats.threads.to_string()),
         ("suspensions", stats.suspensions.to_string()),
         ("steals", stats.steals.to_string()),
+        ("compiled", format!("{} to machine code", stats.native_compilations)),
         ("collections", format!("{} minor, {} major", stats.minor_collections, stats.major_collections)),
         ("copied", format!("{:.1} MB", stats.copied_bytes as f64 / f64::from(1 << 20))),
         (

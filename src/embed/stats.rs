@@ -33,16 +33,19 @@ pub struct Stats {
     pub total_pause: Duration,
     /// The longest of those stops.
     pub longest_pause: Duration,
+    /// How often a procedure was compiled to machine code.
+    pub native_compilations: u64,
 }
 
 impl Stats {
-    pub(super) fn of(scheduler: &Scheduler) -> Self {
+    pub(super) fn of(scheduler: &Scheduler, native_compilations: u64) -> Self {
         let (counts, collections) = (scheduler.counts(), scheduler.heap.collections());
         Self {
             workers: scheduler.options.workers,
             threads: counts.threads,
             suspensions: counts.suspensions,
             steals: counts.steals,
+            native_compilations,
             minor_collections: collections.minor,
             major_collections: collections.major,
             copied_bytes: collections.copied_bytes,

@@ -165,6 +165,7 @@ pub enum Pattern {
 
 /// The operators, with their arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Primitive {
     /// `A + B`
     Add,

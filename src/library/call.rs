@@ -77,6 +77,14 @@ impl Call<'_> {
         })
     }
 
+    /// Unifies after a built-in has had its effect. If that has to wait, only the unification is tried again.
+    pub fn tell_result(&mut self, target: Value, result: Value) -> Result<(), Stop> {
+        match self.tell(target, result) {
+            Err(Stop::Wait(_)) => Err(self.continue_with("Kernel.tell", &[target, result])),
+            outcome => outcome,
+        }
+    }
+
     /// Whether this unification has waited after a long walk, and would go on from there.
     pub fn has_bookmark(&self, left: Value, right: Value) -> bool {
         self.services.bookmarks.get(self, (Walk::Unification, left.resolve(), right.resolve())).is_some()

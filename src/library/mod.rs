@@ -43,6 +43,20 @@ mod table;
 mod text;
 pub mod widgets;
 
+/// The slots of the library's objects that machine code reads and writes by itself, and what a lock's hold.
+#[cfg(native)]
+pub mod slots {
+    pub use super::objects::class::METHODS as CLASS_METHODS;
+    pub use super::objects::instance::{
+        ATTRIBUTES as INSTANCE_ATTRIBUTES, FIRST_MEMBER as INSTANCE_FIRST_MEMBER, METHODS as INSTANCE_METHODS,
+    };
+    pub use super::state::array::{FIRST_ITEM as ARRAY_FIRST_ITEM, LOW as ARRAY_LOW};
+    pub use super::state::cell::CONTENT as CELL_CONTENT;
+    pub use super::state::turn::{
+        FREE as LOCK_FREE, HELD as LOCK_HELD, OWNER as LOCK_OWNER, STATE as LOCK_STATE,
+    };
+}
+
 pub use builtin::Builtin;
 pub use call::{Call, Host, Services};
 pub use compilation::{Compilation, Compiled, Evaluator};

@@ -1,20 +1,10 @@
 //! Unification as a built-in, and the rest of what translated code calls.
 
 use super::builtin::builtins;
-use super::call::Call;
 use super::errors;
-use super::fault::Fault;
 use super::params::{Determined, Items, Literal, part};
 use super::stop::Stop;
 use crate::store::{Feature, Kind, Record, Value, atom};
-
-/// Unifies as a built-in's last step. If that has to wait, the built-in's effect is not repeated.
-pub fn tell_after_effect(call: &mut Call, left: Value, right: Value) -> Result<(), Fault> {
-    match call.tell(left, right) {
-        Err(Stop::Wait(_)) => Err(call.continue_with("Kernel.tell", &[left, right]).into()),
-        result => Ok(result?),
-    }
-}
 
 builtins! {
     fn "Kernel.tell"(call, left: Value, right: Value) { Ok(call.tell(left, right)?) }

@@ -1,14 +1,15 @@
-//! The choice between the two engines.
+//! The choice of an engine.
 
 use crate::backend::Backend;
 use crate::library::Services;
 use crate::machine::Machine;
 use crate::machine::watch::Watch;
+use crate::scheduler::Scheduler;
 use crate::store::Mutator;
 use crate::sync::plain::Arc;
-use crate::vm::Vm;
+use crate::vm::{Pace, Vm};
 
-/// What runs a program. Both engines give the same results.
+/// What runs a program. All engines give the same results.
 ///
 /// ```
 /// assert_eq!(ozflow::Engine::default(), ozflow::Engine::Fast);
@@ -16,25 +17,36 @@ use crate::vm::Vm;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Compiles to bytecode.
+    /// Interprets bytecode, and compiles what runs often to machine code. That takes the feature `native`, an
+    /// x86-64 or AArch64 processor, and a run without a seed.
     #[default]
     Fast,
     /// Follows the rules of the abstract machine one by one. It is far slower, and keeps whatever an
     /// environment names, so a stream need not run in constant memory.
     Machine,
+    /// The fast engine, without machine code.
+    Interpreter,
+    /// The fast engine, with machine code for each procedure from its first call on. It is meant for tests, since
+    /// most code takes longer to compile than to run.
+    Native,
 }
 
 impl Engine {
-    /// `constants` is a permanent mutator of the runtime's heap. Only the machine can be watched.
+    /// `native_after` is how many calls [`Engine::Native`] interprets. Only the machine can be watched.
     pub(super) fn backend(
         self,
         services: Arc<Services>,
-        constants: Mutator,
+        scheduler: &Scheduler,
+        native_after: u16,
         watch: Option<Arc<Watch>>,
     ) -> Arc<dyn Backend> {
-        match self {
-            Self::Fast => Arc::new(Vm::new(services, constants)),
-            Self::Machine => Arc::new(Machine::new(services, constants, watch)),
-        }
+        let constants = Mutator::permanent(scheduler.heap.clone());
+        let pace = match self {
+            Self::Machine => return Arc::new(Machine::new(services, constants, watch)),
+            Self::Interpreter => Pace::Never,
+            Self::Fast => Pace::WhenHot,
+            Self::Native => Pace::AfterCalls(native_after.into()),
+        };
+        Arc::new(Vm::new(services, constants, scheduler, pace))
     }
 }

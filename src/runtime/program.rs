@@ -35,6 +35,8 @@ const MAX_WAITING_LINES: usize = 12;
 #[derive(Default)]
 pub struct Settings {
     pub engine: Engine,
+    /// How many calls of a routine [`Engine::Native`] interprets.
+    pub native_after: u16,
     pub watch: Option<Arc<Watch>>,
     pub timeout: Option<Duration>,
     pub keep_going: bool,
@@ -81,6 +83,10 @@ pub struct Program {
 }
 
 impl Program {
+    pub fn native_compilations(&self) -> u64 {
+        self.backend.native_compilations()
+    }
+
     /// The built-ins that serve a host turn to `host`.
     pub fn new(
         scheduler: Arc<Scheduler>,
@@ -112,10 +118,15 @@ impl Program {
             if let Some(viewer) = connections.viewer {
                 services.set_viewer(viewer, if settings.is_interactive { 0 } else { MAX_WAITING_LINES });
             }
-            let (services, constants) = (Arc::new(services), || Mutator::permanent(heap.clone()));
-            let backend = settings.engine.backend(services.clone(), constants(), settings.watch.clone());
+            let services = Arc::new(services);
+            let backend = settings.engine.backend(
+                services.clone(),
+                &scheduler,
+                settings.native_after,
+                settings.watch.clone(),
+            );
             let messages = Messages::new(services.clone(), settings.style, settings.colour);
-            Linker::new(services, backend, messages, constants())
+            Linker::new(services, backend, messages, Mutator::permanent(heap.clone()))
         });
         let (services, backend, messages) =
             (linker.services.clone(), linker.backend.clone(), linker.messages.clone());

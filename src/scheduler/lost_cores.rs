@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::Worker;
 use crate::store::{Spine, Task, Value};
+use crate::sync::plain::{AtomicU64, Ordering};
 
 /// Reading the CPU time is a system call, and systems hand out a core for about this long or longer.
 const SAMPLE_INTERVAL: Duration = Duration::from_millis(1);
@@ -17,6 +18,26 @@ const SAMPLE_INTERVAL: Duration = Duration::from_millis(1);
 const TOLERATED_SHARE: u32 = 12;
 /// And for this long on top, which is less than another process gets at a time, and more than an interrupt.
 const TOLERATED_BURST: Duration = Duration::from_millis(2);
+
+/// Short jobs on another thread of the runtime's own. A core that is lost to one is soon back, so that counts for
+/// nothing. It holds how often one has begun or ended. Relaxed: it only guides a guess.
+#[derive(Default)]
+pub struct SideWork(AtomicU64);
+
+impl SideWork {
+    #[cfg(native)]
+    pub fn during(&self, job: impl FnOnce()) {
+        self.0.fetch_add(1, Ordering::Relaxed);
+        job();
+        self.0.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// Whether there has been any since the same was last asked with this `mark`.
+    fn has_gone_on(&self, mark: &mut u64) -> bool {
+        let count = self.0.load(Ordering::Relaxed);
+        std::mem::replace(mark, count) != count || count % 2 == 1
+    }
+}
 
 /// One worker's account of the time that it has cost the others.
 #[derive(Default)]
@@ -27,6 +48,7 @@ pub(super) struct CoreWatch {
     busy: usize,
     /// The time by which the harm so far is tolerable.
     forgiven_at: Option<Instant>,
+    side_work_mark: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -101,7 +123,8 @@ impl Worker {
 
     /// For a stretch in which so many `workers` needed each other.
     pub(super) fn count_loss(&mut self, start: Sample, end: Sample, workers: usize) {
-        if self.core_watch.blame(end.wall, start.lost_until(end)) {
+        let is_excused = self.scheduler().side_work.clone().has_gone_on(&mut self.core_watch.side_work_mark);
+        if !is_excused && self.core_watch.blame(end.wall, start.lost_until(end)) {
             self.scheduler().pool.allow_only(workers - 1);
         }
     }

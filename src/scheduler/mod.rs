@@ -23,6 +23,7 @@ mod worker;
 pub use handle::{Handle, Queued, ThreadState};
 pub use identity::{Identity, Priority};
 pub use inbox::Inbox;
+pub use lost_cores::SideWork;
 pub use outside::Hold;
 pub use pool::Prospect;
 pub use random::Rng;

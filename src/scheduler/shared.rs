@@ -68,6 +68,7 @@ pub struct Abandoned {
 pub struct Scheduler {
     pub options: Options,
     pub heap: Arc<Heap>,
+    pub side_work: Arc<super::SideWork>,
     pub(super) pool: Pool<Errand>,
     pub(super) stealers: Vec<Stealer<Task>>,
     /// As each worker last evened them out. Relaxed: a stale one costs a needless offer or look.
@@ -94,6 +95,7 @@ impl Scheduler {
         Arc::new(Self {
             options,
             heap,
+            side_work: Arc::default(),
             pool: Pool::new(options.workers, Clock::new(options.seed.is_some())),
             stealers: queues.iter().map(RunQueue::stealer).collect(),
             queue_lengths: queues.iter().map(|_| CachePadded::default()).collect(),

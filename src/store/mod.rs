@@ -11,6 +11,8 @@ mod atom;
 mod bits;
 mod brake;
 mod digits;
+#[cfg(native)]
+pub mod encoding;
 mod equal;
 mod feature;
 mod hole;

@@ -26,6 +26,12 @@ pub struct Shape {
 #[derive(Default)]
 pub struct Hint(AtomicU32);
 
+impl Clone for Hint {
+    fn clone(&self) -> Self {
+        Self(self.0.load(Ordering::Relaxed).into())
+    }
+}
+
 impl Hint {
     /// Code that meets many shapes stops writing, so that cores do not fight over its cache line.
     const MAX_CHANGES: u32 = 16;

@@ -1,4 +1,4 @@
-//! A value is one tagged word. All tagging is in this file.
+//! A value is one tagged word. All tagging is in this file, but for what `encoding` lends to the native tier.
 //!
 //! | low bits    | the word is |
 //! | ----------- | --- |
@@ -22,11 +22,11 @@ use crate::sync::plain::{AtomicU64, Ordering};
 #[repr(transparent)]
 pub struct Value(u64);
 
-const TAG_MASK: u64 = 0b111;
+pub const TAG_MASK: u64 = 0b111;
 const OBJECT: u64 = 0b000;
-const CONS: u64 = 0b010;
-const VARIABLE: u64 = 0b100;
-const IMMEDIATE: u64 = 0b110;
+pub const CONS: u64 = 0b010;
+pub const VARIABLE: u64 = 0b100;
+pub const IMMEDIATE: u64 = 0b110;
 
 const PAYLOAD_SHIFT: u32 = 8;
 const ATOM: u64 = 0x06;
@@ -36,9 +36,9 @@ const MARKER: u64 = 0x1E;
 const HEADER: u64 = 0x26;
 const RAW_HEADER: u64 = 0x2E;
 const FORWARD: u64 = 0x36;
-const HOLE: u64 = 0x3E;
-const UNBOUND: u64 = 0x86;
-const UNBOUND_MASK: u64 = 0x87;
+pub(super) const HOLE: u64 = 0x3E;
+pub const UNBOUND: u64 = 0x86;
+pub const UNBOUND_MASK: u64 = 0x87;
 const NEEDED: u64 = 0x40;
 const READ_ONLY: u64 = 0x20;
 

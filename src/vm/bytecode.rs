@@ -22,7 +22,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::run::Handler;
+use super::code::HandlerCell;
+use super::native::Heat;
 use crate::backend::Name;
 use crate::diagnostic::Span;
 use crate::kernel::Primitive;
@@ -46,7 +47,7 @@ pub const TAKES_NONE: u16 = 1 << 15;
 
 #[repr(C)]
 pub struct Instruction {
-    pub handler: Handler,
+    pub handler: HandlerCell,
     pub op: Op,
     /// Bit `n` says that register `FIRST_REGISTER + n` is live before this instruction.
     pub live: u32,
@@ -61,9 +62,18 @@ pub const STRIDE: u32 = size_of::<Instruction>() as u32;
 pub const WIDE: u32 = u32::MAX;
 
 /// What a routine knows beside its instructions.
-#[derive(Default)]
+#[derive(Clone, Default)]
+#[cfg_attr(not(native), expect(dead_code, reason = "only the native tier reads it all"))]
 pub struct Details {
+    pub heat: Heat,
     pub name: Option<Arc<str>>,
+    pub arity: u32,
+    /// The arguments, and what its closures capture.
+    pub parameters: u32,
+    /// Whether the last argument may be private.
+    pub takes_none: bool,
+    /// Whether that is so, and the routine reads it.
+    pub has_result: bool,
     /// One for each instruction.
     pub sites: Vec<Site>,
     pub lifetimes: Vec<Lifetime>,
@@ -77,6 +87,7 @@ pub struct Site {
 }
 
 /// A register is live before each of these instructions.
+#[derive(Clone)]
 pub struct Lifetime {
     pub register: Reg,
     pub instructions: Range<u32>,
@@ -121,12 +132,14 @@ impl Divisor {
 }
 
 /// A record's shape, and a register for each field in arity order.
+#[derive(Clone)]
 pub struct Fields {
     pub shape: &'static Shape,
     pub registers: Box<[Reg]>,
 }
 
 /// A record pattern whose label or features are computed.
+#[derive(Clone)]
 pub struct Matcher {
     pub label: Reg,
     pub features: Box<[Reg]>,
@@ -134,12 +147,14 @@ pub struct Matcher {
     pub fields: Box<[Reg]>,
 }
 
+#[derive(Clone)]
 pub struct BuiltinCall {
     pub builtin: &'static Builtin,
     pub arguments: Box<[Reg]>,
 }
 
 /// A routine with the values that it starts from.
+#[derive(Clone)]
 pub struct Captures {
     /// The address of its [`Op::Enter`].
     pub routine: Value,
@@ -148,6 +163,7 @@ pub struct Captures {
 
 /// The operands are named alike: `dst` is written, `a` and `b` are read, `value` is a constant, and a
 /// test goes on if it holds and jumps to `otherwise` if not.
+#[derive(Clone)]
 #[rustfmt::skip]
 pub enum Op {
     /// Opens every routine, and does nothing. A thread that has not run yet rests here.

@@ -1,12 +1,13 @@
 //! Where routines live, and addresses within them.
 //!
-//! A routine is never changed or freed before its runtime is dropped, and an address is reachable only
-//! from that runtime's heap and interpreters. The compiler's last pass has checked that every jump, and
-//! every step past an instruction that goes on, stays inside the routine.
+//! Only a routine's handlers ever change. It is not freed before its runtime is dropped, and an address is
+//! reachable only from that runtime's heap and interpreters. The compiler's last pass has checked that every
+//! jump, and every step past an instruction that goes on, stays inside the routine.
 #![allow(unsafe_code)]
 
 use std::hint::unreachable_unchecked;
 use std::ptr::NonNull;
+use std::sync::atomic::{AtomicPtr, Ordering};
 
 use super::bytecode::{
     Details, FIRST_REGISTER, Instruction, Lifetime, Op, RESULT, Reg, STRIDE, Site, Target, WIDE,
@@ -42,16 +43,65 @@ impl Code {
             ];
             let lifetime = |register| Lifetime { register, instructions: 0..ops.len() as u32, name: None };
             let lifetimes = (FIRST_REGISTER..=callee + 1).map(lifetime).collect();
-            let details = Details { name: None, sites: vec![Site::default(); ops.len()], lifetimes };
+            let details =
+                Details { sites: vec![Site::default(); ops.len()], lifetimes, ..Details::default() };
             self.add(assemble(ops, callee + 2, details))
         })
     }
 }
 
+/// An instruction's handler, which the native tier replaces while others run it. Relaxed: each will do.
+pub struct HandlerCell(AtomicPtr<()>);
+
+impl HandlerCell {
+    pub const fn new(handler: Handler) -> Self {
+        Self(AtomicPtr::new(handler as *mut ()))
+    }
+
+    #[inline(always)]
+    fn get(&self) -> Handler {
+        // SAFETY: it only ever holds a handler.
+        unsafe { std::mem::transmute(self.0.load(Ordering::Relaxed)) }
+    }
+}
+
+/// A copy of one instruction that the interpreter runs alone. Its registers are numbered from 0, first those that
+/// it reads and then those that it writes. It ends at a [`pause`]: the first if it goes on, the second if it jumps.
+#[cfg(native)]
+pub struct Excerpt([Instruction; 3]);
+
+#[cfg(native)]
+impl Excerpt {
+    pub fn of(original: &Op) -> Self {
+        let (mut op, mut numbers) = (original.clone(), 0..);
+        for wanted in [super::operands::Role::Read, super::operands::Role::Write] {
+            op.each_register(|register, role| {
+                *register = if role == wanted { numbers.next().unwrap_or_default() } else { *register }
+            });
+        }
+        op.each_target(|distance| *distance = 2 * STRIDE);
+        let alone = |handler, op| Instruction { handler: HandlerCell::new(handler), op, live: 0, offset: 0 };
+        Self([
+            alone(super::run::handler_of(&op), op),
+            alone(pause, Op::Underflow),
+            alone(pause, Op::Underflow),
+        ])
+    }
+
+    pub fn address(&self) -> Address {
+        Address::first(&self.0)
+    }
+}
+
 /// What the oldest frame on a stack returns to.
 static BOTTOM: [Instruction; 2] = [
-    Instruction { handler: pause, op: Op::Resume { dst: RESULT, offset: 0 }, live: 0, offset: 0 },
-    Instruction { handler: underflow, op: Op::Underflow, live: 0, offset: STRIDE },
+    Instruction {
+        handler: HandlerCell::new(pause),
+        op: Op::Resume { dst: RESULT, offset: 0 },
+        live: 0,
+        offset: 0,
+    },
+    Instruction { handler: HandlerCell::new(underflow), op: Op::Underflow, live: 0, offset: STRIDE },
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -112,7 +162,7 @@ impl Address {
 
     #[inline(always)]
     pub fn handler(self) -> Handler {
-        self.instruction().handler
+        self.instruction().handler.get()
     }
 
     #[inline(always)]
@@ -133,7 +183,8 @@ impl Address {
         Self(unsafe { self.0.byte_sub(self.instruction().offset as usize) })
     }
 
-    fn index(self) -> u32 {
+    #[inline(always)]
+    pub fn index(self) -> u32 {
         self.instruction().offset / STRIDE
     }
 
@@ -193,5 +244,39 @@ impl Address {
 
     pub fn live_registers(self) -> impl Iterator<Item = Reg> {
         self.lifetimes().into_iter().map(|lifetime| lifetime.register)
+    }
+}
+
+/// What only the native tier asks.
+#[cfg(native)]
+impl Address {
+    /// For the start of a routine.
+    #[inline(always)]
+    pub fn routine<'a>(self) -> &'a Details {
+        match self.op() {
+            Op::Enter { details, .. } => details,
+            // SAFETY: every routine starts with `Enter`, and only starts are asked.
+            _ => unsafe { unreachable_unchecked() },
+        }
+    }
+
+    /// For the start of a routine: how many bytes on the address of its details is kept. It is the same for all.
+    pub fn offset_of_details(self) -> i32 {
+        let Op::Enter { details, .. } = self.op() else { unreachable!("every routine starts with `Enter`") };
+        (&raw const *details as usize - self.0.as_ptr() as usize) as i32
+    }
+
+    /// For the start of a routine.
+    pub fn instructions(self) -> impl ExactSizeIterator<Item = Self> {
+        (0..self.routine().sites.len() as u32).map(move |index| self.jump(index * STRIDE))
+    }
+
+    pub fn set_handler(self, handler: Handler) {
+        self.instruction().handler.0.store(handler as *mut (), Ordering::Relaxed);
+    }
+
+    pub fn live_set(self) -> Vec<Reg> {
+        let Some(mask) = self.live_mask() else { return self.live_registers().collect() };
+        (0..u32::BITS).filter(|bit| mask >> bit & 1 == 1).map(|bit| FIRST_REGISTER + bit).collect()
     }
 }

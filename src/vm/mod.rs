@@ -1,20 +1,37 @@
-//! The fast engine: a compiler from the kernel language to register bytecode, and its interpreter.
+//! The fast engine: a compiler from the kernel language to register bytecode, its interpreter, and a
+//! native tier above that.
 
 mod bytecode;
 mod code;
 mod compile;
+#[cfg_attr(not(native), path = "no_native.rs")]
+mod native;
+mod operands;
 mod run;
 
 use crate::backend::{Activation, Backend};
 use crate::kernel::{Procedure, Var};
 use crate::library::Services;
-use crate::scheduler::{Engine, Place, Worker};
+use crate::scheduler::{Engine, Place, Scheduler, Worker};
 use crate::store::{Kind, Mutator, Task, Value};
 use crate::sync::plain::{Arc, Mutex};
 use bytecode::CLOSURE_CAPTURES;
 use code::{Address, Code};
+use native::Tier;
+
+/// When a routine gets machine code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pace {
+    Never,
+    /// Once it has run often, and on a thread of the compiler's own.
+    WhenHot,
+    /// After so many calls, by the worker that makes the next. It is for tests.
+    AfterCalls(u32),
+}
 
 pub struct Vm {
+    pace: Pace,
+    tier: Arc<Tier>,
     code: Arc<Code>,
     services: Arc<Services>,
     constants: Mutex<Mutator>,
@@ -22,14 +39,18 @@ pub struct Vm {
 
 impl Vm {
     /// `constants` is a permanent mutator of the runtime's heap.
-    pub fn new(services: Arc<Services>, constants: Mutator) -> Self {
-        Self { code: Arc::default(), services, constants: Mutex::new(constants) }
+    pub fn new(services: Arc<Services>, constants: Mutator, scheduler: &Scheduler, pace: Pace) -> Self {
+        let code = Arc::<Code>::default();
+        // A seeded schedule counts on the interpreter's steps.
+        let pace = if scheduler.options.seed.is_some() { Pace::Never } else { pace };
+        let tier = Arc::new(Tier::new(pace, code.clone(), scheduler));
+        Self { pace, tier, code, services, constants: Mutex::new(constants) }
     }
 }
 
 impl Backend for Vm {
     fn engine(&self) -> Box<dyn Engine + Send> {
-        Box::new(run::Interpreter::new(self.code.clone(), self.services.clone()))
+        Box::new(run::Interpreter::new(self.code.clone(), self.tier.clone(), self.services.clone()))
     }
 
     fn closure(
@@ -42,7 +63,13 @@ impl Backend for Vm {
         let scheduler = worker.scheduler().clone();
         let constants = &mut self.constants.lock();
         let sources = &self.services.sources;
-        let mut compiler = compile::Compiler { code: &self.code, constants, scheduler: &scheduler, sources };
+        let mut compiler = compile::Compiler {
+            code: &self.code,
+            constants,
+            scheduler: &scheduler,
+            sources,
+            pace: self.pace,
+        };
         compiler.closure(&mut worker.heap, procedure, global, once)
     }
 
@@ -64,5 +91,9 @@ impl Backend for Vm {
 
     fn place(&self, word: Value) -> Option<Place> {
         Address::of(word)?.place()
+    }
+
+    fn native_compilations(&self) -> u64 {
+        self.tier.compilations()
     }
 }

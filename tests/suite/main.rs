@@ -28,6 +28,7 @@ mod limits;
 mod memory;
 #[cfg(unix)]
 mod mozart;
+mod native;
 mod pickles;
 mod printing;
 #[cfg(unix)]

@@ -285,6 +285,14 @@ impl Builder {
         self
     }
 
+    /// Has [`Engine::Native`] interpret so many calls of each procedure, and compile it for what those have met.
+    /// For the project's own tests, and no promise.
+    #[doc(hidden)]
+    pub fn native_after(mut self, calls: u16) -> Self {
+        self.settings.native_after = calls;
+        self
+    }
+
     /// Writes one note to standard error when an Oz stack passes this size. For the front ends, and no promise.
     #[doc(hidden)]
     pub fn stack_note(mut self, bytes: Option<usize>) -> Self {

@@ -204,7 +204,7 @@ impl Runtime {
     /// # Ok::<(), ozflow::Error>(())
     /// ```
     pub fn stats(&self) -> Stats {
-        Stats::of(&self.program.scheduler)
+        Stats::of(&self.program.scheduler, self.program.native_compilations())
     }
 }
 

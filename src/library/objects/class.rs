@@ -25,6 +25,8 @@ const SORTS: [Sort; 3] = [Sort::Method, Sort::Attribute, Sort::Feature];
 const NAME: usize = 0;
 const PARENTS: usize = 1;
 const MEMBERS: usize = 2;
+#[cfg(native)]
+pub const METHODS: usize = MEMBERS + Sort::Method as usize;
 const DEFINERS: usize = MEMBERS + SORTS.len();
 const SLOTS: usize = DEFINERS + SORTS.len();
 

@@ -11,35 +11,53 @@ use crate::store::{Feature, Hint, Kind, Mutator, Object, Value, atom};
 pub struct Instance(Object);
 
 const CLASS: usize = 0;
-const METHODS: usize = 1;
-const ATTRIBUTES: usize = 2;
-const FIRST_MEMBER: usize = 3;
+pub const METHODS: usize = 1;
+pub const ATTRIBUTES: usize = 2;
+pub const FIRST_MEMBER: usize = 3;
 
 /// The object and the slot that hold an attribute. The arguments are resolved.
 #[inline(always)]
 pub fn attribute_slot(object: Value, name: Feature, hint: &Hint) -> Option<(Object, usize)> {
-    let object = object.as_object(Kind::Instance)?;
-    let (shape, _) = object.get(ATTRIBUTES).as_boxed_record()?;
-    Some((object, FIRST_MEMBER + shape.find(name, hint)?))
+    let (shape, _) = attribute_table(object)?.as_boxed_record()?;
+    Some((object.as_object(Kind::Instance)?, FIRST_MEMBER + shape.find(name, hint)?))
 }
 
 /// The method that the message's label names, or nothing if it takes [`dispatch`](super::dispatch) to
 /// say what happens. The arguments are resolved.
 #[inline(always)]
 pub fn cached_method(object: Value, message: Value, hint: &Hint) -> Option<Value> {
-    method_in(object.as_object(Kind::Instance)?.get(METHODS), message, hint)
+    method_in(method_table(object)?, message, hint)
+}
+
+#[inline(always)]
+pub fn method_table(object: Value) -> Option<Value> {
+    Some(object.as_object(Kind::Instance)?.get(METHODS))
+}
+
+#[inline(always)]
+pub fn attribute_table(object: Value) -> Option<Value> {
+    Some(object.as_object(Kind::Instance)?.get(ATTRIBUTES))
+}
+
+#[inline(always)]
+pub fn class_method_table(class: Value) -> Option<Value> {
+    Some(Class::of(class)?.members(Sort::Method))
+}
+
+/// Whether this is what `Class,Message` is translated into a call of.
+#[inline(always)]
+pub fn is_static_call(procedure: Value) -> bool {
+    procedure.as_object(Kind::Builtin).is_some_and(|builtin| builtin.get(1) == atom!("Kernel.callStatic"))
 }
 
 /// The same for `{Procedure Class Self Message}`, if that is what `Class,Message` is translated into.
 #[inline(never)]
 pub fn cached_static_method(procedure: Value, class: Value, message: Value, hint: &Hint) -> Option<Value> {
-    let methods = Class::of(class)?.members(Sort::Method);
-    let is_static_call = procedure.as_object(Kind::Builtin)?.get(1) == atom!("Kernel.callStatic");
-    method_in(methods, message, hint).filter(|_| is_static_call)
+    method_in(class_method_table(class)?, message, hint).filter(|_| is_static_call(procedure))
 }
 
 #[inline(always)]
-fn method_in(methods: Value, message: Value, hint: &Hint) -> Option<Value> {
+pub fn method_in(methods: Value, message: Value, hint: &Hint) -> Option<Value> {
     let (shape, methods) = methods.as_boxed_record()?;
     let label = message.as_boxed_record().map_or(message, |(shape, _)| shape.label());
     // An integer finds nothing, since every method is named by a literal.

@@ -5,12 +5,11 @@ use crate::library::call::Call;
 use crate::library::fault::Fault;
 use crate::library::params::{Determined, Literal, params};
 use crate::library::stop::Stop;
-use crate::library::support::tell_after_effect;
 use crate::library::{bulk, errors};
 use crate::store::{Feature, Kind, Object, Value};
 
-const LOW: usize = 0;
-const FIRST_ITEM: usize = 1;
+pub const LOW: usize = 0;
+pub const FIRST_ITEM: usize = 1;
 
 #[derive(Clone, Copy)]
 pub(super) struct Array(pub Object);
@@ -90,7 +89,7 @@ builtins! {
     fn "Array.exchange"(call, array: Array, index: Index, old: Value, new: Value) {
         let slot = array.checked_slot(call, index.0)?;
         let item = array.0.swap(call, slot, new);
-        tell_after_effect(call, old, item)
+        Ok(call.tell_result(old, item)?)
     }
     fn "Array.clone"(call, array: Array) -> Value {
         Ok(call.object_with(Kind::Array, 0, array.0.len(), |slot| array.0.get(slot)).value())

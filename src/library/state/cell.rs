@@ -2,11 +2,10 @@
 
 use crate::library::builtin::builtins;
 use crate::library::params::{Determined, params};
-use crate::library::support::tell_after_effect;
 use crate::store::{Kind, Object, Value};
 
 /// The engines know this slot too.
-pub(super) const CONTENT: usize = 0;
+pub const CONTENT: usize = 0;
 
 struct Cell(Object);
 
@@ -25,6 +24,6 @@ builtins! {
     #[applies]
     fn "Cell.exchange"(call, cell: Cell, old: Value, new: Value) {
         let content = cell.0.swap(call, CONTENT, new);
-        tell_after_effect(call, old, content)
+        Ok(call.tell_result(old, content)?)
     }
 }

@@ -6,7 +6,6 @@ use crate::library::call::Call;
 use crate::library::fault::Fault;
 use crate::library::params::{Determined, Literal, params};
 use crate::library::stop::Stop;
-use crate::library::support::tell_after_effect;
 use crate::library::{bulk, errors};
 use crate::scheduler::Halt;
 use crate::store::{Feature, Kind, Record, Value};
@@ -58,14 +57,14 @@ builtins! {
     #[applies]
     fn "Dictionary.exchange"(call, dictionary: Dictionary, key: Feature, old: Value, new: Value) {
         let item = dictionary.replace(call, key, new).ok_or_else(|| missing(call, dictionary, key))?;
-        tell_after_effect(call, old, item)
+        Ok(call.tell_result(old, item)?)
     }
     #[applies]
     fn "Dictionary.condExchange"(
         call, dictionary: Dictionary, key: Feature, default: Value, old: Value, new: Value,
     ) {
         let item = put(call, dictionary, key, new)?.unwrap_or(default);
-        tell_after_effect(call, old, item)
+        Ok(call.tell_result(old, item)?)
     }
     fn "Dictionary.remove"(call, dictionary: Dictionary, key: Feature) {
         dictionary.remove(call, key);

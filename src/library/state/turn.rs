@@ -7,17 +7,19 @@
 //! next one wait for the previous one instead.
 //!
 //! Whoever starts the line makes a first token for the holder to bind, and the last to leave ends the line.
+//!
+//! The native tier repeats the two swaps for a free lock in its own code.
 
 use crate::store::{Kind, Mutator, Object, Value};
 
 /// `FREE`, `HELD`, or the line as a cell `FirstToken|LastToken`.
-const STATE: usize = 0;
+pub const STATE: usize = 0;
 /// The thread that holds the lock. Only the holder writes it, so only the holder can find itself there.
-const OWNER: usize = 1;
+pub const OWNER: usize = 1;
 
-const FREE: Value = Value::FALSE;
+pub const FREE: Value = Value::FALSE;
 /// Held without a turn, and nobody waits.
-const HELD: Value = Value::TRUE;
+pub const HELD: Value = Value::TRUE;
 
 #[derive(Clone, Copy)]
 pub struct Lock(Object);

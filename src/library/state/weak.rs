@@ -10,7 +10,6 @@ use crate::library::call::Call;
 use crate::library::fault::Fault;
 use crate::library::params::{Determined, Literal, params};
 use crate::library::stop::Stop;
-use crate::library::support::tell_after_effect;
 use crate::library::{bulk, errors};
 use crate::store::{Feature, Kind, Mutator, Object, Value, Weak, atom};
 
@@ -125,14 +124,14 @@ builtins! {
     #[applies]
     fn "WeakDictionary.exchange"(call, weak: WeakDictionary, key: Feature, old: Value, new: Value) {
         let item = weak.replace(call, key, new)?;
-        tell_after_effect(call, old, item)
+        Ok(call.tell_result(old, item)?)
     }
     #[applies]
     fn "WeakDictionary.condExchange"(
         call, weak: WeakDictionary, key: Feature, default: Value, old: Value, new: Value,
     ) {
         let item = weak.put(call, key, new)?.unwrap_or(default);
-        tell_after_effect(call, old, item)
+        Ok(call.tell_result(old, item)?)
     }
     fn "WeakDictionary.remove"(call, weak: WeakDictionary, key: Feature) {
         weak.entries().remove(call, key);

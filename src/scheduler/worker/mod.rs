@@ -195,6 +195,13 @@ impl Worker {
         self.fill_up(1);
     }
 
+    /// Makes the next call tick.
+    #[cfg(native)]
+    #[cold]
+    pub fn tick_soon(&mut self) {
+        self.fill_up(1);
+    }
+
     /// Whether the engine should tick at its next call, after something that may have allocated a lot.
     #[inline(always)]
     pub fn needs_tick(&self) -> bool {

@@ -77,6 +77,21 @@ impl Mutator {
         self.free.start + words * 8 <= self.free.end
     }
 
+    /// What is left of the current block, for machine code that allocates by itself.
+    #[cfg(native)]
+    #[inline(always)]
+    pub fn free_addresses(&self) -> std::ops::Range<usize> {
+        self.free.start..self.free.end
+    }
+
+    /// Notes that machine code has filled the free addresses below this one.
+    #[cfg(native)]
+    #[inline(always)]
+    pub fn skip_to(&mut self, address: usize) {
+        debug_assert!((self.free.start..=self.free.end).contains(&address));
+        self.free.start = address;
+    }
+
     /// The bytes that this worker has allocated, and those that it left unused in earlier blocks.
     pub fn allocated(&self) -> usize {
         self.taken_bytes - self.free.bytes()

@@ -45,7 +45,7 @@ const FADE_DIVISOR: usize = 32;
 /// The nursery doubles when a collection copies more than this fraction of it, and halves at a quarter of that.
 const SURVIVAL_DIVISOR: usize = 32;
 /// It may grow by three times its least size and by what is alive, but by no more than these.
-const MAX_GROWTH_BYTES: usize = 24 << 20;
+const MAX_GROWTH_BYTES: usize = 14 << 20;
 const MAX_LIVE_GROWTH_BYTES: usize = 64 << 20;
 /// Giving back less than this is not worth the page faults of taking it again.
 const KEPT_FREE_BYTES: usize = 32 << 20;

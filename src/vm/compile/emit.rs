@@ -11,6 +11,7 @@ use super::{Draft, Step};
 use crate::vm::bytecode::{
     Details, FIRST_REGISTER, Instruction, Lifetime, Op, Reg, STRIDE, Site, Target, WIDE,
 };
+use crate::vm::code::HandlerCell;
 use crate::vm::run::{Handler, LONGEST_RUN, handler_of, pause};
 
 /// What a slow call adds after the arguments: the callee and the call's address.
@@ -61,7 +62,14 @@ pub fn emit(draft: Draft, segments: &Segments, slots: &Slots) -> Box<[Instructio
                 move |instructions| Lifetime { register: *register, instructions, name: name.clone() };
             ranges.filter(|range| !range.is_empty()).map(lifetime)
         });
-    let details = Details { name: draft.name, sites, lifetimes: lifetimes.collect() };
+    let lifetimes: Vec<Lifetime> = lifetimes.collect();
+    let Draft { name, arity, parameters, takes_none, .. } = draft;
+    let is_result = |lifetime: &Lifetime| {
+        lifetime.register + 1 == FIRST_REGISTER + arity && lifetime.instructions.start == 0
+    };
+    let has_result = takes_none && lifetimes.iter().any(is_result);
+    let details =
+        Details { name, arity, parameters, takes_none, has_result, sites, lifetimes, ..Details::default() };
     assemble(ops, frame_size, details)
 }
 
@@ -78,7 +86,12 @@ pub fn assemble(mut ops: Vec<Op>, frame_size: u32, details: Details) -> Box<[Ins
     let handlers = handlers(&mut ops);
     let parts = (0..).zip(ops).zip(live).zip(handlers);
     parts
-        .map(|(((index, op), live), handler)| Instruction { handler, op, live, offset: index * STRIDE })
+        .map(|(((index, op), live), handler)| Instruction {
+            handler: HandlerCell::new(handler),
+            op,
+            live,
+            offset: index * STRIDE,
+        })
         .collect()
 }
 

@@ -5,9 +5,9 @@
 use std::ops::Range;
 
 use super::live_set::LiveSet;
-use super::operands::Role;
 use super::{Draft, Step};
 use crate::vm::bytecode::{Op, Reg};
+use crate::vm::operands::Role;
 
 /// For each virtual register, the positions at which it is live, in order.
 pub type Segments = Vec<Vec<Range<u32>>>;

@@ -14,7 +14,6 @@ mod live_set;
 mod liveness;
 mod lower;
 mod mentions;
-mod operands;
 mod registers;
 mod section;
 
@@ -33,6 +32,9 @@ struct Draft {
     name: Option<Arc<str>>,
     /// The first so many virtual registers arrive in the frame's first slots.
     parameters: u32,
+    /// So many of them are arguments.
+    arity: u32,
+    takes_none: bool,
     /// What the program calls each virtual register.
     names: Vec<Option<Name>>,
     labels: u32,

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::handlers::{bind, exposed};
 use super::{Core, Cursor};
 use crate::library::{self, Builtin, Call, Stop, errors, objects};
-use crate::store::{Kind, Value};
+use crate::store::{Kind, Spine, Value};
 use crate::sync::plain::Arc;
 use crate::vm::bytecode::{FIRST_REGISTER, STRIDE};
 use crate::vm::code::{Address, Code};
@@ -64,6 +64,19 @@ impl Core {
         cursor.at = stub.next();
     }
 
+    /// Turns the frame into that of the call which a built-in has asked for with [`Stop::Apply`].
+    pub(in crate::vm) fn divert(
+        &mut self,
+        call: &mut Call,
+        cursor: &mut Cursor,
+        list: Value,
+        output: Option<Value>,
+        site: Value,
+    ) {
+        let parts: Arguments = Spine::new(list).chain(output).collect();
+        self.redirect(call, cursor, parts[0], &parts[1..], site);
+    }
+
     pub(super) fn apply(&mut self, call: &mut Call, cursor: &mut Cursor, count: u32) -> Result<(), Stop> {
         let (frame, end) = (cursor.frame, FIRST_REGISTER + count);
         let (callee, site) = (call.determined(frame.resolve(end))?, frame.get(end + 1));
@@ -78,9 +91,13 @@ impl Core {
         }
         let arguments: Arguments = (FIRST_REGISTER..end).map(|register| frame.get(register)).collect();
         let (callee, arguments) = match (builtin, &arguments[..]) {
-            (Some(builtin), _) => match run_builtin(call, cursor, builtin, &arguments)? {
-                Some(next_call) => next_call,
-                None => return Ok(()),
+            (Some(builtin), _) => match run_builtin(call, cursor, builtin, &arguments) {
+                Ok(Some(next_call)) => next_call,
+                Err(Stop::Apply(list)) => {
+                    self.divert(call, cursor, list, arguments.get(builtin.inputs).copied(), site);
+                    return Ok(());
+                }
+                finished => return finished.map(drop),
             },
             (None, &[message]) if callee.is(Kind::Instance) => {
                 let (method, message) = objects::dispatch(call, callee, message)?;
@@ -106,11 +123,6 @@ fn run_builtin(
     let (inputs, output) = arguments.split_at(builtin.inputs);
     let result = (builtin.run)(call, inputs);
     match (result, output) {
-        (Err(Stop::Apply(list)), _) => {
-            let cells = std::iter::successors(list.as_cons(), |(_, rest)| rest.resolve().as_cons());
-            let mut parts = cells.map(|(part, _)| part).chain(output.iter().copied());
-            return Ok(parts.next().map(|callee| (callee, parts.collect())));
-        }
         (Err(stop), _) => return Err(stop),
         (Ok(value), &[target]) => match bind(call, cursor.frame, target, value) {
             // The built-in has had its effect, so only the unification may be tried again.

@@ -21,11 +21,11 @@ pub type Handler = fn(Address, Frame, &mut Context);
 
 /// What the handlers work with beside the cursor.
 pub struct Context<'c> {
-    pub(super) call: Call<'c>,
-    pub(super) core: &'c mut Core,
+    pub call: Call<'c>,
+    pub(in crate::vm) core: &'c mut Core,
     /// Why the handlers left off, and where.
-    pub(super) exit: Exit,
-    pub(super) cursor: Cursor,
+    pub(in crate::vm) exit: Exit,
+    pub(in crate::vm) cursor: Cursor,
 }
 
 /// The most instructions in a row before a [`pause`]. Even if every handler kept a native frame, a
@@ -34,7 +34,7 @@ pub struct Context<'c> {
 pub const LONGEST_RUN: u32 = 64;
 
 /// The running thread, at an instruction that has not had its effect yet.
-pub(super) struct Step<'s, 'c> {
+pub(in crate::vm) struct Step<'s, 'c> {
     pub at: Address,
     pub frame: Frame,
     context: &'s mut Context<'c>,
@@ -87,12 +87,12 @@ macro_rules! handler {
         #[inline(never)]
         $visibility fn $name(
             at: $crate::vm::code::Address,
-            frame: $crate::vm::run::stack::Frame,
-            context: &mut $crate::vm::run::dispatch::Context,
+            frame: $crate::vm::run::Frame,
+            context: &mut $crate::vm::run::Context,
             $($parameter: $type),*
         ) {
             #[allow(unused_mut)]
-            let mut $step = $crate::vm::run::dispatch::Step::new(at, frame, context);
+            let mut $step = $crate::vm::run::Step::new(at, frame, context);
             $body
         }
     };
@@ -108,7 +108,8 @@ macro_rules! usually {
     };
 }
 
-pub(super) use {handler, handlers, usually};
+pub(in crate::vm) use handler;
+pub(super) use {handlers, usually};
 
 handler! {
     /// Stands in for an instruction's own handler, and unwinds the native stack before that runs.

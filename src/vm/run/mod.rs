@@ -11,18 +11,21 @@ mod unwind;
 pub use dispatch::{Handler, LONGEST_RUN, pause, underflow};
 pub use handlers::handler_of;
 pub use inspect::activations;
+#[cfg(native)]
+pub(super) use {dispatch::handler, handlers::Operation};
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::bytecode::RESULT;
 use super::code::{Address, Code};
+use super::native::{Gate, Tier};
 use crate::backend::reason_for;
 use crate::library::{Call, Services, Stop};
 use crate::scheduler::{Engine, Outcome, Worker};
 use crate::store::{Reason, Task, Value};
 use crate::sync::plain::Arc;
-use dispatch::Context;
-use stack::{Frame, Stack};
+pub(super) use dispatch::{Context, Step};
+pub(super) use stack::{Frame, Stack};
 
 pub struct Interpreter {
     services: Arc<Services>,
@@ -30,27 +33,31 @@ pub struct Interpreter {
 }
 
 /// The parts of an interpreter that change as it runs.
-struct Core {
-    stack: Stack,
+pub(super) struct Core {
+    pub stack: Stack,
+    pub gate: Gate,
     stubs: apply::Stubs,
     trace: unwind::Trace,
 }
 
 /// Where the running thread is.
 #[derive(Clone, Copy)]
-struct Cursor {
-    at: Address,
-    frame: Frame,
+pub(super) struct Cursor {
+    pub at: Address,
+    pub frame: Frame,
 }
 
 /// Why the handlers left off. The cursor is at an instruction that has yet to run.
 #[derive(Clone, Copy)]
-enum Exit {
+pub(super) enum Exit {
     Stop(Stop),
     /// The instruction's operands are not the usual ones.
     Slow,
     /// The worker must tick.
     Tick,
+    /// It has ticked in native code, and the thread may not go on.
+    #[cfg(native)]
+    Preempted,
     /// Nothing is the matter, but the build is unoptimised.
     Next,
     /// The native stack had to unwind.
@@ -64,8 +71,13 @@ enum Exit {
 }
 
 impl Interpreter {
-    pub fn new(code: Arc<Code>, services: Arc<Services>) -> Self {
-        let core = Core { stack: Stack::new(), stubs: apply::Stubs::new(code), trace: unwind::Trace::new() };
+    pub fn new(code: Arc<Code>, tier: Arc<Tier>, services: Arc<Services>) -> Self {
+        let core = Core {
+            stack: Stack::new(),
+            gate: Gate::new(tier),
+            stubs: apply::Stubs::new(code),
+            trace: unwind::Trace::new(),
+        };
         Self { services, core }
     }
 }
@@ -102,6 +114,7 @@ impl Engine for Interpreter {
 
     fn trim(&mut self) {
         self.core.stack.trim();
+        self.core.gate.trim();
     }
 }
 
@@ -117,7 +130,12 @@ impl Context<'_> {
                 Ok(()) => self.spend_fuel()?,
                 Err(stop) => self.raise_or_stop(stop)?,
             },
-            Exit::Tick => self.tick()?,
+            Exit::Tick => {
+                core.gate.note_tick(cursor.at);
+                self.tick()?;
+            }
+            #[cfg(native)]
+            Exit::Preempted => return Break(self.save(Reason::Ready, Value::NONE)),
             Exit::Next => {}
             Exit::Pause => return Continue(handler_of(cursor.at.op())),
             Exit::NoHeap(words) => {

@@ -16,7 +16,7 @@ enum Afterwards {
 impl Core {
     /// Runs the instruction at the cursor and moves on.
     #[inline(always)]
-    pub(super) fn step_slowly(&mut self, call: &mut Call, cursor: &mut Cursor) -> Result<(), Stop> {
+    pub(in crate::vm) fn step_slowly(&mut self, call: &mut Call, cursor: &mut Cursor) -> Result<(), Stop> {
         let Cursor { at, frame } = *cursor;
         let get = |register: Reg| frame.resolve(register);
         let mut distance = STRIDE;

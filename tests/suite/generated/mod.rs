@@ -1,9 +1,10 @@
-//! Generated programs must give the same output and ending on the machine and on the fast engine.
+//! Generated programs must give the same output and ending on the machine, in the interpreter and in native code.
 //!
 //! `OZFLOW_PROGRAMS` says how many to run, and `OZFLOW_FIRST_SEED` where to start.
 
 mod expression;
 mod generator;
+mod loops;
 mod pattern;
 mod statement;
 
@@ -80,9 +81,17 @@ fn check(program: &str, with_kernel_form: bool) -> Result<Outcome, String> {
         Some(ErrorKind::Refused) => return Err(builder().kernel(program).unwrap_err().to_string()),
         Some(other) => return Err(format!("the machine ends with {other:?}")),
     }
-    compare("one worker", &run(builder(), program), &wanted)?;
-    compare("four workers", &run(builder().workers(4), program), &wanted)?;
-    compare("four workers with a tiny nursery", &run(builder().workers(4).nursery(256), program), &wanted)?;
+    let native = |calls| builder().engine(Engine::Native).native_after(calls);
+    let contestants = [
+        ("the interpreter", builder().engine(Engine::Interpreter)),
+        ("four workers with a tiny nursery", builder().engine(Engine::Interpreter).workers(4).nursery(256)),
+        ("native code", native(0)),
+        (
+            "native code made from notes, on four workers with a tiny nursery",
+            native(2).workers(4).nursery(256),
+        ),
+    ];
+    contestants.into_iter().try_for_each(|(who, builder)| compare(who, &run(builder, program), &wanted))?;
     if with_kernel_form {
         let kernel = run(builder(), &builder().kernel(program).unwrap());
         compare("the kernel form", &without_places(&kernel), &without_places(&wanted))?;
@@ -91,7 +100,7 @@ fn check(program: &str, with_kernel_form: bool) -> Result<Outcome, String> {
 }
 
 #[test]
-fn both_engines_agree_where_they_once_differed() {
+fn all_engines_agree_where_they_once_differed() {
     let programs = [
         "fun {F X} case X of A andthen false then A end end try {F 1 _} catch E then {Show E} end",
         "fun {F K N} f(K:N+1 b:2) end try {F b 1 _} catch E then {Show E} end",
@@ -105,9 +114,9 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
-#[test]
-fn both_engines_agree() {
-    let (first, count) = (setting("OZFLOW_FIRST_SEED", 0), setting("OZFLOW_PROGRAMS", 100));
+/// Runs programs on all engines. Gives the share in 100 of each ending, if there were enough programs for that.
+fn agree_on(program: fn(u64) -> String, usual_count: u64) -> Option<impl Fn(&str) -> u64> {
+    let (first, count) = (setting("OZFLOW_FIRST_SEED", 0), setting("OZFLOW_PROGRAMS", usual_count));
     let (mut endings, mut lines, mut failures) = (BTreeMap::<String, u64>::new(), 0, Vec::new());
     // The kernel form is long, and reading it would take most of the time.
     let summary =
@@ -128,10 +137,25 @@ fn both_engines_agree() {
     }
     eprintln!("{count} programs wrote {lines} lines; their endings: {endings:?}");
     assert!(failures.is_empty(), "the engines differ on these seeds: {failures:?}");
-    if count >= 100 {
-        // Agreement is worth little on programs that stop at once, or all in one way.
-        let share = |ending: &str| endings.get(ending).map_or(0, |programs| programs * 100 / count);
-        assert!(share("Ended") >= 30 && share("Uncaught") >= 2 && share("Deadlock") >= 2);
-        assert!(share("StepLimit") <= 5 && lines as u64 >= 3 * count);
+    // Agreement is worth little on programs that stop at once.
+    assert!(count < usual_count || lines as u64 >= 3 * count);
+    (count >= usual_count)
+        .then_some(move |ending: &str| endings.get(ending).map_or(0, |programs| programs * 100 / count))
+}
+
+#[test]
+fn all_engines_agree() {
+    if let Some(share) = agree_on(program, 100) {
+        assert!(
+            share("Ended") >= 30
+                && share("Uncaught") >= 2
+                && share("Deadlock") >= 2
+                && share("StepLimit") <= 5
+        );
     }
+}
+
+#[test]
+fn all_engines_agree_on_loops() {
+    assert!(agree_on(loops::program, 60).is_none_or(|share| share("Ended") >= 90));
 }

@@ -33,6 +33,7 @@ pub struct Compiler<'a> {
     pub constants: &'a mut Mutator,
     pub scheduler: &'a Scheduler,
     pub sources: &'a Sources,
+    pub pace: crate::vm::Pace,
 }
 
 /// Where a value is.

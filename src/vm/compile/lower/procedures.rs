@@ -15,6 +15,7 @@ use crate::vm::bytecode::{CLOSURE_CAPTURES, Captures, FIRST_REGISTER, Op, Reg, T
 use crate::vm::code::Address;
 use crate::vm::compile::mentions::{self, Counts, Use};
 use crate::vm::compile::{Draft, Step};
+use crate::vm::native::Tier;
 
 /// What a procedure needs to call itself without its closure.
 pub(super) struct Itself {
@@ -134,7 +135,8 @@ impl Compiler<'_> {
             lowering.set(variable, State::At(Source::Constant(value)));
         }
         let (arity, parameters) = (procedure.params.len(), lowering.draft.names.len() as Reg);
-        lowering.draft.parameters = parameters;
+        (lowering.draft.parameters, lowering.draft.arity, lowering.draft.takes_none) =
+            (parameters, arity as u32, takes_none);
         lowering.itself = environment.itself.map(|variable| Itself {
             variable: variable.id,
             arity,
@@ -144,7 +146,9 @@ impl Compiler<'_> {
         lowering.push(Step::Op(Op::Enter { frame_size: 0, details: Box::default() }));
         lowering.block(&procedure.body, Then::Return);
         let instructions = lowering.into_draft().finish();
-        self.code.add(instructions)
+        let entry = self.code.add(instructions);
+        Tier::admit(self.pace, entry);
+        entry
     }
 }
 

@@ -169,13 +169,13 @@ impl Step<'_, '_> {
     }
 
     #[inline(always)]
-    pub(super) fn return_result(self) {
+    pub fn return_result(self) {
         let result = self.get(RESULT);
         self.return_with(result);
     }
 
     #[inline(always)]
-    pub(super) fn return_with(mut self, result: Value) {
+    pub fn return_with(mut self, result: Value) {
         self.at = self.frame.return_address();
         let (dst, offset) = self.at.resumption();
         self.frame = self.frame.pop(offset);

@@ -131,7 +131,7 @@ impl Step<'_, '_> {
     }
 }
 
-pub(super) trait Operation: FnOnce(&mut Call, &[Value]) -> Result<Value, Stop> {}
+pub trait Operation: FnOnce(&mut Call, &[Value]) -> Result<Value, Stop> {}
 
 impl<T: FnOnce(&mut Call, &[Value]) -> Result<Value, Stop>> Operation for T {}
 

@@ -8,6 +8,8 @@ mod calls;
 mod data;
 
 pub(super) use binding::{bind, exposed};
+#[cfg(native)]
+pub use data::Operation;
 
 use super::dispatch::{self, Handler};
 use crate::vm::bytecode::Op;

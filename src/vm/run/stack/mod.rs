@@ -38,6 +38,21 @@ pub struct Frame(*mut Value);
 // SAFETY: a frame is used only by the interpreter that owns its stack, and moves with it.
 unsafe impl Send for Frame {}
 
+#[cfg(native)]
+impl Frame {
+    /// # Safety
+    /// The slots hold the registers of the instructions that will run with it.
+    #[inline(always)]
+    pub unsafe fn over(slots: *mut Value) -> Self {
+        Self(slots)
+    }
+
+    #[inline(always)]
+    pub fn slots(self) -> *const Value {
+        self.0
+    }
+}
+
 impl Frame {
     #[inline(always)]
     pub fn get(self, register: Reg) -> Value {

@@ -1,0 +1,61 @@
+//! The bits of values and objects, for a compiler whose machine code reads and builds them by itself.
+//!
+//! [`value`](super::value) explains the tags. Whoever uses these takes on the store's rules.
+#![allow(unsafe_code)]
+
+use super::memory::Space;
+pub use super::memory::{BLOCK_BYTES, LARGE_WORDS};
+pub use super::value::{CONS, IMMEDIATE, TAG_MASK, UNBOUND, UNBOUND_MASK, VARIABLE};
+use super::value::{HOLE, Header, Unbound};
+use super::{Kind, Mutator, Value};
+
+/// The first word of a block in the nursery.
+pub const YOUNG: u64 = Space::Young as u64;
+/// A header has its kind in its lowest 16 bits, then its detail, and from here on its length.
+pub const LENGTH_SHIFT: i64 = 32;
+/// A hole has its field's word from the first of these bits on, and its structure from the second.
+pub const HOLE_SHIFTS: (i64, i64) = (8, 16);
+
+pub fn header(kind: Kind, detail: u16, length: usize) -> Value {
+    Header::new(kind as u8, kind.is_raw(), detail, length).word()
+}
+
+/// The word of an unbound variable that nobody waits for.
+pub fn free_variable() -> Value {
+    Unbound::FREE.word()
+}
+
+#[inline(always)]
+pub const fn hole(structure: u64, word: u8) -> u64 {
+    structure << HOLE_SHIFTS.1 | (word as u64) << HOLE_SHIFTS.0 | HOLE
+}
+
+/// # Safety
+/// If the bits are those of a pointer, it points at a whole object of its tag's kind.
+#[inline(always)]
+pub unsafe fn value(bits: u64) -> Value {
+    Value::from_bits(bits)
+}
+
+/// A word of a list cell, a record or a closure. The first word of the last two is no field.
+pub fn immutable_word(structure: Value, index: usize) -> Option<Value> {
+    if let Some(fields) = structure.cons_fields() {
+        return fields.get(index).copied();
+    }
+    let closure = || Some(structure.as_object(Kind::Closure)?.constant_slots(0));
+    let fields = structure.as_boxed_record().map(|(_, fields)| fields).or_else(closure)?;
+    fields.get(index.checked_sub(1)?).copied()
+}
+
+impl Mutator {
+    /// Allocates several objects in a row. `word` is given each index, and the address of the first word.
+    ///
+    /// # Safety
+    /// The words make whole objects, and are at most [`LARGE_WORDS`].
+    pub unsafe fn objects(&mut self, length: usize, word: impl Fn(usize, usize) -> Value) -> usize {
+        let start = self.allocate(length);
+        // SAFETY: the words are new.
+        (0..length).for_each(|index| unsafe { start.add(index).write(word(index, start as usize).bits()) });
+        start as usize
+    }
+}

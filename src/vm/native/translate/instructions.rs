@@ -1,0 +1,297 @@
+//! Sends each instruction to the part that translates it.
+
+use super::Translator;
+use super::paths::{Flow, Then};
+use super::sort::{Operand, Sort};
+use super::state::Known;
+use crate::kernel::Primitive;
+use crate::store::{Kind, Value};
+use crate::vm::bytecode::{Op, Reg};
+use crate::vm::native::departure::Why;
+use crate::vm::native::helpers;
+use crate::vm::native::profile::Sorts;
+
+/// What native code can do by itself, be it written as an operator or as a call of a built-in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operator {
+    Of(Primitive),
+    ToFloat,
+    SquareRoot,
+    Absolute,
+    Max,
+    Min,
+    Not,
+    Wait,
+    NewCell,
+    GetItem,
+    TakeLock,
+    ReleaseLock,
+}
+
+impl Operator {
+    pub fn of_builtin(name: &str) -> Option<Self> {
+        use Primitive::*;
+        Some(Self::Of(match name {
+            "Number.+" => Add,
+            "Number.-" => Subtract,
+            "Number.*" => Multiply,
+            "Number.~" => Negate,
+            "Float./" => Divide,
+            "Int.div" => Div,
+            "Int.mod" => Mod,
+            "Value.==" => Equal,
+            "Value.\\=" => NotEqual,
+            "Value.<" => Less,
+            "Value.=<" => LessEqual,
+            "Value.>" => Greater,
+            "Value.>=" => GreaterEqual,
+            "Cell.access" => Access,
+            "Cell.assign" => Assign,
+            "Array.put" => PutField,
+            "Array.get" => return Some(Self::GetItem),
+            "Int.toFloat" => return Some(Self::ToFloat),
+            "Float.sqrt" => return Some(Self::SquareRoot),
+            "Number.abs" => return Some(Self::Absolute),
+            "Value.max" => return Some(Self::Max),
+            "Value.min" => return Some(Self::Min),
+            "Bool.not" => return Some(Self::Not),
+            "Value.wait" => return Some(Self::Wait),
+            "Kernel.takeLock" => return Some(Self::TakeLock),
+            "Kernel.releaseLock" => return Some(Self::ReleaseLock),
+            "Cell.new" => return Some(Self::NewCell),
+            _ => return None,
+        }))
+    }
+}
+
+/// Whether the attempts have dealt with all that an instruction has been seen to meet.
+pub type Covered = bool;
+
+impl Translator {
+    #[rustfmt::skip]
+    pub(super) fn instruction(&mut self) -> Flow {
+        use Primitive::*;
+        use Then::{Drop, Store, Test};
+        let op = self.at.op();
+        if !self.seen.is_reached && !self.needs_no_notes() {
+            return self.surprise();
+        }
+        let small = |divisor: u32| Some(Value::small(divisor.into()));
+        match *op {
+            Op::Move { dst, a } => self.put(dst, self.get(a)),
+            Op::Move2 { dst, a, second_dst, b } => {
+                self.set(dst, self.get(a));
+                self.put(second_dst, self.get(b))
+            }
+            Op::Load { dst, value } => self.put(dst, Known::Constant(value)),
+            Op::Jump { to } => self.go_to(self.at.jump(to)),
+            Op::Heed { .. } => self.go_on(),
+
+            Op::Add { dst, a, b } => self.primitive(Add, &[a, b], None, Store(dst)),
+            Op::Subtract { dst, a, b } => self.primitive(Subtract, &[a, b], None, Store(dst)),
+            Op::Multiply { dst, a, b } => self.primitive(Multiply, &[a, b], None, Store(dst)),
+            Op::Divide { dst, a, b } => self.primitive(Divide, &[a, b], None, Store(dst)),
+            Op::Div { dst, a, b } => self.primitive(Div, &[a, b], None, Store(dst)),
+            Op::Mod { dst, a, b } => self.primitive(Mod, &[a, b], None, Store(dst)),
+            Op::AddSmall { dst, a, value, .. } => self.primitive(Add, &[a], Some(value), Store(dst)),
+            Op::SubtractSmall { dst, a, value } => self.primitive(Subtract, &[a], Some(value), Store(dst)),
+            Op::MultiplySmall { dst, a, value, .. } => self.primitive(Multiply, &[a], Some(value), Store(dst)),
+            Op::DivSmall { dst, a, divisor } => self.primitive(Div, &[a], small(divisor.value), Store(dst)),
+            Op::ModSmall { dst, a, divisor } => self.primitive(Mod, &[a], small(divisor.value), Store(dst)),
+            Op::Compare { op, dst, a, b } => self.primitive(op, &[a, b], None, Store(dst)),
+            Op::IfLess { a, b, otherwise } => self.primitive(Less, &[a, b], None, Test(otherwise)),
+            Op::IfLessEqual { a, b, otherwise } => self.primitive(LessEqual, &[a, b], None, Test(otherwise)),
+            Op::IfGreater { a, b, otherwise } => self.primitive(Greater, &[a, b], None, Test(otherwise)),
+            Op::IfGreaterEqual { a, b, otherwise } => self.primitive(GreaterEqual, &[a, b], None, Test(otherwise)),
+            Op::IfEqual { a, b, otherwise } => self.primitive(Equal, &[a, b], None, Test(otherwise)),
+            Op::IfNotEqual { a, b, otherwise } => self.primitive(NotEqual, &[a, b], None, Test(otherwise)),
+            Op::IfLessSmall { a, value, otherwise } => self.primitive(Less, &[a], Some(value), Test(otherwise)),
+            Op::IfLessEqualSmall { a, value, otherwise } => self.primitive(LessEqual, &[a], Some(value), Test(otherwise)),
+            Op::IfGreaterSmall { a, value, otherwise } => self.primitive(Greater, &[a], Some(value), Test(otherwise)),
+            Op::IfGreaterEqualSmall { a, value, otherwise } => self.primitive(GreaterEqual, &[a], Some(value), Test(otherwise)),
+            Op::Select { dst, a, feature, .. } => self.primitive(Select, &[a], Some(feature.word()), Store(dst)),
+            Op::Index { dst, a, b } => self.primitive(Select, &[a, b], None, Store(dst)),
+            Op::PutIndex { a, b, item } => self.primitive(PutField, &[a, b, item], None, Drop),
+            Op::Access { dst, a } => self.primitive(Access, &[a], None, Store(dst)),
+            Op::Assign { a, b } => self.primitive(Assign, &[a, b], None, Drop),
+            Op::Primitive { op, count, dst, ref arguments } => self.primitive(op, &arguments[..count.into()], None, Store(dst)),
+            Op::GetAttribute { dst, a, name, .. } => self.attribute(a, name, None, Store(dst)),
+            Op::SetAttribute { a, b, name, .. } => self.attribute(a, name, Some(b), Drop),
+            Op::Builtin { dst, ref call } => self.builtin(call.builtin, &self.all(&call.arguments), 0, Store(dst)),
+            Op::ComputedRecord { .. } | Op::Match { .. } | Op::WaitNeeded { .. }
+            | Op::Spawn { .. } | Op::SpawnLazily { .. } => self.interpret(),
+
+            Op::NewVariable { dst } => {
+                let variable = self.new_variable();
+                self.put(dst, variable)
+            }
+            Op::Cons { dst, a, b } => {
+                let cell = self.new_cons(self.get(a), self.get(b));
+                self.put(dst, cell)
+            }
+            Op::Record { dst, ref fields } => {
+                let record = self.new_record(fields.shape, &self.all(&fields.registers));
+                self.put(dst, record)
+            }
+            Op::Closure { detail, dst, name, ref captures } => {
+                let slots = [[captures.routine, name].map(Known::Constant).into(), self.all(&captures.registers)].concat();
+                let sort = Sort::Closure(crate::vm::code::Address::in_word(captures.routine));
+                let closure = self.new_boxed(sort, Kind::Closure, detail, &slots);
+                self.put(dst, closure)
+            }
+            Op::SetCapture { a, slot, b } => self.set_capture(self.get(a), slot as usize, self.get(b)),
+
+            Op::Expose { dst, a } => {
+                let variable = self.expose(self.get(a));
+                self.put(dst, variable)
+            }
+            Op::Bind { a, b } => self.bind(self.get(a), self.get(b)).and_then(|()| self.go_on()),
+            Op::BindCons { is_last_use, a, b, dst, tail } => self.bind_cons(is_last_use, [a, b, dst, tail]),
+            Op::BindRecord { is_last_use, field, a, b, tail } => self.bind_record(is_last_use, field, [a, b, tail]),
+            Op::ReturnValue { a, b } => self.bind(self.get(a), self.get(b)).and_then(|()| self.finish(Known::NONE)),
+            Op::ReturnConstant { a, value } => {
+                self.bind(self.get(a), Known::Constant(value)).and_then(|()| self.finish(Known::NONE))
+            }
+            Op::Return => self.finish(Known::NONE),
+            Op::ReturnResultOf { a } => self.finish(self.get(a)),
+
+            Op::If { a, otherwise } => self.if_true(a, otherwise),
+            Op::IfIs { a, value, otherwise } => self.if_is(a, value, [self.at.next(), self.at.jump(otherwise)]),
+            Op::IfIsNot { a, value, otherwise } => self.if_is(a, value, [self.at.jump(otherwise), self.at.next()]),
+            Op::IfSmall { a, b, otherwise } => self.if_number(Sort::Small, [a, b], otherwise),
+            Op::IfFloat { a, b, otherwise } => self.if_number(Sort::FLOAT, [a, b], otherwise),
+            Op::IfPrivate { a, otherwise } => self.conclude(Test(otherwise), Known::Constant(Value::bool(self.get(a).is_private()))),
+            Op::MatchCons { a, head, tail, otherwise } => self.take_apart(a, Sort::Cons, &[head, tail], otherwise),
+            Op::MatchRecord { a, ref fields, otherwise } => self.take_apart(a, Sort::Record(fields.shape), &fields.registers, otherwise),
+            Op::IfLabel { a, value, otherwise } => self.if_label(a, value, otherwise),
+            Op::MatchField { a, dst, ref field, otherwise } => self.match_field(a, field.0, dst, otherwise),
+            Op::Switch { a, ref targets, otherwise } => self.switch(a, targets, otherwise),
+
+            Op::Call { a, .. } | Op::TailCall { a, .. } => self.call_anything(a),
+            Op::CallKnown { closure, .. } | Op::TailCallKnown { closure } => self.call_known(closure),
+            Op::CallSelf { .. } | Op::TailCallSelf => self.call_self(),
+
+            Op::Raise { .. } | Op::NoMatch { .. } | Op::NoElse => self.exit(Why::Usual),
+            // No path leads to these, or they are for seeded runs.
+            Op::Enter { .. } | Op::Resume { .. } | Op::Catch { .. } | Op::Checkpoint | Op::Apply { .. }
+            | Op::Underflow => self.refuse(),
+        }
+    }
+
+    /// Whether an instruction that has never run is translated all the same.
+    fn needs_no_notes(&self) -> bool {
+        match self.at.op() {
+            // Between the moves before a call, the registers are not as any live set says.
+            Op::Move { .. } | Op::Move2 { .. } | Op::Load { .. } | Op::Jump { .. } => true,
+            // The end of a long recursion comes late. In an inlined call, it would blur what the caller knows.
+            Op::IfIs { .. } | Op::Return | Op::ReturnValue { .. } | Op::ReturnConstant { .. } => {
+                self.activations.len() == 1
+            }
+            _ => false,
+        }
+    }
+
+    fn all(&self, registers: &[Reg]) -> Vec<Known> {
+        registers.iter().map(|register| self.get(*register)).collect()
+    }
+
+    /// The `constant` is the last operand, if the instruction holds one.
+    fn primitive(
+        &mut self,
+        primitive: Primitive,
+        registers: &[Reg],
+        constant: Option<Value>,
+        then: Then,
+    ) -> Flow {
+        let operator = Operator::Of(primitive);
+        let mut operands = self.operands(operator, &self.all(registers), 0);
+        operands.extend(constant.map(|value| self.constant_operand(value)));
+        let covered = self.operate(operator, &operands, then)?;
+        // The interpreter has its own short cuts for records.
+        let is_field = primitive == Primitive::Select
+            && operands[0].may_be(Sorts::RECORD)
+            && (constant.is_some() || operands[1].may_be(Sorts::SMALL));
+        self.fall_back(covered, |this| match is_field {
+            true => this.interpret(),
+            false => this.run_primitive(primitive, registers, constant, then),
+        })
+    }
+
+    fn run_primitive(
+        &mut self,
+        primitive: Primitive,
+        registers: &[Reg],
+        constant: Option<Value>,
+        then: Then,
+    ) -> Flow {
+        let mut operands = self.all(registers);
+        operands.extend(constant.map(Known::Constant));
+        if matches!(
+            self.at.op(),
+            Op::AddSmall { is_swapped: true, .. } | Op::MultiplySmall { is_swapped: true, .. }
+        ) {
+            operands.reverse();
+        }
+        let arguments = [primitive as u64, operands.len() as u64].map(|number| self.number(number));
+        let result = self.call_library(helpers::run_primitive as *const (), &arguments, &operands);
+        self.conclude(then, result)
+    }
+
+    /// The notes on these values start at `first_note`. What is only stored may as well stay a variable.
+    pub(super) fn operands(
+        &mut self,
+        operator: Operator,
+        values: &[Known],
+        first_note: usize,
+    ) -> Vec<Operand> {
+        let stores =
+            matches!(operator, Operator::NewCell | Operator::Of(Primitive::Assign | Primitive::PutField));
+        let operand = |(index, known): (usize, &Known)| match stores && index + 1 == values.len() {
+            true => self.unresolved(first_note + index, *known),
+            false => self.as_operand(first_note + index, *known),
+        };
+        values.iter().enumerate().map(operand).collect()
+    }
+
+    /// Makes the attempts that suit the operands.
+    pub(super) fn operate(&mut self, operator: Operator, operands: &[Operand], then: Then) -> Flow<Covered> {
+        use Primitive::*;
+        match (operator, operands) {
+            (Operator::Of(test @ (Equal | NotEqual)), &[a, b]) => self.equality(test == Equal, a, b, then),
+            (Operator::Of(Select), &[a, key]) => self.select(a, key, then),
+            (Operator::GetItem, &[array, index]) => self.item(array, index, None, then),
+            (Operator::Of(PutField), &[array, index, item]) => self.item(array, index, Some(item), then),
+            (Operator::Of(Access), &[cell]) => self.cell(cell, None, then),
+            (Operator::Of(Assign), &[cell, content]) => self.cell(cell, Some(content), then),
+            (Operator::NewCell, &[content]) => {
+                let cell = self.new_boxed(Sort::CELL, Kind::Cell, 0, &[content.known]);
+                self.conclude(then, cell).map(|()| true)
+            }
+            (Operator::TakeLock, &[guard]) => self.take_lock(guard, then),
+            (Operator::ReleaseLock, &[guard, hold]) => self.release_lock(guard, hold, then),
+            (Operator::Not, &[a]) => self.not(a, then),
+            (Operator::Wait, &[a]) => {
+                self.attempt(|this| {
+                    this.expect_determined(a).and_then(|_| this.conclude(then, Known::Constant(Value::UNIT)))
+                })?;
+                Ok(true)
+            }
+            (
+                Operator::Of(
+                    ReadOnly | Exchange | ExchangeField | AccessAttribute | AssignAttribute
+                    | ExchangeAttribute | WaitNeeded | NoElse,
+                ),
+                _,
+            ) => Ok(false),
+            _ => self.arithmetic(operator, operands, then),
+        }
+    }
+
+    /// After the attempts. If they should have been enough, the code departs, and else it does what is `general`.
+    pub(super) fn fall_back(&mut self, covered: Covered, general: impl FnOnce(&mut Self) -> Flow) -> Flow {
+        if covered {
+            self.chill();
+        }
+        if covered && !self.seen.is_erratic { self.surprise() } else { general(self) }
+    }
+}

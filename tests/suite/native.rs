@@ -1,0 +1,212 @@
+//! Native code must be made, and must stop, raise and report just as the interpreter does.
+
+use std::io;
+
+use ozflow::{Builder, Engine, ErrorKind, Runtime};
+
+use crate::support::{Output, ozflow};
+
+const HAS_TIER: bool = cfg!(all(feature = "native", any(target_arch = "x86_64", target_arch = "aarch64")));
+
+/// Code made without notes, and code made from those of a few calls.
+const PACES: [&str; 2] = ["0", "3"];
+
+/// Gives what the interpreter wrote to both streams, once native code has done the same.
+fn alike(options: &[&str], program: &str) -> String {
+    let run = |engine: &[&str]| ozflow(&[&["run", "--workers", "1"], engine, options].concat(), program);
+    let wanted = run(&["--engine", "interpreter"]);
+    for calls in PACES {
+        assert_eq!(
+            run(&["--engine", "native", "--native-after", calls]),
+            wanted,
+            "after {calls} calls: {program}"
+        );
+    }
+    wanted.stdout + &wanted.stderr
+}
+
+fn compiled(builder: Builder, program: &str) -> u64 {
+    let runtime = builder.stdout(io::sink()).build().unwrap();
+    runtime.run(program).unwrap();
+    runtime.stats().native_compilations
+}
+
+const COUNT: &str = "fun {Count N S} if N == 0 then S else {Count N-1 S+N} end end\n";
+
+#[test]
+fn each_engine_compiles_when_it_should() {
+    let program = format!("{COUNT}{{Show {{Count 100 0}}}}");
+    let with = |engine| Runtime::builder().engine(engine);
+    assert_eq!(compiled(with(Engine::Native), &program) > 0, HAS_TIER);
+    for builder in [with(Engine::Interpreter), with(Engine::Fast), with(Engine::Native).seed(1)] {
+        assert_eq!(compiled(builder, &program), 0);
+    }
+}
+
+#[test]
+fn the_fast_engine_compiles_what_is_hot() {
+    let output = Output::default();
+    let runtime = Runtime::builder().stdout(output.clone()).build().unwrap();
+    runtime.feed(COUNT).unwrap().wait().unwrap();
+    // The compiler has a thread of its own, which may be late.
+    let is_compiled = (0..2000).take_while(|_| HAS_TIER).any(|_| {
+        runtime.feed("{Count 300000 0} = 45000150000").unwrap().wait().unwrap();
+        runtime.stats().native_compilations > 0
+    });
+    runtime.run("{Show {Count 300000 0}}").unwrap();
+    assert_eq!((is_compiled, &*output.text()), (HAS_TIER, "45000150000\n"));
+}
+
+#[test]
+fn code_that_is_always_surprised_is_not_compiled_for_ever() {
+    let program = "fun {Test X} if X then 1 else 0 end end
+        for I in 1..5000 do try _ = {Test I} catch _ then skip end end";
+    assert!(compiled(Runtime::builder().engine(Engine::Native).native_after(2), program) < 40);
+}
+
+#[test]
+fn an_error_in_an_inlined_call_has_the_same_trace() {
+    let report = alike(
+        &[],
+        "fun {Inner X} 100 div X end
+         fun {Middle X} {Inner X} + 1 end
+         fun {Outer X S} {Outer X-1 S+{Middle X}} end
+         {Show {Outer 50 0}}",
+    );
+    assert!(report.contains("Middle") && report.contains("Outer"), "{report}");
+}
+
+#[test]
+fn a_deadlock_names_a_variable_that_was_never_allocated() {
+    let report = alike(
+        &[],
+        "proc {Maybe N R} if N > 0 then R = N end end
+         fun {Sum N S} Part in {Maybe N Part} {Sum N-1 S+Part} end
+         {Show {Sum 50 0}}",
+    );
+    assert!(report.contains("`Part`"), "{report}");
+}
+
+#[test]
+fn guesses_that_turn_out_wrong_change_no_result() {
+    let cases = [
+        (
+            "fun {Double N X} if N == 0 then X else {Double N-1 X*2} end end {Show {Double 70 1}}",
+            "1180591620717411303424",
+        ),
+        (
+            "fun {Down N X} if N == 0 then {Abs X} else {Down N-1 X-1} end end {Show {Down 9 ~4611686018427387895}}",
+            "4611686018427387904",
+        ),
+        ("fun {Twice X} X+X end {Show {Map [1 2 3 4 5 6 7.5 8] Twice}}", "[2 4 6 8 10 12 15.0 16]"),
+        (
+            "fun {X P} P.x end {Show {Map [p(x:1) p(x:2) p(x:3) p(x:4) p(a:0 x:5) q(x:6) r(x:7 y:0) s(x:8)] X}}",
+            "[1 2 3 4 5 6 7 8]",
+        ),
+        (
+            "fun {Less A} A < A orelse A >= A end {Show {Map [1.0 1.0 1.0 1.0 1.0 0.0/0.0] Less}}",
+            "[true true true true true false]",
+        ),
+        ("fun {Rest A} A div 4#A mod 4 end {Show {Map [5 5 5 5 ~5] Rest}.2.2.2.2}", "[~1#~1]"),
+    ];
+    for (program, result) in cases {
+        assert_eq!(alike(&[], program), format!("{result}\n"));
+    }
+}
+
+#[test]
+fn what_escapes_late_is_one_object() {
+    let program = "Kept = {NewCell nil}
+        fun {Round N}
+           C = {NewCell 0}  X  R = r(C X R)
+        in
+           for I in 1..N do C := @C + I if I == 40 then Kept := R end end
+           X = N  @C
+        end
+        for N in 1..50 do _ = {Round N} end
+        case @Kept of r(C X R) then {Show @C#X#{System.eq R @Kept}} end";
+    assert_eq!(alike(&["--nursery", "1K"], program), "1275#50#true\n");
+}
+
+#[test]
+fn a_recursion_may_be_deeper_than_any_machine_stack() {
+    let program = "fun {Depth N} if N == 0 then 0 else 1 + {Depth N-1} end end
+        fun {Build N} if N == 0 then nil else Rest = {Build N-1} in N|Rest end end
+        for _ in 1..2 do {Show {Depth 300000} + {Length {Build 300000}}} end";
+    assert_eq!(alike(&[], program), "600000\n600000\n");
+}
+
+#[test]
+fn the_way_back_up_a_recursion_collects() {
+    let runtime = Runtime::builder().engine(Engine::Native).nursery(64 << 10).build().unwrap();
+    runtime.run("fun {Fact N} if N == 0 then 1 else N * {Fact N-1} end end _ = {Fact 3000}").unwrap();
+    // The products take 5 MB in all.
+    let stats = runtime.stats();
+    assert!(stats.minor_collections + stats.major_collections > 20, "{stats:?}");
+}
+
+#[test]
+fn last_calls_between_procedures_take_no_room() {
+    let program = "fun {Even N} if N == 0 then nil else {Odd N-1} end end
+        fun {Odd N} if N mod 100000 == 1 then N|{{Hide Even} N-1} else {{Hide Even} N-1} end end
+        fun {Hide X} X end
+        {Show {Even 400000}}";
+    assert_eq!(alike(&["--max-memory", "4M"], program), "[300001 200001 100001 1]\n");
+}
+
+#[test]
+fn limits_reach_into_native_loops() {
+    let ending = |builder: Builder, program: &str| {
+        let runtime = builder.engine(Engine::Native).stderr(io::sink()).build().unwrap();
+        runtime.run(program).unwrap_err().kind()
+    };
+    let spin = "fun {Step X} X end proc {Spin X} {Spin {Step X}} end {Spin 0}";
+    assert_eq!(ending(Runtime::builder().max_steps(100_000), spin), ErrorKind::StepLimit);
+    assert_eq!(
+        ending(Runtime::builder().timeout(std::time::Duration::from_millis(100)), spin),
+        ErrorKind::Timeout
+    );
+    for runaway in
+        ["fun {Deeper N} 1 + {Deeper N} end _ = {Deeper 0}", "proc {Grow Xs} {Grow 0|Xs} end {Grow nil}"]
+    {
+        assert_eq!(ending(Runtime::builder().max_memory(8 << 20), runaway), ErrorKind::MemoryLimit);
+    }
+}
+
+#[test]
+fn an_inlined_call_is_still_a_step() {
+    let program = "fun {Step X} X+1 end
+        fun {Run N X} if N == 0 then X else {Run N-1 {Step {Step {Step X}}}} end end
+        {Show {Run 20000 0}}";
+    for calls in PACES {
+        let status = |steps| {
+            ozflow(&["run", "--engine", "native", "--native-after", calls, "--max-steps", steps], program)
+                .status
+        };
+        assert_eq!([status("70000"), status("90000")], [4, 0]);
+    }
+}
+
+#[test]
+fn a_native_loop_is_preempted_and_takes_an_injected_exception() {
+    let program = "declare Spins = {NewCell 0}  Spinner  Done
+        proc {Spin} Spins := @Spins + 1 {Spin} end
+        proc {Await} if @Spins < 100000 then {Await} end end
+        thread Spinner = {Thread.this} try {Spin} catch E then Done = E end end
+        {Await} {Thread.injectException Spinner enough} {Wait Done} {Show Done}";
+    assert_eq!(alike(&[], program), "enough\n");
+}
+
+#[test]
+fn a_lock_excludes_in_native_code() {
+    let program = "Guard = {NewLock}  Count = {NewCell 0}
+        fun {Work} for I in 1..5000 do
+           lock Guard then Old = @Count in lock Guard then _ = {MakeList I mod 9} end Count := Old + 1 end
+        end unit end
+        {ForAll {Map [1 2 3 4 5 6] fun {$ _} thread {Work} end end} Wait} {Show @Count}";
+    for (calls, nursery) in PACES.into_iter().zip(["4K", "1M"]) {
+        let options =
+            ["run", "--engine", "native", "--native-after", calls, "--workers", "4", "--nursery", nursery];
+        assert_eq!(ozflow(&options, program).stdout, "30000\n");
+    }
+}
