@@ -67,6 +67,7 @@ pub use operators::primitive;
 pub use pickle::files::{Content, is_pickle, replace};
 pub use procedures::procedure_arity;
 pub use state::item_slot;
+pub use state::turn::Lock;
 pub use stop::Stop;
 pub use system::locate::{SYSTEM_MODULES, system_name};
 pub use system::search::Search;

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::library::Lock;
 use crate::store::{Kind, Reason, Task, Value, Variable};
 
 /// Bounds on the search. Beyond them the report says less, rather than coming late.
@@ -13,9 +14,13 @@ const MAX_STEPS: usize = 4_000_000;
 /// What each variable is a view of. Finding that out takes a walk over all its waiters.
 type Sources = FxHashMap<Value, Option<Value>>;
 
-/// The unbound variables that the values lead to, or nothing if the steps run out.
-fn unbound_in(values: &[Value], sources: &mut Sources, steps: &mut usize) -> Option<Vec<Variable>> {
-    let (mut pending, mut seen, mut found) = (values.to_vec(), FxHashSet::default(), Vec::new());
+/// The unbound variables that a thread's values lead to, or nothing if the steps run out.
+fn unbound_in(task: Task, sources: &mut Sources, steps: &mut usize) -> Option<Vec<Variable>> {
+    // Only its holder can set a lock's line moving.
+    let is_closed = |value: Value| {
+        value.is(Kind::Thread) || Lock::of(value).is_some_and(|lock| lock.owner() != task.identity())
+    };
+    let (mut pending, mut seen, mut found) = (task.state().to_vec(), FxHashSet::default(), Vec::new());
     while let Some(value) = pending.pop() {
         *steps = steps.checked_sub(1)?;
         match value.unbound() {
@@ -26,7 +31,7 @@ fn unbound_in(values: &[Value], sources: &mut Sources, steps: &mut usize) -> Opt
             Err(value) if !value.is_permanent() && seen.insert(value) => {
                 match (value.as_record(), value.as_any_object()) {
                     (Some(record), _) => pending.extend(record.fields()),
-                    (_, Some(object)) if !value.is(Kind::Thread) => {
+                    (_, Some(object)) if !is_closed(value) => {
                         pending.extend((0..object.len()).map(|slot| object.get(slot)));
                     }
                     _ => {}
@@ -67,7 +72,7 @@ impl Mentions {
         let (mut sources, mut steps, mut next) = (Sources::default(), MAX_STEPS, 0);
         while let Some(&task) = tasks.get(next) {
             next += 1;
-            for variable in unbound_in(task.state(), &mut sources, &mut steps)? {
+            for variable in unbound_in(task, &mut sources, &mut steps)? {
                 let holders = self.holders.entry(variable.value()).or_default();
                 holders.push(task);
                 if holders.len() > 1 {

@@ -51,7 +51,7 @@ pub trait Engine {
     /// that names the place where it stopped.
     ///
     /// It also stops the thread where [`Worker::queued`] asks for that. And it never stops one between the
-    /// start of a handler in the library and that handler's first built-in, which is how a lock is always freed.
+    /// start of a handler, in the library or of a `lock`, and its first built-in. That is how a lock is always freed.
     fn run(&mut self, worker: &mut Worker, task: Task, injected: Option<Value>) -> Outcome;
 
     /// Frees what earlier threads have needed. Called between threads, before a collection or a search for work.

@@ -36,6 +36,19 @@ fn a_deadlock_points_at_a_binding_that_comes_too_late() {
 }
 
 #[test]
+fn locks_make_a_circle_only_through_their_holders() {
+    let queue = "declare A = {NewLock} X
+        thread lock A then {Wait X} end end {Delay 10}
+        thread lock A then skip end end {Delay 10}
+        lock A then skip end";
+    let crossed = "declare A = {NewLock} B = {NewLock} X Y
+        thread lock A then X = unit {Wait Y} lock B then skip end end end
+        lock B then Y = unit {Wait X} lock A then skip end end";
+    let has_circle = |program| ozflow(&["run", "--seed", "1"], program).stderr.contains("circle");
+    assert_eq!([queue, crossed].map(has_circle), [false, true]);
+}
+
+#[test]
 fn a_deadlock_shows_its_circle() {
     let programs = [
         "declare A B\nthread A = B+1 end\nthread B = A+1 end\n{Wait A}",

@@ -70,7 +70,7 @@ builtins! {
         Ok(bulk::with_variables(call, shape.width(), |call, fields| call.record(shape, fields))?)
     }
     fn "Record.adjoin"(call, old: Record, new: Record) -> Value {
-        bulk::reserve_entries(call, old.width() + new.width())?;
+        bulk::reserve_entries(call, old.width().max(new.width()))?;
         Ok(call.adjoin(old, new))
     }
     fn "Record.adjoinAt"(call, record: Record, feature: Feature, field: Value) -> Value {

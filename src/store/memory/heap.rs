@@ -150,7 +150,7 @@ impl Heap {
     /// How long it is until a major collection should look for memory to give back, if the heap holds much.
     pub fn time_until_tidying(&self) -> Option<Duration> {
         let state = self.state.lock();
-        state.policy.time_until_tidying(state.pool.held_bytes())
+        state.policy.time_until_tidying(self.options, state.pool.held_bytes(), state.young_bytes)
     }
 
     /// Whether one object of this size may be made. Ask before a size that the program chose.

@@ -105,8 +105,15 @@ impl Policy {
         }
     }
 
-    pub fn time_until_tidying(&self, held_bytes: usize) -> Option<Duration> {
-        let (since, wait) = self.tidying.filter(|_| held_bytes > TIDIED_BYTES)?;
+    /// A heap that might prove exhausted is left alone, or the clock would decide how the program ends.
+    pub fn time_until_tidying(
+        &self,
+        options: HeapOptions,
+        held_bytes: usize,
+        young_bytes: usize,
+    ) -> Option<Duration> {
+        let is_safe = self.old_bytes + young_bytes + self.outside_bytes() <= options.limit_bytes / 8 * 7;
+        let (since, wait) = self.tidying.filter(|_| held_bytes > TIDIED_BYTES && is_safe)?;
         Some(wait.saturating_sub(since.elapsed()))
     }
 

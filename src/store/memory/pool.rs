@@ -38,10 +38,9 @@ impl Allocation {
         Self { address, bytes, _map: map }
     }
 
-    /// For a large object. In a limited address space its aligning counts too, and twice if it is copied.
+    /// For a large object. In a limited address space its aligning counts too.
     fn peak_bytes(&self) -> usize {
-        let copies = if self.bytes <= BLOCK_BYTES { 2 } else { 1 };
-        address_space().map_or(self.bytes, |_| copies * (self.bytes + BLOCK_BYTES))
+        address_space().map_or(self.bytes, |_| self.bytes + BLOCK_BYTES)
     }
 }
 

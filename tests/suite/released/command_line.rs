@@ -16,6 +16,8 @@ const COMMAND_LINES: &[&str] = &[
     "--workers 1 a.oz -- --size=3",
     "run - --engine fast --workers 3 --max-steps 1000 --timeout 60.5 --stats --show-suspended",
     "run a.oz --engine machine --seed 7 --keep-going --functional --max-memory 200M --nursery 512K -- one two",
+    "run a.oz --engine interpreter --windows none --browse window",
+    "run a.oz --engine native",
     "repl",
     "repl a.oz --workers 1 --functional --max-memory 200M",
     "check a.oz - --format text",

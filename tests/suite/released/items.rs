@@ -245,7 +245,10 @@ fn plain_enums_keep_their_order() {
     use TokenClass::*;
     let classes = [Keyword, Variable, Atom, Number, String, Comment, Directive, Symbol, Invalid];
     assert_eq!(classes.map(|class| class as u8), [0, 1, 2, 3, 4, 5, 6, 7, 8]);
-    assert_eq!([Engine::Fast, Engine::Machine].map(|engine| engine as u8), [0, 1]);
+    assert_eq!(
+        [Engine::Fast, Engine::Machine, Engine::Interpreter, Engine::Native].map(|engine| engine as u8),
+        [0, 1, 2, 3]
+    );
     assert_eq!(
         [TraceFormat::Text, TraceFormat::Json, TraceFormat::Html].map(|format| format as u8),
         [0, 1, 2]
