@@ -50,6 +50,9 @@ impl Worker {
         }
         let may_be_held = matches!(after.reason(), Reason::Ready | Reason::Value | Reason::Message);
         let full = passed.filter(|brake| may_be_held && brake.backlog() >= self.capacity());
+        if full.is_some() {
+            scheduler.heap.note_backlog();
+        }
         let is_held = full.is_some() && scheduler.held.are_allowed(scheduler.now());
         self.brake_inputs((before, after), steps, is_held.then_some(awaited));
         let identity = self.current();

@@ -147,6 +147,11 @@ impl Heap {
         self.request_collection();
     }
 
+    /// Says that a stream has run ahead of its consumer, which keeps the nursery small.
+    pub fn note_backlog(&self) {
+        self.state.lock().policy.note_backlog();
+    }
+
     /// How long it is until a major collection should look for memory to give back, if the heap holds much.
     pub fn time_until_tidying(&self) -> Option<Duration> {
         let state = self.state.lock();

@@ -26,6 +26,8 @@ pub(super) struct Policy {
     pub list_bytes: usize,
     /// The size of nursery that the latest collections ask for.
     wanted_bytes: usize,
+    /// For how many more collections it stays at its least.
+    restraint: u32,
     /// When the last major collection ended, and how long after it the heap is tidied.
     tidying: Option<(Instant, Duration)>,
 }
@@ -47,6 +49,8 @@ const SURVIVAL_DIVISOR: usize = 32;
 /// It may grow by three times its least size and by what is alive, but by no more than these.
 const MAX_GROWTH_BYTES: usize = 14 << 20;
 const MAX_LIVE_GROWTH_BYTES: usize = 64 << 20;
+/// A backlog is still remembered after so many collections.
+const RESTRAINED_COLLECTIONS: u32 = 16;
 /// Giving back less than this is not worth the page faults of taking it again.
 const KEPT_FREE_BYTES: usize = 32 << 20;
 /// A smaller heap is never tidied.
@@ -60,6 +64,11 @@ const PAUSES_PER_TIDYING: u32 = 10;
 impl Policy {
     pub fn insist_on_major(&mut self) {
         self.insists = true;
+    }
+
+    /// What survives of a stream is its backlog. A larger nursery would not give that time to die, only room to grow.
+    pub fn note_backlog(&mut self) {
+        self.restraint = RESTRAINED_COLLECTIONS;
     }
 
     pub fn wants_major(&self, options: HeapOptions, young_bytes: usize) -> bool {
@@ -80,11 +89,12 @@ impl Policy {
     /// Returns how much free memory is worth keeping.
     pub fn record(&mut self, Outcome { is_major, nursery_bytes, copied_bytes, pause }: Outcome) -> usize {
         self.wanted_bytes = match copied_bytes * SURVIVAL_DIVISOR {
-            _ if self.insists => 0,
+            _ if self.insists || self.restraint > 0 => 0,
             cost if cost > nursery_bytes => 2 * nursery_bytes,
             cost if cost < nursery_bytes / 4 => nursery_bytes / 2,
             _ => nursery_bytes,
         };
+        self.restraint = self.restraint.saturating_sub(1);
         if !is_major {
             self.old_bytes += copied_bytes;
             self.minor_bytes = copied_bytes;

@@ -6,6 +6,7 @@
 
 use std::any::Any;
 use std::mem::MaybeUninit;
+use std::time::{Duration, Instant};
 
 use super::departure::{Departures, Why};
 use super::helpers::Block;
@@ -22,8 +23,9 @@ use crate::vm::bytecode::{CLOSURE_CAPTURES, FIRST_REGISTER, Op, RESULT};
 use crate::vm::code::Address;
 use crate::vm::run::{Context, Cursor, Exit, Frame, Handler, Step, handler, handler_of};
 
-/// About a millisecond of interpreting. A program that ends sooner starts no compiler.
+/// Starting the compiler costs a program up to two milliseconds, so it must first have ticked so often, and for so long.
 const COLD_TICKS: u32 = 100;
+const COLD_TIME: Duration = Duration::from_millis(4);
 /// Going in and departing again costs about as much as native code saves on so many calls.
 const WORTHWHILE_CALLS: usize = 4;
 /// And on so many more for each frame that has to be built.
@@ -38,7 +40,9 @@ const FRAMES_PER_SURPRISE: usize = 32;
 /// One worker's side of the native tier.
 pub struct Gate {
     tier: Arc<Tier>,
+    /// The ticks that are still to come, and the time of the first.
     cold_ticks: u32,
+    first_tick: Option<Instant>,
     /// How many calls the last rest was to take, and how many of them are left.
     rest: u32,
     rest_left: u32,
@@ -54,6 +58,7 @@ impl Gate {
     pub fn new(tier: Arc<Tier>) -> Self {
         Self {
             cold_ticks: COLD_TICKS,
+            first_tick: None,
             rest: 0,
             rest_left: 0,
             has_ticked: false,
@@ -73,7 +78,11 @@ impl Gate {
     pub fn note_tick(&mut self, at: Address) {
         match self.cold_ticks {
             0 => self.tier.warm(at.entry()),
-            _ => self.cold_ticks -= 1,
+            1 if self.first_tick.is_some_and(|first| first.elapsed() < COLD_TIME) => {}
+            _ => {
+                self.first_tick.get_or_insert_with(Instant::now);
+                self.cold_ticks -= 1;
+            }
         }
     }
 

@@ -151,12 +151,12 @@ impl Seen {
         targets: Few::MANY,
     };
 
-    /// Whether the instruction that is about to run meets nothing new, and a variable that it may wait for.
+    /// Whether the instruction that is about to run meets nothing new, and a variable. Native code follows those
+    /// that it expects, so this one was unbound then, though another core may have bound it since.
     pub fn expects_wait(&self, at: Address, frame: Frame) -> bool {
         let mut now = *self;
         now.add(at, frame);
-        now == *self
-            && operands(at.op(), frame).into_iter().flatten().any(|value| value.resolve().is_variable())
+        now == *self && operands(at.op(), frame).into_iter().flatten().any(Value::is_variable)
     }
 
     fn add(&mut self, at: Address, frame: Frame) -> Option<Address> {
