@@ -22,7 +22,7 @@ pub struct Compiler {
     pages: Pages,
     conventions: Conventions,
     /// By the number of arguments.
-    doorways: FxHashMap<usize, u64>,
+    doorways: FxHashMap<usize, usize>,
     belongings: Vec<Belongings>,
 }
 
@@ -66,7 +66,7 @@ impl Compiler {
         Some(Native { code, doorway })
     }
 
-    fn emit(&mut self, function: Function) -> Option<u64> {
+    fn emit(&mut self, function: Function) -> Option<usize> {
         self.context.clear();
         self.context.func = function;
         let compiled = self.context.compile(&*self.isa, &mut ControlPlane::default());

@@ -100,7 +100,7 @@ impl Gate {
     }
 
     fn wish(&self, order: Order, count: usize) -> bool {
-        let is_due = order.version().wish(count as u64);
+        let is_due = order.version().wish(count);
         if is_due {
             self.tier.order(order);
         }
@@ -198,7 +198,7 @@ handler! {
 /// Gives the result, or `NONE` if there is none, or `TAKEN` if the code has departed.
 #[inline(never)]
 fn run(context: &mut Context, native: Native, frame: Frame, arity: u32) -> Value {
-    type Doorway = unsafe extern "C" fn(*mut Block, u64, *const Value, *const Value) -> Value;
+    type Doorway = unsafe extern "C" fn(*mut Block, usize, *const Value, *const Value) -> Value;
     let arguments = frame.above(FIRST_REGISTER).slots();
     // All that native code reads of a closure is what it captured, and that follows the arguments.
     let closure = arguments.wrapping_add(arity as usize).wrapping_sub(1 + CLOSURE_CAPTURES);
@@ -206,7 +206,7 @@ fn run(context: &mut Context, native: Native, frame: Frame, arity: u32) -> Value
     // SAFETY: the doorway was compiled with this signature, for this code's number of arguments. The frame
     // stays as it is until the code has returned, and the context is reached only through the block.
     unsafe {
-        let doorway = std::mem::transmute::<usize, Doorway>(native.doorway as usize);
+        let doorway = std::mem::transmute::<usize, Doorway>(native.doorway);
         Block::lend(&mut block, context, |block| doorway(block, native.code, closure, arguments))
     }
 }

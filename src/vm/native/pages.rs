@@ -13,7 +13,7 @@ pub struct Pages(Vec<Mmap>);
 
 impl Pages {
     /// Gives the address at which every core can run the code, unless the system refuses.
-    pub fn add(&mut self, code: &[u8]) -> Option<u64> {
+    pub fn add(&mut self, code: &[u8]) -> Option<usize> {
         let offset = self.0.len() * STAGGER_BYTES % STAGGER_RANGE;
         let mut pages = MmapMut::map_anon(offset + code.len()).ok()?;
         pages[offset..].copy_from_slice(code);
@@ -23,6 +23,6 @@ impl Pages {
         unsafe { clear_cache(address.cast(), code.len()) }.ok()?;
         pipeline_flush_mt().ok()?;
         self.0.push(pages);
-        Some(address as u64)
+        Some(address as usize)
     }
 }

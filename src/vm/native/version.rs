@@ -9,13 +9,13 @@ use std::mem::offset_of;
 use super::profile::Profile;
 use crate::store::Value;
 use crate::sync::plain::OnceLock;
-use crate::sync::{AtomicU64, Ordering};
+use crate::sync::{AtomicUsize, Ordering};
 use crate::vm::Pace;
 
 /// Surprises before the first code is replaced. Each replacement waits twice as long as the one before.
-const FIRST_PATIENCE: u64 = 32;
+const FIRST_PATIENCE: usize = 32;
 /// A version that has been wrong this often is compiled without any guesses, for good.
-const MOST_GUESSES: u64 = 10;
+const MOST_GUESSES: usize = 10;
 
 /// What a call's last argument is. Each has a version of its own, so that native code never has to ask.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -70,25 +70,25 @@ impl Heat {
     }
 
     pub(super) fn await_calls(&self, calls: u32) {
-        self.versions.iter().for_each(|version| version.wishes_left.store(calls.into(), Ordering::Relaxed));
+        self.versions.iter().for_each(|version| version.wishes_left.store(calls as usize, Ordering::Relaxed));
     }
 }
 
 /// The addresses of machine code.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Native {
-    pub code: u64,
+    pub code: usize,
     /// What Rust calls to run `code`. It is the same for every code of one version.
-    pub doorway: u64,
+    pub doorway: usize,
 }
 
 /// The counts are Relaxed, since they only decide when to compile.
 #[derive(Default)]
 pub struct Version {
-    code: AtomicU64,
-    doorway: AtomicU64,
-    wishes_left: AtomicU64,
-    builds: AtomicU64,
+    code: AtomicUsize,
+    doorway: AtomicUsize,
+    wishes_left: AtomicUsize,
+    builds: AtomicUsize,
 }
 
 impl Version {
@@ -101,8 +101,8 @@ impl Version {
 
     /// Counts so many wishes, and says whether the caller is the one to order code.
     #[inline]
-    pub fn wish(&self, count: u64) -> bool {
-        let fewer = |left: u64| (left > 0).then(|| left.saturating_sub(count));
+    pub fn wish(&self, count: usize) -> bool {
+        let fewer = |left: usize| (left > 0).then(|| left.saturating_sub(count));
         self.wishes_left
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, fewer)
             .is_ok_and(|left| left <= count)
@@ -141,7 +141,7 @@ mod models {
     fn loom_code_is_ordered_once_and_arrives_whole() {
         const NATIVE: Native = Native { code: 8, doorway: 16 };
         loom::model(|| {
-            let version = Arc::new(Version { wishes_left: AtomicU64::new(1), ..Version::default() });
+            let version = Arc::new(Version { wishes_left: AtomicUsize::new(1), ..Version::default() });
             let call = |version: Arc<Version>| {
                 let orders = version.wish(1);
                 if orders {

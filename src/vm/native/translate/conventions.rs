@@ -16,7 +16,7 @@ pub struct Conventions {
     /// That of `extern "C"`.
     pub of_rust: CallConv,
     /// The address of the [`preserver`](Self::preserver).
-    pub preserver: u64,
+    pub preserver: usize,
 }
 
 fn signature(call_conv: CallConv, parameters: usize, results: usize) -> Signature {

@@ -30,7 +30,8 @@ impl Translator {
     /// Slower, but it costs the code around it nothing.
     pub(super) fn call_rarely(&mut self, helper: *const (), argument: ir::Value) -> ir::Value {
         let signature = self.import(Conventions::of_preserver());
-        let (preserver, helper) = (self.number(self.conventions.preserver), self.number(helper as u64));
+        let (preserver, helper) =
+            (self.number(self.conventions.preserver as u64), self.number(helper as u64));
         ins!(self).call_indirect(signature, preserver, &[helper, argument]);
         let shared = self.shared();
         ins!(self).load(I64, MEMORY, shared, Block::ANSWER)
