@@ -53,13 +53,15 @@ kinds! {
     TicketWaiter,
     ViewWaiter,
     BrakeWaiter,
+    /// The stored form of a large [`Domain`](super::Domain). No program sees one.
+    Domain,
 }
 
 impl Kind {
     /// Whether the words after the header are bits instead of values.
     #[inline(always)]
     pub(super) const fn is_raw(self) -> bool {
-        matches!(self, Self::Float | Self::BigInt | Self::ByteString | Self::BitString)
+        matches!(self, Self::Float | Self::BigInt | Self::ByteString | Self::BitString | Self::Domain)
     }
 }
 

@@ -11,6 +11,7 @@ mod atom;
 mod bits;
 mod brake;
 mod digits;
+mod domain;
 #[cfg(native)]
 pub mod encoding;
 mod equal;
@@ -38,6 +39,8 @@ pub(crate) use atom::atom;
 pub use bits::Bits;
 pub use brake::Brake;
 pub use digits::Digits;
+#[allow(unused_imports)]
+pub use domain::{Domain, Event};
 pub use equal::{Comparison, Equality, equal, equal_if_flat};
 pub use feature::Feature;
 pub use hole::Hole;
