@@ -18,6 +18,7 @@ mod call;
 pub mod catalogue;
 mod compilation;
 mod console;
+mod constraints;
 mod device;
 mod dialect;
 mod equality;

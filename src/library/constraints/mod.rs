@@ -1,0 +1,4 @@
+//! Finite-domain constraints: the module `FD`, and the propagators that it posts.
+#![allow(dead_code, unused_imports)]
+
+pub mod rules;
