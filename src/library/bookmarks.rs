@@ -46,12 +46,17 @@ struct Mark {
 impl Bookmarks {
     /// The place that the walk has reached, and what it has visited since the last collection.
     pub fn get(&self, heap: &Mutator, key: Key) -> Option<(Value, Visited)> {
-        let mut table = self.has_any.load(Ordering::Relaxed).then(|| self.table(heap))?;
+        let mut table =
+            (self.has_any.load(Ordering::Relaxed) && !heap.is_in_space()).then(|| self.table(heap))?;
         let mark = table.marks.get_mut(&key)?;
         Some((mark.root.get(heap).as_cons()?.1, std::mem::take(&mut mark.visited)))
     }
 
     pub fn put(&self, heap: &mut Mutator, key: Key, place: Value, visited: Visited) {
+        // What a space has assumed is not true for any thread.
+        if heap.is_in_space() {
+            return;
+        }
         let operands = heap.cons(key.1, key.2);
         let content = heap.cons(operands, place);
         let mut table = self.table(heap);

@@ -93,6 +93,7 @@ macro_rules! builtins {
 
             #[inline(always)]
             fn checked(call: &mut Call, args: &[$crate::store::Value]) -> Result<builtins!(@type $($output)?), Fault> {
+                const { $crate::library::spaces::effects::Standing::of($name) }.check(call)?;
                 // With its length known, the loops over it unroll.
                 let _arguments = &mut params::Arguments::determine(call, &args[..WAITS.len()], WAITS)?;
                 $(let $param = _arguments.take::<$type>(call)?;)*

@@ -18,8 +18,12 @@ use super::widgets::Windows;
 use super::{equality, errors};
 use crate::diagnostic::{Sources, Span};
 use crate::scheduler::{Halt, Scheduler, Worker};
-use crate::store::{Atom, Feature, Mutator, Object, UnifyError, Value, atom};
-use crate::sync::plain::{Arc, Mutex, Weak};
+use crate::store::{Atom, Chore, Domain, Feature, Mutator, Object, Root, UnifyError, Value, Variable, atom};
+use crate::sync::plain::{Arc, Mutex, OnceLock, Weak};
+
+/// The built-in for each [`Chore`], in their order.
+const CHORES: [&str; Chore::COUNT] =
+    ["Kernel.refreshLink", "Kernel.propagate", "Kernel.tell", "Kernel.failLate"];
 
 /// The running thread's view of the runtime. It dereferences to the heap, for building values.
 pub struct Call<'a> {
@@ -70,11 +74,23 @@ impl Call<'_> {
             Ok(Some((a, b))) => equality::unify(self.worker, &self.services.bookmarks, a, b)?,
             other => other.map(drop),
         };
-        result.map_err(|error| match error {
-            UnifyError::Clash => Stop::Raise(errors::failure(self, left, right)),
+        result.map_err(|error| self.stop_for(error, |heap| errors::failure(heap, left, right)))
+    }
+
+    /// Tells the store that the value is an integer in this domain.
+    #[inline]
+    pub fn constrain(&mut self, value: Value, domain: &Domain) -> Result<(), Stop> {
+        let result = self.worker.heap.constrain(value, domain);
+        result.map_err(|error| self.stop_for(error, errors::unsatisfiable))
+    }
+
+    #[inline(always)]
+    fn stop_for(&mut self, error: UnifyError, failure: impl FnOnce(&mut Mutator) -> Value) -> Stop {
+        match error {
+            UnifyError::Clash => Stop::Raise(failure(self)),
             UnifyError::Wait(variable) => Stop::Wait(variable),
             UnifyError::Failed(exception) => Stop::Raise(exception),
-        })
+        }
     }
 
     /// Unifies after a built-in has had its effect. If that has to wait, only the unification is tried again.
@@ -171,7 +187,8 @@ impl Call<'_> {
 
     /// The value of a module or an alias.
     pub(super) fn library(&mut self, name: &str) -> Option<Value> {
-        self.services.loader.upgrade()?.library(self.worker, name).map(Value::resolve)
+        let loader = self.services.loader.upgrade()?;
+        self.worker.at_top_level(|worker| loader.library(worker, name).map(Value::resolve))
     }
 }
 
@@ -205,6 +222,8 @@ pub struct Services {
     pub(super) identities: Mutex<Identities>,
     procedures: Procedures,
     bookmarks: Bookmarks,
+    /// What the threads wait for that have come to a choice at the top level.
+    unmade_choice: OnceLock<Root>,
 }
 
 impl Services {
@@ -218,6 +237,8 @@ impl Services {
         [stdout, stderr]: [Sink; 2],
     ) -> Self {
         let deadline = Deadline { scheduler: Arc::downgrade(scheduler), timeout };
+        let procedures = Procedures::new(builtins, scheduler.heap.clone());
+        scheduler.heap.chores.get_or_init(|| CHORES.map(|name| procedures.get(name).unwrap_or(Value::UNIT)));
         Self {
             sources,
             loader,
@@ -229,14 +250,27 @@ impl Services {
             console: Console::new(stdout, stderr, deadline),
             world: World::default(),
             identities: Mutex::default(),
-            procedures: Procedures::new(builtins, scheduler.heap.clone()),
+            procedures,
             bookmarks: Bookmarks::default(),
+            unmade_choice: OnceLock::new(),
         }
     }
 
     /// This runtime's one permanent value for the built-in with this name.
     pub fn builtin(&self, name: &str) -> Option<Value> {
         self.procedures.get(name)
+    }
+
+    /// The variable for a choice at the top level, which nothing will ever bind.
+    pub(super) fn choice_without_engine(&self, worker: &mut Worker) -> Value {
+        let heap = &mut worker.heap;
+        let variable = heap.read_only_variable();
+        self.unmade_choice.get_or_init(|| heap.root(variable)).get(heap)
+    }
+
+    /// Whether a thread waits at such a choice.
+    pub fn has_choice_without_engine(&self, heap: &Mutator) -> bool {
+        self.unmade_choice.get().is_some_and(|root| root.get(heap).unbound().is_ok_and(Variable::is_awaited))
     }
 
     /// Replaces standard input, which at first is the process's.
@@ -261,7 +295,7 @@ impl Services {
     /// A time slice is over, or the worker is about to sleep.
     #[inline]
     pub fn pause(&self, worker: &mut Worker) {
-        self.console.pause(worker);
+        worker.at_top_level(|worker| self.console.pause(worker));
         self.bookmarks.tidy(&worker.heap);
     }
 

@@ -38,6 +38,11 @@ pub fn failure_for(heap: &mut Mutator, reason: Value) -> Value {
     named(heap, atom!("failure"), &[debug])
 }
 
+/// The failure of a domain that has become empty.
+pub fn unsatisfiable(heap: &mut Mutator) -> Value {
+    failure_for(heap, atom!("constraint"))
+}
+
 /// `error(Cause debug:D)`
 pub fn error(heap: &mut Mutator, cause: Value) -> Value {
     let debug = debug(heap, Value::UNIT);

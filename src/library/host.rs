@@ -17,7 +17,7 @@ builtins! {
     }
     #[applies]
     fn "Kernel.callHost"(call, index: Value, arguments: Value) -> Value {
-        let state = call.object(Kind::Cell, &[arguments]).value();
+        let state = call.situated(Kind::Cell, &[arguments]).value();
         Err(call.continue_with("Kernel.resumeHostCall", &[index, arguments, state]).into())
     }
     fn "Kernel.resumeHostCall"(call, index: i64, arguments: Value, state: State) -> Value {

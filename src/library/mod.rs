@@ -36,6 +36,7 @@ mod pickle;
 pub mod print;
 mod procedures;
 pub mod records;
+mod spaces;
 pub mod state;
 mod stop;
 mod support;

@@ -47,6 +47,9 @@ pub fn matches(
     open: bool,
 ) -> Result<Option<Vec<Value>>, Stop> {
     let (label, mut features) = head(call, "record pattern", label, features.iter().copied())?;
+    if subject.resolve().excludes(label) {
+        return Ok(None);
+    }
     let Some(record) = call.determined(subject)?.as_record().filter(|record| record.label() == label) else {
         return Ok(None);
     };

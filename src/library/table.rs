@@ -1,7 +1,7 @@
 //! The one table of all built-ins. No built-in imports it: each runtime is handed its [`signatures`].
 
 use super::builtin::Builtin;
-use super::{base, follow, host, objects, pickle, state, support, system, widgets};
+use super::{base, follow, host, objects, pickle, spaces, state, support, system, widgets};
 use crate::store::{Kind, Value};
 
 /// One entry for each file that declares built-ins.
@@ -25,6 +25,7 @@ const FILES: &[&[Builtin]] = &[
     objects::calls::BUILTINS,
     objects::definition::BUILTINS,
     pickle::calls::BUILTINS,
+    spaces::calls::BUILTINS,
     state::array::BUILTINS,
     state::cell::BUILTINS,
     state::chunk::BUILTINS,

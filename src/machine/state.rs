@@ -19,12 +19,12 @@ impl Environment {
             1 => scope.word(),
             _ => variables[index - 2],
         };
-        Self(heap.object_with(Kind::Table, 0, 2 + variables.len(), slot).value())
+        Self(heap.object_with(Kind::Environment, 0, 2 + variables.len(), slot).value())
     }
 
     /// The outer environment, and the newest scope with its variables.
     pub fn split<'a>(self) -> Option<(Self, ScopeId, &'a [Value])> {
-        let [outer, scope, variables @ ..] = self.0.as_object(Kind::Table)?.constant_slots(0) else {
+        let [outer, scope, variables @ ..] = self.0.as_object(Kind::Environment)?.constant_slots(0) else {
             return None;
         };
         Some((Self(*outer), ScopeId::of(*scope)?, variables))
@@ -161,13 +161,15 @@ impl Closure {
     pub fn make(heap: &mut Mutator, code: &Code, statement: StatementId, external: &[Value]) -> Value {
         let definition = Self { statement, context: Environment::EMPTY }.definition(code);
         let context = Environment::EMPTY.extend(heap, definition.context, external);
-        let slots = [statement.word(), definition.name, context.0];
+        let slots = [statement.word(), definition.name, heap.home(), context.0];
         let arity = code.scope(definition.parameters).len() as u16;
         heap.object_with(Kind::Closure, arity, slots.len(), |index| slots[index]).value()
     }
 
     pub fn of(value: Value) -> Option<Self> {
-        let &[statement, _, context] = value.as_object(Kind::Closure)?.constant_slots(0) else { return None };
+        let &[statement, _, _, context] = value.as_object(Kind::Closure)?.constant_slots(0) else {
+            return None;
+        };
         Some(Self { statement: StatementId::of(statement)?, context: Environment(context) })
     }
 

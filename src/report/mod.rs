@@ -8,6 +8,7 @@ mod exception;
 mod group;
 mod limits;
 mod places;
+pub mod search;
 mod suspension;
 #[cfg(all(test, not(feature = "loom")))]
 mod tests;

@@ -8,7 +8,7 @@ use super::messages::Messages;
 use super::units::Units;
 use crate::diagnostic::Diagnostic;
 use crate::library::Services;
-use crate::report::Limit;
+use crate::report::{self, Limit};
 use crate::scheduler::{Halt, Place};
 use crate::store::{Mutator, Task};
 use crate::sync::plain::{Arc, Mutex};
@@ -81,6 +81,10 @@ impl Ending {
             // The other notes would blame the window's own threads.
             diagnostic.notes =
                 vec!["a window is open, but this run has no user who could click in it".into()];
+        }
+        if self.services.has_choice_without_engine(heap) {
+            diagnostic.notes.clear();
+            diagnostic = report::search::choice_without_engine(diagnostic);
         }
         diagnostic
     }

@@ -4,11 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::mentions::Mentions;
 use super::outside::Outside;
+use super::searches;
 use crate::backend::{Activation, Backend};
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::report::{self, Circle, Frame, Knot, Limit, Origin, Suspension, Waiters};
 use crate::scheduler::{Failure, Identity, Place, Scheduler};
-use crate::store::{Mutator, Reason, Task, Value};
+use crate::store::{Mutator, Reason, Task, Value, Variable};
 use crate::sync::plain::Arc;
 
 /// How many waiters of a variable are looked through to find a thread among them.
@@ -92,7 +93,17 @@ impl Inspector {
         let circle = suspension.suspects().find_map(|index| mentions.circle_from(examples[index]));
         let hopeless =
             suspension.suspects().filter(|index| mentions.nobody_could_wake(examples[*index])).collect();
-        report(&suspension, &Knot { circle: circle.map(|tasks| self.circle(tasks)), hopeless })
+        let links = searches::blocking_links(&parked);
+        // What a thread in a space mentions is not known, so nothing is said about who could bind what.
+        let knot = match links[..] {
+            [] => Knot { circle: circle.map(|tasks| self.circle(tasks)), hopeless },
+            _ => Knot::default(),
+        };
+        links.into_iter().fold(report(&suspension, &knot), |report, link| {
+            let is_outer = |variable: Variable| [link.real(), link.proxy()].contains(&variable.value());
+            let witness = link.witness().map(|task| self.waiting_for(task, 1, is_outer));
+            report::search::outer_variable(&self.sources, witness.as_ref(), !link.is_awaited(), report)
+        })
     }
 
     /// It starts with the thread that comes first in the source.
@@ -124,12 +135,17 @@ impl Inspector {
     }
 
     fn waiters(&self, task: Task, count: u64) -> Waiters {
+        self.waiting_for(task, count, |variable| {
+            variable.parked_tasks().take(MAX_WAITERS).any(|waiter| waiter == task)
+        })
+    }
+
+    fn waiting_for(&self, task: Task, count: u64, is_awaited: impl Fn(Variable) -> bool) -> Waiters {
         // A variable may have a name in every call, and its waiters are many to look through.
         let mut numbers = FxHashMap::default();
         let mut number_if_awaited = |value: Value| {
             let (variable, next) = (value.unbound().ok()?, numbers.len());
-            let is_awaited = || variable.parked_tasks().take(MAX_WAITERS).any(|waiter| waiter == task);
-            *numbers.entry(variable.value()).or_insert_with(|| is_awaited().then_some(next))
+            *numbers.entry(variable.value()).or_insert_with(|| is_awaited(variable).then_some(next))
         };
         let frame = |Activation { place, variables }| {
             let awaited =

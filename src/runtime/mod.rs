@@ -31,6 +31,7 @@ mod outside;
 mod plan;
 mod program;
 mod query;
+mod searches;
 mod stack_watch;
 mod supervisor;
 mod units;

@@ -87,6 +87,10 @@ impl scheduler::Supervisor for Supervisor {
         self.units.start(worker, false);
     }
 
+    fn is_termination(&self, exception: Value) -> bool {
+        library::is_termination(exception)
+    }
+
     fn pause(&self, worker: &mut Worker) {
         self.services.pause(worker);
     }

@@ -65,6 +65,9 @@ impl Worker {
         let (heap, queue) = (&mut self.heap, &mut self.queue);
         scheduler.heap.count_list(queue.private_len());
         let count = |task: Task| {
+            if task.identity() == Task::CHORE {
+                return;
+            }
             let origin = Identity::of(task.identity()).origin();
             let group = Abandoned { origin, reason: task.reason(), place: task.state()[0] };
             *findings.abandoned.entry(group).or_default() += 1;

@@ -63,7 +63,7 @@ impl Handle {
     pub fn new(heap: &mut Mutator, identity: Identity) -> Self {
         let (none, stream) = (Value::NONE, heap.variable());
         let slots = [none, identity.word(), RUNNING, Value::NIL, none, stream, stream, Value::UNIT, none];
-        Self(heap.object(Kind::Thread, &slots))
+        Self(heap.situated(Kind::Thread, &slots))
     }
 
     #[inline(always)]
@@ -73,6 +73,10 @@ impl Handle {
 
     pub fn value(self) -> Value {
         self.0.value()
+    }
+
+    pub fn object(self) -> Object {
+        self.0
     }
 
     pub fn identity(self) -> Identity {

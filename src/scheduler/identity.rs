@@ -34,6 +34,15 @@ impl Identity {
     pub fn of(word: Value) -> Self {
         match word.as_small() {
             Some(bits) => Self(bits),
+            None => Self::of_unusual(word),
+        }
+    }
+
+    /// A chore has the first origin, which is no place of the program.
+    #[inline(never)]
+    fn of_unusual(word: Value) -> Self {
+        match word.as_cons() {
+            Some((thread, _)) => Self::of(thread),
             None => Handle::of(word).map_or(Self::new(0), Handle::identity),
         }
     }

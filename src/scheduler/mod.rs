@@ -89,6 +89,9 @@ pub trait Supervisor: Send + Sync {
     /// A unit's thread has ended, or any thread has failed.
     fn thread_ended(&self, worker: &mut Worker, identity: Identity, failure: Option<Failure>);
 
+    /// Whether a thread may die of this exception without a word.
+    fn is_termination(&self, exception: Value) -> bool;
+
     /// A time slice is over, or the worker has run out of threads.
     fn pause(&self, worker: &mut Worker);
 

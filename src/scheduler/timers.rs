@@ -6,12 +6,12 @@ use rustc_hash::FxHashSet;
 
 use super::pool::Prospect;
 use super::{Errand, Handle, Worker};
-use crate::store::{Task, Value};
+use crate::store::{Mutator, TOP_LEVEL, Task, Value};
 
 impl Worker {
     /// A read-only variable that becomes `unit` after the delay.
     pub fn alarm(&mut self, delay: Duration) -> Value {
-        let variable = self.heap.read_only_variable();
+        let variable = self.heap.within(TOP_LEVEL, Mutator::read_only_variable);
         let scheduler = self.scheduler();
         scheduler
             .pool

@@ -3,14 +3,14 @@
 //! [`value`](super::value) explains the tags. Whoever uses these takes on the store's rules.
 #![allow(unsafe_code)]
 
-use super::memory::Space;
+use super::memory::Generation;
 pub use super::memory::{BLOCK_BYTES, LARGE_WORDS};
-pub use super::value::{CONS, IMMEDIATE, TAG_MASK, UNBOUND, UNBOUND_MASK, VARIABLE};
-use super::value::{HOLE, Header, Unbound};
+pub use super::value::{ANNOTATED, CONS, IMMEDIATE, SHADOWED, TAG_MASK, UNBOUND, UNBOUND_MASK, VARIABLE};
+use super::value::{HOLE, Header};
 use super::{Kind, Mutator, Value};
 
 /// The first word of a block in the nursery.
-pub const YOUNG: u64 = Space::Young as u64;
+pub const YOUNG: u64 = Generation::Young as u64;
 /// A header has its kind in its lowest 16 bits, then its detail, and from here on its length.
 pub const LENGTH_SHIFT: i64 = 32;
 /// A hole has its field's word from the first of these bits on, and its structure from the second.
@@ -20,10 +20,9 @@ pub fn header(kind: Kind, detail: u16, length: usize) -> Value {
     Header::new(kind as u8, kind.is_raw(), detail, length).word()
 }
 
-/// The word of an unbound variable that nobody waits for.
-pub fn free_variable() -> Value {
-    Unbound::FREE.word()
-}
+/// A compiler's stand-ins for two words that depend on the running thread's space: see [`Mutator::situation`].
+pub const FRESH: Value = Value::marker(2);
+pub const HOME: Value = Value::marker(3);
 
 #[inline(always)]
 pub const fn hole(structure: u64, word: u8) -> u64 {
@@ -48,6 +47,12 @@ pub fn immutable_word(structure: Value, index: usize) -> Option<Value> {
 }
 
 impl Mutator {
+    /// The word of a new variable, and the home of a new object.
+    #[inline(always)]
+    pub fn situation(&self) -> [Value; 2] {
+        [self.fresh.word(), self.home]
+    }
+
     /// Allocates several objects in a row. `word` is given each index, and the address of the first word.
     ///
     /// # Safety

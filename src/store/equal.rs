@@ -73,6 +73,9 @@ impl Comparison {
                 continue;
             }
             if left.is_variable() || right.is_variable() {
+                if left.excludes(right) || right.excludes(left) {
+                    return Equality::Known(false);
+                }
                 self.undecided.push((left, right));
                 let (variable, value) = if left.is_variable() { (left, right) } else { (right, left) };
                 self.trial.merge(variable, value);

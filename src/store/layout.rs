@@ -26,7 +26,7 @@ kinds! {
     BigInt,
     ByteString,
     BitString,
-    /// Slots: the engine's code, the name, then what it captured. The detail holds the arity.
+    /// Slots: the engine's code, the name, the home, then what it captured. The detail holds the arity.
     Closure,
     /// Slots: the index in the table of built-ins, and the name. The detail holds the arity.
     Builtin,
@@ -42,6 +42,7 @@ kinds! {
     Class,
     Instance,
     Thread,
+    Space,
     /// Storage inside another object, which no program sees.
     Table,
     /// See [`Weak`](super::Weak). No program sees one either.
@@ -49,10 +50,17 @@ kinds! {
     Task,
     /// A saved call below a task's newest one.
     Frame,
+    /// The abstract machine's.
+    Environment,
     Ticket,
     TicketWaiter,
     ViewWaiter,
     BrakeWaiter,
+    Annotation,
+    Link,
+    Propagator,
+    /// The constants of a propagator.
+    Numbers,
     /// The stored form of a large [`Domain`](super::Domain). No program sees one.
     Domain,
 }
@@ -61,7 +69,10 @@ impl Kind {
     /// Whether the words after the header are bits instead of values.
     #[inline(always)]
     pub(super) const fn is_raw(self) -> bool {
-        matches!(self, Self::Float | Self::BigInt | Self::ByteString | Self::BitString | Self::Domain)
+        matches!(
+            self,
+            Self::Float | Self::BigInt | Self::ByteString | Self::BitString | Self::Numbers | Self::Domain
+        )
     }
 }
 
@@ -156,6 +167,13 @@ impl Value {
         Some(unsafe {
             std::slice::from_raw_parts(words.as_ptr().cast(), words.len() * 8 - usize::from(padding))
         })
+    }
+
+    #[inline(always)]
+    pub(super) fn as_numbers<'a>(self) -> Option<&'a [i64]> {
+        let (_, words) = self.as_raw(Kind::Numbers)?;
+        // SAFETY: the two types have one size and alignment, and any bits are valid for both.
+        Some(unsafe { std::slice::from_raw_parts(words.as_ptr().cast(), words.len()) })
     }
 
     /// The word that holds a variable's state.
@@ -321,7 +339,7 @@ impl Mutator {
         // SAFETY: the three words are new.
         unsafe {
             address.cast::<[Value; 2]>().write([head, tail]);
-            sync::init_word(address.add(2), Unbound::FREE.word().bits());
+            sync::init_word(address.add(2), self.fresh.word().bits());
         }
         (Value::cons_at(address), tail)
     }
@@ -404,6 +422,10 @@ impl Mutator {
             address.add(1).copy_from_nonoverlapping(words.as_ptr(), words.len());
         }
         Value::boxed_at(address)
+    }
+
+    pub(super) fn numbers(&mut self, numbers: &[i64]) -> Value {
+        self.raw(Kind::Numbers, 0, &numbers.iter().map(|number| *number as u64).collect::<Vec<_>>())
     }
 
     pub fn bytes(&mut self, bytes: &[u8]) -> Value {

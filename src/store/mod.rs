@@ -7,6 +7,7 @@
 //! saved thread ([`Task`]) or in a [`Root`]. Collecting is the `unsafe` operation that relies on this,
 //! and the scheduler is its only caller.
 
+mod annotation;
 mod atom;
 mod bits;
 mod brake;
@@ -24,9 +25,11 @@ mod memory;
 mod models;
 mod number;
 mod pairs;
+mod propagator;
 mod record;
 mod reshape;
 mod shape;
+mod space;
 mod spine;
 mod task;
 mod unify;
@@ -47,8 +50,10 @@ pub use hole::Hole;
 pub use layout::{CONS_WORDS, FLOAT_WORDS, Kind, OPEN_CONS_WORDS, Object, VARIABLE_WORDS};
 pub use memory::{BLOCK_WORDS, Heap, HeapOptions, LARGE_WORDS, Mutator, Root, Weak};
 pub use pairs::{Pairs, UnifyError, Visited};
+pub use propagator::Propagator;
 pub use record::Record;
 pub use shape::{Hint, Shape};
+pub use space::{Chore, Home, Link, Permit, Space, Status, TOP_LEVEL};
 pub use spine::Spine;
 pub use task::{Reason, Task};
 pub use value::Value;

@@ -61,7 +61,7 @@ fn loom_a_reader_sees_what_was_bound() {
         let x = heap.variable();
         let reader = worker(&heap, move |_| x.resolve().as_object(Kind::Cell).map(|cell| cell.get(0)));
         let cell = heap.object(Kind::Cell, &[TWO]);
-        assert!(x.bind_fresh(cell.value()));
+        assert!(heap.bind_fresh(x, cell.value()));
         assert!(matches!(reader.join().unwrap().0, None | Some(TWO)));
     });
 }

@@ -26,6 +26,11 @@ impl Value {
     pub fn failure(self) -> Option<Self> {
         self.as_object(Kind::Failed).map(|failed| failed.get(0))
     }
+
+    /// Whether this exception is what a clash or `fail` raises, and so fails a space without a word.
+    pub fn is_failure(self) -> bool {
+        self.resolve().as_record().is_some_and(|record| record.label() == super::atom!("failure"))
+    }
 }
 
 /// A union-find: each value that has been merged leads to another of its class.

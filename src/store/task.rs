@@ -86,7 +86,13 @@ impl Task {
     /// Which thread this is, in the scheduler's terms.
     #[inline(always)]
     pub fn identity(self) -> Value {
-        self.0.constant_slots(IDENTITY)[0]
+        self.0.get(IDENTITY)
+    }
+
+    /// For a task that is on no list, and that no other worker has.
+    #[inline(always)]
+    pub fn set_identity(self, heap: &mut Mutator, identity: Value) {
+        self.0.set(heap, IDENTITY, identity);
     }
 
     #[inline(always)]

@@ -18,7 +18,7 @@ impl Mutator {
     pub fn unify_top(&mut self, left: Value, right: Value) -> Result<Option<(Value, Value)>, UnifyError> {
         let result = self.unify_variables(left, right);
         self.settle_waiters();
-        Ok(result?.filter(|&(left, right)| !bind_fresh_fields(left, right)))
+        Ok(result?.filter(|&(left, right)| !self.bind_fresh_fields(left, right)))
     }
 
     /// Walks on, up to `most_steps` in all. A pair that must wait stays the next.
@@ -50,20 +50,24 @@ impl Mutator {
                 (Ok(a), Ok(b)) if a.rank() > b.rank() => (a, b.value()),
                 (Ok(a), Ok(b)) => (b, a.value()),
             };
-            if variable.is_read_only() {
-                return Err(UnifyError::Wait(variable.value()));
-            }
-            if self.try_bind(variable, value) {
+            let is_done = match variable.state().needs_care() || self.is_in_space() {
+                true => self.bind_with_care(variable, value)?,
+                false => self.try_bind(variable, value),
+            };
+            if is_done {
                 return Ok(None);
             }
         }
     }
-}
 
-/// Most often one side is a flat pattern, as in `A#B = {F}`. Says whether that has made the two equal.
-fn bind_fresh_fields(left: Value, right: Value) -> bool {
-    left.as_record().zip(right.as_record()).is_some_and(|(a, b)| {
-        a.has_shape_of(b)
-            && a.fields().iter().zip(b.fields()).all(|(a, b)| a.bind_fresh(*b) || b.bind_fresh(*a))
-    })
+    /// Most often one side is a flat pattern, as in `A#B = {F}`. Says whether that has made the two equal.
+    fn bind_fresh_fields(&self, left: Value, right: Value) -> bool {
+        left.as_record().zip(right.as_record()).is_some_and(|(a, b)| {
+            a.has_shape_of(b)
+                && a.fields()
+                    .iter()
+                    .zip(b.fields())
+                    .all(|(a, b)| self.bind_fresh(*a, *b) || self.bind_fresh(*b, *a))
+        })
+    }
 }

@@ -7,7 +7,7 @@
 //! | `.... .010` | the address of a list cell: head and tail, no header |
 //! | `.... .100` | the address of a variable: one word, no header |
 //! | `0... .110` | an atom, a name, a marker, a hole, a header or a forwarding address |
-//! | `1nr0 0110` | an unbound variable's state: needed, read-only, and its first waiter above |
+//! | `1nra s110` | an unbound variable's state: needed, read-only, annotated, shadowed, and its first waiter above |
 //!
 //! No two of these can be confused, so the collector scans memory word by word without parsing it.
 
@@ -41,6 +41,10 @@ pub const UNBOUND: u64 = 0x86;
 pub const UNBOUND_MASK: u64 = 0x87;
 const NEEDED: u64 = 0x40;
 const READ_ONLY: u64 = 0x20;
+/// See [`annotation`](super::annotation).
+pub const ANNOTATED: u64 = 0x10;
+/// Some space has, or has had, a proxy for it.
+pub const SHADOWED: u64 = 0x08;
 
 impl Value {
     pub const FALSE: Self = Self::immediate(NAME, 0);
@@ -50,10 +54,14 @@ impl Value {
     /// No Oz value: an empty slot, the end of a chain, or a result that is still to come.
     pub const NONE: Self = Self::immediate(HOLE, 0);
     /// No Oz value: a slot whose content was taken.
-    pub const TAKEN: Self = Self::immediate(MARKER, 1);
+    pub const TAKEN: Self = Self::marker(1);
 
     pub const MIN_SMALL: i64 = i64::MIN >> 1;
     pub const MAX_SMALL: i64 = i64::MAX >> 1;
+
+    pub(super) const fn marker(number: u64) -> Self {
+        Self::immediate(MARKER, number)
+    }
 
     const fn immediate(tag: u64, payload: u64) -> Self {
         Self(payload << PAYLOAD_SHIFT | tag)
@@ -124,6 +132,7 @@ impl Value {
         self.payload(ATOM).map(|index| Atom::from_index(index as u32))
     }
 
+    /// A name of the top level. A thread that may be in a space asks [`Mutator::new_name`](super::Mutator::new_name).
     pub fn new_name() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(3);
         // Relaxed: only uniqueness matters.
@@ -338,7 +347,6 @@ pub(super) struct Unbound(u64);
 
 impl Unbound {
     pub const FREE: Self = Self(UNBOUND);
-    pub const READ_ONLY: Self = Self(UNBOUND | READ_ONLY);
 
     #[inline(always)]
     pub fn of(word: Value) -> Option<Self> {
@@ -363,6 +371,41 @@ impl Unbound {
     #[inline(always)]
     pub fn needed(self) -> Self {
         Self(self.0 | NEEDED)
+    }
+
+    #[inline(always)]
+    pub fn read_only(self) -> Self {
+        Self(self.0 | READ_ONLY)
+    }
+
+    #[inline(always)]
+    pub fn is_annotated(self) -> bool {
+        self.0 & ANNOTATED != 0
+    }
+
+    /// Whether unification may do more than swap it.
+    #[inline(always)]
+    pub fn needs_care(self) -> bool {
+        self.0 & (READ_ONLY | ANNOTATED) != 0
+    }
+
+    #[inline(always)]
+    pub fn annotated_by(self, head: Value) -> Self {
+        Self(self.0 & 0xFF | ANNOTATED | head.0 << PAYLOAD_SHIFT)
+    }
+
+    #[inline(always)]
+    pub fn plain(self) -> Self {
+        Self(self.0 & 0xFF & !ANNOTATED)
+    }
+
+    #[inline(always)]
+    pub fn is_shadowed(self) -> bool {
+        self.0 & SHADOWED != 0
+    }
+
+    pub fn shadowed(self) -> Self {
+        Self(self.0 | SHADOWED)
     }
 
     /// The newest waiter, or [`Value::NONE`].

@@ -16,6 +16,7 @@
 //!
 //! A bound word changes only to point further along its chain of aliases, which no program can tell.
 
+use super::annotation::Annotation;
 use super::value::Unbound;
 use super::{Kind, Mutator, Object, Value};
 use crate::sync::{AtomicU64, Ordering};
@@ -50,13 +51,19 @@ impl Value {
         Unbound::of(content).is_none().then_some(content)
     }
 
-    /// The unbound variable that this resolves to, or else its value.
+    /// The unbound variable that this resolves to, or else its value, as the current space sees it.
     #[inline(always)]
     pub fn unbound(mut self) -> Result<Variable, Self> {
         let mut links = 0;
         while let Some(word) = self.state_word() {
             let content = load(word);
             if let Some(state) = Unbound::of(content) {
+                if state.is_shadowed()
+                    && let Some(proxy) = super::space::proxy_in_view(self)
+                {
+                    self = proxy;
+                    continue;
+                }
                 return Ok(Variable { value: self, state });
             }
             links += 1;
@@ -83,19 +90,6 @@ impl Value {
     #[inline(always)]
     pub fn is_determined(self) -> bool {
         !self.is_variable() && !self.is(Kind::Failed)
-    }
-
-    /// Whether this is an unbound variable that nobody waits for, and so young that it needs no barrier.
-    #[inline(always)]
-    pub fn is_fresh(self) -> bool {
-        self.state_word().is_some_and(|word| load(word) == Unbound::FREE.word()) && self.points_at_young()
-    }
-
-    /// The common case of unification: binds a fresh variable to a value that is no variable. Does
-    /// nothing and returns false in every other case.
-    #[inline(always)]
-    pub fn bind_fresh(self, value: Self) -> bool {
-        !value.is_variable() && self.is_fresh() && swap(self, Unbound::FREE, value)
     }
 }
 
@@ -124,6 +118,17 @@ impl Variable {
         self.state.is_read_only()
     }
 
+    /// Whether it has a home in a space, or a domain.
+    #[inline(always)]
+    pub fn is_annotated(self) -> bool {
+        self.state.is_annotated()
+    }
+
+    #[inline(always)]
+    pub(super) fn state(self) -> Unbound {
+        self.state
+    }
+
     pub(super) fn waiters(self) -> Value {
         self.state.waiters()
     }
@@ -138,17 +143,31 @@ impl Variable {
 impl Mutator {
     #[inline(always)]
     pub fn variable(&mut self) -> Value {
-        self.variable_in(Unbound::FREE)
+        self.variable_in(self.fresh)
+    }
+
+    /// Whether this is an unbound variable of the current space that nobody waits for, and so young that it needs
+    /// no barrier.
+    #[inline(always)]
+    pub fn is_fresh(&self, value: Value) -> bool {
+        value.state_word().is_some_and(|word| load(word) == self.fresh.word()) && value.points_at_young()
+    }
+
+    /// The common case of unification: binds a fresh variable to a value that is no variable. Does
+    /// nothing and returns false in every other case.
+    #[inline(always)]
+    pub fn bind_fresh(&self, target: Value, value: Value) -> bool {
+        !value.is_variable() && self.is_fresh(target) && swap(target, self.fresh, value)
     }
 
     /// A variable that unification waits for, and only [`Mutator::fulfil`] binds.
     #[inline]
     pub fn read_only_variable(&mut self) -> Value {
-        self.variable_in(Unbound::READ_ONLY)
+        self.variable_in(self.fresh.read_only())
     }
 
     #[inline(always)]
-    fn change(&mut self, variable: Value, seen: Unbound, content: Value) -> bool {
+    pub(super) fn change(&mut self, variable: Value, seen: Unbound, content: Value) -> bool {
         let changed = swap(variable, seen, content);
         if changed {
             self.record_binding(variable);
@@ -197,11 +216,18 @@ impl Mutator {
     }
 
     pub(super) fn mark_needed(&mut self, variable: Value) {
-        while let Ok(Variable { value, state }) = variable.unbound()
-            && !state.is_needed()
+        while let Ok(unbound) = variable.unbound()
+            && !unbound.is_needed()
         {
-            if self.change(value, state, state.needed().with_waiters(Value::NONE).word()) {
-                self.take_waiters(state.waiters(), value);
+            let old = unbound.annotation();
+            if self.is_outer(unbound) {
+                self.localise(variable);
+            } else if self.annotate(
+                unbound,
+                unbound.state.needed(),
+                Annotation { waiters: Value::NONE, ..old },
+            ) {
+                self.take_waiters(old.waiters, unbound.value);
             }
         }
     }
@@ -219,6 +245,12 @@ impl Mutator {
         while let Some(state) = variable.state_word().map(load).and_then(Unbound::of)
             && !is_over(Variable { value: variable, state })
         {
+            if state.is_annotated() {
+                match self.join_annotated(Variable { value: variable, state }, waiter, needs) {
+                    Some(has_joined) => return has_joined,
+                    None => continue,
+                }
+            }
             let becomes_needed = needs && !state.is_needed();
             let (next, flags) =
                 if becomes_needed { (Value::NONE, state.needed()) } else { (state.waiters(), state) };

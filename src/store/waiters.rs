@@ -6,12 +6,14 @@
 //! | ticket | a thread that several events can wake | the first to claim the ticket wakes it |
 //! | view | the link between `X` and `!!X` | the value goes to the view, and need to the source |
 //! | brake | a stream's end that its consumer is far from | the scheduler is told |
+//! | [annotation](super::annotation) | the variable's home, domain and propagators | those go on the agenda |
 //!
 //! Views change other variables in turn. They queue up and are settled in a loop, so that a
 //! long chain of them needs no native stack.
 
 use rustc_hash::FxHashSet;
 
+use super::annotation::Annotation;
 use super::{Brake, Kind, Mutator, Object, Reason, Task, Value, Variable};
 
 /// Every waiter's first slot links to the one that joined before it.
@@ -50,6 +52,13 @@ impl Ticket {
             heap.wake(Task(task));
         }
     }
+
+    /// Drops the task, unless somebody has woken it.
+    pub(super) fn cancel(self, heap: &mut Mutator) {
+        if let Some(task) = self.0.swap(heap, 0, Value::TAKEN).as_object(Kind::Task) {
+            task.set(heap, NEXT, Value::TAKEN);
+        }
+    }
 }
 
 impl Variable {
@@ -64,6 +73,13 @@ impl Variable {
             Kind::TicketWaiter => Ticket::of(waiter.get(TICKET))?.task(),
             _ => None,
         })
+    }
+
+    /// Whether a thread, a view or a propagator waits for it.
+    pub fn is_awaited(self) -> bool {
+        self.parked_tasks().next().is_some()
+            || self.propagators().next().is_some()
+            || self.each_waiter().any(|waiter| waiter.value().is(Kind::ViewWaiter))
     }
 
     /// The variable that this one is a read-only view of.
@@ -112,6 +128,11 @@ impl Mutator {
             self.join_for(reason, *variable, waiter)
         });
         if !is_parked {
+            // So that it takes one more try, and not one for each domain.
+            variables
+                .iter()
+                .flat_map(|variable| variable.unbound())
+                .for_each(|it| _ = self.has_seen_domain(it));
             ticket.claim(self);
         }
         self.settle_waiters();
@@ -144,8 +165,12 @@ impl Mutator {
         self.join(end.value(), brake.0, false, |_| false)
     }
 
+    /// If the task is in a space, this worker has its family.
     #[inline(always)]
-    fn wake(&mut self, task: Task) {
+    pub fn wake(&mut self, task: Task) {
+        if task.identity().is_cons() {
+            task.activate_space(self);
+        }
         task.0.set(self, NEXT, Value::TAKEN);
         self.woken.push(task);
     }
@@ -171,6 +196,7 @@ impl Mutator {
                     Ticket::of(waiter.get(TICKET)).into_iter().for_each(|t| t.claim(self))
                 }
                 Some(Kind::BrakeWaiter) => self.loosen(Brake(waiter), content),
+                Some(Kind::Space) => {}
                 _ => self.unsettled.push(waiter),
             }
         }
@@ -187,8 +213,12 @@ impl Mutator {
 
     #[cold]
     fn settle_each_waiter(&mut self) {
-        while let Some(link) = self.unsettled.pop() {
-            self.refresh_view(link);
+        while let Some(waiter) = self.unsettled.pop() {
+            match waiter.value().kind() {
+                Some(Kind::Annotation) => self.wake_all_propagators(Annotation::of(waiter)),
+                Some(Kind::Propagator) => self.hand_over_agenda(),
+                _ => self.refresh_view(waiter),
+            }
         }
     }
 
@@ -215,7 +245,7 @@ impl Mutator {
             return;
         }
         loop {
-            match source.unbound() {
+            match self.localise(source).unbound() {
                 Ok(unbound) if self.join(unbound.value(), link, false, |_| false) => return,
                 Ok(_) => {}
                 Err(value) => return self.force(view, value),

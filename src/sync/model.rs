@@ -188,3 +188,7 @@ impl<T> Stealer<T> {
         self.0.pop().map_or(Steal::Empty, Steal::Success)
     }
 }
+
+loom::thread_local! {
+    pub static VIEW: std::cell::Cell<u64> = std::cell::Cell::new(1);
+}

@@ -64,3 +64,8 @@ pub fn spin_until(mut done: impl FnMut() -> bool) -> bool {
         }
     })
 }
+
+thread_local! {
+    /// The word of the space whose view of variables this OS thread has.
+    pub static VIEW: Cell<u64> = const { Cell::new(1) };
+}

@@ -40,8 +40,8 @@ pub const RESULT: Reg = 0;
 pub const RETURN_ADDRESS: Reg = 1;
 pub const FIRST_REGISTER: Reg = 2;
 
-/// A closure's slots: its routine, its name, then what it captured.
-pub const CLOSURE_CAPTURES: usize = 2;
+/// A closure's slots: its routine, its name, its home, then what it captured.
+pub const CLOSURE_CAPTURES: usize = 3;
 /// Set in a closure's detail, beside the arity, if its last argument may be private.
 pub const TAKES_NONE: u16 = 1 << 15;
 

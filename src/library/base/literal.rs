@@ -23,7 +23,7 @@ builtins! {
     #[applies]
     fn "Atom.toCompactString"(call, atom: Determined) -> Value { characters(call, atom.0) }
     fn "Name.is"(_, value: Determined) -> bool { Ok(value.0.is_name()) }
-    fn "Name.new"(_) -> Value { Ok(Value::new_name()) }
+    fn "Name.new"(call) -> Value { Ok(call.new_name()) }
     fn "Unit.is"(_, value: Determined) -> bool { Ok(value.0 == Value::UNIT) }
     fn "Bool.is"(_, value: Determined) -> bool { Ok(value.0.as_bool().is_some()) }
     fn "Bool.not"(_, truth: bool) -> bool { Ok(!truth) }

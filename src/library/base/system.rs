@@ -7,10 +7,12 @@ use crate::library::fault::Fault;
 use crate::library::stop::Stop;
 use crate::library::text::{self, Message};
 use crate::library::widgets::calls as widgets;
-use crate::store::{Atom, Record, Value};
+use crate::store::{Atom, Record, TOP_LEVEL, Value};
 
 fn write(call: &mut Call, stream: Stream, text: String, end: &str) -> Result<(), Fault> {
-    Ok(call.services.console.write(call.worker, stream, (text + end).as_bytes())?)
+    Ok(call
+        .worker
+        .at_top_level(|worker| call.services.console.write(worker, stream, (text + end).as_bytes()))?)
 }
 
 fn show(call: &mut Call, value: Value, end: &str) -> Result<(), Fault> {
@@ -19,15 +21,25 @@ fn show(call: &mut Call, value: Value, end: &str) -> Result<(), Fault> {
 }
 
 fn browse(call: &mut Call, value: Value) -> Result<(), Fault> {
-    if widgets::browse(call, value) {
-        return Ok(());
-    }
-    Ok(call.services.console.browse(call.worker, value)?)
+    call.send_to(
+        || TOP_LEVEL,
+        value,
+        |call, value| match widgets::browse(call, value) {
+            true => Ok(()),
+            false => Ok(call.services.console.browse(call.worker, value)?),
+        },
+    )?
 }
 
 fn close(call: &mut Call) -> Result<(), Fault> {
-    widgets::close_browser(call);
-    Ok(call.services.console.close_browser(call.worker)?)
+    call.send_to(
+        || TOP_LEVEL,
+        Value::UNIT,
+        |call, _| {
+            widgets::close_browser(call);
+            Ok(call.services.console.close_browser(call.worker)?)
+        },
+    )?
 }
 
 /// A message to the browser's object. All but these concern the window.
@@ -47,8 +59,7 @@ builtins! {
     fn "System.showError"(call, text: Message) { write(call, Stream::Error, text.0, "\n") }
     fn "System.printError"(call, text: Message) { write(call, Stream::Error, text.0, "") }
     fn "System.eq"(_, left: Value, right: Value) -> bool { Ok(left == right) }
-    // Only a computation space is not the top level.
-    fn "System.onToplevel"(_) -> bool { Ok(true) }
+    fn "System.onToplevel"(call) -> bool { Ok(!call.is_in_space()) }
     #[applies]
     fn "System.gcDo"(call) {
         let done = Value::small(call.shared().collections().major as i64);

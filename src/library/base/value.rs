@@ -30,6 +30,7 @@ fn type_of(value: Value) -> Value {
         (Some(Kind::Class), _) => "class",
         (Some(Kind::Instance), _) => "object",
         (Some(Kind::Thread), _) => "thread",
+        (Some(Kind::Space), _) => "space",
         _ if is_bit_array(value) => "bitArray",
         _ => "chunk",
     }))
@@ -77,14 +78,14 @@ builtins! {
 
     fn "Value.isDet"(_, value: Value) -> bool { Ok(!value.is_variable() && value.failure().is_none()) }
     fn "Value.isFailed"(_, value: Value) -> bool { Ok(value.failure().is_some()) }
-    fn "Value.isFree"(_, value: Value) -> bool { Ok(value.unbound().is_ok_and(|variable| !variable.is_read_only())) }
+    fn "Value.isFree"(_, value: Value) -> bool { Ok(value.unbound().is_ok_and(|variable| !variable.is_read_only() && !variable.has_domain())) }
     fn "Value.isFuture"(_, value: Value) -> bool { Ok(value.unbound().is_ok_and(|variable| variable.is_read_only())) }
     fn "Value.isNeeded"(_, value: Value) -> bool { Ok(wait_needed(value).is_ok()) }
-    // Only constraints make a variable kinded.
-    fn "Value.isKinded"(_, _value: Value) -> bool { Ok(false) }
+    fn "Value.isKinded"(_, value: Value) -> bool { Ok(value.unbound().is_ok_and(|variable| variable.has_domain())) }
     fn "Value.status"(call, value: Value) -> Value {
         Ok(match value.unbound() {
             Ok(variable) if variable.is_read_only() => atom!("future"),
+            Ok(variable) if variable.has_domain() => call.tuple(atom!("kinded"), &[atom!("int")]),
             Ok(_) => atom!("free"),
             Err(value) if value.failure().is_some() => atom!("failed"),
             Err(value) => call.tuple(atom!("det"), &[type_of(value)]),

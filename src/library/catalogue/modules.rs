@@ -98,6 +98,7 @@ pub const MODULES: &[Module] = &[
     with_oz!("ObjectSupport", "master reflect slave"),
     built_in("Thread"),
     with_oz!("Time", "repeat"),
+    with_oz!("Space", "choose/2 waitStable/0"),
     built_in("Exception"),
     with_oz!("Loop", "for/4 forThread/6 multiFor/2 multiForThread/4"),
     built_in("System"),
@@ -121,6 +122,7 @@ pub const MODULES: &[Module] = &[
     with_oz!("Widgets", "ask/4 bind/3 check/5 close/1 handle item newHome/2 serve/1 setAction/4"),
     with_oz!("Kernel", "withLock/2"),
     with_oz!("Linker", "enter/3 find/3 instantiate/4 lazyField/3 require/2 run/1 start/1"),
+    with_oz!("DepthFirst", "all/2 one/2"),
     with_oz!("OptionParser", "parse/3"),
 ];
 
@@ -189,6 +191,7 @@ pub const ALIASES: &[(&str, &[(&str, &str)])] = &[
     ("Class", &[("IsClass", "is")]),
     ("Thread", &[("IsThread", "is")]),
     ("Time", &[("Alarm", "alarm"), ("Delay", "delay")]),
+    ("Space", &[("IsSpace", "is")]),
     ("Exception", &[("Raise", "raise")]),
     ("Loop", &[("For", "for"), ("ForThread", "forThread")]),
     ("System", &[("Print", "print"), ("Show", "show")]),

@@ -13,10 +13,7 @@ const UNSUPPORTED: &[(&str, &[&str])] = &[
     ("finite domain constraints", &["FD", "Schedule"]),
     ("finite set constraints", &["FS"]),
     ("feature constraints", &["RecordC", "IsRecordC", "TellRecord", "WidthC"]),
-    (
-        "search and computation spaces",
-        &["Search", "SearchOne", "SearchAll", "SearchBest", "Space", "IsSpace", "Combinator"],
-    ),
+    ("search and computation spaces", &["Search", "SearchOne", "SearchAll", "SearchBest", "Combinator"]),
     ("the search tree explorer", &["Explorer", "ExploreOne", "ExploreAll", "ExploreBest"]),
     (WINDOWS, &["TkTools", "Tix"]),
     (

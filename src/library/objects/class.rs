@@ -28,7 +28,7 @@ const MEMBERS: usize = 2;
 #[cfg(native)]
 pub const METHODS: usize = MEMBERS + Sort::Method as usize;
 const DEFINERS: usize = MEMBERS + SORTS.len();
-const SLOTS: usize = DEFINERS + SORTS.len();
+const HOME: usize = DEFINERS + SORTS.len();
 
 const LOCKING: u16 = 1;
 const FINAL: u16 = 2;
@@ -56,7 +56,10 @@ impl Class {
         let Definition { name, parents, members, is_locking, is_final } = definition;
         let is_locking = *is_locking || parents.iter().any(|parent| parent.is_locking());
         let flags = if is_locking { LOCKING } else { 0 } | if *is_final { FINAL } else { 0 };
-        let class = Self(heap.object_with(Kind::Class, flags, SLOTS, |_| *name));
+        let home = heap.home();
+        let class = Self(
+            heap.object_with(Kind::Class, flags, HOME + 1, |slot| if slot == HOME { home } else { *name }),
+        );
         let parent_list = heap.list(parents.iter().map(|parent| parent.value()));
         class.0.set(heap, PARENTS, parent_list);
         let conflicts = SORTS.map(|sort| class.inherit(heap, sort, parents, &members[sort as usize], go_on));

@@ -1,6 +1,6 @@
 //! Objects: their layout, and the lookups that an engine inlines.
 //!
-//! After three fixed slots come the attributes, the features, and the lock if the class is locking. Two
+//! After four fixed slots come the attributes, the features, and the lock if the class is locking. Two
 //! of the fixed slots repeat the class's tables, which saves each lookup a dependent load.
 
 use super::class::{Class, Sort};
@@ -13,7 +13,7 @@ pub struct Instance(Object);
 const CLASS: usize = 0;
 pub const METHODS: usize = 1;
 pub const ATTRIBUTES: usize = 2;
-pub const FIRST_MEMBER: usize = 3;
+pub const FIRST_MEMBER: usize = 4;
 
 /// The object and the slot that hold an attribute. The arguments are resolved.
 #[inline(always)]
@@ -70,7 +70,7 @@ fn fields<'a>(members: Value) -> &'a [Value] {
 
 impl Instance {
     pub fn new(heap: &mut Mutator, class: Class) -> Self {
-        let fixed = [class.value(), class.members(Sort::Method), class.members(Sort::Attribute)];
+        let fixed = [class.value(), class.members(Sort::Method), class.members(Sort::Attribute), heap.home()];
         let (attributes, features) = (fields(fixed[ATTRIBUTES]), fields(class.members(Sort::Feature)));
         let lock = class.is_locking().then(|| Lock::new(heap).value());
         let length = fixed.len() + attributes.len() + features.len() + usize::from(lock.is_some());

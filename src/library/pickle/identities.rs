@@ -23,7 +23,7 @@ impl Entry {
         let empty = |heap: &mut Mutator, cell: Value, _| {
             cell.as_object(Kind::Cell).into_iter().for_each(|cell| cell.set(heap, 0, Value::UNIT));
         };
-        let cell = heap.object(Kind::Cell, &[Value::UNIT]);
+        let cell = heap.situated(Kind::Cell, &[Value::UNIT]);
         let weak = heap.weak(value, Value::UNIT, cell.value(), empty);
         cell.set(heap, 0, weak.value());
         Self(heap.root(cell.value()))

@@ -53,6 +53,7 @@ pub fn write(text: &mut String, value: Value) {
         Some(Kind::Chunk) if is_bit_array(value) => "<BitArray>",
         Some(Kind::Chunk) => "<Chunk>",
         Some(Kind::Thread) => "<Thread>",
+        Some(Kind::Space) => "<Space>",
         _ if value == Value::TRUE => "true",
         _ if value == Value::FALSE => "false",
         _ if value == Value::UNIT => "unit",

@@ -1,4 +1,4 @@
-//! The module `Array`. An array's first slot is its low bound, and its items follow.
+//! The module `Array`. An array's first slots are its low bound and its home, and its items follow.
 
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
@@ -6,10 +6,10 @@ use crate::library::fault::Fault;
 use crate::library::params::{Determined, Literal, params};
 use crate::library::stop::Stop;
 use crate::library::{bulk, errors};
-use crate::store::{Feature, Kind, Object, Value};
+use crate::store::{Feature, Kind, Mutator, Object, Value};
 
 pub const LOW: usize = 0;
-pub const FIRST_ITEM: usize = 1;
+pub const FIRST_ITEM: usize = 2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Array(pub Object);
@@ -62,18 +62,21 @@ pub fn item_slot(array: Value, index: Value) -> Option<(Object, usize)> {
     Some((array.0, array.slot(index)?))
 }
 
+fn new(heap: &mut Mutator, low: i64, width: usize, item: impl Fn(usize) -> Value) -> Value {
+    let heading = [Value::small(low), heap.home()];
+    heap.object_from(Kind::Array, 0, heading, (0..width).map(item)).value()
+}
+
 builtins! {
     fn "Array.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Array)) }
     fn "Array.new"(call, low: i64, high: i64, item: Value) -> Value {
-        let length = FIRST_ITEM + usize::try_from((high - low).saturating_add(1)).unwrap_or(0);
-        call.reserve(length)?;
-        let content = |slot| if slot == LOW { Value::small(low) } else { item };
-        Ok(call.object_with(Kind::Array, 0, length, content).value())
+        let width = usize::try_from((high - low).saturating_add(1)).unwrap_or(0);
+        call.reserve(FIRST_ITEM + width)?;
+        Ok(new(call, low, width, |_| item))
     }
     fn "Tuple.toArray"(call, tuple: Determined) -> Value {
         let tuple = tuple.0.as_record().filter(|record| record.is_tuple()).ok_or(Fault::Type(1, "Tuple"))?;
-        let content = |slot| if slot == LOW { Value::small(1) } else { tuple.fields()[slot - FIRST_ITEM] };
-        Ok(call.object_with(Kind::Array, 0, FIRST_ITEM + tuple.width(), content).value())
+        Ok(new(call, 1, tuple.width(), |index| tuple.fields()[index]))
     }
     fn "Array.low"(_, array: Array) -> i64 { Ok(array.low()) }
     fn "Array.high"(_, array: Array) -> i64 { Ok(array.low() + array.width() as i64 - 1) }
@@ -81,18 +84,20 @@ builtins! {
         Ok(array.0.get(array.checked_slot(call, index.0)?))
     }
     fn "Array.put"(call, array: Array, index: Index, new: Value) {
+        call.may_change(array.0)?;
         let slot = array.checked_slot(call, index.0)?;
         array.0.assign(call, slot, new);
         Ok(())
     }
     #[applies]
     fn "Array.exchange"(call, array: Array, index: Index, old: Value, new: Value) {
+        call.may_change(array.0)?;
         let slot = array.checked_slot(call, index.0)?;
         let item = array.0.swap(call, slot, new);
         Ok(call.tell_result(old, item)?)
     }
     fn "Array.clone"(call, array: Array) -> Value {
-        Ok(call.object_with(Kind::Array, 0, array.0.len(), |slot| array.0.get(slot)).value())
+        Ok(new(call, array.low(), array.width(), |index| array.0.get(FIRST_ITEM + index)))
     }
     fn "Array.toRecord"(call, label: Literal, array: Array) -> Value {
         let features = (array.low()..).filter_map(|index| Feature::of(Value::checked_small(index)?));

@@ -1,11 +1,11 @@
-//! The module `Chunk`. A chunk's one slot is the record of its fields.
+//! The module `Chunk`. A chunk's first slot is the record of its fields.
 
 use crate::library::builtin::builtins;
 use crate::library::params::Determined;
 use crate::store::{Kind, Mutator, Record, Value};
 
 pub fn new(heap: &mut Mutator, fields: Value) -> Value {
-    heap.object(Kind::Chunk, &[fields]).value()
+    heap.situated(Kind::Chunk, &[fields]).value()
 }
 
 pub fn fields<'a>(chunk: Value) -> Option<Record<'a>> {

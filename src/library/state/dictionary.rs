@@ -21,6 +21,7 @@ pub(super) fn put(
     key: Feature,
     item: Value,
 ) -> Result<Option<Value>, Stop> {
+    call.may_change(dictionary.object())?;
     dictionary.put(call, key, item).map_err(|TooLarge| call.halt(Halt::Memory))
 }
 
@@ -56,6 +57,7 @@ builtins! {
     }
     #[applies]
     fn "Dictionary.exchange"(call, dictionary: Dictionary, key: Feature, old: Value, new: Value) {
+        call.may_change(dictionary.object())?;
         let item = dictionary.replace(call, key, new).ok_or_else(|| missing(call, dictionary, key))?;
         Ok(call.tell_result(old, item)?)
     }
@@ -67,10 +69,12 @@ builtins! {
         Ok(call.tell_result(old, item)?)
     }
     fn "Dictionary.remove"(call, dictionary: Dictionary, key: Feature) {
+        call.may_change(dictionary.object())?;
         dictionary.remove(call, key);
         Ok(())
     }
     fn "Dictionary.removeAll"(call, dictionary: Dictionary) {
+        call.may_change(dictionary.object())?;
         dictionary.clear(call);
         Ok(())
     }

@@ -50,6 +50,7 @@ builtins! {
     fn "Lock.new"(call) -> Value { Ok(Lock::new(call).value()) }
 
     fn "Kernel.newTurn"(call, lock: Lock) -> Value {
+        call.may_change(lock.object())?;
         let thread = call.worker.this_thread().value();
         Ok(Turn::new(call, lock, thread).map_or(Value::UNIT, Turn::value))
     }
@@ -71,6 +72,7 @@ builtins! {
             // Both engines raise the same exception.
             return Err(Stop::Raise(errors::wrong_type(call, "Kernel.newTurn", &[guard], "Lock", 1)).into());
         };
+        call.may_change(lock.object())?;
         let thread = call.worker.this_thread().value();
         if lock.owner() == thread {
             return Ok(Value::FALSE);

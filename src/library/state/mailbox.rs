@@ -13,7 +13,7 @@ const NEAR_END: usize = 0;
 /// A port and its stream.
 pub fn new(heap: &mut Mutator) -> (Object, Value) {
     let stream = heap.read_only_variable();
-    (heap.object(Kind::Port, &[stream]), stream)
+    (heap.situated(Kind::Port, &[stream]), stream)
 }
 
 /// Returns whether the port is so contended that the sender has stood back.

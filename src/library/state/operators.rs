@@ -96,6 +96,11 @@ fn on_attribute(call: &mut Call, this: Value, target: Value, action: Action) -> 
 }
 
 fn act(call: &mut Call, location: Location, action: Action) -> Result<Value, Fault> {
+    match (&location, action) {
+        (_, Action::Read) | (Location::WeakEntry(..), _) => {}
+        (Location::Slot(object, _), _) => call.may_change(*object)?,
+        (Location::Entry(holder, _), _) => call.may_change(holder.object())?,
+    }
     match (location, action) {
         (Location::Slot(object, slot), Action::Read) => Ok(object.get(slot)),
         (Location::Slot(object, slot), Action::Swap(new)) => Ok(object.swap(call, slot, new)),

@@ -6,6 +6,7 @@ use crate::library::call::Call;
 use crate::library::params::{Determined, params};
 use crate::store::{Kind, Object, Value, atom};
 
+#[derive(Clone, Copy)]
 struct Port(Object);
 
 params! {
@@ -28,13 +29,14 @@ builtins! {
         Ok(port.value())
     }
     fn "Port.send"(call, port: Port, message: Value) {
-        send(call, port, message);
-        Ok(())
+        Ok(call.send_to(|| port.0.home(), message, |call, message| send(call, port, message))?)
     }
     fn "Port.sendRecv"(call, port: Port, question: Value) -> Value {
-        let answer = call.variable();
-        let message = call.tuple(atom!("#"), &[question, answer]);
-        send(call, port, message);
-        Ok(answer)
+        Ok(call.send_to(|| port.0.home(), question, |call, question| {
+            let answer = call.variable();
+            let message = call.tuple(atom!("#"), &[question, answer]);
+            send(call, port, message);
+            answer
+        })?)
     }
 }

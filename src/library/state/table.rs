@@ -32,7 +32,7 @@ impl Dictionary {
     pub fn with_entries(heap: &mut Mutator, entries: &[(Feature, Value)]) -> Self {
         let table = Table::with_entries(heap, entries);
         let count = Value::small(entries.len() as i64);
-        Self(heap.object(Kind::Dictionary, &[Value::NONE, table.0.value(), count, count]))
+        Self(heap.situated(Kind::Dictionary, &[Value::NONE, table.0.value(), count, count]))
     }
 
     #[inline]
@@ -42,6 +42,10 @@ impl Dictionary {
 
     pub fn value(self) -> Value {
         self.0.value()
+    }
+
+    pub fn object(self) -> Object {
+        self.0
     }
 
     /// Waits for a writer, so that it agrees with what `get` has seen.

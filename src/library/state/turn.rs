@@ -26,7 +26,7 @@ pub struct Lock(Object);
 
 impl Lock {
     pub fn new(heap: &mut Mutator) -> Self {
-        Self(heap.object(Kind::Lock, &[FREE, Value::NONE]))
+        Self(heap.situated(Kind::Lock, &[FREE, Value::NONE]))
     }
 
     #[inline(always)]
@@ -36,6 +36,10 @@ impl Lock {
 
     pub fn value(self) -> Value {
         self.0.value()
+    }
+
+    pub fn object(self) -> Object {
+        self.0
     }
 
     /// The thread that holds it, or `NONE`, which it also is for a moment while it changes hands.

@@ -48,12 +48,14 @@ impl WeakDictionary {
 
     /// Returns the item that the key had.
     pub fn put(self, call: &mut Call, key: Feature, item: Value) -> Result<Option<Value>, Stop> {
+        call.may_change(self.0)?;
         let entry = self.entry(call, key, item);
         Ok(dictionary::put(call, self.entries(), key, entry)?.map(item_of))
     }
 
     /// Swaps the item of a key that has one.
     pub fn replace(self, call: &mut Call, key: Feature, item: Value) -> Result<Value, Fault> {
+        call.may_change(self.0)?;
         let entry = self.entry(call, key, item);
         self.entries().replace(call, key, entry).map(item_of).ok_or_else(|| self.missing(call, key))
     }
@@ -134,10 +136,12 @@ builtins! {
         Ok(call.tell_result(old, item)?)
     }
     fn "WeakDictionary.remove"(call, weak: WeakDictionary, key: Feature) {
+        call.may_change(weak.0)?;
         weak.entries().remove(call, key);
         Ok(())
     }
     fn "WeakDictionary.removeAll"(call, weak: WeakDictionary) {
+        call.may_change(weak.0)?;
         weak.entries().clear(call);
         Ok(())
     }

@@ -46,6 +46,7 @@ fn priority_name(identity: Identity) -> Value {
 
 /// Lets the caller go on only when the thread can take no further step without heeding the injection.
 fn inject(call: &mut Call, thread: Handle, exception: Value, is_termination: bool) -> Result<(), Fault> {
+    call.may_change(thread.object())?;
     if thread.value() == call.worker.current() {
         return Err(Stop::Raise(exception).into());
     }
@@ -82,6 +83,7 @@ builtins! {
     fn "Thread.getPriority"(_, thread: Handle) -> Value { Ok(priority_name(thread.identity())) }
     fn "Thread.getThisPriority"(call) -> Value { Ok(priority_name(Identity::of(call.worker.current()))) }
     fn "Thread.setPriority"(call, thread: Handle, priority: Priority) {
+        call.may_change(thread.object())?;
         thread.set_priority(call, priority);
         Ok(())
     }
@@ -92,10 +94,12 @@ builtins! {
     fn "Thread.isSuspended"(_, thread: Handle) -> bool { Ok(thread.is_suspended()) }
     #[applies]
     fn "Thread.suspend"(call, thread: Handle) {
+        call.may_change(thread.object())?;
         thread.suspend(call);
         Err(call.continue_with("Kernel.awaitSuspension", &[thread.value()]).into())
     }
     fn "Thread.resume"(call, thread: Handle) {
+        call.may_change(thread.object())?;
         thread.resume(call);
         Ok(())
     }

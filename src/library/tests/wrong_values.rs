@@ -10,7 +10,7 @@ use crate::kernel::Procedure;
 use crate::library::table::{TABLE, signatures};
 use crate::library::{Builtin, Call, Compilation, Compiled, Evaluator, LoadError, Loader, Services, Stop};
 use crate::scheduler::{Engine, Failure, Identity, Options, Outcome, Scheduler, Supervisor, Worker};
-use crate::store::{Feature, Heap, HeapOptions, Kind, Mutator, Task, Value, atom};
+use crate::store::{Feature, Heap, HeapOptions, Kind, Mutator, Space, Task, Value, atom};
 use crate::sync::plain::{Arc, Weak, mpsc};
 
 /// Those that exit, link, change files, or reach other processes.
@@ -69,6 +69,7 @@ const SAMPLES: &[fn(&mut Call) -> Value] = &[
     |call| made_by(call, "Array.new", &[Value::small(0), Value::small(1), Value::UNIT]),
     |call| made_by(call, "Dictionary.new", &[]),
     |call| made_by(call, "Lock.new", &[]),
+    |call| Space::new(call).value(),
     |call| {
         let stream = call.variable();
         made_by(call, "WeakDictionary.new", &[stream])
@@ -137,6 +138,9 @@ struct Bare;
 
 impl Supervisor for Bare {
     fn thread_ended(&self, _: &mut Worker, _: Identity, _: Option<Failure>) {}
+    fn is_termination(&self, _: Value) -> bool {
+        false
+    }
     fn pause(&self, _: &mut Worker) {}
     fn idle(&self, _: &mut Worker, _: crate::scheduler::Prospect) {}
     fn halted(&self, _: &[Task]) {}

@@ -5,7 +5,7 @@
 use super::explanation::{Cause, NO_LIST};
 use super::scene::Scene;
 use super::values::{choices, counted, described, elements, plain, quoted, string, suggestion};
-use super::{clash, operands, widgets};
+use super::{clash, operands, spaces, widgets};
 use crate::library::objects::{Class, Instance, Sort};
 use crate::library::print::brief;
 use crate::library::{procedure_arity, state};
@@ -47,6 +47,10 @@ fn system(exception: Value, scene: Scene) -> Option<Cause> {
         if reason.0 == "fail" {
             return Some(Cause::new("failure", "`fail` was reached"));
         }
+        if reason.0 == "constraint" {
+            let cause = Cause::new("the constraints have no solution", "no value is left for a variable");
+            return Some(cause.hint("Inside a search this only ends the branch."));
+        }
         if reason.0 == "tooShort" {
             return Some(Cause::new("the list is too short", "this asks for an element beyond its end"));
         }
@@ -59,7 +63,7 @@ fn system(exception: Value, scene: Scene) -> Option<Cause> {
         let kind = kind.as_atom().map(Atom::text)?;
         let detail = reason.as_ref().and_then(|(_, fields)| fields.first().copied());
         widgets::explain(group, kind, fields, detail).or_else(|| match (group, kind) {
-            ("kernel", kind) => kernel(kind, fields, scene),
+            ("kernel", kind) => spaces::explain(kind, fields).or_else(|| kernel(kind, fields, scene)),
             ("object", kind) => object(kind, fields),
             (group, kind) => outside(group, kind, fields),
         })

@@ -10,6 +10,7 @@ mod clash;
 mod explanation;
 mod operands;
 mod scene;
+mod spaces;
 mod values;
 mod widgets;
 

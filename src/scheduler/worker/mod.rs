@@ -6,6 +6,7 @@
 
 mod life;
 mod slices;
+mod spaces;
 mod turn;
 
 use std::time::Duration;
@@ -40,6 +41,9 @@ pub struct Worker {
     pub(super) slices: Slices,
     /// Since the last tick.
     switches: u32,
+    /// The steps from which a search may split again, and whether one has since the last tick.
+    next_split: u64,
+    has_split: bool,
     /// It is one too many for a busy machine.
     is_surplus: bool,
     /// Since it last slept.
@@ -98,6 +102,8 @@ impl Worker {
             steps: 0,
             slices: Slices::new(index as u64),
             switches: 0,
+            next_split: 0,
+            has_split: false,
             is_surplus: false,
             has_worked: false,
             owes_pause: false,
@@ -146,15 +152,24 @@ impl Worker {
     /// Makes a new thread runnable.
     #[inline(always)]
     pub fn spawn(&mut self, task: Task) {
+        self.count_thread();
+        if self.heap.is_in_space() { self.spawn_in_space(task, None) } else { self.queue.push(task) }
+    }
+
+    #[inline(always)]
+    pub fn count_thread(&mut self) {
         self.counts.threads += 1;
-        self.queue.push(task);
     }
 
     /// Starts a thread that waits until `variable` is needed, without running it first.
     #[inline(always)]
     pub fn spawn_lazily(&mut self, task: Task, variable: Value) {
-        self.counts.threads += 1;
-        self.park(task, variable);
+        self.count_thread();
+        if self.heap.is_in_space() {
+            self.spawn_in_space(task, Some(variable))
+        } else {
+            self.park(task, variable)
+        }
     }
 
     /// Starts a thread that calls `call[0]` with the other values as arguments.
@@ -202,6 +217,12 @@ impl Worker {
         self.fill_up(1);
     }
 
+    /// Counts a built-in's work as so many steps.
+    #[inline]
+    pub fn spend(&mut self, steps: u32) {
+        self.fuel = self.fuel.saturating_sub(steps).max(1);
+    }
+
     /// Whether the engine should tick at its next call, after something that may have allocated a lot.
     #[inline(always)]
     pub fn needs_tick(&self) -> bool {
@@ -242,8 +263,10 @@ impl Worker {
             Some(_) => self.slices.give_up(),
             None => self.slices.charge(Identity::of(self.current).priority(), self.heap.allocated()),
         }
-        if self.slices.is_over() && self.queue.is_empty() && !self.is_of_interest_to_brakes() {
-            self.end_slice(None);
+        if self.should_leave_space() {
+            self.give_up_slice();
+        } else if self.slices.is_over() && self.queue.is_empty() && !self.is_of_interest_to_brakes() {
+            self.at_top_level(|worker| worker.end_slice(None));
             if !self.queue.is_empty() {
                 self.give_up_slice();
             }
@@ -285,6 +308,7 @@ impl Worker {
     /// whole group of threads whose turns are shorter than moving their data takes.
     fn share(&mut self) {
         let keep = match std::mem::take(&mut self.switches) {
+            _ if std::mem::take(&mut self.has_split) => 0,
             0 => 0,
             switches if switches < TICK_FUEL / SHORT_TURN => 1,
             _ => CHATTY_GROUP,

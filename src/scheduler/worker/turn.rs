@@ -9,13 +9,12 @@ use crate::sync;
 impl Worker {
     #[inline(always)]
     pub(super) fn run(&mut self, engine: &mut dyn Engine, task: Task) {
-        (self.current, self.has_worked, self.owes_pause) = (task.identity(), true, true);
-        self.slices.was_woken |= matches!(task.reason(), Reason::Value | Reason::Message);
+        if task.identity().is_cons() {
+            return self.run_situated(engine, task);
+        }
+        self.begin_turn(task.identity(), task);
         let steps = self.steps;
-        let outcome = match Handle::of(self.current) {
-            None => engine.run(self, task, None),
-            Some(handle) => self.run_with_handle(engine, task, handle),
-        };
+        let outcome = self.run_thread(engine, task);
         let passed = self.heap.take_passed_brake();
         match outcome {
             Outcome::Stopped(after, variable) => {
@@ -34,6 +33,26 @@ impl Worker {
             Outcome::Ended => self.end_thread(None),
             Outcome::Failed(failure) => self.end_thread(Some(*failure)),
         }
+        self.finish_turn();
+    }
+
+    #[inline(always)]
+    pub(super) fn begin_turn(&mut self, thread: Value, task: Task) {
+        (self.current, self.has_worked, self.owes_pause) = (thread, true, true);
+        self.slices.was_woken |= matches!(task.reason(), Reason::Value | Reason::Message);
+    }
+
+    #[inline(always)]
+    pub(super) fn run_thread(&mut self, engine: &mut dyn Engine, task: Task) -> Outcome {
+        match Handle::of(self.current) {
+            None => engine.run(self, task, None),
+            Some(handle) => self.run_with_handle(engine, task, handle),
+        }
+    }
+
+    /// For a thread that has parked or ended.
+    #[inline(always)]
+    pub(super) fn finish_turn(&mut self) {
         self.take_woken();
         (self.switches, self.slices.was_woken) = (self.switches + 1, false);
         // A switch costs fuel too, so that threads that never call anything still reach a tick.
@@ -85,7 +104,7 @@ impl Worker {
         }
     }
 
-    fn requeue(&mut self, task: Task) {
+    pub(super) fn requeue(&mut self, task: Task) {
         self.stop_running();
         self.take_woken();
         if self.slices.is_over() && !self.scheduler.pool.is_closed() {
@@ -123,10 +142,10 @@ impl Worker {
 
     /// Returns false if the thread is runnable again already.
     #[cold]
-    fn park_with_ticket(&mut self, task: Task, variable: Value) -> bool {
+    pub(super) fn park_with_ticket(&mut self, task: Task, variable: Value) -> bool {
         let awaited = std::mem::take(&mut self.awaited);
         let variables = if variable == Value::NONE { &awaited[..] } else { &[variable] };
-        let ticket = match Handle::of(task.identity()) {
+        let ticket = match Handle::of(task.thread()) {
             Some(handle) => {
                 self.arrive(handle, task);
                 handle.start_waiting(&mut self.heap, task, variables)
@@ -134,6 +153,7 @@ impl Worker {
             None => Some(Ticket::new(&mut self.heap, task)),
         };
         if ticket.is_none() {
+            task.activate_space(&mut self.heap);
             self.queue.push(task);
         }
         let is_parked = ticket.is_some_and(|ticket| self.heap.park_on_any(ticket, task.reason(), variables));
@@ -142,10 +162,15 @@ impl Worker {
     }
 
     #[inline(always)]
-    fn end_thread(&mut self, failure: Option<Failure>) {
+    pub(super) fn end_handle(&mut self) {
         if let Some(handle) = Handle::of(self.current) {
             handle.stop_running(&mut self.heap, true);
         }
+    }
+
+    #[inline(always)]
+    fn end_thread(&mut self, failure: Option<Failure>) {
+        self.end_handle();
         let identity = Identity::of(self.current);
         if identity.is_unit() || failure.is_some() {
             self.supervisor.clone().thread_ended(self, identity, failure);

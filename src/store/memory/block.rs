@@ -1,4 +1,4 @@
-//! Aligned blocks of memory. A block's first word names its space, so masking any object's address
+//! Aligned blocks of memory. A block's first word names its generation, so masking any object's address
 //! tells its generation.
 #![allow(unsafe_code)]
 
@@ -7,7 +7,7 @@ use crate::sync::{self, AtomicU64, Ordering::Relaxed};
 
 /// Large enough that taking one under a lock is rare, and small enough to share out among tracers.
 pub const BLOCK_BYTES: usize = 128 << 10;
-/// The space's word has a cache line to itself, because every write barrier reads it.
+/// The generation's word has a cache line to itself, because every write barrier reads it.
 pub const PREFIX_WORDS: usize = 8;
 pub const BLOCK_WORDS: usize = BLOCK_BYTES / 8 - PREFIX_WORDS;
 /// A larger object gets a block to itself, so that at most a third of a block is wasted.
@@ -15,7 +15,7 @@ pub const LARGE_WORDS: usize = BLOCK_WORDS / 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[repr(u64)]
-pub enum Space {
+pub enum Generation {
     /// The nursery, and during a major collection every block that is being emptied.
     Young,
     Old,
@@ -23,26 +23,26 @@ pub enum Space {
     Permanent,
 }
 
-impl Space {
-    /// The space of what a pointer value points at.
+impl Generation {
+    /// The generation of what a pointer value points at.
     #[inline(always)]
     pub fn of(pointer: Value) -> Self {
         debug_assert!(pointer.is_pointer());
-        // SAFETY: the word only ever holds a space.
-        unsafe { std::mem::transmute(space_word(pointer.bits() as usize).load(Relaxed)) }
+        // SAFETY: the word only ever holds a generation.
+        unsafe { std::mem::transmute(generation_word(pointer.bits() as usize).load(Relaxed)) }
     }
 
     /// Promotes an object that has a block to itself, in place. Returns false if another tracer did.
     pub fn promote_alone(pointer: Value) -> bool {
-        space_word(pointer.bits() as usize).swap(Self::Old as u64, Relaxed) == Self::Young as u64
+        generation_word(pointer.bits() as usize).swap(Self::Old as u64, Relaxed) == Self::Young as u64
     }
 }
 
 /// Relaxed everywhere. It is set before anything in the block is published, and whoever learns of an object
 /// there acquires that, be it a mutator or a tracer. Other changes are ordered by the rendezvous, but for
-/// [`Space::promote_alone`], where a stale answer only leads to the swap.
+/// [`Generation::promote_alone`], where a stale answer only leads to the swap.
 #[inline(always)]
-pub fn space_word<'a>(address: usize) -> &'a AtomicU64 {
+pub fn generation_word<'a>(address: usize) -> &'a AtomicU64 {
     // SAFETY: every object starts within the first `BLOCK_BYTES` of an aligned block.
     unsafe { sync::word_at((address & !(BLOCK_BYTES - 1)) as *mut u64) }
 }
@@ -52,14 +52,14 @@ pub fn space_word<'a>(address: usize) -> &'a AtomicU64 {
 pub fn position(pointer: Value) -> (u64, usize) {
     debug_assert!(pointer.is_pointer());
     let offset = pointer.bits() as usize & (BLOCK_BYTES - 1);
-    // SAFETY: as in `space_word`, for the block's second word.
+    // SAFETY: as in `generation_word`, for the block's second word.
     (unsafe { ((pointer.bits() as usize - offset) as *const u64).add(1).read() }, offset)
 }
 
 /// Whether a large object of this many words has its block to itself. It may also have fitted into another's.
 pub fn is_alone(pointer: Value, words: usize) -> bool {
     let block = pointer.bits() as usize & !(BLOCK_BYTES - 1);
-    // SAFETY: as in `space_word`, for the block's third word.
+    // SAFETY: as in `generation_word`, for the block's third word.
     unsafe { (block as *const u64).add(2).read() == words as u64 }
 }
 

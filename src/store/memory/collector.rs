@@ -9,7 +9,7 @@
 use std::mem::take;
 use std::time::Instant;
 
-use super::block::{Region, Space};
+use super::block::{Generation, Region};
 use super::policy::Outcome;
 use super::tracer::Tracer;
 use super::weak::Watches;
@@ -21,6 +21,9 @@ use crate::sync::plain::Ordering;
 const BYTES_PER_ROOT: usize = 64;
 /// A list of tasks keeps room for this many after a peak.
 const KEPT_NOTES: usize = 64 << 10;
+
+/// A heap is [crowded](Heap::is_crowded) beyond this, or a quarter of its limit.
+const CROWDED_BYTES: usize = 512 << 20;
 
 impl Heap {
     /// Chooses the generation and condemns its blocks. So many `sleepers` may be asked to help.
@@ -35,7 +38,7 @@ impl Heap {
         state.policy.list_bytes = self.roots.count() * BYTES_PER_ROOT;
         state.condemned = take(&mut state.young);
         if state.is_major {
-            state.old.iter_mut().for_each(|block| block.set_space(Space::Young));
+            state.old.iter_mut().for_each(|block| block.set_generation(Generation::Young));
             state.condemned.append(&mut state.old);
             state.old_gaps.clear();
             state.notes.parked.append(&mut state.old_parked);
@@ -59,6 +62,8 @@ impl Heap {
         let kept_bytes =
             state.policy.record(Outcome { is_major: state.is_major, nursery_bytes, copied_bytes, pause });
         state.pool.shrink(kept_bytes);
+        let is_crowded = state.policy.old_bytes > CROWDED_BYTES.min(self.options.limit_bytes / 4);
+        self.is_crowded.store(is_crowded, Ordering::Relaxed);
         state.old_parked.shrink_to(KEPT_NOTES.max(4 * state.old_parked.len()));
         state.policy.list_bytes += state.old_parked.len() * size_of::<Task>();
         state.policy.list_bytes += state.watches.bytes();
@@ -158,6 +163,6 @@ impl Mutator {
             state.notes.parked.shrink_to(KEPT_NOTES);
         }
         self.free = Region::default();
-        self.drop_brakes();
+        self.drop_hints();
     }
 }

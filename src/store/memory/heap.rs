@@ -1,15 +1,15 @@
-//! What the workers share of the heap: the blocks of each space, and what sleepers left behind.
+//! What the workers share of the heap: the blocks of each generation, and what sleepers left behind.
 
 use std::time::{Duration, Instant};
 
-use super::block::{LARGE_WORDS, Region, Space};
+use super::block::{Generation, LARGE_WORDS, Region};
 use super::policy::Policy;
 use super::pool::{Block, BlockPool};
 use super::root::RootTable;
 use super::sharing::SharedWork;
 use super::weak::Watches;
-use crate::store::{Object, Task};
-use crate::sync::plain::{Arc, AtomicBool, CachePadded, Mutex, Ordering};
+use crate::store::{Chore, Object, Task, Value};
+use crate::sync::plain::{Arc, AtomicBool, CachePadded, Mutex, OnceLock, Ordering};
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeapOptions {
@@ -65,6 +65,10 @@ pub struct Heap {
     pub(super) options: HeapOptions,
     /// Polled by every worker. Relaxed everywhere: the scheduler's rendezvous orders the collection.
     pub(super) wants_collection: CachePadded<AtomicBool>,
+    /// Relaxed: only a collection changes it.
+    pub(super) is_crowded: AtomicBool,
+    /// The built-in for each [`Chore`].
+    pub chores: OnceLock<[Value; Chore::COUNT]>,
     pub(super) state: Mutex<HeapState>,
     pub(super) roots: Arc<RootTable>,
     pub(super) work: SharedWork,
@@ -127,6 +131,8 @@ impl Heap {
         Arc::new(Self {
             options,
             wants_collection: CachePadded::default(),
+            is_crowded: AtomicBool::new(false),
+            chores: OnceLock::new(),
             state: Mutex::default(),
             roots: Arc::default(),
             work: SharedWork::new(),
@@ -136,6 +142,12 @@ impl Heap {
     #[inline(always)]
     pub fn wants_collection(&self) -> bool {
         self.wants_collection.load(Ordering::Relaxed)
+    }
+
+    /// Whether it holds so much that work which may be in vain should wait.
+    #[inline]
+    pub fn is_crowded(&self) -> bool {
+        self.is_crowded.load(Ordering::Relaxed)
     }
 
     pub fn request_collection(&self) {
@@ -214,19 +226,19 @@ impl Heap {
         }
     }
 
-    /// New memory in `space` with room for an object of `words`.
-    pub(super) fn take_region(&self, words: usize, space: Space) -> Region {
+    /// New memory in `generation` with room for an object of `words`.
+    pub(super) fn take_region(&self, words: usize, generation: Generation) -> Region {
         let mut state = self.state.lock();
         let interned_bytes = crate::store::interned::take_bytes();
         state.policy.interned_bytes += interned_bytes;
         state.young_bytes += interned_bytes;
-        let block = state.pool.take(words, space);
+        let block = state.pool.take(words, generation);
         let mut region = block.region();
         if words > LARGE_WORDS {
             region.end = region.start + words * 8;
         }
-        match space {
-            Space::Young => {
+        match generation {
+            Generation::Young => {
                 state.young.push(block);
                 // A nursery smaller than a block must still run out.
                 if words <= LARGE_WORDS {
@@ -238,8 +250,8 @@ impl Heap {
                 }
                 state.young_bytes += region.bytes();
             }
-            Space::Old => state.old.push(block),
-            Space::Permanent => state.permanent.push(block),
+            Generation::Old => state.old.push(block),
+            Generation::Permanent => state.permanent.push(block),
         }
         region
     }

@@ -21,7 +21,7 @@ mod weak;
 
 pub(super) use block::position;
 #[cfg(native)]
-pub use block::{BLOCK_BYTES, Space};
+pub use block::{BLOCK_BYTES, Generation};
 pub use block::{BLOCK_WORDS, LARGE_WORDS};
 pub use heap::{Heap, HeapOptions};
 pub use mutator::Mutator;

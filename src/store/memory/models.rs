@@ -9,7 +9,7 @@ use super::{Heap, HeapOptions, Mutator};
 use crate::store::{Kind, Value};
 use crate::sync::check;
 
-/// Both tracers have remembered one old slot, and twice. A block's space is a word that loom watches, so
+/// Both tracers have remembered one old slot, and twice. A block's generation is a word that loom watches, so
 /// it reports a tracer that looks at it too early. Catches a forwarding word that is stored instead of swapped,
 /// and a forwarding word or a slot that is written without Release.
 #[test]

@@ -1,25 +1,39 @@
 //! A worker's own end of the heap: bump allocation, the write barrier, and the threads that it woke.
 
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
 use super::Heap;
-use super::block::{LARGE_WORDS, Region, Space};
+use super::block::{Generation, LARGE_WORDS, Region};
 use super::heap::{Notes, Usage};
-use crate::store::{Brake, Object, Task, Value};
+use crate::store::space::Copying;
+use crate::store::value::Unbound;
+use crate::store::{Brake, Home, Object, Propagator, TOP_LEVEL, Task, Value};
 use crate::sync::plain::Arc;
 
 pub struct Mutator {
     pub(super) free: Region,
+    /// What a new variable starts as. It changes with the `home` of the running thread.
+    pub(in crate::store) fresh: Unbound,
+    pub(in crate::store) home: Home,
     taken_bytes: usize,
-    space: Space,
+    generation: Generation,
     pub(super) epoch: u64,
     heap: Arc<Heap>,
     pub(super) notes: Notes,
     /// Threads that became runnable through this worker, for its scheduler to take.
     pub woken: Vec<Task>,
-    /// The links of views that were taken from a variable.
+    /// The links of views and the annotations that were taken from a variable, and the first of a new agenda.
     pub(in crate::store) unsettled: Vec<Object>,
     /// Brakes that were taken from a variable, each with what that variable now resolves to.
     pub(in crate::store) loose_brakes: Vec<(Brake, Value)>,
     pub(in crate::store) passed_brake: Option<Brake>,
+    pub(in crate::store) agenda: VecDeque<Propagator>,
+    pub(in crate::store) is_propagating: bool,
+    pub(in crate::store) seen_domains: FxHashMap<Value, Value>,
+    pub(in crate::store) may_stop_for_witness: bool,
+    pub(in crate::store) copying: Option<Box<Copying>>,
 }
 
 /// A loop can remember slots without allocating, so this many also ask for a collection.
@@ -27,26 +41,28 @@ const MAX_REMEMBERED: usize = 1 << 20;
 
 impl Mutator {
     pub fn new(heap: Arc<Heap>) -> Self {
-        Self::in_space(heap, Space::Young)
+        Self::in_generation(heap, Generation::Young)
     }
 
     /// Allocates constants that live as long as the heap. They may hold only values that
     /// [are permanent](Value::is_permanent).
     pub fn permanent(heap: Arc<Heap>) -> Self {
-        Self::in_space(heap, Space::Permanent)
+        Self::in_generation(heap, Generation::Permanent)
     }
 
     /// For models, which cannot wait for a collection to make something old.
     #[cfg(all(test, feature = "loom"))]
     pub fn old(heap: Arc<Heap>) -> Self {
-        Self::in_space(heap, Space::Old)
+        Self::in_generation(heap, Generation::Old)
     }
 
-    fn in_space(heap: Arc<Heap>, space: Space) -> Self {
+    fn in_generation(heap: Arc<Heap>, generation: Generation) -> Self {
         Self {
             free: Region::default(),
+            fresh: Unbound::FREE,
+            home: TOP_LEVEL,
             taken_bytes: 0,
-            space,
+            generation,
             epoch: 0,
             heap,
             notes: Notes::default(),
@@ -54,12 +70,22 @@ impl Mutator {
             unsettled: Vec::new(),
             loose_brakes: Vec::new(),
             passed_brake: None,
+            agenda: VecDeque::new(),
+            is_propagating: false,
+            seen_domains: FxHashMap::default(),
+            may_stop_for_witness: false,
+            copying: None,
         }
     }
 
     #[inline(always)]
     pub fn shared(&self) -> &Arc<Heap> {
         &self.heap
+    }
+
+    /// Changes with each collection.
+    pub(in crate::store) fn epoch(&self) -> u64 {
+        self.epoch
     }
 
     /// Never collects: past the nursery's end it asks for a collection and goes on.
@@ -113,14 +139,14 @@ impl Mutator {
 
     /// Goes on in a block that has this much free.
     pub fn take_block(&mut self, words: usize) {
-        self.free = self.heap.take_region(words, self.space);
+        self.free = self.heap.take_region(words, self.generation);
         self.taken_bytes += self.free.bytes();
     }
 
     #[cold]
     #[inline(never)]
     fn allocate_in_new_block(&mut self, words: usize) -> *mut u64 {
-        let region = self.heap.take_region(words, self.space);
+        let region = self.heap.take_region(words, self.generation);
         self.taken_bytes += region.bytes();
         if words <= LARGE_WORDS {
             self.free = Region { start: region.start + words * 8, end: region.end };
@@ -131,7 +157,8 @@ impl Mutator {
     /// The write barrier. A slot that held a young value is remembered already.
     #[inline(always)]
     pub(in crate::store) fn record_write(&mut self, holder: Value, slot: *mut u64, old: Value, new: Value) {
-        if new.is_pointer() && Space::of(holder) == Space::Old && new.is_young() && !old.is_young() {
+        if new.is_pointer() && Generation::of(holder) == Generation::Old && new.is_young() && !old.is_young()
+        {
             self.remember(slot);
         }
     }
@@ -139,7 +166,7 @@ impl Mutator {
     /// The write barrier for a variable's word.
     #[inline(always)]
     pub(in crate::store) fn record_binding(&mut self, variable: Value) {
-        if Space::of(variable) != Space::Young {
+        if Generation::of(variable) != Generation::Young {
             self.remember(variable.variable_address());
         }
     }
@@ -197,14 +224,16 @@ impl Mutator {
         self.loose_brakes.pop()
     }
 
-    pub(super) fn drop_brakes(&mut self) {
+    /// Drops what holds addresses and is only a hint.
+    pub(super) fn drop_hints(&mut self) {
+        self.seen_domains = FxHashMap::default();
         self.loose_brakes.clear();
         self.passed_brake = None;
     }
 
     /// Hands this worker's notes to the heap, so that collections can happen while it sleeps.
     pub fn leave(&mut self) {
-        self.drop_brakes();
+        self.drop_hints();
         let mut state = self.heap.state.lock();
         state.awake -= 1;
         state.notes.append(&mut self.notes);
@@ -231,11 +260,11 @@ impl Value {
     /// The same, for a value that is known to be a pointer.
     #[inline(always)]
     pub(in crate::store) fn points_at_young(self) -> bool {
-        Space::of(self) == Space::Young
+        Generation::of(self) == Generation::Young
     }
 
     /// Whether this stays the same word for as long as the heap lives, so that code may embed it.
     pub fn is_permanent(self) -> bool {
-        !self.is_pointer() || Space::of(self) == Space::Permanent
+        !self.is_pointer() || Generation::of(self) == Generation::Permanent
     }
 }

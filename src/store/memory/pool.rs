@@ -6,7 +6,9 @@ use std::ops::RangeInclusive;
 
 use memmap2::MmapMut;
 
-use super::block::{BLOCK_BYTES, BLOCK_WORDS, LARGE_WORDS, PREFIX_WORDS, Region, Space, space_word};
+use super::block::{
+    BLOCK_BYTES, BLOCK_WORDS, Generation, LARGE_WORDS, PREFIX_WORDS, Region, generation_word,
+};
 use crate::capacity::{address_space, memory_refused};
 use crate::sync::{self, Ordering::Relaxed};
 
@@ -59,12 +61,12 @@ impl Block {
         Region { start: self.address + PREFIX_WORDS * 8, end: self.address + self.bytes() }
     }
 
-    pub fn set_space(&mut self, space: Space) {
-        space_word(self.address).store(space as u64, Relaxed);
+    pub fn set_generation(&mut self, generation: Generation) {
+        generation_word(self.address).store(generation as u64, Relaxed);
     }
 
     pub fn is_old(&self) -> bool {
-        space_word(self.address).load(Relaxed) == Space::Old as u64
+        generation_word(self.address).load(Relaxed) == Generation::Old as u64
     }
 }
 
@@ -81,7 +83,7 @@ pub struct BlockPool {
 
 impl BlockPool {
     /// A block with room for an object of this many words.
-    pub fn take(&mut self, words: usize, space: Space) -> Block {
+    pub fn take(&mut self, words: usize, generation: Generation) -> Block {
         let block = if words > LARGE_WORDS && !FILLING_WORDS.contains(&words) {
             let own = Allocation::new((PREFIX_WORDS + words) * 8, BLOCK_BYTES, words * 8 >= 2 * ARENA_BYTES);
             self.large_bytes += own.peak_bytes();
@@ -92,7 +94,7 @@ impl BlockPool {
         self.taken += 1;
         // SAFETY: the block's first three words belong to its owner, and nothing points into it yet.
         unsafe {
-            sync::init_word(block.address as *mut u64, space as u64);
+            sync::init_word(block.address as *mut u64, generation as u64);
             (block.address as *mut u64).add(1).write(self.taken);
             (block.address as *mut u64).add(2).write(words as u64);
         }

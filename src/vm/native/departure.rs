@@ -70,11 +70,13 @@ pub enum Part {
     Hole(u16, u8),
     /// So many bytes from the start of the objects, with the tag.
     Made(u32),
+    /// One of the two words of [`Mutator::situation`].
+    Situation(u8),
 }
 
 impl Part {
     #[inline(always)]
-    fn value(self, words: &[Value], made: usize) -> Value {
+    fn value(self, words: &[Value], made: usize, situation: [Value; 2]) -> Value {
         let word = |index: u16| words[usize::from(index)];
         // SAFETY: the translation names only immutable fields that it has shown to exist, and the objects
         // that are made at `made`.
@@ -82,6 +84,7 @@ impl Part {
             match self {
                 Self::Word(index) => word(index),
                 Self::Constant(value) => value,
+                Self::Situation(index) => situation[usize::from(index & 1)],
                 Self::Field(index, offset) => {
                     *(word(index).bits() as *const Value).byte_offset(offset as isize)
                 }
@@ -95,8 +98,13 @@ impl Part {
 impl Departure {
     /// Gives their address.
     pub fn make_objects(&self, heap: &mut Mutator, words: &[Value]) -> usize {
+        let situation = heap.situation();
         // SAFETY: the translation has laid out whole objects.
-        unsafe { heap.objects(self.objects.len(), |index, start| self.objects[index].value(words, start)) }
+        unsafe {
+            heap.objects(self.objects.len(), |index, start| {
+                self.objects[index].value(words, start, situation)
+            })
+        }
     }
 }
 
@@ -112,7 +120,9 @@ impl Departures {
     #[inline(always)]
     pub fn keep(&mut self, departure: &'static Departure, words: &[Value], made: usize) {
         self.calls.push(departure);
-        self.values.extend(departure.slots.iter().rev().map(|part| part.value(words, made)));
+        // Only an object holds a word of the situation.
+        self.values
+            .extend(departure.slots.iter().rev().map(|part| part.value(words, made, [Value::NONE; 2])));
     }
 
     pub fn frames(&self) -> usize {

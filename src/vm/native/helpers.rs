@@ -25,6 +25,8 @@ pub struct Block {
     stack_limit: usize,
     /// The identity word of the running thread.
     thread: Value,
+    /// What `encoding::FRESH` and `encoding::HOME` stand for.
+    situation: [Value; 2],
     /// What a helper gave that was called with all registers preserved.
     answer: u64,
     context: *mut (),
@@ -38,6 +40,7 @@ impl Block {
     pub const FREE_END: i32 = offset_of!(Self, free_end) as i32;
     pub const STACK_LIMIT: i32 = offset_of!(Self, stack_limit) as i32;
     pub const THREAD: i32 = offset_of!(Self, thread) as i32;
+    pub const SITUATION: i32 = offset_of!(Self, situation) as i32;
     pub const ANSWER: i32 = offset_of!(Self, answer) as i32;
 
     pub const fn scratch(index: usize) -> i32 {
@@ -60,6 +63,7 @@ impl Block {
             (*block).stack_limit = block as usize - context.core.gate.room.bytes();
             Self::take(block, context);
             (*block).fuel += 1;
+            (*block).situation = context.call.situation();
             (*block).context = (&raw mut *context).cast();
             let result = run(block);
             Self::give(block, context);

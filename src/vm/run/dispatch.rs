@@ -12,8 +12,8 @@ use std::ops::{Deref, DerefMut};
 use super::stack::Frame;
 use super::{Core, Cursor, Exit};
 use crate::library::{Call, Stop};
-use crate::store::Value;
-use crate::vm::bytecode::{Reg, Target};
+use crate::store::{Value, Variable};
+use crate::vm::bytecode::{Op, Reg, STRIDE, Target};
 use crate::vm::code::Address;
 
 /// Three arguments leave the most machine registers free, and fit those of every calling convention.
@@ -138,7 +138,7 @@ handler! {
         let (at, before) = (step.at, [step.get(a), step.get(b)]);
         match [step.frame.resolve(a), step.frame.resolve(b)] {
             after if after != before => step.go_to(at),
-            [unbound, other] | [other, unbound] if unbound.is_variable() && other.is_determined() => {
+            [unbound, other] | [other, unbound] if is_plain_variable(unbound) && other.is_determined() => {
                 step.stop(Stop::Wait(unbound))
             }
             _ => step.hand_to(slow),
@@ -149,13 +149,45 @@ handler! {
 handler! {
     #[cold]
     fn determine(step, a: Reg) {
+        let (at, operand) = (step.at, step.get(a).unbound());
+        step.frame.set(a, operand.map_or_else(|value| value, Variable::value));
+        match operand.map_err(Value::failure) {
+            Ok(variable) if variable.has_domain() => step.hand_to(judge_by_domain),
+            Ok(variable) => step.stop(Stop::Wait(variable.value())),
+            Err(Some(exception)) => step.stop(Stop::Raise(exception)),
+            Err(None) => step.go_to(at),
+        }
+    }
+}
+
+handler! {
+    /// For an instruction whose first operand may have a domain, which can decide a test before it has a value.
+    #[cold]
+    fn judge_by_domain(step) {
+        let excludes = |a: Reg, value: Value| step.frame.resolve(a).excludes(value);
+        let (a, jump) = match *step.at.op() {
+            Op::IfIs { a, value, otherwise } => (a, excludes(a, value).then_some(otherwise)),
+            Op::IfIsNot { a, value, .. } => (a, excludes(a, value).then_some(STRIDE)),
+            Op::MatchCons { a, otherwise, .. } | Op::MatchRecord { a, otherwise, .. } | Op::IfLabel { a, otherwise, .. } => {
+                (a, excludes(a, Value::NIL).then_some(otherwise))
+            }
+            // The clauses follow, and each has its own test.
+            Op::Switch { a, .. } => (a, excludes(a, Value::NIL).then_some(STRIDE)),
+            _ => return step.hand_to(slow),
+        };
         let (at, operand) = (step.at, step.frame.resolve(a));
-        match operand.failure() {
-            _ if operand.is_variable() => step.stop(Stop::Wait(operand)),
-            Some(exception) => step.stop(Stop::Raise(exception)),
+        match jump {
+            Some(distance) => step.jump(distance),
+            None if operand.is_variable() => step.stop(Stop::Wait(operand)),
             None => step.go_to(at),
         }
     }
+}
+
+/// Whether a resolved value is a variable that has no domain.
+#[inline(always)]
+fn is_plain_variable(value: Value) -> bool {
+    value.is_variable() && !value.unbound().is_ok_and(|variable| variable.has_domain())
 }
 
 impl<'s, 'c> Step<'s, 'c> {

@@ -1,7 +1,7 @@
 //! Moving one object.
 
 use super::{Tracer, word};
-use crate::store::memory::block::{BLOCK_BYTES, LARGE_WORDS, Region, Space, is_alone};
+use crate::store::memory::block::{BLOCK_BYTES, Generation, LARGE_WORDS, Region, is_alone};
 use crate::store::value::{Header, Unbound};
 use crate::store::waiters::{NEXT, TICKET};
 use crate::store::{CONS_WORDS, Kind, Shape, Value};
@@ -168,8 +168,8 @@ impl Tracer<'_> {
         let outcome = if words <= LARGE_WORDS {
             self.claim(value, first, words)
         } else if !is_alone(value, words) {
-            self.forward(value, first, self.heap.take_region(words, Space::Old).start as *mut u64)
-        } else if Space::promote_alone(value) {
+            self.forward(value, first, self.heap.take_region(words, Generation::Old).start as *mut u64)
+        } else if Generation::promote_alone(value) {
             Ok(value)
         } else {
             Err(value)

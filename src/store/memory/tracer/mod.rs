@@ -4,8 +4,8 @@
 //! A tracer stores instead for as long as it is the only one with work.
 //!
 //! A tracer learns of another's copy from a forwarding word, or from an old slot that both have remembered.
-//! It then asks the copy's block for its space, and a stale answer would have it copy the copy. So those
-//! two words are written with Release and read with Acquire, which carries the block's space along.
+//! It then asks the copy's block for its generation, and a stale answer would have it copy the copy. So those
+//! two words are written with Release and read with Acquire, which carries the block's generation along.
 //! No tracer reads another's copy itself before that is handed over under the lock of the shared work.
 //!
 //! A large object that has a block to itself stays where it is.
@@ -17,7 +17,7 @@ mod copying;
 mod scanning;
 
 use super::Heap;
-use super::block::{Region, Space, prefetch_for_writing};
+use super::block::{Generation, Region, prefetch_for_writing};
 use crate::store::value::{Header, Unbound};
 use crate::store::waiters::NEXT;
 use crate::store::{Task, Value};
@@ -81,7 +81,7 @@ impl<'a> Tracer<'a> {
         self.other_bytes = self.copied_bytes();
         let latest = self.take_latest();
         self.unscanned.extend(latest);
-        self.free = self.heap.take_region(words, Space::Old);
+        self.free = self.heap.take_region(words, Generation::Old);
         (self.first_copy, self.scanned) = (self.free.start, self.free.start);
     }
 

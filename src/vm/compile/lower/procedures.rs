@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Compiler, Lowering, Source, State, Then};
 use crate::backend::Held;
 use crate::kernel::{Operand, Primitive, Procedure, Stmt, StmtKind, Var};
-use crate::store::{Atom, Kind, Mutator, Value};
+use crate::store::{Atom, Kind, Mutator, TOP_LEVEL, Value};
 use crate::vm::bytecode::{CLOSURE_CAPTURES, Captures, FIRST_REGISTER, Op, Reg, TAKES_NONE};
 use crate::vm::code::Address;
 use crate::vm::compile::mentions::{self, Counts, Use};
@@ -71,7 +71,7 @@ impl Compiler<'_> {
         once: u32,
     ) -> Value {
         let mut environment = Environment::default();
-        let mut slots = vec![Value::NONE, name(procedure)];
+        let mut slots = vec![Value::NONE, name(procedure), TOP_LEVEL];
         for variable in &procedure.free {
             match global(variable).map(Value::resolve) {
                 Some(value) if value.is_permanent() => environment.constants.push((variable, value)),
@@ -248,7 +248,7 @@ impl<'k> Lowering<'_, '_, 'k> {
             excluded.extend(users.remove(&variable).unwrap_or_default());
         }
         let mut allocate = |procedure: &Procedure| {
-            let slots = [Value::NONE, name(procedure)];
+            let slots = [Value::NONE, name(procedure), TOP_LEVEL];
             self.compiler
                 .constants
                 .object_with(Kind::Closure, detail(procedure), slots.len(), |index| slots[index])

@@ -73,9 +73,10 @@ impl Translator {
                     this.check_not(is_variable);
                 }
             }
-            // As `Value::bind_fresh` does. Looking first saves a locked instruction where somebody waits.
+            // As `Mutator::bind_fresh` does. Looking first saves a locked instruction where somebody waits.
             let content = this.content(words[0]);
-            let is_free = this.is_word(content, encoding::free_variable());
+            let fresh = this.word(Known::Constant(encoding::FRESH));
+            let is_free = ins!(this).icmp(IntCC::Equal, content, fresh);
             this.check(is_free);
             let address = ins!(this).iadd_imm_s(words[0], -(VARIABLE as i64));
             let found = ins!(this).atomic_cas(MEMORY, address, content, words[1]);

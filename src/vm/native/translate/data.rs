@@ -12,6 +12,7 @@ use super::{MEMORY, Translator};
 use crate::library::slots;
 use crate::store::{Feature, Kind, Shape, Value, encoding};
 use crate::vm::bytecode::Reg;
+use crate::vm::native::departure::Why;
 use crate::vm::native::helpers;
 use crate::vm::native::profile::Sorts;
 
@@ -98,7 +99,7 @@ impl Translator {
                 let index = this.checked_index(position, low, width);
                 let index = ins!(this).iadd_imm_s(index, slots::ARRAY_FIRST_ITEM as i64);
                 let object = this.word(array);
-                this.use_slot(Slot { object, index }, new, then)
+                this.use_slot(Slot { object, index }, Kind::Array, new, then)
             })?;
         }
         Ok(array.sorts.is_within(Sorts::ARRAY))
@@ -115,7 +116,7 @@ impl Translator {
             self.attempt(|this| {
                 let cell = this.expect(cell.known, Sort::CELL)?;
                 let slot = Slot { object: this.word(cell), index: this.number(slots::CELL_CONTENT as u64) };
-                this.use_slot(slot, new, then)
+                this.use_slot(slot, Kind::Cell, new, then)
             })?;
         }
         Ok(cell.sorts.is_within(Sorts::CELL))
@@ -134,7 +135,7 @@ impl Translator {
                 let places = places.iter().map(|(shape, index)| (*shape, index.unwrap_or(0)));
                 let index = this.by_shape(table, places.collect(), slots::INSTANCE_FIRST_MEMBER)?;
                 let object = this.word(object);
-                this.use_slot(Slot { object, index }, new, then)
+                this.use_slot(Slot { object, index }, Kind::Instance, new, then)
             })?;
         }
         self.fall_back(covered, Self::interpret)
@@ -180,12 +181,14 @@ impl Translator {
     }
 
     /// Reads the slot, or writes it. Both are SeqCst, as in the interpreter.
-    fn use_slot(&mut self, slot: Slot, new: Option<Operand>, then: Then) -> Flow {
+    fn use_slot(&mut self, slot: Slot, kind: Kind, new: Option<Operand>, then: Then) -> Flow {
         let Some(new) = new else {
             let address = self.address_of(slot);
             let content = ins!(self).atomic_load(I64, MEMORY, address);
             return self.conclude(then, Known::Word(content));
         };
+        let is_own = self.plainly_owns(slot.object, kind);
+        self.exit_unless(is_own, Why::Usual);
         let done = |this: &mut Self| this.conclude(then, Known::Constant(Value::UNIT));
         // What is no pointer needs no write barrier.
         for (sorts, sort) in [(Sorts::SMALL, Sort::Small), (Sorts::LITERAL, Sort::Literal)] {

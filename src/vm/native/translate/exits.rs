@@ -7,6 +7,7 @@ use super::objects::Layout;
 use super::paths::{Ended, Flow};
 use super::state::Known;
 use super::{MEMORY, Translator, calls};
+use crate::store::encoding;
 use crate::vm::native::departure::{Departure, FrameImage, Part, Rest, Why};
 use crate::vm::native::helpers::{self, Block, SCRATCH_WORDS};
 use crate::vm::run::handler_of;
@@ -86,6 +87,8 @@ impl Translator {
             }) as u16
         };
         match self.path.state.current(known) {
+            Known::Constant(encoding::FRESH) => Part::Situation(0),
+            Known::Constant(encoding::HOME) => Part::Situation(1),
             Known::Constant(value) => Part::Constant(value),
             Known::Field(pointer, offset) => Part::Field(index(pointer), offset),
             Known::Hole { structure, word, .. } => Part::Hole(index(structure), word),

@@ -5,7 +5,7 @@ use super::paths::{Flow, Then};
 use super::sort::{Operand, Sort};
 use super::state::Known;
 use crate::kernel::Primitive;
-use crate::store::{Kind, Value};
+use crate::store::{Kind, Value, encoding};
 use crate::vm::bytecode::{Op, Reg};
 use crate::vm::native::departure::Why;
 use crate::vm::native::helpers;
@@ -134,7 +134,7 @@ impl Translator {
                 self.put(dst, record)
             }
             Op::Closure { detail, dst, name, ref captures } => {
-                let slots = [[captures.routine, name].map(Known::Constant).into(), self.all(&captures.registers)].concat();
+                let slots = [[captures.routine, name, encoding::HOME].map(Known::Constant).into(), self.all(&captures.registers)].concat();
                 let sort = Sort::Closure(crate::vm::code::Address::in_word(captures.routine));
                 let closure = self.new_boxed(sort, Kind::Closure, detail, &slots);
                 self.put(dst, closure)
@@ -264,7 +264,12 @@ impl Translator {
             (Operator::Of(Access), &[cell]) => self.cell(cell, None, then),
             (Operator::Of(Assign), &[cell, content]) => self.cell(cell, Some(content), then),
             (Operator::NewCell, &[content]) => {
-                let cell = self.new_boxed(Sort::CELL, Kind::Cell, 0, &[content.known]);
+                let cell = self.new_boxed(
+                    Sort::CELL,
+                    Kind::Cell,
+                    0,
+                    &[content.known, Known::Constant(encoding::HOME)],
+                );
                 self.conclude(then, cell).map(|()| true)
             }
             (Operator::TakeLock, &[guard]) => self.take_lock(guard, then),

@@ -20,6 +20,8 @@ impl Translator {
     pub(super) fn take_lock(&mut self, guard: Operand, then: Then) -> Flow<Covered> {
         self.attempt(|this| {
             let (lock, thread) = this.lock_and_thread(guard)?;
+            let is_own = this.plainly_owns(lock, Kind::Lock);
+            this.check(is_own);
             // A thread has a handle from its first lock on. Only a young one in an old lock needs the write barrier.
             this.check_boxed(thread);
             let [is_lock_young, is_thread_young] = [lock, thread].map(|pointer| this.is_young(pointer));

@@ -53,7 +53,7 @@ impl Translator {
     }
 
     pub(super) fn new_variable(&mut self) -> Known {
-        self.new_object(Sort::Variable, vec![Known::Constant(encoding::free_variable())])
+        self.new_object(Sort::Variable, vec![Known::Constant(encoding::FRESH)])
     }
 
     pub(super) fn new_cons(&mut self, head: Known, tail: Known) -> Known {
@@ -62,6 +62,14 @@ impl Translator {
 
     pub(super) fn new_record(&mut self, shape: &'static Shape, fields: &[Known]) -> Known {
         self.new_object(Sort::Record(shape), [&[Known::Constant(Value::foreign(shape))], fields].concat())
+    }
+
+    /// Whether the running thread may change an object of this kind, as far as one comparison tells.
+    pub(super) fn plainly_owns(&mut self, object: ir::Value, kind: Kind) -> ir::Value {
+        let offset = 8 * (1 + kind.home_slot().unwrap_or(0) as i32);
+        let (noted, home) =
+            (ins!(self).load(I64, MEMORY, object, offset), self.word(Known::Constant(encoding::HOME)));
+        ins!(self).icmp(IntCC::Equal, noted, home)
     }
 
     /// An immutable word of a structure that is known to have it, and this tag.
@@ -99,6 +107,10 @@ impl Translator {
     pub(super) fn word(&mut self, known: Known) -> ir::Value {
         match self.path.state.current(known) {
             Known::Word(word) | Known::AnyHole(word) => word,
+            Known::Constant(stand_in @ (encoding::FRESH | encoding::HOME)) => {
+                let (shared, offset) = (self.shared(), 8 * i32::from(stand_in == encoding::HOME));
+                ins!(self).load(I64, MEMORY, shared, Block::SITUATION + offset)
+            }
             Known::Constant(value) => self.constant(value),
             field @ Known::Field(..) => self.load(field, I64),
             Known::Truth(holds) => {

@@ -10,7 +10,7 @@ use super::paths::{Flow, Then};
 use super::sort::{Operand, Sort};
 use super::state::Known;
 use super::{MEMORY, Translator};
-use crate::store::encoding::{CONS, UNBOUND, UNBOUND_MASK, VARIABLE};
+use crate::store::encoding::{ANNOTATED, CONS, SHADOWED, UNBOUND, UNBOUND_MASK, VARIABLE};
 use crate::store::{Feature, Shape, Value};
 use crate::vm::bytecode::{Reg, Target, shape_key, switch_key};
 use crate::vm::code::Address;
@@ -115,8 +115,8 @@ impl Translator {
             let is_variable = this.has_tag(target, VARIABLE);
             this.check(is_variable);
             let content = this.content(target);
-            let is_unbound = this.masked(content, UNBOUND_MASK, IntCC::Equal, UNBOUND);
-            this.check(is_unbound);
+            let is_plain = this.masked(content, UNBOUND_MASK | ANNOTATED | SHADOWED, IntCC::Equal, UNBOUND);
+            this.check(is_plain);
             this.go_on()
         })?;
         // The other order is always right, only slower. The interpreter decides whether it is needed.

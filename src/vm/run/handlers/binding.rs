@@ -45,12 +45,12 @@ handler! {
     fn extend_stream(step) {
         let Op::BindCons { a, b, dst, tail, .. } = *step.at.op() else { return step.hand_to(unify) };
         let (target, head) = (step.get(a), step.get(b));
-        if !target.is_fresh() {
+        if !step.call.is_fresh(target) {
             return step.hand_to(unify);
         }
         reserve!(step, OPEN_CONS_WORDS);
         let (cell, rest) = step.call.open_cons(head);
-        if !target.bind_fresh(cell) {
+        if !step.call.bind_fresh(target, cell) {
             return step.hand_to(unify);
         }
         step.frame.set(dst, cell);
@@ -148,7 +148,11 @@ impl Step<'_, '_> {
 
     #[inline(always)]
     fn bind_quickly(&self, target: Value, value: Value) -> bool {
-        if target.is_private() { self.deliver_quickly(target, value) } else { target.bind_fresh(value) }
+        if target.is_private() {
+            self.deliver_quickly(target, value)
+        } else {
+            self.call.bind_fresh(target, value)
+        }
     }
 
     #[inline(always)]

@@ -83,7 +83,7 @@ handlers! { |step|
 
 #[inline(always)]
 fn is_open(target: Value) -> bool {
-    target.is_private() || target.unbound().is_ok()
+    target.is_private() || target.unbound().is_ok_and(|variable| !variable.is_annotated())
 }
 
 impl Step<'_, '_> {

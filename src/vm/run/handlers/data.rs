@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::reserve;
 use crate::library::{self, Call, Stop, objects};
 use crate::scheduler::Identity;
-use crate::store::{CONS_WORDS, Feature, Hint, Kind, Reason, Shape, Task, VARIABLE_WORDS, Value};
+use crate::store::{CONS_WORDS, Feature, Hint, Kind, Object, Reason, Shape, Task, VARIABLE_WORDS, Value};
 use crate::vm::bytecode::{CLOSURE_CAPTURES, Captures, Op, Reg};
 use crate::vm::run::Exit;
 use crate::vm::run::dispatch::{Context, Step, handlers, usually};
@@ -43,7 +43,8 @@ handlers! { |step|
         let (frame, length) = (step.frame, CLOSURE_CAPTURES + captures.registers.len());
         reserve!(step, 1 + length);
         let captured = captures.registers.iter().map(|register| frame.get(*register));
-        let closure = step.call.object_from(Kind::Closure, detail, [captures.routine, name], captured);
+        let heading = [captures.routine, name, step.call.home()];
+        let closure = step.call.object_from(Kind::Closure, detail, heading, captured);
         step.put(dst, closure.value())
     },
     SetCapture { a, slot, b } => {
@@ -64,8 +65,7 @@ handlers! { |step|
     PutIndex { a, b, item } => {
         let (array, slot) = usually!(library::item_slot(step.get(a), step.get(b)), step.unusual([a, b]));
         let value = step.get(item);
-        array.assign(&mut step.call, slot, value);
-        step.next()
+        step.assign(array, Kind::Array, slot, value)
     },
     Access { dst, a } => {
         let cell = usually!(step.get(a).as_object(Kind::Cell), step.unusual([a]));
@@ -74,8 +74,7 @@ handlers! { |step|
     Assign { a, b } => {
         let cell = usually!(step.get(a).as_object(Kind::Cell), step.unusual([a]));
         let value = step.get(b);
-        cell.assign(&mut step.call, 0, value);
-        step.next()
+        step.assign(cell, Kind::Cell, 0, value)
     },
     GetAttribute { dst, a, name, ref hint } => {
         let (object, slot) = usually!(objects::attribute_slot(step.get(a), name, hint), step.unusual([a]));
@@ -84,8 +83,7 @@ handlers! { |step|
     SetAttribute { a, b, name, ref hint } => {
         let (object, slot) = usually!(objects::attribute_slot(step.get(a), name, hint), step.unusual([a]));
         let value = step.get(b);
-        object.assign(&mut step.call, slot, value);
-        step.next()
+        step.assign(object, Kind::Instance, slot, value)
     },
 
     Primitive { op, count, dst, ref arguments } => {
@@ -112,6 +110,15 @@ handlers! { |step|
 }
 
 impl Step<'_, '_> {
+    #[inline(always)]
+    fn assign(mut self, object: Object, kind: Kind, slot: usize, value: Value) {
+        if !self.call.plainly_owns(object, kind) {
+            return self.leave(Exit::Slow);
+        }
+        object.assign(&mut self.call, slot, value);
+        self.next();
+    }
+
     #[inline(always)]
     fn in_library(mut self, dst: Reg, arguments: &[Reg], operation: impl Operation) {
         let frame = self.frame;

@@ -1,0 +1,41 @@
+//! What a deadlock report says about searches and choices.
+
+use super::group::Group;
+use super::places::first_line;
+use super::threads::Waiters;
+use crate::diagnostic::{Diagnostic, Sources};
+
+/// For a space that is not stable. The `witness` is its thread that has waited for or bound the outer variable.
+pub fn outer_variable(
+    sources: &Sources,
+    witness: Option<&Waiters>,
+    is_bound: bool,
+    report: Diagnostic,
+) -> Diagnostic {
+    let group = witness.map(|witness| Group::of(sources, witness));
+    let name = group.as_ref().and_then(|group| group.awaited.as_deref()).unwrap_or("a variable");
+    let verb = if is_bound { "binds" } else { "waits for" };
+    let text = format!("a search {verb} {name}, which belongs outside it");
+    let hint = match is_bound {
+        true => {
+            "A search cannot bind a variable from outside, so it waits until that has a value there.\n\
+            Declare the variable inside the script, or make it the script's root."
+        }
+        false => {
+            "A search is not finished while it waits for a variable from outside.\n\
+            Bind that before the search, or declare it inside the script."
+        }
+    };
+    match group.and_then(|group| group.waits_at) {
+        Some(span) => report.label(first_line(sources, span), text),
+        None => report.note(text),
+    }
+    .hint(hint)
+}
+
+pub fn choice_without_engine(report: Diagnostic) -> Diagnostic {
+    report.hint(
+        "A choice needs a search engine, and at the top level there is none.\n\
+        Run the code as a script, as in `{SearchAll fun {$} ... end}`.",
+    )
+}

@@ -1,0 +1,179 @@
+//! When a space has come to rest, and what it then says.
+//!
+//! A space counts its runnable threads, and those of its children that have any. When the count falls to zero it
+//! is *settled*: it drops the links that say nothing, lets a lone alternative go on, or else announces its status.
+
+use super::{ACTIVE, CHOICE, FAILED, FIRST, Home, LAST, NEWS, PERMIT, RESIDENTS, Space, TOP_LEVEL};
+use crate::store::{Mutator, Value, atom};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Status {
+    /// Something in it can run.
+    Running,
+    /// Nothing can, but it depends on a variable from outside.
+    Suspended,
+    Alternatives(i64),
+    Stuck,
+    Entailed,
+    Failed,
+    Merged,
+}
+
+/// Whether a family may have effects outside. A parallel search withholds that from a branch until all those to
+/// its left are done.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Permit {
+    Given,
+    /// This variable of the top level will say.
+    Pending(Value),
+    /// The branch is not wanted, and fails.
+    Refused,
+}
+
+impl Space {
+    #[inline]
+    pub fn status(self) -> Status {
+        match () {
+            () if self.has_failed() => Status::Failed,
+            () if self.is_merged() => Status::Merged,
+            () if self.number(ACTIVE) > 0 => Status::Running,
+            () if self.has_links() && self.links().any(|link| link.is_stale()) => Status::Running,
+            () if self.has_links() => Status::Suspended,
+            () if self.0.get(CHOICE) != Value::NONE => {
+                Status::Alternatives(self.number(LAST) - self.number(FIRST) + 1)
+            }
+            () if self.number(RESIDENTS) > 0 => Status::Stuck,
+            () => Status::Entailed,
+        }
+    }
+
+    /// The status as `Space.askVerbose` gives it: a variable while the space is running.
+    pub fn answer(self, heap: &mut Mutator) -> Value {
+        let (label, detail) = match self.status() {
+            Status::Running => return self.news(heap),
+            Status::Failed => return atom!("failed"),
+            Status::Merged => return atom!("merged"),
+            Status::Suspended => (atom!("suspended"), self.news(heap)),
+            Status::Alternatives(count) => (atom!("alternatives"), Value::small(count)),
+            Status::Stuck => (atom!("succeeded"), atom!("stuck")),
+            Status::Entailed => (atom!("succeeded"), atom!("entailed")),
+        };
+        heap.tuple(label, &[detail])
+    }
+
+    /// The variable that gets the [answer](Self::answer) when the space next comes to rest.
+    pub fn news(self, heap: &mut Mutator) -> Value {
+        if self.0.get(NEWS) == Value::NONE {
+            let variable = heap.within(self.parent(), Mutator::read_only_variable);
+            self.0.set(heap, NEWS, variable);
+        }
+        self.0.get(NEWS)
+    }
+
+    /// Whether a thread waits for the space to be stable.
+    pub fn is_asked(self) -> bool {
+        self.0.get(NEWS).unbound().is_ok_and(|news| news.is_awaited())
+    }
+
+    pub(super) fn announce(self, heap: &mut Mutator, parent: Home) {
+        let news = self.0.get(NEWS);
+        if news != Value::NONE && self.status() != Status::Running {
+            self.0.set(heap, NEWS, Value::NONE);
+            let answer = self.answer(heap);
+            heap.within(parent, |heap| heap.fulfil(news, answer));
+        }
+    }
+
+    /// Whether a thread in it, or in a space around it, can run.
+    #[inline]
+    pub fn is_active(self) -> bool {
+        let outermost = self.outermost();
+        outermost.number(ACTIVE) > 0 && !outermost.has_failed()
+    }
+
+    /// A thread of the space has become runnable.
+    #[inline]
+    pub fn activate(self, heap: &mut Mutator) {
+        for space in self.outwards() {
+            if space.has_failed() || space.add(heap, ACTIVE, 1) > 1 {
+                return;
+            }
+        }
+    }
+
+    /// A thread of the space has parked or ended.
+    #[inline]
+    pub fn deactivate(self, heap: &mut Mutator) {
+        for space in self.outwards() {
+            if space.has_failed() || space.add(heap, ACTIVE, -1) > 0 {
+                return;
+            }
+            space.settle(heap);
+        }
+    }
+
+    fn settle(self, heap: &mut Mutator) {
+        if self.permit() == Permit::Refused {
+            return self.close(heap, FAILED);
+        }
+        if self.has_links() {
+            self.tend_links(heap);
+            self.drop_idle_links(heap);
+        }
+        match self.status() {
+            Status::Alternatives(1) => self.decide(heap, self.number(FIRST)),
+            _ => self.announce(heap, self.parent()),
+        }
+    }
+
+    /// At the end of a turn that leaves the space running: passes on its needs, and those of the spaces around it.
+    pub fn pass_on_needs(self, heap: &mut Mutator) {
+        self.outwards().filter(|space| space.has_links()).for_each(|space| space.tend_links(heap));
+    }
+
+    /// Does the work as a thread of this space would.
+    pub fn visit<T>(self, heap: &mut Mutator, work: impl FnOnce(&mut Mutator) -> T) -> T {
+        self.activate(heap);
+        let result = heap.within(self.value(), work);
+        self.deactivate(heap);
+        result
+    }
+
+    /// Its threads and those of the spaces below it are dropped when their turn comes.
+    pub fn fail(self, heap: &mut Mutator) {
+        if self.has_failed() {
+            return;
+        }
+        let was_active = self.number(ACTIVE) > 0;
+        self.close(heap, FAILED);
+        Self::of(self.parent()).filter(|_| was_active).into_iter().for_each(|parent| parent.deactivate(heap));
+    }
+
+    /// For an outermost space. Any other has its permit.
+    #[inline]
+    pub fn permit(self) -> Permit {
+        let permit = std::iter::successors(Some(self.0.get(PERMIT)), |permit| permit.binding()).last();
+        match permit.unwrap_or(Value::TRUE) {
+            Value::TRUE => Permit::Given,
+            variable if variable.is_variable() => Permit::Pending(variable),
+            _ => Permit::Refused,
+        }
+    }
+
+    /// Makes an outermost space and its clones wait with their effects until this is `true`.
+    pub fn set_permit(self, heap: &mut Mutator, permit: Value) {
+        if self.parent() == TOP_LEVEL {
+            self.0.set(heap, PERMIT, permit);
+        }
+    }
+
+    /// Whether a thread of this space may now do what shows outside. If not, it should wait for the variable,
+    /// or without one let the others run: the space may be about to fail.
+    pub fn may_act(self) -> Result<(), Option<Value>> {
+        match self.outermost().permit() {
+            Permit::Pending(variable) => Err(Some(variable)),
+            Permit::Given if !self.outwards().flat_map(Self::links).any(|link| link.is_stale()) => Ok(()),
+            _ => Err(None),
+        }
+    }
+}
