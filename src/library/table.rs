@@ -1,7 +1,7 @@
 //! The one table of all built-ins. No built-in imports it: each runtime is handed its [`signatures`].
 
 use super::builtin::Builtin;
-use super::{base, follow, host, objects, pickle, spaces, state, support, system, widgets};
+use super::{base, constraints, follow, host, objects, pickle, spaces, state, support, system, widgets};
 use crate::store::{Kind, Value};
 
 /// One entry for each file that declares built-ins.
@@ -20,6 +20,7 @@ const FILES: &[&[Builtin]] = &[
     base::system::BUILTINS,
     base::value::BUILTINS,
     base::words::BUILTINS,
+    constraints::agenda::BUILTINS,
     follow::BUILTINS,
     host::BUILTINS,
     objects::calls::BUILTINS,
