@@ -9,6 +9,7 @@ mod print;
 mod strict;
 mod translate;
 mod tree;
+mod walk;
 
 pub use print::Listing;
 pub use strict::{strict, strict_procedure};

@@ -20,6 +20,7 @@ mod fuzz;
 mod generated;
 mod input_output;
 mod interleavings;
+mod kernel_form;
 mod language;
 mod language_server;
 mod library;

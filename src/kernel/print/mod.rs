@@ -1,7 +1,9 @@
 //! Prints kernel units as an Oz program that runs with the same result.
 
+mod captures;
 mod literal;
 mod names;
+mod notation;
 mod writer;
 
 use std::ops::Range;
@@ -38,7 +40,7 @@ impl Listing {
         &self.text
     }
 
-    /// What the text calls a variable. No two variables that are in scope together share a name.
+    /// What the text calls a variable. As in source, it hides an outer one of the same name.
     pub fn name<'a>(&'a self, var: &'a Var) -> &'a str {
         self.names.get(var)
     }

@@ -1,43 +1,33 @@
-//! Chooses what to call each variable, so that no name in scope is ever hidden.
+//! Chooses what to call each variable.
 //!
-//! A variable of the program keeps its name if that is free, and a generated one never takes a name
-//! that the program uses anywhere. Otherwise a number is added.
+//! A variable of the program keeps its name, unless it would [capture](super::captures) a mention of another.
+//! Such a one, and each that the translation made, gets a name that hides nothing and that the program does not
+//! use anywhere, with a number if need be.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::captures::Captures;
 use super::literal::quoted;
-use crate::kernel::free::declared_variables;
 use crate::kernel::tree::{Origin, Unit, Var};
-
-/// The library names that the printer brings in itself.
-const PRINTER_NAMES: [&str; 2] = ["Kernel", "WaitNeeded"];
 
 #[derive(Default)]
 pub(super) struct Names {
     chosen: FxHashMap<u32, Arc<str>>,
-    written_in_source: FxHashSet<Arc<str>>,
-    in_scope: FxHashSet<Arc<str>>,
+    capturing: FxHashSet<u32>,
+    /// What the program uses, and the new names that are in scope.
+    taken: FxHashSet<Arc<str>>,
     /// For each original name, the last number that was tried in the scopes that are open.
     numbers: FxHashMap<Arc<str>, usize>,
-    /// The variables in scope, each with what `numbers` held for its name before.
+    /// The variables in scope that have new names, each with what `numbers` held for its name before.
     trail: Vec<(Var, usize)>,
 }
 
 impl Names {
     pub fn for_program(units: &[Unit]) -> Self {
-        let mut names =
-            Self { in_scope: PRINTER_NAMES.into_iter().map(Arc::from).collect(), ..Self::default() };
-        for unit in units {
-            let library = unit.body.free.iter().filter(|var| var.origin == Origin::Library);
-            names.in_scope.extend(library.map(|var| var.name.clone()));
-            let declared = declared_variables(&unit.body).into_iter().chain(unit.declared.iter().cloned());
-            names
-                .written_in_source
-                .extend(declared.filter(|var| var.origin == Origin::Source).map(|var| var.name.clone()));
-        }
-        names
+        let captures = Captures::of(units);
+        Self { capturing: captures.capturing, taken: captures.written, ..Self::default() }
     }
 
     pub fn get<'a>(&'a self, var: &'a Var) -> &'a str {
@@ -49,17 +39,19 @@ impl Names {
     }
 
     pub fn declare(&mut self, var: &Var) {
+        let mut name = numbered(&var.name, 1);
+        if var.origin != Origin::Generated && !self.capturing.contains(&var.id) {
+            self.chosen.insert(var.id, name);
+            return;
+        }
         let before = self.numbers.get(&var.name).copied().unwrap_or(0);
         let mut number = before;
-        let mut name = numbered(&var.name, 1);
-        if var.origin != Origin::Source || self.in_scope.contains(&name) {
-            while self.in_scope.contains(&name) || self.written_in_source.contains(&name) {
-                number += 1;
-                name = numbered(&var.name, number);
-            }
+        while self.taken.contains(&name) {
+            number += 1;
+            name = numbered(&var.name, number);
         }
         self.numbers.insert(var.name.clone(), number);
-        self.in_scope.insert(name.clone());
+        self.taken.insert(name.clone());
         self.chosen.insert(var.id, name);
         self.trail.push((var.clone(), before));
     }
@@ -72,7 +64,7 @@ impl Names {
     /// Frees the names that were declared since the mark.
     pub fn leave(&mut self, mark: usize) {
         for (var, before) in self.trail.drain(mark..).rev() {
-            self.in_scope.remove(&self.chosen[&var.id]);
+            self.taken.remove(&self.chosen[&var.id]);
             self.numbers.insert(var.name.clone(), before);
         }
     }

@@ -3,15 +3,20 @@
 //! Afterwards:
 //! - a constant is a label, a feature, a pattern or the right side of `X = ..`, and nothing else;
 //! - a `Case` has one clause and no guard, and its pattern is a constant or a record of captures;
-//! - a `List` remains only for a string, or a long row of constants.
+//! - a `List` remains only for a string, or a long row of constants;
+//! - a tuple that is written only for a `case` to take it apart is not built.
 //!
 //! The result is linear in the size of the input.
 
 mod matching;
+mod steps;
+mod variables;
 
 use std::sync::Arc;
 
-use super::build::{Variables, local, numbered};
+use self::steps::Subject;
+use self::variables::Renaming;
+use super::build::{local, numbered};
 use super::tree::*;
 use crate::diagnostic::Span;
 
@@ -20,17 +25,18 @@ const MAX_SPELLED_OUT: usize = 32;
 
 /// The strict form of the units of one program.
 pub fn strict(units: &[Unit]) -> Vec<Unit> {
-    let mut reducer = Reducer { variables: Variables::beyond_translation() };
+    let mut reducer = Reducer::default();
     units.iter().map(|unit| Unit { body: reducer.procedure(&unit.body), ..unit.clone() }).collect()
 }
 
 /// The strict form of a procedure that is not strict yet.
 pub fn strict_procedure(procedure: &Procedure) -> Arc<Procedure> {
-    Reducer { variables: Variables::beyond_translation() }.procedure(procedure)
+    Reducer::default().procedure(procedure)
 }
 
+#[derive(Default)]
 struct Reducer {
-    variables: Variables,
+    variables: Renaming,
 }
 
 /// The new variables that one statement needs, and the statements that bind them.
@@ -48,17 +54,9 @@ impl Prelude {
 }
 
 impl Reducer {
-    fn fresh(&mut self, hint: &str, span: Span) -> Var {
-        self.variables.make(hint, Origin::Generated, span)
-    }
-
     fn procedure(&mut self, procedure: &Procedure) -> Arc<Procedure> {
-        Procedure::new(
-            procedure.name.clone(),
-            procedure.params.clone(),
-            self.block(&procedure.body),
-            procedure.span,
-        )
+        let params = procedure.params.iter().map(|param| self.variables.declare(param)).collect();
+        Procedure::new(procedure.name.clone(), params, self.block(&procedure.body), procedure.span)
     }
 
     fn block(&mut self, block: &[Stmt]) -> Block {
@@ -68,9 +66,9 @@ impl Reducer {
     /// The operand as a variable.
     fn name(&mut self, operand: &Operand, prelude: &mut Prelude, span: Span) -> Operand {
         if matches!(operand, Operand::Var(_)) {
-            return operand.clone();
+            return self.variables.operand(operand);
         }
-        let var = self.fresh("K", span);
+        let var = self.variables.fresh("K", span);
         prelude.statements.push(StmtKind::Unify((&var).into(), operand.clone()).at(span));
         prelude.locals.push(var.clone());
         var.into()
@@ -81,25 +79,40 @@ impl Reducer {
     }
 
     fn statement(&mut self, stmt: &Stmt) -> Block {
+        let mark = self.variables.enter();
+        let block = self.reduce(stmt);
+        self.variables.leave(mark);
+        block
+    }
+
+    fn reduce(&mut self, stmt: &Stmt) -> Block {
         let (span, mut prelude) = (stmt.span, Prelude::default());
         let kind = match &stmt.kind {
             StmtKind::Local(vars, body) => {
+                if let Some(block) = self.case_on_tuple(vars, body, span) {
+                    return block;
+                }
                 let Prelude { locals, statements } = self.local(vars, body);
                 StmtKind::Local(locals, statements)
             }
             StmtKind::Unify(left, right) => {
-                StmtKind::Unify(self.name(left, &mut prelude, span), right.clone())
+                StmtKind::Unify(self.name(left, &mut prelude, span), self.variables.operand(right))
             }
             StmtKind::Record { target, label, fields } => {
-                let fields = fields
-                    .iter()
-                    .map(|(feature, value)| (feature.clone(), self.name(value, &mut prelude, span)));
-                StmtKind::Record { target: target.clone(), label: label.clone(), fields: fields.collect() }
+                let (target, label) = (self.variables.get(target), self.variables.operand(label));
+                let fields = fields.iter().map(|(feature, value)| {
+                    (self.variables.operand(feature), self.name(value, &mut prelude, span))
+                });
+                StmtKind::Record { target, label, fields: fields.collect() }
             }
-            StmtKind::List { items, .. } if stays_whole(items, span) => stmt.kind.clone(),
+            StmtKind::List { target, items, tail } if stays_whole(items, span) => StmtKind::List {
+                target: self.variables.get(target),
+                items: items.clone(),
+                tail: self.variables.operand(tail),
+            },
             StmtKind::List { target, items, tail } => return self.list(target, items, tail, span),
             StmtKind::Proc { target, procedure } => {
-                StmtKind::Proc { target: target.clone(), procedure: self.procedure(procedure) }
+                StmtKind::Proc { target: self.variables.get(target), procedure: self.procedure(procedure) }
             }
             StmtKind::If { condition, then, otherwise } => StmtKind::If {
                 condition: self.name(condition, &mut prelude, span),
@@ -107,7 +120,7 @@ impl Reducer {
                 otherwise: self.block(otherwise),
             },
             StmtKind::Case { subject, clauses, otherwise } => {
-                let subject = self.name(subject, &mut prelude, span);
+                let subject = Subject::Whole(self.name(subject, &mut prelude, span));
                 let tests = self.case(&subject, clauses, otherwise.as_deref(), &mut prelude, span);
                 return prelude.before(tests, span);
             }
@@ -118,15 +131,19 @@ impl Reducer {
             StmtKind::Primitive { op, args, result } => {
                 let args = match (op, &args[..]) {
                     (Primitive::Select, [record, feature]) => {
-                        vec![self.name(record, &mut prelude, span), feature.clone()]
+                        vec![self.name(record, &mut prelude, span), self.variables.operand(feature)]
                     }
                     _ => self.names(args, &mut prelude, span),
                 };
-                StmtKind::Primitive { op: *op, args, result: result.clone() }
+                StmtKind::Primitive {
+                    op: *op,
+                    args,
+                    result: result.as_ref().map(|var| self.variables.get(var)),
+                }
             }
             StmtKind::Try { body, exception, handler } => StmtKind::Try {
                 body: self.block(body),
-                exception: exception.clone(),
+                exception: self.variables.declare(exception),
                 handler: self.block(handler),
             },
             StmtKind::Raise(exception) => StmtKind::Raise(self.name(exception, &mut prelude, span)),
@@ -138,7 +155,8 @@ impl Reducer {
     /// A `local` of the translation's own also takes the variables that its statements gain here.
     fn local(&mut self, vars: &[Var], body: &[Stmt]) -> Prelude {
         let is_generated = vars.iter().all(|var| var.origin == Origin::Generated);
-        let (mut vars, mut statements) = (vars.to_vec(), Vec::new());
+        let mut vars: Vec<Var> = vars.iter().map(|var| self.variables.declare(var)).collect();
+        let mut statements = Vec::new();
         for original in body {
             for stmt in self.statement(original) {
                 match stmt.kind {
@@ -160,7 +178,7 @@ impl Reducer {
         let mut rest = self.name(tail, &mut prelude, span);
         let mut cells = Vec::new();
         for (index, item) in items.into_iter().enumerate().rev() {
-            let cell = if index == 0 { target.clone() } else { self.fresh("L", span) };
+            let cell = if index == 0 { self.variables.get(target) } else { self.variables.fresh("L", span) };
             prelude.locals.extend((index > 0).then(|| cell.clone()));
             let fields = numbered(vec![item, std::mem::replace(&mut rest, (&cell).into())]);
             cells.push(StmtKind::Record { target: cell, label: Operand::atom("|"), fields }.at(span));

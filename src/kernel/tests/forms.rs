@@ -55,8 +55,8 @@ fn a_listing_finds_statements_and_names() {
     let outer = &translated.units[0].body.body[0];
     let StmtKind::Local(_, body) = &outer.kind else { panic!("expected a local") };
     let StmtKind::Local(vars, body) = &body[0].kind else { panic!("expected a local") };
-    assert_eq!(listing.name(&vars[0]), "X2");
-    assert_eq!(listing.line(listing.range(&body[0]).unwrap(), 80), "if X2 then {Show X2} else skip end");
+    assert_eq!(listing.name(&vars[0]), "X");
+    assert_eq!(listing.line(listing.range(&body[0]).unwrap(), 80), "if X then {Show X} else skip end");
     assert_eq!(listing.line(listing.range(outer).unwrap(), 20), "local X in ... end");
     assert_eq!(listing.range(outer), Some(0..listing.text().trim_end().len()));
 }
