@@ -19,6 +19,9 @@ pub struct Trace {
     /// Write a page for stepping through the run in a browser
     #[arg(long, value_name = "OUT")]
     html: Option<PathBuf>,
+    /// Drop a variable from the store once nothing leads to it, as a garbage collector would
+    #[arg(long)]
+    collect: bool,
     /// Stop with status 4 after this many steps
     #[arg(long, value_name = "N", default_value_t = 1000)]
     max_steps: u64,
@@ -40,6 +43,7 @@ pub fn trace(options: Trace) -> Result<ExitCode, Error> {
     let builder = Runtime::builder().functional(options.functional).max_steps(options.max_steps);
     let builder =
         builder.dialect(options.dialect.into()).arguments(options.arguments).colour(terminal::wants_colour());
+    let builder = builder.trace_collects(options.collect);
     let is_program = |path: &PathBuf| {
         path.canonicalize().is_ok_and(|path| options.file.canonicalize().is_ok_and(|file| file == path))
     };

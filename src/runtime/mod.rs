@@ -10,6 +10,7 @@
 //! | [`supervisor`], [`culling`], [`stack_watch`] | what happens when a thread fails or runs away, or none can run |
 //! | [`inspector`], [`mentions`] | looking at threads, to give reports their data |
 //! | [`evaluation`] | text that a running program has compiled |
+//! | [`prologue`] | copies of global variables, for tracing an entry in another runtime |
 //! | [`query`], [`bulletin`] | what an editor is told about a text that it feeds, and afterwards |
 //! | [`ending`], [`lifetime`] | joining the workers, and saying how the program ended |
 
@@ -30,6 +31,7 @@ mod names;
 mod outside;
 mod plan;
 mod program;
+mod prologue;
 mod query;
 mod searches;
 mod stack_watch;
@@ -46,6 +48,7 @@ pub use messages::{Messages, Style};
 pub use names::{Entered, Names};
 pub use plan::{Slot, Waiting, strict_program};
 pub use program::{Connections, Program, Settings};
+pub use prologue::prologue;
 pub use query::Query;
 pub use supervisor::Observer;
 pub use units::{Owner, Units, is_suspended};

@@ -50,6 +50,13 @@ impl Names {
         self.globals.get(&self.translator.global(name)?.id).cloned()
     }
 
+    /// The global variables that these units take from earlier entries, oldest first.
+    pub fn used_by(&self, units: &[Unit]) -> Vec<(Var, Arc<Slot>)> {
+        let is_used = |global: &Var| units.iter().any(|unit| unit.body.free.contains(global));
+        let with_slot = |global: Var| Some((global.clone(), self.globals.get(&global.id)?.clone()));
+        self.visible().into_iter().filter(is_used).filter_map(with_slot).collect()
+    }
+
     /// Translates a whole program, whose own names are not kept. Also gives the variables that it can see.
     pub(super) fn translate_program(&self, file: FileId) -> Result<(Translation, Globals), Fault> {
         let options = Options { functional: self.functional, ..Options::default() };

@@ -14,7 +14,7 @@ use super::linker::Linker;
 use super::messages::{Messages, Style};
 use super::names::Names;
 use super::outside::Outside;
-use super::plan::{self, Waiting};
+use super::plan::{self, Globals, Waiting};
 use super::stack_watch::StackWatch;
 use super::supervisor::{Observer, Supervisor};
 use super::units::Units;
@@ -38,6 +38,8 @@ pub struct Settings {
     /// How many calls of a routine [`Engine::Native`] interprets.
     pub native_after: u16,
     pub watch: Option<Arc<Watch>>,
+    /// Those of another runtime, whose code this one is to run.
+    pub sources: Option<Arc<Sources>>,
     pub timeout: Option<Duration>,
     pub keep_going: bool,
     pub functional: bool,
@@ -94,7 +96,8 @@ impl Program {
         connections: Connections,
         host: Weak<dyn library::Host>,
     ) -> Self {
-        let (heap, sources) = (&scheduler.heap, Arc::new(Sources::new()));
+        let (heap, sources) =
+            (&scheduler.heap, settings.sources.clone().unwrap_or_else(|| Arc::new(Sources::new())));
         let outside = Outside::new(&scheduler, &sources);
         // The library loads modules through the linker, which needs the library to make them.
         let linker = Arc::new_cyclic(|linker: &Weak<Linker>| {
@@ -200,6 +203,11 @@ impl Program {
         }
         self.messages.report(&translation.diagnostics);
         Ok(plan::plan(self.list_for_trace(file, translation.units)?, &mut globals, &[]))
+    }
+
+    /// The same for units that another runtime has translated.
+    pub fn adopt(&self, file: FileId, units: Vec<Unit>) -> Result<Vec<Waiting>, Fault> {
+        Ok(plan::plan(self.list_for_trace(file, units)?, &mut Globals::default(), &[]))
     }
 
     /// A traced program runs in the very form that its listing shows.

@@ -43,8 +43,14 @@ fn environment(mapping: &Mapping) -> Json {
     mapping.entries.iter().map(|(identifier, variable)| (&**identifier, &*variable.name)).collect()
 }
 
-pub fn binding(Binding { name, value, is_changed, waiters }: &Binding) -> Json {
-    json!({"variable": **name, "value": value.as_deref(), "changed": is_changed, "waiters": waiters})
+pub fn binding(Binding { variable, value, is_changed, is_unreachable, waiters }: &Binding) -> Json {
+    json!({
+        "variable": *variable.name,
+        "value": value.as_ref().map(ToString::to_string),
+        "changed": is_changed,
+        "unreachable": is_unreachable,
+        "waiters": waiters,
+    })
 }
 
 fn waits(wait: &Wait) -> Json {

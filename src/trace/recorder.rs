@@ -6,7 +6,7 @@ use super::ending::{Ending, Outcome};
 use super::page::Page;
 use super::{json, text};
 use crate::diagnostic::Sources;
-use crate::machine::watch::{Step, Watch};
+use crate::machine::watch::{Step, View, Watch};
 use crate::sync::plain::{Arc, Mutex, OnceLock};
 
 /// How [`Builder::trace`](crate::Builder::trace) writes the steps.
@@ -33,12 +33,12 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(format: TraceFormat, out: Box<dyn Write + Send>, max_steps: u64) -> Self {
+    pub fn new(format: TraceFormat, out: Box<dyn Write + Send>, max_steps: u64, view: View) -> Self {
         let (printed, page) = (Printed::default(), Page::default());
         let writer = Arc::new(Mutex::new(Writer { format, out, printed, page, last: None, error: None }));
         let listener = writer.clone();
         let tell = Box::new(move |step| listener.lock().step(step));
-        Self { watch: Arc::new(Watch { program: OnceLock::new(), max_steps, tell }), writer }
+        Self { watch: Arc::new(Watch { program: OnceLock::new(), max_steps, view, tell }), writer }
     }
 
     /// For the machine to tell its steps to.

@@ -55,8 +55,8 @@ fn stack(thread: &ThreadView) -> Vec<String> {
 }
 
 fn store(step: &Step) -> Vec<String> {
-    let binding = |Binding { name, value, is_changed, .. }: &Binding| {
-        let mark = if *is_changed { "*" } else { "" };
+    let binding = |Binding { variable, value, is_changed, .. }: &Binding| {
+        let (mark, name) = (if *is_changed { "*" } else { "" }, &variable.name);
         value.as_ref().map_or_else(|| format!("{mark}{name}"), |value| format!("{mark}{name}={value}"))
     };
     let (mut lines, mut line) = (Vec::new(), String::from("{"));

@@ -22,6 +22,7 @@ snapshots! {
     an_external_reference: 0,
         "local LB Y C in Y=5 proc {LB X Z} if X >= Y then Z=X else Z=Y end end {LB 3 C} end";
     lexical_scoping: 0, "local X P in X=1 proc {P} {Show X} end local X in X=2 {P} end end";
+    a_case_on_a_tuple: 0, "local Xs Ys in Xs=a Ys=nil case Xs#Ys of nil#Ys then skip [] Xs#nil then {Show Xs} end end";
     a_raise_through_nested_calls: 0,
         "local P Q in proc {Q X} raise X end {Show X} end proc {P X} {Q X} {Show X} end
          try {P oops} catch E then {Show E} end end";
@@ -52,7 +53,7 @@ fn json_gives_each_step_and_the_ending() {
     let step = json!({
         "step": 2, "thread": 1, "rule": "suspend", "statement": "{Wait X}", "line": 1,
         "threads": [{"thread": 1, "state": "parked", "waits": waits, "stack": stack, "depth": 1}],
-        "store": [{"variable": "x", "value": null, "changed": false, "waiters": [1]}],
+        "store": [{"variable": "x", "value": null, "changed": false, "unreachable": false, "waiters": [1]}],
         "events": [{"event": "park", "thread": 1, "waits": waits}],
         "output": "", "cut": false,
     });
@@ -123,10 +124,58 @@ fn a_library_call_is_one_step_and_what_it_calls_back_is_shown() {
 
 #[test]
 fn names_last_through_a_collection() {
-    let lines = lines(&[], "local X Y in X = f(Y) {System.gcDo} {Delay 1} Y = 1 {Show X} end");
+    let lines = lines(&["--collect"], "local X Y in X = f(Y) {System.gcDo} {Delay 1} Y = 1 {Show X} end");
     let store = lines[lines.len() - 2]["store"].as_array().unwrap();
     let bindings: Vec<Json> = store.iter().map(|item| json!([item["variable"], item["value"]])).collect();
     assert_eq!(bindings, [json!(["x", "f(y)"]), json!(["y", "1"])]);
+}
+
+/// The variables after the first step that prints, with those that cannot be reached in brackets.
+fn store_at_output(options: &[&str], program: &str) -> String {
+    let step = lines(options, program).into_iter().find(|line| line["output"] != "").unwrap();
+    let name = |item: &Json| match (item["variable"].as_str().unwrap(), item["unreachable"] == true) {
+        (name, true) => format!("[{name}]"),
+        (name, false) => name.into(),
+    };
+    step["store"].as_array().unwrap().iter().map(name).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn an_inner_identifier_replaces_the_outer_in_the_environment() {
+    let text = ozflow(&["trace"], "local P Q in local Q in {Show Q} end end").stdout;
+    assert!(text.contains("[({Show Q}, {P→p, Q→q₂})]"), "{text}");
+}
+
+#[test]
+fn the_store_keeps_what_cannot_be_reached_unless_it_collects() {
+    let program = "local X Y in local Z in Z=f(X) end local Y in {Show X} {Wait X} end end";
+    assert_eq!(store_at_output(&[], program), "x [y] [z] y₂");
+    assert_eq!(store_at_output(&["--collect"], program), "x y₂");
+}
+
+#[test]
+fn what_only_a_part_that_is_not_shown_leads_to_is_not_called_unreachable() {
+    let deep =
+        format!("proc {{P X}} {} {{Show X}} {} end", "try ".repeat(15), "catch _ then skip end ".repeat(15));
+    let wide: String = (0..30).map(|index| format!("V{index} ")).collect();
+    for program in [
+        format!("{deep} local Kept in {{P 1}} {{Wait Kept}} end"),
+        format!("local Kept {wide} in {{Show 1}} {{Wait Kept}} end"),
+        "D = {NewDictionary} local Kept in D.1 := Kept end {Show 1} {Wait D.1}".into(),
+        "local Kept in {ForAll [1 Kept] proc {$ X} {Show X} {Show X} end} end".into(),
+    ] {
+        let store = store_at_output(&[], &program);
+        assert!(store.split(' ').any(|name| name == "kept"), "{program}: {store}");
+    }
+}
+
+#[test]
+fn a_long_trace_keeps_the_newest_variables_that_fit() {
+    let lines = lines(&["--max-steps", "400"], "declare First proc {Up N} {Up N+1} end {Up First=0}");
+    let (step, store) = (&lines[400], lines[400]["store"].as_array().unwrap());
+    let has = |name: &str| store.iter().any(|item| item["variable"] == name);
+    assert_eq!((store.len(), &step["cut"]), (64, &json!(true)));
+    assert_eq!(["first", "t", "t₆₀"].map(has), [true, false, true]);
 }
 
 #[test]

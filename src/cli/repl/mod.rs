@@ -8,6 +8,7 @@ mod options;
 mod piped;
 mod prompt;
 mod session;
+mod trace;
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;

@@ -14,12 +14,13 @@ use crate::cli::screen::{self, DIM, PLAIN, Screen};
 use crate::cli::terminal;
 
 /// Each with its argument and what it does.
-pub const COMMANDS: [(&str, &str, &str); 7] = [
+pub const COMMANDS: [(&str, &str, &str); 8] = [
     (":help", "", "show this"),
     (":doc", " NAME", "explain a name of the library"),
     (":load", " FILE", "feed a file"),
     (":threads", "", "show who waits for what"),
     (":kernel", " PHRASE", "show it in the kernel language"),
+    (":trace", " PHRASE", "show its steps on the abstract machine"),
     (":reset", "", "forget all names and threads"),
     (":quit", "", "leave, as Ctrl-D does"),
 ];
@@ -37,7 +38,7 @@ const HINTS: [(&str, &str); 9] = [
 ];
 
 /// How long Ctrl-C may go unnoticed.
-const GLANCE: Duration = Duration::from_millis(25);
+pub const GLANCE: Duration = Duration::from_millis(25);
 /// How long an entry may wait for busy threads before the prompt returns without it.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -134,6 +135,7 @@ impl Session {
             Some((":kernel", _, phrase)) => {
                 self.runtime.kernel(Source::new("<phrase>", phrase)).map(|text| self.say(&text))
             }
+            Some((":trace", _, phrase)) => super::trace::trace(self, phrase, interrupt),
             Some((":threads", ..)) => self.runtime.threads().map(|report| match report.as_str() {
                 "" => self.remark("no thread is waiting"),
                 report => self.say(report),
@@ -227,7 +229,10 @@ pub fn command(text: &str) -> Option<(&str, &str)> {
 /// Whether the entry or command needs another line.
 pub fn is_incomplete(text: &str) -> bool {
     match command(text) {
-        Some((name, phrase)) => ":kernel".starts_with(name) && ozflow::editing::is_incomplete(phrase),
+        Some((name, phrase)) => {
+            let found = COMMANDS.iter().find(|command| command.0.starts_with(name));
+            found.is_some_and(|command| command.1 == " PHRASE") && ozflow::editing::is_incomplete(phrase)
+        }
         None => ozflow::editing::is_incomplete(text),
     }
 }

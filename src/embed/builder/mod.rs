@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use super::{Dialect, Engine, Error, Runtime};
 use crate::capacity::{Budget, Capacity};
+use crate::machine::watch::View;
 use crate::runtime::{Connections, Settings, Style};
 use crate::scheduler::{Options, Scheduler};
 use crate::store::{Heap, HeapOptions};
@@ -34,6 +35,7 @@ pub struct Builder {
     max_steps: Option<u64>,
     max_memory: Option<usize>,
     nursery: Option<usize>,
+    view: View,
     settings: Settings,
     connections: Connections,
 }

@@ -5,7 +5,7 @@ use std::io;
 use super::Builder;
 use crate::capacity::on_deep_stack;
 use crate::diagnostic::Sources;
-use crate::embed::{Engine, Error, ErrorKind, Findings, Source, TraceFormat};
+use crate::embed::{Engine, Error, ErrorKind, Findings, Runtime, Source, TraceFormat};
 use crate::kernel::{Listing, Options};
 use crate::report;
 use crate::runtime::{Cause, Fault, front, strict_program};
@@ -63,6 +63,13 @@ impl Builder {
             .map_err(Error::no_compiler)
     }
 
+    /// Has a [trace](Self::trace) leave out the variables that cannot be reached.
+    #[doc(hidden)]
+    pub fn trace_collects(mut self, collects: bool) -> Self {
+        self.view.collects = collects;
+        self
+    }
+
     /// Runs a program on the abstract machine, and writes each step to [standard output](Self::stdout).
     /// What the program prints is part of the trace.
     ///
@@ -77,14 +84,36 @@ impl Builder {
     /// assert_eq!(error.kind(), ErrorKind::StepLimit);
     /// assert!(error.summary().starts_with("endless"));
     /// ```
-    pub fn trace(mut self, source: impl Into<Source>, format: TraceFormat) -> Result<(), Error> {
+    pub fn trace(self, source: impl Into<Source>, format: TraceFormat) -> Result<(), Error> {
+        self.record(format, |runtime| runtime.run(source))
+    }
+
+    /// The text of a trace whose first unit is a prologue. How the program ends is no error: the trace says it.
+    pub(in crate::embed) fn trace_entry(
+        mut self,
+        sources: Arc<Sources>,
+        run: impl FnOnce(&Runtime) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        (self.settings.sources, self.view.has_prologue) = (Some(sources), true);
+        match self.record(TraceFormat::Text, run) {
+            Err(error) if !matches!(outcome(Err(&error)), Outcome::Stopped(_)) => Ok(()),
+            result => result,
+        }
+    }
+
+    fn record(
+        mut self,
+        format: TraceFormat,
+        run: impl FnOnce(&Runtime) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let out = self.connections.stdout.take().unwrap_or_else(|| Box::new(io::stdout()));
-        let recorder = Recorder::new(format, out, self.max_steps.take().unwrap_or(TRACE_MAX_STEPS));
+        let recorder =
+            Recorder::new(format, out, self.max_steps.take().unwrap_or(TRACE_MAX_STEPS), self.view);
         self.settings.watch = Some(recorder.watch());
         let builder = self.engine(Engine::Machine).seed(0).nursery(TRACE_NURSERY_BYTES);
         let runtime = builder.stdout(recorder.output()).build()?;
-        let result = runtime.run(source);
-        match (recorder.finish(runtime.sources(), outcome(&result)), result) {
+        let result = run(&runtime);
+        match (recorder.finish(runtime.sources(), outcome(result.as_ref())), result) {
             (Some(Err(error)), _) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
             (Some(Err(error)), _) => Err(Error::io("the trace could not be written", &error)),
             (Some(Ok(ending)), Err(error)) if error.kind() == ErrorKind::StepLimit => {
@@ -95,7 +124,7 @@ impl Builder {
     }
 }
 
-fn outcome(result: &Result<(), Error>) -> Outcome {
+fn outcome(result: Result<&(), &Error>) -> Outcome {
     let Err(error) = result else { return Outcome::Finished };
     match error.kind() {
         ErrorKind::Exit(status) => Outcome::Exit(status),

@@ -1,5 +1,8 @@
 //! A runtime's global environment: feeding text to it, and sharing its names with the host.
 
+use std::io::{self, Write};
+use std::time::Instant;
+
 use super::Runtime;
 use crate::capacity::on_deep_stack;
 use crate::diagnostic::printable;
@@ -9,7 +12,7 @@ use crate::embed::{Entry, Error, ErrorKind, Handle, Source, Value, Variable};
 use crate::kernel::{self, Listing};
 use crate::library::print::{brief, write_atom};
 use crate::library::{self, Call, Loader, catalogue};
-use crate::runtime::{Entered, Names, Slot, Waiting};
+use crate::runtime::{Entered, Names, Slot, Waiting, prologue};
 use crate::store::{Feature, Kind};
 use crate::sync::plain::Arc;
 
@@ -68,6 +71,37 @@ impl Runtime {
         units.iter_mut().for_each(|unit| unit.value = None);
         on_deep_stack(move || Listing::new(&kernel::strict(&units)).text().to_owned())
             .map_err(Error::no_compiler)
+    }
+
+    /// Writes the [trace](crate::Builder::trace) of this text, as far as it goes. It runs in a runtime of its
+    /// own, on copies of the global variables that it uses, so nothing is bound or declared here.
+    #[doc(hidden)]
+    pub fn trace(&self, source: impl Into<Source>, out: impl Write + Send + 'static) -> Result<(), Error> {
+        let names = self.names.lock();
+        let Entered { mut units, warnings, .. } = self.translate(&names, source.into())?;
+        let globals = names.used_by(&units);
+        drop(names);
+        self.program.messages.report(&warnings);
+        let Some(span) = units.first().map(|unit| unit.body.span) else { return Ok(()) };
+        let linker = self.program.linker.clone();
+        let copy = move |call: &mut Call| {
+            let values: Vec<_> =
+                globals.iter().map(|(global, slot)| (global.clone(), slot.get(call))).collect();
+            Ok(prologue(call, &*linker, &values, span).map_err(|reason| {
+                Error::plain(
+                    ErrorKind::Refused,
+                    format!("the variables cannot be copied for a trace: {reason}"),
+                )
+            })?)
+        };
+        units.iter_mut().for_each(|unit| unit.value = None);
+        units.insert(0, self.host.perform(Patience::Endless, None, copy).wait()?);
+        let builder = Self::builder().dialect(self.program.services.dialect).stdin(io::empty()).stdout(out);
+        builder.trace_entry(self.host.sources().clone(), |runtime| {
+            let waiting =
+                runtime.program.adopt(span.file, units).map_err(|fault| runtime.host.error(fault))?;
+            runtime.run_to_the_end(waiting, Instant::now())
+        })
     }
 
     fn translate(&self, names: &Names, source: Source) -> Result<Entered, Error> {

@@ -3,7 +3,9 @@
 //! The rules know nothing of this. A step of the trace is one of theirs, followed by all that the library
 //! does before the program has a statement on top again.
 
+mod figure;
 mod names;
+mod reach;
 mod repetition;
 mod scene;
 mod stacks;
@@ -12,6 +14,7 @@ mod store;
 
 use std::sync::Arc;
 
+pub use figure::Figure;
 pub use step::{Binding, Entry, Event, Mapping, Phrase, State, Step, ThreadView, Wait};
 
 use super::Runner;
@@ -37,26 +40,43 @@ pub struct Watch {
     /// The program's file, and its strict form. They are set before the program starts.
     pub program: OnceLock<(FileId, Arc<Listing>)>,
     pub max_steps: u64,
+    pub view: View,
     /// Says whether anybody still listens.
     pub tell: Box<dyn Fn(Step) -> bool + Send + Sync>,
+}
+
+/// What a trace leaves out.
+#[derive(Clone, Copy, Default)]
+pub struct View {
+    /// The variables that cannot be reached.
+    pub collects: bool,
+    /// The first unit, which only makes the values that the others start from. It never waits.
+    pub has_prologue: bool,
 }
 
 pub(super) struct Tracer {
     runner: Runner,
     watch: Arc<Watch>,
     scene: Option<Scene>,
+    is_in_prologue: bool,
 }
 
 impl Tracer {
     pub fn new(runner: Runner, watch: Arc<Watch>) -> Self {
-        Self { runner, watch, scene: None }
+        Self { runner, is_in_prologue: watch.view.has_prologue, watch, scene: None }
     }
 }
 
 impl Engine for Tracer {
     fn run(&mut self, worker: &mut Worker, task: Task, mut injected: Option<Value>) -> Outcome {
-        let Self { runner: Runner { code, services }, watch, scene } = self;
-        let scene = scene.get_or_insert_with(|| Scene::new(watch.program.wait().1.clone()));
+        if self.is_in_prologue {
+            let outcome = self.runner.run(worker, task, injected);
+            self.is_in_prologue = matches!(outcome, Outcome::Stopped(..));
+            return outcome;
+        }
+        let Self { runner: Runner { code, services }, watch, scene, .. } = self;
+        let scene =
+            scene.get_or_insert_with(|| Scene::new(watch.program.wait().1.clone(), watch.view.collects));
         worker.take_turns();
         let thread = &mut Thread::new(Call { worker, services }, code, task);
         let known = scene.begin_turn(thread);

@@ -99,6 +99,11 @@ impl Names {
         self.variables[index].variable.clone()
     }
 
+    /// The [mapping](Self::mapping) of an environment that has had one made.
+    pub fn shown(&self, environment: Environment) -> Option<&Mapping> {
+        self.environments.get(&environment).map(|(_, mapping)| &**mapping)
+    }
+
     pub fn mapping(&mut self, heap: &Mutator, code: &Code, environment: Environment) -> Arc<Mapping> {
         let is_new = |environment: &Environment| !self.environments.contains_key(environment);
         let new: Vec<Environment> = environment.outwards().take_while(is_new).collect();
@@ -110,11 +115,15 @@ impl Names {
                 for (identifier, word) in
                     identifiers.filter(|(identifier, _)| identifier.origin != Origin::Library)
                 {
-                    let name = listing.name(identifier);
-                    mapping.entries.push((name.into(), self.variable(heap, *word, &identifier.name)));
+                    let (name, variable) =
+                        (listing.name(identifier), self.variable(heap, *word, &identifier.name));
+                    mapping.entries.retain(|(hidden, _)| **hidden != *name);
+                    mapping.entries.push((name.into(), variable));
+                    if mapping.entries.len() > MAX_IDENTIFIERS {
+                        mapping.entries.remove(0);
+                        mapping.is_cut = true;
+                    }
                 }
-                let excess = mapping.entries.len().saturating_sub(MAX_IDENTIFIERS);
-                mapping.is_cut |= mapping.entries.drain(..excess).len() > 0;
             }
             self.environments.insert(environment, (heap.root(environment.0), Arc::new(mapping)));
         }

@@ -99,18 +99,26 @@ impl Repetition {
     }
 }
 
-enum Part {
+/// A piece of a state.
+#[derive(Clone, Copy)]
+pub enum Part {
     Stack(Stack),
     Environment(Environment),
     Value(Value),
+}
+
+impl Part {
+    pub fn word(self) -> Value {
+        let (Self::Stack(Stack(word)) | Self::Environment(Environment(word)) | Self::Value(word)) = self;
+        word
+    }
 }
 
 /// Lists all that these parts lead to, in an order that depends only on its shape.
 fn describe(code: &Code, mut pending: Vec<Part>) -> Option<Vec<Word>> {
     let (mut words, mut met) = (vec![Word::Again(pending.len())], FxHashMap::<Value, usize>::default());
     while let Some(part) = pending.pop() {
-        let (Part::Stack(Stack(word)) | Part::Environment(Environment(word)) | Part::Value(word)) = part;
-        let word = word.resolve();
+        let word = part.word().resolve();
         if words.len() + pending.len() > MAX_WORDS {
             return None;
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::names::Names;
+use super::reach::reachable;
 use super::repetition::Repetition;
 use super::stacks::Stacks;
 use super::step::{Event, Mapping, Name, Phrase, State, Step, ThreadView, Wait};
@@ -45,7 +46,7 @@ fn variables(mapping: &Mapping) -> impl Iterator<Item = usize> {
 }
 
 impl Scene {
-    pub fn new(listing: Arc<Listing>) -> Self {
+    pub fn new(listing: Arc<Listing>, collects: bool) -> Self {
         Self {
             steps: 0,
             events: Vec::new(),
@@ -56,7 +57,7 @@ impl Scene {
             collections: 0,
             names: Names::new(listing),
             stacks: Stacks::default(),
-            store: Store::default(),
+            store: Store::new(collects),
         }
     }
 
@@ -196,10 +197,15 @@ impl Scene {
             roots.extend(watched.view.stack.iter().flat_map(|entry| variables(&entry.environment)));
         }
         roots.extend(&self.globals);
-        let (mut store, is_store_cut) = self.store.view(&thread.call, thread.code, &mut self.names, roots);
+        let (mut store, is_store_cut) =
+            self.store.view(&thread.call, thread.code, &mut self.names, roots, |names| {
+                let stacks = self.threads.values().map(|watched| Stack(watched.stack.get(&thread.call)));
+                reachable(thread.code, names, stacks, &self.globals)
+            });
         for (&waiter, watched) in &self.threads {
             let State::Parked(wait) = &watched.view.state else { continue };
-            let awaited = store.iter_mut().filter(|binding| wait.variables().contains(&binding.name));
+            let awaited =
+                store.iter_mut().filter(|binding| wait.variables().contains(&binding.variable.name));
             awaited.for_each(|binding| binding.waiters.push(waiter));
         }
         shown.sort_by_key(|watched| watched.view.number);

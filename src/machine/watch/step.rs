@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::figure::Figure;
 use crate::diagnostic::Span;
 
 /// The name of an identifier or of a store variable.
@@ -19,7 +20,7 @@ pub struct Step {
     /// The thread that took the step and those that have not ended, by number.
     pub threads: Vec<Arc<ThreadView>>,
     pub threads_left_out: usize,
-    /// The variables that can be reached or have just changed, oldest first.
+    /// Oldest first. In a trace that collects, only those that can be reached or have just changed.
     pub store: Vec<Binding>,
     pub is_store_cut: bool,
     /// An earlier step that left the same state, if that proves the program endless.
@@ -69,7 +70,7 @@ pub struct Entry {
     pub environment: Arc<Mapping>,
 }
 
-/// An environment without the library's names, the oldest identifier first.
+/// An environment without the library's names and those that are hidden, the oldest identifier first.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Mapping {
     pub entries: Vec<(Name, Variable)>,
@@ -85,11 +86,13 @@ pub struct Variable {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Binding {
-    pub name: Name,
+    pub variable: Variable,
     /// Nothing while it is unbound.
-    pub value: Option<Arc<str>>,
+    pub value: Option<Arc<Figure>>,
     /// Whether this step made it or bound it.
     pub is_changed: bool,
+    /// Whether it is certain that no thread and no global variable leads to it.
+    pub is_unreachable: bool,
     pub waiters: Vec<usize>,
 }
 

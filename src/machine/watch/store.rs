@@ -1,8 +1,13 @@
-//! Shows the store: the variables that can be reached, each with its value in terms of the others.
+//! Shows the store: its variables, each with its value in terms of the others.
+//!
+//! Those that the shown stacks lead to come first. The newest of the others fill the room that is left.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
+use super::figure::Figure;
 use super::names::Names;
 use super::stacks;
 use super::step::Binding;
@@ -14,49 +19,74 @@ use crate::store::{Atom, Feature, Kind, Mutator, Record, Value};
 const MAX_VARIABLES: usize = 64;
 /// How many parts of one value are shown. Only the library makes values with parts that have no name.
 const MAX_PARTS: usize = 32;
-const BODY_WIDTH: usize = 28;
+const BODY_WIDTH: usize = 40;
 
-type Text = Option<Arc<str>>;
+/// Nothing for a variable that is unbound.
+type Content = Option<Arc<Figure>>;
 
-#[derive(Default)]
 pub struct Store {
+    collects: bool,
     /// What each variable was last shown as, if it has been.
-    shown: Vec<Option<Text>>,
+    shown: Vec<Option<Content>>,
     previous: Vec<usize>,
+    /// Those of `previous` that were found unreachable.
+    lost: FxHashSet<usize>,
 }
 
 impl Store {
-    /// The variables that `roots` lead to, and whether those that are furthest away were left out.
+    /// One that `collects` shows only what can be reached.
+    pub fn new(collects: bool) -> Self {
+        Self { collects, shown: Vec::new(), previous: Vec::new(), lost: FxHashSet::default() }
+    }
+
+    /// The variables to show, and whether any were left out for lack of room. `roots` are those of the stacks
+    /// as they are shown, and `reachable` makes a full search.
     pub fn view(
         &mut self,
         heap: &Mutator,
         code: &Code,
         names: &mut Names,
         roots: Vec<usize>,
+        reachable: impl FnOnce(&Names) -> Option<FxHashSet<usize>>,
     ) -> (Vec<Binding>, bool) {
         let mut writer = Writer { heap, code, names, mentioned: VecDeque::new(), variable: 0, parts_left: 0 };
         // What the step has bound is shown once, even if nothing can reach it now.
         let was_unbound = |index: &usize| self.shown[*index] == Some(None);
         let unbound = self.previous.iter().copied().filter(was_unbound);
         let bound: Vec<usize> = unbound.filter(|index| writer.value_of(*index).is_some()).collect();
-        writer.mentioned = bound.into_iter().chain(roots).collect();
 
-        let (mut found, mut is_cut) = (BTreeMap::new(), false);
-        while let Some(index) = writer.mentioned.pop_front().filter(|_| !is_cut) {
-            if !found.contains_key(&index) {
-                is_cut = found.len() == MAX_VARIABLES;
-                found.extend((!is_cut).then(|| (index, writer.value_of(index))));
-            }
+        let mut found = BTreeMap::new();
+        let mut is_cut = writer.gather(bound.into_iter().chain(roots), &mut found);
+        if !self.collects {
+            let near: FxHashSet<usize> = found.keys().copied().collect();
+            let newest = (0..writer.names.variables.len()).rev().take(MAX_VARIABLES + 1);
+            is_cut |= writer.gather(newest, &mut found);
+            let others = found.keys().copied().filter(|index| !near.contains(index));
+            self.note_lost(others.collect(), || reachable(names));
         }
         self.previous = found.keys().copied().collect();
         self.shown.resize(names.variables.len(), None);
-        let binding = |(index, value): (usize, Text)| Binding {
-            name: names.variables[index].variable.name.clone(),
+        let binding = |(index, value): (usize, Content)| Binding {
+            variable: names.variables[index].variable.clone(),
             is_changed: self.shown[index].replace(value.clone()).as_ref() != Some(&value),
+            is_unreachable: self.lost.contains(&index),
             value,
             waiters: Vec::new(),
         };
         (found.into_iter().map(binding).collect(), is_cut)
+    }
+
+    /// What is lost stays lost, so only a new suspect calls for a search.
+    fn note_lost(
+        &mut self,
+        mut suspects: FxHashSet<usize>,
+        reachable: impl FnOnce() -> Option<FxHashSet<usize>>,
+    ) {
+        match (!suspects.is_subset(&self.lost)).then(reachable).flatten() {
+            Some(reachable) => suspects.retain(|index| !reachable.contains(index)),
+            None => suspects.retain(|index| self.lost.contains(index)),
+        }
+        self.lost = suspects;
     }
 }
 
@@ -72,24 +102,41 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn value_of(&mut self, variable: usize) -> Text {
+    /// Adds these variables and then those that their values mention. Says whether it ran out of room.
+    fn gather(
+        &mut self,
+        variables: impl Iterator<Item = usize>,
+        found: &mut BTreeMap<usize, Content>,
+    ) -> bool {
+        self.mentioned = variables.collect();
+        while let Some(index) = self.mentioned.pop_front() {
+            match found.contains_key(&index) {
+                true => {}
+                false if found.len() == MAX_VARIABLES => return true,
+                false => _ = found.insert(index, self.value_of(index)),
+            }
+        }
+        false
+    }
+
+    fn value_of(&mut self, variable: usize) -> Content {
         (self.variable, self.parts_left) = (variable, MAX_PARTS);
         let value = self.names.variables[variable].word.resolve();
         if !value.is_variable() {
-            return Some(self.value(value, false).into());
+            return Some(self.value(value).into());
         }
         let owner = self.names.owner(value, variable);
         (owner != variable).then(|| self.mention(owner).into())
     }
 
-    fn mention(&mut self, variable: usize) -> String {
+    fn mention(&mut self, variable: usize) -> Figure {
         self.mentioned.push_back(variable);
-        self.names.variables[variable].variable.name.to_string()
+        Figure::Variable(self.names.variables[variable].variable.name.clone())
     }
 
-    /// A variable's name, or else the value, in parentheses if it `is_operand` of `|` or `#`.
-    fn part(&mut self, word: Value, is_operand: bool) -> String {
-        let Some(left) = self.parts_left.checked_sub(1) else { return "...".into() };
+    /// A variable's name, or else the value.
+    fn part(&mut self, word: Value) -> Figure {
+        let Some(left) = self.parts_left.checked_sub(1) else { return Figure::Plain("...".into()) };
         self.parts_left = left;
         match (self.names.find(word), word.resolve()) {
             (Some(variable), _) => self.mention(variable),
@@ -98,51 +145,45 @@ impl Writer<'_> {
                     self.names.add(self.heap, value, self.names.variables[self.variable].stem.clone());
                 self.mention(variable)
             }
-            (None, value) => self.value(value, is_operand),
+            (None, value) => self.value(value),
         }
     }
 
-    fn value(&mut self, value: Value, is_operand: bool) -> String {
+    fn value(&mut self, value: Value) -> Figure {
         if let Some(record) = value.as_record().filter(|record| record.width() > 0) {
-            return self.record(record, value.is_cons(), is_operand);
+            return self.record(record, value.is_cons());
         }
         if let Some(cell) = value.as_object(Kind::Cell) {
-            return format!("<Cell {}>", self.part(cell.get(0), false));
+            return Figure::Cell(self.part(cell.get(0)).into());
         }
         match (value.as_atom(), Closure::of(value)) {
             (Some(atom), _) if self.names.is_like_a_variable(atom.text()) => {
-                format!("'{}'", brief(value).trim_matches('\''))
+                Figure::Plain(format!("'{}'", brief(value).trim_matches('\'')))
             }
             (_, Some(closure)) if !self.code.statement(closure.statement).is_library => {
                 self.procedure(closure)
             }
-            _ => brief(value),
+            _ => Figure::Plain(brief(value)),
         }
     }
 
-    fn record(&mut self, record: Record, is_cons: bool, is_operand: bool) -> String {
+    fn record(&mut self, record: Record, is_cons: bool) -> Figure {
         let is_pair = record.label() == Value::atom(Atom::PAIR) && record.is_tuple() && record.width() > 1;
-        let mut parts = Vec::new();
+        let mut fields = Vec::new();
         for (index, (feature, field)) in record.entries().enumerate() {
             let is_last = self.parts_left == 0;
-            let part = self.part(field, is_pair || (is_cons && index == 0));
             let feature = (feature != Feature::position(index) && !is_last)
-                .then(|| feature.as_big().map_or_else(|| brief(feature.word()), ToString::to_string) + ":");
-            parts.push(feature.unwrap_or_default() + &part);
+                .then(|| feature.as_big().map_or_else(|| brief(feature.word()), ToString::to_string));
+            fields.push((feature, self.part(field)));
             if is_last {
                 break;
             }
         }
-        let operands = parts.join(if is_cons { "|" } else { "#" });
-        match (is_cons || is_pair, is_operand) {
-            (true, true) => format!("({operands})"),
-            (true, false) => operands,
-            (false, _) => format!("{}({})", brief(record.label()), parts.join(" ")),
-        }
+        let infix = if is_cons { Some("|") } else { is_pair.then_some("#") };
+        Figure::Record { label: brief(record.label()), infix, fields }
     }
 
-    /// `(proc {$ X} S end, {Y→y})`
-    fn procedure(&mut self, closure: Closure) -> String {
+    fn procedure(&mut self, closure: Closure) -> Figure {
         let (definition, context) =
             (closure.definition(self.code), self.names.mapping(self.heap, self.code, closure.context));
         self.mentioned.extend(context.entries.iter().map(|(_, variable)| variable.index));
@@ -150,6 +191,6 @@ impl Writer<'_> {
         let parameters =
             self.code.scope(definition.parameters).iter().map(|var| format!(" {}", listing.name(var)));
         let body = stacks::line(self.code, listing, definition.body, BODY_WIDTH);
-        format!("(proc {{${}}} {body} end, {context})", parameters.collect::<String>())
+        Figure::Procedure { head: format!("proc {{${}}}", parameters.collect::<String>()), body, context }
     }
 }

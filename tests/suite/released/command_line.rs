@@ -28,6 +28,7 @@ const COMMAND_LINES: &[&str] = &[
     "kernel a.oz --functional",
     "trace - --json --max-steps 1000",
     "trace a.oz --html a.html --functional -- one two",
+    "trace - --collect",
     "completions bash",
     "completions elvish",
     "completions fish",

@@ -9,3 +9,5 @@ mod piped;
 mod prompt;
 #[cfg(unix)]
 pub mod terminal;
+#[cfg(unix)]
+mod trace;

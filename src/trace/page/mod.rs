@@ -1,8 +1,9 @@
-//! Steps as one self-contained page. `page.js` describes the data from the reader's side.
+//! Steps as one self-contained page. `data.js` describes the data from the reader's side.
 //!
 //! Most of a state outlasts a step, so each statement, environment, stack entry, thread and binding is
-//! written once, in a table, and a step lists numbers.
+//! written once, in a table, and a step lists numbers. Of the store it lists only what comes and goes.
 
+use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use serde_json::{Value as Json, json};
 use super::ending::Ending;
 use super::{json, words};
 use crate::diagnostic::{FileId, Sources};
-use crate::machine::watch::{Binding, Entry, Mapping, Phrase, State, Step, ThreadView};
+use crate::machine::watch::{Binding, Entry, Figure, Mapping, Phrase, State, Step, ThreadView};
 use crate::syntax::highlight;
 
 struct Table<T> {
@@ -42,6 +43,8 @@ pub struct Page {
     environments: Table<Arc<Mapping>>,
     entries: Table<Arc<Entry>>,
     bindings: Table<Binding>,
+    /// The bindings of the latest step.
+    store: BTreeSet<usize>,
     threads: Vec<Json>,
     /// The latest view of each thread, and its number in `threads`.
     latest: FxHashMap<usize, (Arc<ThreadView>, usize)>,
@@ -51,8 +54,9 @@ pub struct Page {
 impl Page {
     pub fn add(&mut self, step: &Step, output: &str) {
         let threads: Json = step.threads.iter().map(|view| self.thread(view)).collect();
-        let store: Json =
-            step.store.iter().map(|item| self.bindings.number(item, || json::binding(item))).collect();
+        let store = step.store.iter().map(|item| self.bindings.number(item, || binding(item))).collect();
+        let before = std::mem::replace(&mut self.store, store);
+        let store: Json = self.store.symmetric_difference(&before).copied().collect();
         let event = |event| {
             let mut row = json::event(event);
             row["text"] = words::event(event).into();
@@ -69,7 +73,8 @@ impl Page {
         self.statements.number(phrase, || {
             let source = phrase.source.map(|(span, _)| [span.start, span.end]);
             let kernel = phrase.listed.as_ref().map(|range| [range.start, range.end]);
-            json!({"text": phrase.text, "source": source, "kernel": kernel})
+            let line = phrase.source.map(|(_, line)| line);
+            json!({"text": phrase.text, "line": line, "source": source, "kernel": kernel})
         })
     }
 
@@ -128,8 +133,48 @@ impl Page {
         tables.into_iter().for_each(|(name, rows)| data[name] = rows.into());
         // Without `<`, nothing in the data can close its element. It goes in last, and is not searched.
         let page = include_str!("page.html").replace("/* style */", include_str!("page.css"));
-        let page = page.replace("/* script */", include_str!("page.js"));
+        let page = page.replace("/* script */", &script());
         page.replacen("/* data */", &json::text(&data, &['<']), 1)
+    }
+}
+
+/// The page's modules as one. Each comes after those that it imports from.
+fn script() -> String {
+    let modules = [
+        include_str!("dom.js"),
+        include_str!("data.js"),
+        include_str!("listing.js"),
+        include_str!("lanes.js"),
+        include_str!("moves.js"),
+        include_str!("boxes.js"),
+        include_str!("state.js"),
+        include_str!("main.js"),
+    ];
+    let lines = modules.into_iter().flat_map(|module| module.split_inclusive('\n'));
+    lines.filter(|line| !line.starts_with("import ")).collect()
+}
+
+fn binding(binding: &Binding) -> Json {
+    let mut row = json::binding(binding);
+    row["age"] = binding.variable.index.into();
+    row["figure"] = binding.value.as_deref().map(figure).into();
+    row
+}
+
+fn figure(whole: &Figure) -> Json {
+    let parts = |label: &str, fields: Vec<Json>| json!({"label": label, "fields": fields});
+    match whole {
+        Figure::Variable(name) => json!({"variable": **name}),
+        Figure::Plain(text) => json!(text),
+        Figure::Record { label, infix, fields } => {
+            let fields = fields.iter().map(|(feature, field)| json!([feature, figure(field)]));
+            parts(infix.unwrap_or(label), fields.collect())
+        }
+        Figure::Cell(content) => parts("cell", vec![json!([null, figure(content)])]),
+        Figure::Procedure { head, context, .. } => {
+            let fields = context.entries.iter().map(|(name, to)| json!([**name, {"variable": *to.name}]));
+            parts(head, context.is_cut.then(|| json!([null, "..."])).into_iter().chain(fields).collect())
+        }
     }
 }
 
