@@ -18,6 +18,34 @@ const SAMPLE_INTERVAL: Duration = Duration::from_millis(1);
 const TOLERATED_SHARE: u32 = 12;
 /// And for this long on top, which is less than another process gets at a time, and more than an interrupt.
 const TOLERATED_BURST: Duration = Duration::from_millis(2);
+/// How long workers are barred, at first and at most. One stray interruption should cost little. But each new
+/// try costs a few milliseconds, so the time grows fast for as long as the tries fail.
+const SHORTEST_BAR: Duration = Duration::from_millis(30);
+const LONGEST_BAR: Duration = Duration::from_secs(1);
+const BAR_GROWTH: u32 = 8;
+
+/// The latest stretch of time for which workers were barred, by the pool's clock.
+#[derive(Default)]
+pub(super) struct Bar {
+    end: Duration,
+    length: Duration,
+}
+
+impl Bar {
+    pub fn begin(&mut self, now: Duration) {
+        let has_try_failed = now < self.end + self.length.min(2 * SHORTEST_BAR);
+        self.length = if has_try_failed { (self.length * BAR_GROWTH).min(LONGEST_BAR) } else { SHORTEST_BAR };
+        self.end = now + self.length;
+    }
+
+    pub fn prolong(&mut self, now: Duration) {
+        self.end = self.end.max(now + SHORTEST_BAR);
+    }
+
+    pub fn is_over(&self, now: Duration) -> bool {
+        self.end <= now
+    }
+}
 
 /// Short jobs on another thread of the runtime's own. A core that is lost to one is soon back, so that counts for
 /// nothing. It holds how often one has begun or ended. Relaxed: it only guides a guess.
@@ -32,10 +60,8 @@ impl SideWork {
         self.0.fetch_add(1, Ordering::Relaxed);
     }
 
-    /// Whether there has been any since the same was last asked with this `mark`.
-    fn has_gone_on(&self, mark: &mut u64) -> bool {
-        let count = self.0.load(Ordering::Relaxed);
-        std::mem::replace(mark, count) != count || count % 2 == 1
+    fn count(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
     }
 }
 
@@ -48,7 +74,8 @@ pub(super) struct CoreWatch {
     busy: usize,
     /// The time by which the harm so far is tolerable.
     forgiven_at: Option<Instant>,
-    side_work_mark: u64,
+    /// The count of [`SideWork`] at the last loss.
+    side_work: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -123,7 +150,9 @@ impl Worker {
 
     /// For a stretch in which so many `workers` needed each other.
     pub(super) fn count_loss(&mut self, start: Sample, end: Sample, workers: usize) {
-        let is_excused = self.scheduler().side_work.clone().has_gone_on(&mut self.core_watch.side_work_mark);
+        let side_work = self.scheduler().side_work.count();
+        let is_excused =
+            std::mem::replace(&mut self.core_watch.side_work, side_work) != side_work || side_work % 2 == 1;
         if !is_excused && self.core_watch.blame(end.wall, start.lost_until(end)) {
             self.scheduler().pool.allow_only(workers - 1);
         }
@@ -157,5 +186,15 @@ mod tests {
     fn a_shared_core_is_soon_given_up_and_a_rare_short_loss_borne() {
         assert_eq!(losses_borne(Duration::from_millis(6)), Some(2));
         assert_eq!(losses_borne(Duration::from_millis(50)), None);
+    }
+
+    #[test]
+    fn a_bar_grows_while_tries_fail_and_is_short_again_after_a_quiet_time() {
+        let mut bar = Bar::default();
+        let lengths = [1, 1, 1, 500].map(|quiet| {
+            bar.begin(bar.end + Duration::from_millis(quiet));
+            bar.length.as_millis()
+        });
+        assert_eq!(lengths, [30, 240, 1000, 30]);
     }
 }

@@ -19,14 +19,10 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use super::clock::{Clock, NEVER, micros};
+use super::lost_cores::Bar;
 use crate::sync::plain::CachePadded;
 use crate::sync::{self, AtomicBool, AtomicU64, AtomicUsize, Condvar, Mutex, MutexGuard, Ordering};
 
-/// How long workers are barred, at first and at most. One stray interruption should cost little. But each new
-/// try costs a few milliseconds, so the time grows fast for as long as the tries fail.
-const SHORTEST_BAR: Duration = Duration::from_millis(30);
-const LONGEST_BAR: Duration = Duration::from_secs(1);
-const BAR_GROWTH: u32 = 8;
 /// Looking at this many at each idle moment costs less than the sleep that follows.
 const FEW_TIMERS: usize = 32;
 
@@ -58,8 +54,7 @@ struct State<J> {
     timers_set: u64,
     /// The timer that last made a [`Prospect`] one of progress, and most likely still does.
     witness: (Duration, u64),
-    /// When the latest bar ends, and how long it is.
-    bar: (Duration, Duration),
+    bar: Bar,
     /// The earliest deadline that some sleeper will wake for by itself.
     alarm: Option<Duration>,
     holds: usize,
@@ -103,7 +98,7 @@ impl<J> Pool<J> {
             timers: BTreeMap::new(),
             timers_set: 0,
             witness: Default::default(),
-            bar: Default::default(),
+            bar: Bar::default(),
             alarm: None,
             holds: 0,
             unreported: false,
@@ -234,15 +229,9 @@ impl<J> Pool<J> {
 
     /// Lets no more than this many workers be awake, for a while.
     pub fn allow_only(&self, workers: usize) {
-        let (mut state, now) = (self.state.lock(), self.clock.now());
-        let (end, length) = state.bar;
+        let mut state = self.state.lock();
         if !self.is_barring() {
-            let length = if now < end + length.min(2 * SHORTEST_BAR) {
-                (length * BAR_GROWTH).min(LONGEST_BAR)
-            } else {
-                SHORTEST_BAR
-            };
-            state.bar = (now + length, length);
+            state.bar.begin(self.clock.now());
         }
         self.barred.store(self.barred().max(self.workers - workers.max(1)), Ordering::Relaxed);
     }
@@ -252,15 +241,14 @@ impl<J> Pool<J> {
     }
 
     pub fn prolong_bar(&self) {
-        let (end, _) = &mut self.state.lock().bar;
-        *end = (self.clock.now() + SHORTEST_BAR).max(*end);
+        self.state.lock().bar.prolong(self.clock.now());
     }
 
     /// Lets all workers wake again, if the bar's time is over.
     pub fn review_bar(&self) {
         if self.is_barring() {
             let state = self.state.lock();
-            if state.bar.0 <= self.clock.now() {
+            if state.bar.is_over(self.clock.now()) {
                 self.barred.store(0, Ordering::Relaxed);
                 self.work.notify_one();
             }

@@ -5,16 +5,14 @@
 
 use super::memory::Generation;
 pub use super::memory::{BLOCK_BYTES, LARGE_WORDS};
-pub use super::value::{ANNOTATED, CONS, IMMEDIATE, SHADOWED, TAG_MASK, UNBOUND, UNBOUND_MASK, VARIABLE};
-use super::value::{HOLE, Header};
+pub use super::value::{ANNOTATED, CONS, HOLE_SHIFTS, IMMEDIATE, SHADOWED, TAG_MASK, UNBOUND, UNBOUND_MASK, VARIABLE};
+use super::value::Header;
 use super::{Kind, Mutator, Value};
 
 /// The first word of a block in the nursery.
 pub const YOUNG: u64 = Generation::Young as u64;
 /// A header has its kind in its lowest 16 bits, then its detail, and from here on its length.
 pub const LENGTH_SHIFT: i64 = 32;
-/// A hole has its field's word from the first of these bits on, and its structure from the second.
-pub const HOLE_SHIFTS: (i64, i64) = (8, 16);
 
 pub fn header(kind: Kind, detail: u16, length: usize) -> Value {
     Header::new(kind as u8, kind.is_raw(), detail, length).word()
@@ -25,8 +23,8 @@ pub const FRESH: Value = Value::marker(2);
 pub const HOME: Value = Value::marker(3);
 
 #[inline(always)]
-pub const fn hole(structure: u64, word: u8) -> u64 {
-    structure << HOLE_SHIFTS.1 | (word as u64) << HOLE_SHIFTS.0 | HOLE
+pub fn hole(structure: u64, word: u8) -> u64 {
+    Value::hole(Value::from_bits(structure), word).bits()
 }
 
 /// # Safety

@@ -36,7 +36,9 @@ const MARKER: u64 = 0x1E;
 const HEADER: u64 = 0x26;
 const RAW_HEADER: u64 = 0x2E;
 const FORWARD: u64 = 0x36;
-pub(super) const HOLE: u64 = 0x3E;
+const HOLE: u64 = 0x3E;
+/// A hole has its field's word from the first of these bits on, and its structure from the second.
+pub const HOLE_SHIFTS: (i64, i64) = (PAYLOAD_SHIFT as i64, PAYLOAD_SHIFT as i64 + 8);
 pub const UNBOUND: u64 = 0x86;
 pub const UNBOUND_MASK: u64 = 0x87;
 const NEEDED: u64 = 0x40;
@@ -269,12 +271,13 @@ impl Value {
     /// Addresses have at most 48 bits, which leaves a byte for the field.
     #[inline(always)]
     pub(super) fn hole(structure: Self, word: u8) -> Self {
-        Self::immediate(HOLE, structure.0 << 8 | u64::from(word))
+        Self(structure.0 << HOLE_SHIFTS.1 | u64::from(word) << HOLE_SHIFTS.0 | HOLE)
     }
 
     #[inline(always)]
     pub(super) fn as_hole(self) -> Option<(Self, u8)> {
-        (self.is_private() && self != Self::NONE).then_some((Self(self.0 >> 16), (self.0 >> 8) as u8))
+        (self.is_private() && self != Self::NONE)
+            .then_some((Self(self.0 >> HOLE_SHIFTS.1), (self.0 >> HOLE_SHIFTS.0) as u8))
     }
 
     /// What the collector leaves in the first word of something that it moved.

@@ -7,6 +7,7 @@ mod compile;
 #[cfg_attr(not(native), path = "no_native.rs")]
 mod native;
 mod operands;
+mod operators;
 mod run;
 
 use crate::backend::{Activation, Backend};

@@ -207,11 +207,10 @@ impl Worker {
     #[cold]
     pub fn end_turn_soon(&mut self) {
         self.give_up_slice();
-        self.fill_up(1);
+        self.tick_soon();
     }
 
     /// Makes the next call tick.
-    #[cfg(native)]
     #[cold]
     pub fn tick_soon(&mut self) {
         self.fill_up(1);

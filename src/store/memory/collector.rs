@@ -59,6 +59,9 @@ impl Heap {
         let copied_bytes = take(&mut state.copied_bytes);
         let pause = state.stopped_at.map(|start| start.elapsed()).unwrap_or_default();
         let nursery_bytes = state.nursery_bytes(self.options);
+        if self.has_backlog.swap(false, Ordering::Relaxed) {
+            state.policy.note_backlog();
+        }
         let kept_bytes =
             state.policy.record(Outcome { is_major: state.is_major, nursery_bytes, copied_bytes, pause });
         state.pool.shrink(kept_bytes);

@@ -69,6 +69,8 @@ pub struct Heap {
     pub(super) is_crowded: AtomicBool,
     /// The built-in for each [`Chore`].
     pub chores: OnceLock<[Value; Chore::COUNT]>,
+    /// Since the last collection. Relaxed: it only guides the size of the nursery.
+    pub(super) has_backlog: AtomicBool,
     pub(super) state: Mutex<HeapState>,
     pub(super) roots: Arc<RootTable>,
     pub(super) work: SharedWork,
@@ -133,6 +135,7 @@ impl Heap {
             wants_collection: CachePadded::default(),
             is_crowded: AtomicBool::new(false),
             chores: OnceLock::new(),
+            has_backlog: AtomicBool::new(false),
             state: Mutex::default(),
             roots: Arc::default(),
             work: SharedWork::new(),
@@ -161,7 +164,7 @@ impl Heap {
 
     /// Says that a stream has run ahead of its consumer, which keeps the nursery small.
     pub fn note_backlog(&self) {
-        self.state.lock().policy.note_backlog();
+        self.has_backlog.store(true, Ordering::Relaxed);
     }
 
     /// How long it is until a major collection should look for memory to give back, if the heap holds much.

@@ -16,6 +16,7 @@
 //! would have had, and the interpreter goes on until its next call. So a bytecode address stays the only saved
 //! state, and the collector needs no stack maps.
 
+mod call_site;
 mod compiler;
 mod departure;
 mod gate;

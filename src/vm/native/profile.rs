@@ -5,13 +5,14 @@
 
 use std::ops::BitOr;
 
+use super::call_site::CallSite;
 use crate::library::{builtin_of, objects};
 use crate::store::{Kind, Shape, Value};
 use crate::sync::plain::{AtomicU32, Mutex, Ordering};
-use crate::vm::bytecode::{FIRST_REGISTER, Op, RESULT, Reg, TAKES_NONE};
+use crate::vm::bytecode::{Op, Reg};
 use crate::vm::code::Address;
 use crate::vm::operands::Role;
-use crate::vm::run::{Frame, Handler};
+use crate::vm::run::{Frame, Handler, fitting_closure};
 
 /// So many runs of an instruction are watched.
 pub const WATCHED_RUNS: u32 = 32;
@@ -156,11 +157,11 @@ impl Seen {
     pub fn expects_wait(&self, at: Address, frame: Frame) -> bool {
         let mut now = *self;
         now.add(at, frame);
-        now == *self && operands(at.op(), frame).into_iter().flatten().any(Value::is_variable)
+        now == *self && operands(at, frame).into_iter().flatten().any(Value::is_variable)
     }
 
     fn add(&mut self, at: Address, frame: Frame) -> Option<Address> {
-        let operands = operands(at.op(), frame);
+        let operands = operands(at, frame);
         self.is_reached = true;
         for (sorts, value) in self.operands.iter_mut().zip(operands.into_iter().flatten()) {
             *sorts = *sorts | Sorts::of(value) | Sorts::of(value.resolve());
@@ -215,8 +216,8 @@ impl Note {
 }
 
 /// The values that the instruction is about to read.
-fn operands(op: &Op, frame: Frame) -> [Option<Value>; OPERANDS] {
-    let mut values = [None; OPERANDS];
+fn operands(at: Address, frame: Frame) -> [Option<Value>; OPERANDS] {
+    let (op, mut values) = (at.op(), [None; OPERANDS]);
     let mut places = values.iter_mut();
     let mut read =
         |register: Reg| places.next().into_iter().for_each(|place| *place = Some(frame.get(register)));
@@ -225,14 +226,8 @@ fn operands(op: &Op, frame: Frame) -> [Option<Value>; OPERANDS] {
             read(*register);
         }
     });
-    match *op {
-        // The slot for a result is not written yet.
-        Op::Call { count, callee, .. } => {
-            let given = count - u32::from(callee.none != RESULT);
-            (0..given).for_each(|index| read(callee.offset + FIRST_REGISTER + index));
-        }
-        Op::TailCall { count, .. } => (0..count).for_each(|index| read(FIRST_REGISTER + index)),
-        _ => {}
+    if matches!(op, Op::Call { .. } | Op::TailCall { .. }) {
+        CallSite::of(at).into_iter().flat_map(CallSite::registers).flatten().for_each(read);
     }
     values
 }
@@ -240,8 +235,7 @@ fn operands(op: &Op, frame: Frame) -> [Option<Value>; OPERANDS] {
 /// The table of methods that a call looks into, and what it runs.
 fn destination(operands: [Value; OPERANDS], count: u32) -> (Option<Value>, Option<Target>) {
     let routine = |procedure: Value, count: u32| {
-        let fits = u32::from(procedure.as_object(Kind::Closure)?.detail() & !TAKES_NONE) == count;
-        fits.then(|| Target::Routine(Address::of_closure(procedure)))
+        fitting_closure(procedure, count).map(|_| Target::Routine(Address::of_closure(procedure)))
     };
     let (table, message) = match operands {
         [object, message, ..] if count == 1 && object.is(Kind::Instance) => {

@@ -90,49 +90,39 @@ impl Core {
             frame.set(end - 1, exposed(call, frame, frame.get(end - 1)));
         }
         let arguments: Arguments = (FIRST_REGISTER..end).map(|register| frame.get(register)).collect();
-        let (callee, arguments) = match (builtin, &arguments[..]) {
-            (Some(builtin), _) => match run_builtin(call, cursor, builtin, &arguments) {
-                Ok(Some(next_call)) => next_call,
-                Err(Stop::Apply(list)) => {
-                    self.divert(call, cursor, list, arguments.get(builtin.inputs).copied(), site);
-                    return Ok(());
-                }
-                finished => return finished.map(drop),
-            },
+        match (builtin, &arguments[..]) {
+            (Some(builtin), _) => self.run_builtin(call, cursor, builtin, &arguments, site),
             (None, &[message]) if callee.is(Kind::Instance) => {
                 let (method, message) = objects::dispatch(call, callee, message)?;
-                (method, smallvec::smallvec![callee, message])
+                self.redirect(call, cursor, method, &[callee, message], site);
+                Ok(())
             }
             _ if callee.is(Kind::Instance) || library::procedure_arity(callee).is_some() => {
-                return Err(Stop::Raise(errors::wrong_arity(call, callee, &arguments)));
+                Err(Stop::Raise(errors::wrong_arity(call, callee, &arguments)))
             }
-            _ => return Err(Stop::Raise(errors::not_a_procedure(call, callee, &arguments))),
-        };
-        self.redirect(call, cursor, callee, &arguments, site);
+            _ => Err(Stop::Raise(errors::not_a_procedure(call, callee, &arguments))),
+        }
+    }
+
+    fn run_builtin(
+        &mut self,
+        call: &mut Call,
+        cursor: &mut Cursor,
+        builtin: &Builtin,
+        arguments: &[Value],
+        site: Value,
+    ) -> Result<(), Stop> {
+        let (inputs, mut output) = (&arguments[..builtin.inputs], arguments.get(builtin.inputs).copied());
+        let outcome = (builtin.run)(call, inputs).and_then(|value| match output.take() {
+            Some(target) if target.is_private() => bind(call, cursor.frame, target, value),
+            Some(target) => call.tell_result(target, value),
+            None => Ok(()),
+        });
+        match outcome {
+            Ok(()) => cursor.at = cursor.at.jump(TO_RETURN),
+            Err(Stop::Apply(list)) => self.divert(call, cursor, list, output, site),
+            Err(stop) => return Err(stop),
+        }
         Ok(())
     }
-}
-
-/// Returns the call to go on with, unless the built-in has finished.
-fn run_builtin(
-    call: &mut Call,
-    cursor: &mut Cursor,
-    builtin: &Builtin,
-    arguments: &[Value],
-) -> Result<Option<(Value, Arguments)>, Stop> {
-    let (inputs, output) = arguments.split_at(builtin.inputs);
-    let result = (builtin.run)(call, inputs);
-    match (result, output) {
-        (Err(stop), _) => return Err(stop),
-        (Ok(value), &[target]) => match bind(call, cursor.frame, target, value) {
-            // The built-in has had its effect, so only the unification may be tried again.
-            Err(Stop::Wait(_)) => {
-                return Ok(call.services.builtin("Value.=").map(|unify| (unify, [target, value][..].into())));
-            }
-            other => other?,
-        },
-        (Ok(_), _) => {}
-    }
-    cursor.at = cursor.at.jump(TO_RETURN);
-    Ok(None)
 }

@@ -12,7 +12,7 @@ pub use dispatch::{Handler, LONGEST_RUN, pause, underflow};
 pub use handlers::handler_of;
 pub use inspect::activations;
 #[cfg(native)]
-pub(super) use {dispatch::handler, handlers::Operation};
+pub(super) use {dispatch::handler, handlers::Operation, handlers::fitting_closure};
 
 use std::ops::ControlFlow::{self, Break, Continue};
 

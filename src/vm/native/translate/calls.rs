@@ -9,8 +9,9 @@ use super::state::Known;
 use super::{Conventions, MEMORY, MOST_SLOTS, Translator, has_version};
 use crate::store::Value;
 use crate::vm::Pace;
-use crate::vm::bytecode::{Callee, Details, FIRST_REGISTER, Op, RESULT, Reg};
+use crate::vm::bytecode::{Details, Op, Reg};
 use crate::vm::code::Address;
+use crate::vm::native::call_site::CallSite;
 use crate::vm::native::departure::Why;
 use crate::vm::native::helpers::Block;
 use crate::vm::native::profile::WATCHED_RUNS;
@@ -26,39 +27,9 @@ const TINY_ROUTINE: usize = 14;
 const INLINING_BUDGET: usize = 400;
 const DEEPEST_INLINING: usize = 6;
 
-/// Where a call instruction has its arguments.
-struct Site {
-    /// There is none for a last call.
-    callee: Option<Callee>,
-    count: u32,
-}
-
-impl Site {
-    /// A routine that calls itself also passes what it captured.
-    fn of(at: Address) -> Option<Self> {
-        let arity = |closure: Value| Address::of_closure(closure).routine().arity;
-        let (callee, count) = match *at.op() {
-            Op::Call { count, callee, .. } => (Some(callee), count),
-            Op::TailCall { count, .. } => (None, count),
-            Op::CallKnown { closure, callee } => (Some(callee), arity(closure)),
-            Op::TailCallKnown { closure } => (None, arity(closure)),
-            Op::CallSelf { callee } => (Some(callee), at.entry().routine().parameters),
-            Op::TailCallSelf => (None, at.entry().routine().parameters),
-            _ => return None,
-        };
-        Some(Self { callee, count })
-    }
-
-    /// Nothing stands for a result, whose slot is not written yet.
-    fn registers(&self) -> impl Iterator<Item = Option<Reg>> {
-        let Callee { offset, none } = self.callee.unwrap_or(Callee { offset: 0, none: RESULT });
-        (FIRST_REGISTER..FIRST_REGISTER + self.count).map(move |slot| (slot != none).then_some(offset + slot))
-    }
-}
-
 /// The registers that the interpreter needs to run this instruction. A call's live set is that before its moves.
 pub fn needed_by(at: Address) -> Vec<Reg> {
-    let Some(site) = Site::of(at) else { return at.live_set() };
+    let Some(site) = CallSite::of(at) else { return at.live_set() };
     let mut needed = if site.callee.is_some() { at.next().live_set() } else { Vec::new() };
     needed.extend(site.registers().flatten());
     at.op().registers(|register, _| needed.push(*register));
@@ -77,7 +48,7 @@ pub fn mode_of(last: Option<Known>) -> Mode {
 impl Translator {
     /// Of the call in hand.
     pub(super) fn arguments(&self) -> Vec<Known> {
-        let registers = Site::of(self.at).into_iter().flat_map(|site| site.registers().collect::<Vec<_>>());
+        let registers = CallSite::of(self.at).into_iter().flat_map(CallSite::registers);
         registers.map(|register| register.map_or(Known::NONE, |register| self.get(register))).collect()
     }
 

@@ -10,6 +10,7 @@ use crate::vm::bytecode::{Op, Reg};
 use crate::vm::native::departure::Why;
 use crate::vm::native::helpers;
 use crate::vm::native::profile::Sorts;
+use crate::vm::operators::Application;
 
 /// What native code can do by itself, be it written as an operator or as a call of a built-in.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,13 +71,11 @@ pub type Covered = bool;
 impl Translator {
     #[rustfmt::skip]
     pub(super) fn instruction(&mut self) -> Flow {
-        use Primitive::*;
         use Then::{Drop, Store, Test};
         let op = self.at.op();
         if !self.seen.is_reached && !self.needs_no_notes() {
             return self.surprise();
         }
-        let small = |divisor: u32| Some(Value::small(divisor.into()));
         match *op {
             Op::Move { dst, a } => self.put(dst, self.get(a)),
             Op::Move2 { dst, a, second_dst, b } => {
@@ -87,34 +86,6 @@ impl Translator {
             Op::Jump { to } => self.go_to(self.at.jump(to)),
             Op::Heed { .. } => self.go_on(),
 
-            Op::Add { dst, a, b } => self.primitive(Add, &[a, b], None, Store(dst)),
-            Op::Subtract { dst, a, b } => self.primitive(Subtract, &[a, b], None, Store(dst)),
-            Op::Multiply { dst, a, b } => self.primitive(Multiply, &[a, b], None, Store(dst)),
-            Op::Divide { dst, a, b } => self.primitive(Divide, &[a, b], None, Store(dst)),
-            Op::Div { dst, a, b } => self.primitive(Div, &[a, b], None, Store(dst)),
-            Op::Mod { dst, a, b } => self.primitive(Mod, &[a, b], None, Store(dst)),
-            Op::AddSmall { dst, a, value, .. } => self.primitive(Add, &[a], Some(value), Store(dst)),
-            Op::SubtractSmall { dst, a, value } => self.primitive(Subtract, &[a], Some(value), Store(dst)),
-            Op::MultiplySmall { dst, a, value, .. } => self.primitive(Multiply, &[a], Some(value), Store(dst)),
-            Op::DivSmall { dst, a, divisor } => self.primitive(Div, &[a], small(divisor.value), Store(dst)),
-            Op::ModSmall { dst, a, divisor } => self.primitive(Mod, &[a], small(divisor.value), Store(dst)),
-            Op::Compare { op, dst, a, b } => self.primitive(op, &[a, b], None, Store(dst)),
-            Op::IfLess { a, b, otherwise } => self.primitive(Less, &[a, b], None, Test(otherwise)),
-            Op::IfLessEqual { a, b, otherwise } => self.primitive(LessEqual, &[a, b], None, Test(otherwise)),
-            Op::IfGreater { a, b, otherwise } => self.primitive(Greater, &[a, b], None, Test(otherwise)),
-            Op::IfGreaterEqual { a, b, otherwise } => self.primitive(GreaterEqual, &[a, b], None, Test(otherwise)),
-            Op::IfEqual { a, b, otherwise } => self.primitive(Equal, &[a, b], None, Test(otherwise)),
-            Op::IfNotEqual { a, b, otherwise } => self.primitive(NotEqual, &[a, b], None, Test(otherwise)),
-            Op::IfLessSmall { a, value, otherwise } => self.primitive(Less, &[a], Some(value), Test(otherwise)),
-            Op::IfLessEqualSmall { a, value, otherwise } => self.primitive(LessEqual, &[a], Some(value), Test(otherwise)),
-            Op::IfGreaterSmall { a, value, otherwise } => self.primitive(Greater, &[a], Some(value), Test(otherwise)),
-            Op::IfGreaterEqualSmall { a, value, otherwise } => self.primitive(GreaterEqual, &[a], Some(value), Test(otherwise)),
-            Op::Select { dst, a, feature, .. } => self.primitive(Select, &[a], Some(feature.word()), Store(dst)),
-            Op::Index { dst, a, b } => self.primitive(Select, &[a, b], None, Store(dst)),
-            Op::PutIndex { a, b, item } => self.primitive(PutField, &[a, b, item], None, Drop),
-            Op::Access { dst, a } => self.primitive(Access, &[a], None, Store(dst)),
-            Op::Assign { a, b } => self.primitive(Assign, &[a, b], None, Drop),
-            Op::Primitive { op, count, dst, ref arguments } => self.primitive(op, &arguments[..count.into()], None, Store(dst)),
             Op::GetAttribute { dst, a, name, .. } => self.attribute(a, name, None, Store(dst)),
             Op::SetAttribute { a, b, name, .. } => self.attribute(a, name, Some(b), Drop),
             Op::Builtin { dst, ref call } => self.builtin(call.builtin, &self.all(&call.arguments), 0, Store(dst)),
@@ -175,6 +146,7 @@ impl Translator {
             // No path leads to these, or they are for seeded runs.
             Op::Enter { .. } | Op::Resume { .. } | Op::Catch { .. } | Op::Checkpoint | Op::Apply { .. }
             | Op::Underflow => self.refuse(),
+            _ => self.primitive(),
         }
     }
 
@@ -195,46 +167,33 @@ impl Translator {
         registers.iter().map(|register| self.get(*register)).collect()
     }
 
-    /// The `constant` is the last operand, if the instruction holds one.
-    fn primitive(
-        &mut self,
-        primitive: Primitive,
-        registers: &[Reg],
-        constant: Option<Value>,
-        then: Then,
-    ) -> Flow {
+    fn primitive(&mut self) -> Flow {
+        let Some(application) = self.application() else { return self.refuse() };
+        let (primitive, then) = (application.primitive, application.afterwards.into());
         let operator = Operator::Of(primitive);
-        let mut operands = self.operands(operator, &self.all(registers), 0);
-        operands.extend(constant.map(|value| self.constant_operand(value)));
+        let operands = self.operands(operator, &application.operands, 0);
         let covered = self.operate(operator, &operands, then)?;
         // The interpreter has its own short cuts for records.
         let is_field = primitive == Primitive::Select
             && operands[0].may_be(Sorts::RECORD)
-            && (constant.is_some() || operands[1].may_be(Sorts::SMALL));
+            && (matches!(self.at.op(), Op::Select { .. }) || operands[1].may_be(Sorts::SMALL));
         self.fall_back(covered, |this| match is_field {
             true => this.interpret(),
-            false => this.run_primitive(primitive, registers, constant, then),
+            false => this.run_primitive(then),
         })
     }
 
-    fn run_primitive(
-        &mut self,
-        primitive: Primitive,
-        registers: &[Reg],
-        constant: Option<Value>,
-        then: Then,
-    ) -> Flow {
-        let mut operands = self.all(registers);
-        operands.extend(constant.map(Known::Constant));
-        if matches!(
-            self.at.op(),
-            Op::AddSmall { is_swapped: true, .. } | Op::MultiplySmall { is_swapped: true, .. }
-        ) {
-            operands.reverse();
-        }
+    /// It reads the registers again, since paths have met after the attempts.
+    fn run_primitive(&mut self, then: Then) -> Flow {
+        let Some(application) = self.application() else { return self.refuse() };
+        let (primitive, operands) = (application.primitive, application.arguments());
         let arguments = [primitive as u64, operands.len() as u64].map(|number| self.number(number));
         let result = self.call_library(helpers::run_primitive as *const (), &arguments, &operands);
         self.conclude(then, result)
+    }
+
+    fn application(&self) -> Option<Application<Known>> {
+        self.at.op().as_application(|register| self.get(register), Known::Constant)
     }
 
     /// The notes on these values start at `first_note`. What is only stored may as well stay a variable.

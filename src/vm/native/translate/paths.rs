@@ -8,6 +8,7 @@ use crate::store::Value;
 use crate::vm::bytecode::{Reg, Target};
 use crate::vm::code::Address;
 use crate::vm::native::helpers;
+use crate::vm::operators::Afterwards;
 
 /// A block that has no last instruction yet, and what is known at its end.
 #[derive(Clone)]
@@ -43,6 +44,16 @@ pub enum Then {
     Return,
     /// The same, and this is its last argument, which is not private.
     Bind(Known),
+}
+
+impl From<Afterwards> for Then {
+    fn from(afterwards: Afterwards) -> Self {
+        match afterwards {
+            Afterwards::Store(dst) => Self::Store(dst),
+            Afterwards::Test(otherwise) => Self::Test(otherwise),
+            Afterwards::Drop => Self::Drop,
+        }
+    }
 }
 
 fn block_arguments(values: &[ir::Value]) -> Vec<BlockArg> {

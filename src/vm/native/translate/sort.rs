@@ -120,10 +120,6 @@ impl Translator {
         Operand { known, sorts: self.path.state.sort(known).and_then(Sort::coarsely).unwrap_or(noted) }
     }
 
-    pub(super) fn constant_operand(&self, value: Value) -> Operand {
-        self.unresolved(0, Known::Constant(value))
-    }
-
     /// Follows bound variables, to a value or to a variable that was unbound just now.
     pub(super) fn resolve(&mut self, known: Known) -> Known {
         let known = self.path.state.current(known);

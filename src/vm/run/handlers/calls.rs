@@ -184,7 +184,7 @@ impl Step<'_, '_> {
 }
 
 #[inline(always)]
-fn fitting_closure(callee: Value, count: u32) -> Option<Object> {
+pub fn fitting_closure(callee: Value, count: u32) -> Option<Object> {
     callee.as_object(Kind::Closure).filter(|closure| u32::from(closure.detail() & !TAKES_NONE) == count)
 }
 
