@@ -56,6 +56,12 @@ pub trait Engine {
 
     /// Frees what earlier threads have needed. Called between threads, before a collection or a search for work.
     fn trim(&mut self) {}
+
+    /// Runs the worker's threads until the scheduler halts. Each engine gets its own copy of that loop, so that
+    /// a switch between threads is no indirect call.
+    fn serve(&mut self, worker: &mut Worker) {
+        worker.run_until_halted(self);
+    }
 }
 
 pub enum Outcome {

@@ -12,7 +12,7 @@ impl Worker {
     /// The worker's whole life.
     pub(in crate::scheduler) fn work(mut self, engine: &mut dyn Engine) {
         self.heap.enter();
-        if catch_unwind(AssertUnwindSafe(|| self.run_until_halted(engine))).is_err() {
+        if catch_unwind(AssertUnwindSafe(|| engine.serve(&mut self))).is_err() {
             self.scheduler.halt(Halt::Panicked);
         }
         self.release_all();
@@ -27,7 +27,7 @@ impl Worker {
         }
     }
 
-    fn run_until_halted(&mut self, engine: &mut dyn Engine) {
+    pub(in crate::scheduler) fn run_until_halted(&mut self, engine: &mut (impl Engine + ?Sized)) {
         while !self.scheduler.pool.is_closed() {
             if self.is_surplus || self.heap.shared().wants_collection() {
                 engine.trim();
@@ -49,6 +49,7 @@ impl Worker {
     }
 
     /// With an empty queue: runs jobs, steals, or sleeps.
+    #[inline(never)]
     fn find_work(&mut self) {
         self.forget_current();
         self.end_slice(None);

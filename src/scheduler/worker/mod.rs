@@ -319,8 +319,10 @@ impl Worker {
 
     #[inline(always)]
     pub(super) fn take_woken(&mut self) {
-        for task in &self.heap.woken {
-            self.queue.push_woken(*task);
+        match self.heap.woken[..] {
+            [] => return,
+            [only] => self.queue.push_woken(only),
+            ref several => several.iter().for_each(|task| self.queue.push_woken(*task)),
         }
         self.heap.woken.clear();
     }

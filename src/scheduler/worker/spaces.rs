@@ -14,7 +14,7 @@ const STEPS_PER_SPLIT: u64 = 16 * TICK_FUEL as u64;
 impl Worker {
     /// For a task whose identity names a home.
     #[inline(never)]
-    pub(super) fn run_situated(&mut self, engine: &mut dyn Engine, task: Task) {
+    pub(super) fn run_situated(&mut self, engine: &mut (impl Engine + ?Sized), task: Task) {
         let (space, outermost) = match Space::take_for(&mut self.heap, task) {
             Ok(Some(family)) => family,
             Ok(None) => {
@@ -50,7 +50,7 @@ impl Worker {
     }
 
     /// Returns the thread if it can run on.
-    fn take_turn_in(&mut self, space: Space, engine: &mut dyn Engine, task: Task) -> Option<Task> {
+    fn take_turn_in(&mut self, space: Space, engine: &mut (impl Engine + ?Sized), task: Task) -> Option<Task> {
         self.begin_turn(task.thread(), task);
         self.heap.allow_stop_for_witness(true);
         let outcome = self.run_thread(engine, task);

@@ -8,13 +8,29 @@ use crate::sync;
 
 impl Worker {
     #[inline(always)]
-    pub(super) fn run(&mut self, engine: &mut dyn Engine, task: Task) {
+    pub(super) fn run(&mut self, engine: &mut (impl Engine + ?Sized), task: Task) {
+        if !task.identity().is_small() {
+            return self.run_unusual(engine, task);
+        }
+        self.begin_turn(task.identity(), task);
+        let (steps, outcome) = (self.steps, engine.run(self, task, None));
+        self.deal_with(outcome, task, steps);
+    }
+
+    /// For a thread that has a handle, or is in a space.
+    #[inline(never)]
+    fn run_unusual(&mut self, engine: &mut (impl Engine + ?Sized), task: Task) {
         if task.identity().is_cons() {
             return self.run_situated(engine, task);
         }
         self.begin_turn(task.identity(), task);
-        let steps = self.steps;
-        let outcome = self.run_thread(engine, task);
+        let (steps, outcome) = (self.steps, self.run_thread(engine, task));
+        self.deal_with(outcome, task, steps);
+    }
+
+    /// The turn began with this task, when the worker had taken so many steps.
+    #[inline(always)]
+    fn deal_with(&mut self, outcome: Outcome, task: Task, steps: u64) {
         let passed = self.heap.take_passed_brake();
         match outcome {
             Outcome::Stopped(after, variable) => {
@@ -43,7 +59,7 @@ impl Worker {
     }
 
     #[inline(always)]
-    pub(super) fn run_thread(&mut self, engine: &mut dyn Engine, task: Task) -> Outcome {
+    pub(super) fn run_thread(&mut self, engine: &mut (impl Engine + ?Sized), task: Task) -> Outcome {
         match Handle::of(self.current) {
             None => engine.run(self, task, None),
             Some(handle) => self.run_with_handle(engine, task, handle),
@@ -66,7 +82,12 @@ impl Worker {
     }
 
     #[inline(never)]
-    fn run_with_handle(&mut self, engine: &mut dyn Engine, task: Task, handle: Handle) -> Outcome {
+    fn run_with_handle(
+        &mut self,
+        engine: &mut (impl Engine + ?Sized),
+        task: Task,
+        handle: Handle,
+    ) -> Outcome {
         match handle.start_running(&mut self.heap) {
             Request::None => engine.run(self, task, None),
             Request::Raise(exception, queued) => {
@@ -124,18 +145,20 @@ impl Worker {
 
     #[inline(always)]
     pub(super) fn park(&mut self, task: Task, variable: Value) {
-        self.counts.suspensions += 1;
-        let is_unit = Identity::of(task.identity()).is_unit();
-        if task.reason() != Reason::Need || is_unit || self.scheduler.options.list_lazy_threads {
-            self.heap.list_parked(task, is_unit);
-        }
-        let is_parked = match task.identity().is_small() && variable != Value::NONE {
+        let (reason, identity) = (task.reason(), task.identity());
+        let is_parked = match identity.is_small() && variable != Value::NONE {
+            // The usual reason gets a copy of its own, which has nothing left to ask.
+            true if reason == Reason::Value => self.heap.park(task, variable),
             true => self.heap.park(task, variable),
             false => self.park_with_ticket(task, variable),
         };
+        self.counts.suspensions += 1;
+        let is_unit = Identity::of(identity).is_unit();
+        if reason != Reason::Need || is_unit || self.scheduler.options.list_lazy_threads {
+            self.heap.list_parked(task, is_unit);
+        }
         // Another core was quicker. A consumer at its producer's heels takes each cache line from it.
-        if !is_parked && task.reason() != Reason::Need && self.queue.is_empty() && self.heap.woken.len() == 1
-        {
+        if !is_parked && reason != Reason::Need && self.queue.is_empty() && self.heap.woken.len() == 1 {
             sync::stand_back();
         }
     }

@@ -40,6 +40,7 @@ const TO_RETURN: u32 = 2 * STRIDE;
 
 impl Core {
     /// The first frame of a thread that calls `state[0]` with the rest.
+    #[inline(never)]
     pub(super) fn start(&mut self, call: &mut Call, state: &[Value]) -> Cursor {
         let mut cursor = Cursor { at: self.stubs.get(0), frame: self.stack.start(0, Value::NONE) };
         self.redirect(call, &mut cursor, state[0], &state[1..], Value::NONE);

@@ -12,7 +12,7 @@ pub use dispatch::{Handler, LONGEST_RUN, pause, underflow};
 pub use handlers::handler_of;
 pub use inspect::activations;
 #[cfg(native)]
-pub(super) use {dispatch::handler, handlers::Operation, handlers::fitting_closure};
+pub(super) use {dispatch::handler, handlers::Operation, handlers::bindable, handlers::fitting_closure};
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -83,6 +83,7 @@ impl Interpreter {
 }
 
 impl Engine for Interpreter {
+    #[inline(always)]
     fn run(&mut self, worker: &mut Worker, task: Task, injected: Option<Value>) -> Outcome {
         let Self { services, core } = self;
         let mut call = Call { worker, services };

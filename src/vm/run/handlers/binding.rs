@@ -2,7 +2,7 @@
 
 use super::reserve;
 use crate::library::{Call, Stop};
-use crate::store::{CONS_WORDS, Hole, Mutator, OPEN_CONS_WORDS, VARIABLE_WORDS, Value};
+use crate::store::{CONS_WORDS, Hole, Mutator, OPEN_CONS_WORDS, VARIABLE_WORDS, Value, Variable};
 use crate::vm::bytecode::{Op, RESULT, Reg};
 use crate::vm::run::dispatch::{Step, handler, handlers};
 use crate::vm::run::stack::Frame;
@@ -15,7 +15,7 @@ handlers! { |step|
     BindCons { is_last_use, a, b, tail, .. } => {
         let target = step.get(a);
         if !(target.is_private() && is_last_use) {
-            return step.hand_to(extend_stream);
+            return if step.call.is_fresh(target) { step.hand_to(extend_stream) } else { step.hand_to(feed_stream) };
         }
         let head = step.get(b);
         reserve!(step, CONS_WORDS);
@@ -41,16 +41,29 @@ handlers! { |step|
 }
 
 handler! {
-    /// A `BindCons` whose cell others can see.
+    /// A `BindCons` whose cell others can see, for a fresh variable.
     fn extend_stream(step) {
         let Op::BindCons { a, b, dst, tail, .. } = *step.at.op() else { return step.hand_to(unify) };
         let (target, head) = (step.get(a), step.get(b));
-        if !step.call.is_fresh(target) {
-            return step.hand_to(unify);
-        }
         reserve!(step, OPEN_CONS_WORDS);
         let (cell, rest) = step.call.open_cons(head);
         if !step.call.bind_fresh(target, cell) {
+            return step.hand_to(unify);
+        }
+        step.frame.set(dst, cell);
+        step.put(tail, rest)
+    }
+}
+
+handler! {
+    /// The same for a variable that is not fresh, most often because a thread waits for it.
+    fn feed_stream(step) {
+        let Op::BindCons { a, b, dst, tail, .. } = *step.at.op() else { return step.hand_to(unify) };
+        let (target, head) = (step.get(a), step.get(b));
+        let Some(variable) = bindable(&step.call, target) else { return step.hand_to(unify) };
+        reserve!(step, OPEN_CONS_WORDS);
+        let (cell, rest) = step.call.open_cons(head);
+        if !step.call.try_fulfil(variable, cell) {
             return step.hand_to(unify);
         }
         step.frame.set(dst, cell);
@@ -81,7 +94,8 @@ handler! {
             }
             _ => unreachable!("only instructions that bind come here"),
         };
-        let outcome = bind(&mut step.call, frame, frame.get(a), value);
+        let is_bound = !value.is_variable() && bindable(heap, frame.get(a)).is_some_and(|variable| heap.try_fulfil(variable, value));
+        let outcome = if is_bound { Ok(()) } else { bind(&mut step.call, frame, frame.get(a), value) };
         match (outcome, op) {
             (Err(stop), _) => step.stop(stop),
             (Ok(()), Op::Bind { .. }) => step.next(),
@@ -102,6 +116,13 @@ handler! {
         let variable = exposed(&mut step.call, frame, frame.get(a));
         step.put(dst, variable)
     }
+}
+
+/// The unbound variable that a value resolves to, if unification would do no more than swap it.
+#[inline(always)]
+pub fn bindable(heap: &Mutator, target: Value) -> Option<Variable> {
+    let is_plain = |variable: &Variable| !variable.is_read_only() && !variable.is_annotated();
+    target.unbound().ok().filter(|variable| is_plain(variable) && !heap.is_in_space())
 }
 
 /// Unifies a target, which may be private, with a value.

@@ -9,7 +9,7 @@ mod data;
 
 pub(super) use binding::{bind, exposed};
 #[cfg(native)]
-pub use {calls::fitting_closure, data::Operation};
+pub use {binding::bindable, calls::fitting_closure, data::Operation};
 
 use super::dispatch::{self, Handler};
 use crate::vm::bytecode::Op;

@@ -136,8 +136,19 @@ impl Frame {
     }
 
     #[inline(always)]
-    fn masked(self, mut mask: u32) -> impl ExactSizeIterator<Item = Value> {
-        (0..count_registers(mask)).map(move |_| self.get(take_lowest(&mut mask)))
+    fn masked(self, mask: u32) -> impl ExactSizeIterator<Item = Value> {
+        self.first_masked(mask, count_registers(mask))
+    }
+
+    /// The mask has at least so many registers.
+    #[inline(always)]
+    fn first_masked(self, mut mask: u32, count: u32) -> impl ExactSizeIterator<Item = Value> {
+        (0..count).map(move |_| self.get(take_lowest(&mut mask)))
+    }
+
+    #[inline(always)]
+    fn set_masked(self, mut mask: u32, values: &[Value]) {
+        values.iter().for_each(|value| self.set(take_lowest(&mut mask), *value));
     }
 
     #[cold]
@@ -230,10 +241,16 @@ impl Stack {
     pub fn load(&mut self, saved: &[Value]) -> (Address, Frame) {
         let address = Address::in_word(saved[ADDRESS]);
         let values = &saved[SAVED_REGISTERS..];
-        let Some(mut mask) = address.live_mask() else { return self.load_wide(address, saved) };
+        let Some(mask) = address.live_mask() else { return self.load_wide(address, saved) };
         let frame = self.start(0, saved[BELOW]);
         frame.set(RESULT, saved[SAVED_RESULT]);
-        values.iter().for_each(|value| frame.set(take_lowest(&mut mask), *value));
+        // With a constant number of registers there is no loop.
+        match *values {
+            [a, b] => frame.set_masked(mask, &[a, b]),
+            [a, b, c] => frame.set_masked(mask, &[a, b, c]),
+            [a, b, c, d] => frame.set_masked(mask, &[a, b, c, d]),
+            _ => frame.set_masked(mask, values),
+        }
         (address, frame)
     }
 
@@ -278,9 +295,15 @@ impl Stack {
             self.spill_callers(heap, frame);
         }
         let heading = frame.heading(address, self.below);
-        match address.live_mask() {
-            Some(mask) => Task::from_parts(heap, reason, identity, heading, frame.masked(mask)),
-            None => Task::from_parts(heap, reason, identity, heading, frame.live_in_wide(address)),
+        let Some(mask) = address.live_mask() else {
+            return Task::from_parts(heap, reason, identity, heading, frame.live_in_wide(address));
+        };
+        // With a constant number of registers there is no loop.
+        match count_registers(mask) {
+            2 => Task::from_parts(heap, reason, identity, heading, frame.first_masked(mask, 2)),
+            3 => Task::from_parts(heap, reason, identity, heading, frame.first_masked(mask, 3)),
+            4 => Task::from_parts(heap, reason, identity, heading, frame.first_masked(mask, 4)),
+            count => Task::from_parts(heap, reason, identity, heading, frame.first_masked(mask, count)),
         }
     }
 }
