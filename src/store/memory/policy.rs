@@ -26,7 +26,7 @@ pub(super) struct Policy {
     pub list_bytes: usize,
     /// The size of nursery that the latest collections ask for.
     wanted_bytes: usize,
-    /// For how many more collections it stays at its least.
+    /// For how many more collections a stream counts as being braked.
     restraint: u32,
     /// When the last major collection ended, and how long after it the heap is tidied.
     tidying: Option<(Instant, Duration)>,
@@ -51,6 +51,10 @@ const MAX_GROWTH_BYTES: usize = 14 << 20;
 const MAX_LIVE_GROWTH_BYTES: usize = 64 << 20;
 /// A backlog is still remembered after so many collections.
 const RESTRAINED_COLLECTIONS: u32 = 16;
+/// Meanwhile the nursery grows no further than this, which is several times what the streams of a network hold.
+const RESTRAINED_BYTES: usize = 8 << 20;
+/// And a minor collection counts so many times: what it copies is mostly dead, yet stays until the next major one.
+const RESTRAINED_MINOR_WEIGHT: usize = 3;
 /// Giving back less than this is not worth the page faults of taking it again.
 const KEPT_FREE_BYTES: usize = 32 << 20;
 /// A smaller heap is never tidied.
@@ -66,14 +70,15 @@ impl Policy {
         self.insists = true;
     }
 
-    /// What survives of a stream is its backlog. A larger nursery would not give that time to die, only room to grow.
+    /// What survives of a stream is its backlog. A very large nursery would not give that time to die, only room to grow.
     pub fn note_backlog(&mut self) {
         self.restraint = RESTRAINED_COLLECTIONS;
     }
 
     pub fn wants_major(&self, options: HeapOptions, young_bytes: usize) -> bool {
+        let minor_weight = if self.restraint > 0 { RESTRAINED_MINOR_WEIGHT } else { 1 };
         self.insists
-            || self.live_bytes < self.minor_bytes
+            || self.live_bytes < minor_weight * self.minor_bytes
             || self.old_bytes > 2 * self.live_bytes + SLACK_NURSERIES * young_bytes.min(options.nursery_bytes)
             || self.old_bytes + self.outside_bytes() + young_bytes > options.limit_bytes
     }
@@ -89,12 +94,15 @@ impl Policy {
     /// Returns how much free memory is worth keeping.
     pub fn record(&mut self, Outcome { is_major, nursery_bytes, copied_bytes, pause }: Outcome) -> usize {
         self.wanted_bytes = match copied_bytes * SURVIVAL_DIVISOR {
-            _ if self.insists || self.restraint > 0 => 0,
+            _ if self.insists => 0,
             cost if cost > nursery_bytes => 2 * nursery_bytes,
             cost if cost < nursery_bytes / 4 => nursery_bytes / 2,
             _ => nursery_bytes,
         };
-        self.restraint = self.restraint.saturating_sub(1);
+        if self.restraint > 0 {
+            (self.wanted_bytes, self.restraint) =
+                (self.wanted_bytes.min(RESTRAINED_BYTES), self.restraint - 1);
+        }
         if !is_major {
             self.old_bytes += copied_bytes;
             self.minor_bytes = copied_bytes;
