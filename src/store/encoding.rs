@@ -5,8 +5,10 @@
 
 use super::memory::Generation;
 pub use super::memory::{BLOCK_BYTES, LARGE_WORDS};
-pub use super::value::{ANNOTATED, CONS, HOLE_SHIFTS, IMMEDIATE, SHADOWED, TAG_MASK, UNBOUND, UNBOUND_MASK, VARIABLE};
 use super::value::Header;
+pub use super::value::{
+    ANNOTATED, CONS, HOLE_SHIFTS, IMMEDIATE, SHADOWED, TAG_MASK, UNBOUND, UNBOUND_MASK, VARIABLE,
+};
 use super::{Kind, Mutator, Value};
 
 /// The first word of a block in the nursery.

@@ -128,6 +128,87 @@ fn what_escapes_late_is_one_object() {
     assert_eq!(alike(&["--nursery", "1K"], program), "1275#50#true\n");
 }
 
+const FROM: &str = "fun {From I N} if I > N then nil else I|{From I+1 N} end end\n";
+
+#[test]
+fn a_drafted_stream_takes_no_variable_for_each_element() {
+    let collections = |engine| {
+        let runtime = Runtime::builder().engine(engine).native_after(3).workers(1).nursery(256 << 10);
+        let runtime = runtime.build().unwrap();
+        runtime.run(format!("{FROM}{{Wait thread {{From 1 400000}} end}}")).unwrap();
+        runtime.stats().minor_collections + runtime.stats().major_collections
+    };
+    assert_eq!(4 * collections(Engine::Native) < 3 * collections(Engine::Interpreter), HAS_TIER);
+}
+
+#[test]
+fn drafted_streams_have_the_same_elements() {
+    let cases = [
+        // Whole ticks without an element.
+        ("fun {Rare Xs} case Xs of nil then nil [] X|Xr then
+             if X mod 2500 == 0 then X|{Rare Xr} else {Rare Xr} end end end
+          Ys = thread {Rare thread {From 1 6000} end} end", "[2500 5000]"),
+        // Two cells in a round, with heads that are allocated.
+        ("fun {Twice Xs} case Xs of nil then nil [] X|Xr then p(X)|{IntToFloat X}|{Twice Xr} end end
+          Ys = {List.drop thread {Twice {From 1 3000}} end 5996}", "[p(2999) 2999.0 p(3000) 3000.0]"),
+        // An end that is somebody else's variable.
+        ("fun {Join Xs Zs} case Xs of nil then Zs [] X|Xr then X|{Join Xr Zs} end end
+          End  Long = thread {Join {From 1 50} thread {Join nil End} end} end
+          Ys = {List.drop Long 49}  {Delay 5}  End = [last]", "[50 last]"),
+        // A loop that reads what it writes.
+        ("fun {Sums N Xs} if N == 0 then nil else case Xs of A|(Xr = B|_) then A+B|{Sums N-1 Xr} end end end
+          Fibs = 0|1|thread {Sums 49 Fibs} end
+          Ys = {List.drop Fibs 49}", "[7778742049 12586269025]"),
+        // An element that outgrows its guess.
+        ("fun {Powers N X} if N == 0 then nil else X|{Powers N-1 2*X} end end
+          Ys = {List.drop thread {Powers 71 1} end 70}", "[1180591620717411303424]"),
+    ];
+    for (program, result) in cases {
+        let program = format!("declare {FROM}{program} {{ForAll Ys Wait}} {{Show Ys}}");
+        for nursery in ["1K", "1M"] {
+            assert_eq!(alike(&["--nursery", nursery], &program), format!("{result}\n"));
+        }
+    }
+}
+
+#[test]
+fn a_draft_shows_all_that_came_before_a_wait_or_an_error() {
+    let run = |last: &str| {
+        let program = format!(
+            "declare {FROM}fun {{Share X}} 100 div X end
+             fun {{Each Xs}} case Xs of X|Xr then {{Share X}}|{{Each Xr}} end end
+             Ys thread try Ys = {{Each {{Append {{From 1 50}} [{last}]}}}} catch _ then skip end end
+             Rest = {{List.drop Ys 49}}  {{Wait Rest.2}} {{Show Rest}}"
+        );
+        alike(&[], &program).lines().next().map(String::from)
+    };
+    assert_eq!([run("_"), run("0")], ["2|_|_"; 2].map(|line| Some(line.into())));
+}
+
+#[test]
+fn threads_that_draft_one_stream_agree_or_fail() {
+    let program = format!(
+        "declare {FROM}fun {{Try Xs N}} thread try {{From 1 N Xs}} done catch failure(...) then failed end end end
+         for _ in 1..8 do Xs Ends = {{Map [20000 20000 20000] fun {{$ N}} {{Try Xs N}} end}} in
+            {{ForAll Ends Wait}} Ends = [done done done] {{Length Xs}} = 20000 {{Try Xs 20001}} = failed
+         end"
+    );
+    let run = ozflow(&["run", "--engine", "native", "--native-after", "3", "--workers", "4"], &program);
+    assert_eq!((run.status, &*run.stderr), (0, ""));
+}
+
+#[test]
+fn a_loop_that_writes_a_cell_binds_each_element_first() {
+    let program = "declare Made = {NewCell 0}  Xs
+        proc {Make I Ys} if I =< 30000 then Yr in Ys = I|Yr Made := I {Make I+1 Yr} end end
+        proc {Check I Ys}
+           if I =< @Made then {IsDet Ys} = true {Check I+1 Ys.2} elseif I =< 30000 then {Check I Ys} end
+        end
+        thread {Make 1 Xs} end {Check 1 Xs}";
+    let run = ozflow(&["run", "--engine", "native", "--native-after", "3", "--workers", "2"], program);
+    assert_eq!((run.status, &*run.stderr), (0, ""));
+}
+
 #[test]
 fn a_recursion_may_be_deeper_than_any_machine_stack() {
     let program = "fun {Depth N} if N == 0 then 0 else 1 + {Depth N-1} end end

@@ -10,7 +10,7 @@ const WOKEN_FAVOUR: u32 = 4;
 /// In a crowd, a tick counts once for each so many bytes that it allocates. So threads that make streams
 /// get about the same number of elements in a slice, however much work each takes, and few enough that a
 /// round of them all fits the cache.
-const BYTES_PER_WEIGHT: usize = 3 << 10;
+const BYTES_PER_WEIGHT: usize = 2 << 10;
 const THREADS_PER_CROWDING: usize = 4;
 const MAX_CROWDING: usize = 8;
 /// A crowd is forgotten by one thread in so many slices, since the threads of a network come and go.

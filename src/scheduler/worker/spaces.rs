@@ -50,7 +50,12 @@ impl Worker {
     }
 
     /// Returns the thread if it can run on.
-    fn take_turn_in(&mut self, space: Space, engine: &mut (impl Engine + ?Sized), task: Task) -> Option<Task> {
+    fn take_turn_in(
+        &mut self,
+        space: Space,
+        engine: &mut (impl Engine + ?Sized),
+        task: Task,
+    ) -> Option<Task> {
         self.begin_turn(task.thread(), task);
         self.heap.allow_stop_for_witness(true);
         let outcome = self.run_thread(engine, task);

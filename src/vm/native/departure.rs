@@ -36,6 +36,8 @@ pub enum Why {
     Uncompiled(Mode),
     /// The run has had its share of the machine's stack.
     FullStack,
+    /// A draft has used up the fuel, and is published before the tick.
+    Tick,
     /// Nothing that new code would change, such as a raise, or a callee that has departed.
     Usual,
     /// A helper has left the reason in the context.
@@ -127,6 +129,20 @@ impl Departures {
 
     pub fn frames(&self) -> usize {
         self.calls.iter().map(|departure| departure.frames.len()).sum()
+    }
+
+    /// Takes what the oldest frame has for its result.
+    pub fn take_result(&mut self) -> Value {
+        self.values.last_mut().map_or(Value::NONE, |result| std::mem::replace(result, Value::NONE))
+    }
+
+    pub fn hold(&self, value: Value) -> bool {
+        self.values.contains(&value)
+    }
+
+    pub fn clear(&mut self) {
+        self.calls.clear();
+        self.values.clear();
     }
 
     /// Frees what a deep recursion has left.

@@ -11,41 +11,31 @@ use std::time::{Duration, Instant};
 use super::departure::{Departures, Why};
 use super::helpers::Block;
 use super::profile::{Note, WATCHED_RUNS};
+use super::rest::Rest;
 use super::version::{Mode, Native};
-use super::{Order, Tier};
+use super::{Order, Tier, draft};
 use crate::capacity::CallRoom;
 use crate::library::Stop;
 use crate::scheduler::Queued;
 use crate::store::Value;
 use crate::sync::plain::Arc;
 use crate::vm::Pace;
-use crate::vm::bytecode::{CLOSURE_CAPTURES, FIRST_REGISTER, Op, RESULT};
+use crate::vm::bytecode::{CLOSURE_CAPTURES, Details, FIRST_REGISTER, Op, RESULT};
 use crate::vm::code::Address;
-use crate::vm::run::{Context, Cursor, Exit, Frame, Handler, Step, handler, handler_of};
+use crate::vm::run::{Context, Cursor, Exit, Frame, Handler, Step, bindable, handler, handler_of};
 
-/// Starting the compiler costs a program up to two milliseconds, so it must first have ticked so often, and for so long.
-const COLD_TICKS: u32 = 100;
-const COLD_TIME: Duration = Duration::from_millis(4);
-/// Going in and departing again costs about as much as native code saves on so many calls.
-const WORTHWHILE_CALLS: usize = 4;
-/// And on so many more for each frame that has to be built.
-const CALLS_PER_FRAME: usize = 3;
-/// After runs that were not worth it, as in threads that wait at every step, up to so many calls are interpreted.
-const LONGEST_REST: u32 = 255;
-/// A run that returns after so many calls shows that resting is a mistake.
-const REWARDING_CALLS: u32 = 32;
+/// A longer time between two ticks was probably spent asleep, or on another process.
+const LONGEST_TICK: Duration = Duration::from_micros(100);
 /// A surprise counts once more for each so many frames that depart with it.
 const FRAMES_PER_SURPRISE: usize = 32;
 
 /// One worker's side of the native tier.
 pub struct Gate {
     tier: Arc<Tier>,
-    /// The ticks that are still to come, and the time of the first.
-    cold_ticks: u32,
-    first_tick: Option<Instant>,
-    /// How many calls the last rest was to take, and how many of them are left.
-    rest: u32,
-    rest_left: u32,
+    /// Until the tier [has started](Tier::add_work).
+    is_cold: bool,
+    last_tick: Option<Instant>,
+    pub(super) rest: Rest,
     /// Whether native code has ticked since the handlers last unwound.
     pub(super) has_ticked: bool,
     pub(super) room: CallRoom,
@@ -57,10 +47,9 @@ pub struct Gate {
 impl Gate {
     pub fn new(tier: Arc<Tier>) -> Self {
         Self {
-            cold_ticks: COLD_TICKS,
-            first_tick: None,
-            rest: 0,
-            rest_left: 0,
+            is_cold: true,
+            last_tick: None,
+            rest: Rest::default(),
             has_ticked: false,
             room: CallRoom::default(),
             departures: Departures::default(),
@@ -71,32 +60,24 @@ impl Gate {
 
     #[inline]
     pub fn trim(&mut self) {
+        self.rest.end();
         self.room.trim();
         self.departures.trim();
     }
 
     pub fn note_tick(&mut self, at: Address) {
-        match self.cold_ticks {
-            0 => self.tier.warm(at.entry()),
-            1 if self.first_tick.is_some_and(|first| first.elapsed() < COLD_TIME) => {}
-            _ => {
-                self.first_tick.get_or_insert_with(Instant::now);
-                self.cold_ticks -= 1;
-            }
+        self.rest.note_tick();
+        if !self.is_cold {
+            return self.tier.warm(at.entry());
         }
+        let now = Instant::now();
+        let work = self.last_tick.replace(now).map_or(Duration::ZERO, |last| LONGEST_TICK.min(now - last));
+        self.is_cold = !self.tier.add_work(work);
     }
 
     #[inline(never)]
     fn watch(&self, note: &Note, at: Address, frame: Frame) -> Option<Address> {
         note.watch(at, frame).inspect(|callee| self.tier.warm(*callee))
-    }
-
-    /// For a run that has departed with so many frames.
-    fn judge(&mut self, calls: u32, frames: usize) {
-        let was_short =
-            (calls as usize) < WORTHWHILE_CALLS + CALLS_PER_FRAME * frames && self.tier.pace == Pace::WhenHot;
-        self.rest = if was_short { (2 * self.rest + 1).min(LONGEST_REST) } else { 0 };
-        self.rest_left = self.rest;
     }
 
     fn wish(&self, order: Order, count: usize) -> bool {
@@ -109,12 +90,20 @@ impl Gate {
 
     /// Counts a call of a version that has no code yet.
     #[inline(never)]
-    fn count_call(&self, order: Order, frame: Frame) {
-        if self.wish(order, 1)
-            && let Some((caller, _)) = frame.caller()
-        {
-            self.tier.warm(caller.entry());
+    fn count_call(&mut self, order: Order, frame: Frame) {
+        if self.wish(order, 1) {
+            frame.caller().into_iter().for_each(|(caller, _)| self.tier.warm(caller.entry()));
+        } else if !order.version().is_wishing() && !order.entry.routine().heat.has_code() {
+            // The compiler is at work, or has given up.
+            self.rest.begin(order.entry);
         }
+    }
+}
+
+/// The tier still keeps the routines.
+impl Drop for Gate {
+    fn drop(&mut self) {
+        self.rest.end();
     }
 }
 
@@ -125,10 +114,20 @@ pub fn warm(entry: Address, calls: u32) {
         && !entry.is_in_stub()
         && heat.profile.set(entry.instructions().map(|at| Note::new(at.handler())).collect()).is_ok()
     {
+        heat.set_may_draft(draft::is_likely(entry));
         heat.await_calls(calls);
         entry.instructions().skip(2).for_each(|at| at.set_handler(watched));
-        entry.next().set_handler(called);
+        open(entry);
     }
+}
+
+/// Has calls of a warm routine look for its code.
+pub fn open(entry: Address) {
+    entry.next().set_handler(called);
+}
+
+pub fn close(entry: Address) {
+    note_of(entry.next()).into_iter().for_each(|note| entry.next().set_handler(note.handler));
 }
 
 /// Another core may see a new handler before it sees the notes.
@@ -154,10 +153,9 @@ handler! {
     /// For the first instruction. A thread that was stopped there is as good as a call.
     fn called(step) {
         // Native code leaves out `Heed`. Injected exceptions are queued only at the start of a turn.
-        if step.core.gate.rest_left == 0 && step.call.worker.queued() == Queued::Nothing {
+        if step.call.worker.queued() == Queued::Nothing {
             return step.hand_to(enter);
         }
-        step.core.gate.rest_left = step.core.gate.rest_left.saturating_sub(1);
         match note_of(step.at) {
             Some(note) => step.hand_to(note.handler),
             None => step.leave(Exit::Pause),
@@ -173,51 +171,92 @@ handler! {
         }
         let (entry, frame) = (step.at.entry(), step.frame);
         let (routine, fuel) = (entry.routine(), step.call.worker.fuel);
-        let mode = if routine.has_result { Mode::of(frame.get(FIRST_REGISTER + routine.arity - 1)) } else { Mode::Binding };
+        let last = || frame.get(FIRST_REGISTER + routine.arity - 1);
+        let mode = match routine.has_result.then(|| Mode::of(last())) {
+            Some(Mode::Binding) if routine.heat.may_draft() && bindable(&step.call, last()).is_some() => Mode::Drafting,
+            mode => mode.unwrap_or(Mode::Binding),
+        };
         let Some(native) = routine.heat.version(mode).native() else {
             step.core.gate.count_call(Order { entry, mode }, frame);
             return step.hand_to(if routine.heat.version(mode).native().is_some() { enter } else { watched });
         };
-        let result = run(&mut step, native, frame, routine.arity);
+        let result = match mode {
+            Mode::Drafting => match run_draft(&mut step, native, frame, routine) {
+                Some(result) => result,
+                None => return step.hand_to(watched),
+            },
+            _ => run(&mut step, native, frame, routine.arity),
+        };
         let calls = if step.core.gate.has_ticked { u32::MAX } else { fuel.saturating_sub(step.call.worker.fuel) };
-        if calls >= REWARDING_CALLS && result != Value::TAKEN {
-            step.core.gate.rest = 0;
+        if result == Value::TAKEN {
+            let handler = take_over(&mut step, entry, frame, calls);
+            (step.at, step.frame) = (step.cursor.at, step.cursor.frame);
+            return step.hand_to(handler);
         }
-        match result {
-            Value::TAKEN => {
-                let handler = take_over(&mut step, frame, calls);
-                (step.at, step.frame) = (step.cursor.at, step.cursor.frame);
-                step.hand_to(handler)
-            }
-            Value::NONE => step.return_result(),
-            result => step.return_with(result),
-        }
+        step.core.gate.rest.note_return(calls);
+        if result == Value::NONE { step.return_result() } else { step.return_with(result) }
     }
 }
 
 /// Gives the result, or `NONE` if there is none, or `TAKEN` if the code has departed.
 #[inline(never)]
 fn run(context: &mut Context, native: Native, frame: Frame, arity: u32) -> Value {
+    // SAFETY: there is room for the block.
+    unsafe { run_with(MaybeUninit::uninit().as_mut_ptr(), context, native, frame, arity) }
+}
+
+/// The same, but it gives nothing if the draft had to be dropped, and the call is yet to be made.
+#[inline(never)]
+fn run_draft(context: &mut Context, native: Native, frame: Frame, routine: &Details) -> Option<Value> {
+    let mut block = MaybeUninit::uninit();
+    let (block, target) = (block.as_mut_ptr(), frame.resolve(FIRST_REGISTER + routine.arity - 1));
+    // SAFETY: there is room for the block.
+    let result = unsafe { run_with(block, context, native, frame, routine.arity) };
+    let (departures, has_departed) = (&mut context.core.gate.departures, result == Value::TAKEN);
+    let rest = if has_departed { departures.take_result() } else { result };
+    // SAFETY: the block has just been lent.
+    let is_published = draft::publish(&mut context.call, target, unsafe { Block::finish_draft(block, rest) });
+    // A loop that reads its own stream would depart for each element.
+    if !is_published || departures.hold(target) {
+        routine.heat.set_may_draft(false);
+    }
+    if !is_published {
+        departures.clear();
+    }
+    is_published.then_some(if has_departed { Value::TAKEN } else { Value::NONE })
+}
+
+/// # Safety
+/// There is room for a block at that address.
+#[inline(always)]
+unsafe fn run_with(
+    block: *mut Block,
+    context: &mut Context,
+    native: Native,
+    frame: Frame,
+    arity: u32,
+) -> Value {
     type Doorway = unsafe extern "C" fn(*mut Block, usize, *const Value, *const Value) -> Value;
     let arguments = frame.above(FIRST_REGISTER).slots();
     // All that native code reads of a closure is what it captured, and that follows the arguments.
     let closure = arguments.wrapping_add(arity as usize).wrapping_sub(1 + CLOSURE_CAPTURES);
-    let mut block = MaybeUninit::uninit();
     // SAFETY: the doorway was compiled with this signature, for this code's number of arguments. The frame
     // stays as it is until the code has returned, and the context is reached only through the block.
     unsafe {
         let doorway = std::mem::transmute::<usize, Doorway>(native.doorway);
-        Block::lend(&mut block, context, |block| doorway(block, native.code, closure, arguments))
+        Block::lend(block, context, |block| doorway(block, native.code, closure, arguments))
     }
 }
 
 /// Puts the frames that native code has left on the stack, from `frame` on. Gives the handler for the cursor.
 #[inline(never)]
-fn take_over(context: &mut Context, frame: Frame, calls: u32) -> Handler {
+fn take_over(context: &mut Context, entry: Address, frame: Frame, calls: u32) -> Handler {
     let Context { call, core, .. } = context;
     let frames = core.gate.departures.frames();
-    core.gate.judge(calls, frames);
     let (cursor, departure) = core.gate.departures.restore(&mut core.stack, call, frame);
+    if core.gate.tier.pace == Pace::WhenHot && !matches!(departure.why, Why::Tick) {
+        core.gate.rest.note_departure(entry, calls, frames);
+    }
     if matches!(departure.why, Why::FullStack) {
         core.gate.room.widen(call.worker.scheduler().options.stack_bytes);
     }
@@ -228,6 +267,10 @@ fn take_over(context: &mut Context, frame: Frame, calls: u32) -> Handler {
     let (Cursor { at, frame }, gate) = (cursor, &context.core.gate);
     match (&departure.why, note_of(at)) {
         (Why::Stopped, _) => return stopped,
+        (Why::Tick, _) => {
+            context.exit = Exit::Tick;
+            return stopped;
+        }
         (Why::Surprise(known, order), Some(note))
             if order.version().is_wishing() && !known.expects_wait(at, frame) =>
         {
@@ -236,8 +279,10 @@ fn take_over(context: &mut Context, frame: Frame, calls: u32) -> Handler {
             gate.wish(*order, 1 + frames / FRAMES_PER_SURPRISE);
         }
         (&Why::Uncompiled(mode), Some(note)) => {
-            // The interpreter would make a variable for such a result, and so never ask for this version.
-            if let Some(entry) = gate.watch(note, at, frame).filter(|entry| !entry.routine().has_result) {
+            // The interpreter would make a variable for such a result, or draft it, and never ask for this version.
+            let is_unasked =
+                |routine: &Details| !routine.has_result || mode == Mode::Binding && routine.heat.may_draft();
+            if let Some(entry) = gate.watch(note, at, frame).filter(|entry| is_unasked(entry.routine())) {
                 gate.wish(Order { entry, mode }, 1);
             }
         }

@@ -30,6 +30,9 @@ pub struct Block {
     /// What a helper gave that was called with all registers preserved.
     answer: u64,
     context: *mut (),
+    /// The start of a [draft](super::draft), and the word that its next cell goes into.
+    draft: Value,
+    draft_end: *mut Value,
     /// Operands for a helper, and the words of a departure.
     scratch: [MaybeUninit<Value>; SCRATCH_WORDS],
 }
@@ -42,6 +45,7 @@ impl Block {
     pub const THREAD: i32 = offset_of!(Self, thread) as i32;
     pub const SITUATION: i32 = offset_of!(Self, situation) as i32;
     pub const ANSWER: i32 = offset_of!(Self, answer) as i32;
+    pub const DRAFT_END: i32 = offset_of!(Self, draft_end) as i32;
 
     pub const fn scratch(index: usize) -> i32 {
         (offset_of!(Self, scratch) + 8 * index) as i32
@@ -50,14 +54,13 @@ impl Block {
     /// Lends the worker's fuel and free memory to native code, whose first call has been paid for.
     ///
     /// # Safety
-    /// `run` does nothing but run native code with the block.
+    /// There is room for a block at that address, and `run` does nothing but run native code with it.
     #[inline(always)]
     pub unsafe fn lend(
-        place: &mut MaybeUninit<Self>,
+        block: *mut Self,
         context: &mut Context,
         run: impl FnOnce(*mut Self) -> Value,
     ) -> Value {
-        let block = place.as_mut_ptr();
         // SAFETY: each field but the scratch words is written before it is read.
         unsafe {
             (*block).stack_limit = block as usize - context.core.gate.room.bytes();
@@ -65,9 +68,23 @@ impl Block {
             (*block).fuel += 1;
             (*block).situation = context.call.situation();
             (*block).context = (&raw mut *context).cast();
+            (*block).draft_end = &raw mut (*block).draft;
             let result = run(block);
             Self::give(block, context);
             result
+        }
+    }
+
+    /// Gives the whole draft, which ends in `rest`.
+    ///
+    /// # Safety
+    /// The block has been lent, and has not moved since. There has been no safepoint.
+    #[inline(always)]
+    pub unsafe fn finish_draft(block: *mut Self, rest: Value) -> Value {
+        // SAFETY: the end is the block's own word, or the empty tail of a young cell that nothing else reaches.
+        unsafe {
+            (*block).draft_end.write(rest);
+            (*block).draft
         }
     }
 
@@ -128,6 +145,7 @@ fn unless_collecting(context: &Context) -> Result<(), Exit> {
 pub extern "C" fn tick(block: *mut Block, _fuel: i64) -> Value {
     stoppable(block, |context, _| {
         (context.call.worker.fuel, context.core.gate.has_ticked) = (0, true);
+        context.core.gate.rest.note_tick();
         if context.call.worker.tick() { Ok(Value::UNIT) } else { Err(Exit::Preempted) }
     })
 }

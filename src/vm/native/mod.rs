@@ -7,6 +7,8 @@
 //! | [`translate`] | turns bytecode and notes into Cranelift's form |
 //! | [`compiler`], [`pages`] | turn that into executable memory |
 //! | [`gate`] | the handlers that lead from the interpreter into native code |
+//! | [`rest`] | closes a gate that only costs time |
+//! | [`draft`] | makes a stream's elements in private, and binds once |
 //! | [`helpers`] | what native code calls in the runtime |
 //! | [`departure`] | the one way out, back to the interpreter |
 //!
@@ -19,15 +21,19 @@
 mod call_site;
 mod compiler;
 mod departure;
+mod draft;
 mod gate;
 mod helpers;
 mod pages;
 mod profile;
+mod rest;
 mod translate;
 mod version;
 
 pub use gate::Gate;
 pub use version::Heat;
+
+use std::time::Duration;
 
 use super::Pace;
 use super::code::{Address, Code};
@@ -40,10 +46,14 @@ use version::Mode;
 
 /// Calls of a warm routine before it is compiled: enough for its notes to show the usual paths.
 const CALLS_BEFORE_COMPILING: u32 = 200;
+/// A program that works for less time than this would end before its first code is ready.
+const COLD_TIME: Duration = Duration::from_millis(4);
 
 /// The native tier of one runtime.
 pub struct Tier {
     pace: Pace,
+    /// The microseconds that the workers have interpreted before it started. Relaxed: it only decides when.
+    cold_micros: AtomicU64,
     side_work: Arc<SideWork>,
     workshop: Arc<Workshop>,
     /// To the compiler's thread, which the first order starts. There is none if the system refuses one.
@@ -78,6 +88,7 @@ impl Tier {
         };
         Self {
             pace,
+            cold_micros: 0.into(),
             side_work: scheduler.side_work.clone(),
             workshop: Arc::new(workshop),
             orders: OnceLock::new(),
@@ -93,6 +104,12 @@ impl Tier {
 
     pub fn compilations(&self) -> u64 {
         self.workshop.compilations.load(Ordering::Relaxed)
+    }
+
+    /// Says whether it is time to start.
+    fn add_work(&self, time: Duration) -> bool {
+        let earlier = self.cold_micros.fetch_add(time.as_micros() as u64, Ordering::Relaxed);
+        Duration::from_micros(earlier) + time >= COLD_TIME
     }
 
     fn warm(&self, entry: Address) {
@@ -129,12 +146,17 @@ impl Drop for Tier {
 impl Workshop {
     /// A routine that cannot be compiled stays with the interpreter, and is not asked for again.
     fn fill(&self, order: Order, pace: Pace) {
-        if !self.is_closed.load(Ordering::Relaxed)
-            && let Some(compiler) = self.compiler.get_or_init(|| Compiler::new().map(Mutex::new))
-            && let Some(native) = compiler.lock().compile(order, pace)
-        {
-            order.version().publish(native, pace);
-            self.compilations.fetch_add(1, Ordering::Relaxed);
+        if self.is_closed.load(Ordering::Relaxed) {
+            return;
+        }
+        let compiler = self.compiler.get_or_init(|| Compiler::new().map(Mutex::new));
+        match compiler.as_ref().and_then(|compiler| compiler.lock().compile(order, pace)) {
+            Some(native) => {
+                order.version().publish(native, pace);
+                self.compilations.fetch_add(1, Ordering::Relaxed);
+            }
+            None if order.mode == Mode::Drafting => order.entry.routine().heat.set_may_draft(false),
+            None => {}
         }
     }
 }

@@ -8,7 +8,7 @@ use std::mem::offset_of;
 
 use super::profile::Profile;
 use crate::store::Value;
-use crate::sync::plain::OnceLock;
+use crate::sync::plain::{AtomicBool, OnceLock};
 use crate::sync::{AtomicUsize, Ordering};
 use crate::vm::Pace;
 
@@ -26,6 +26,8 @@ pub enum Mode {
     Filling,
     /// An ordinary value, or there is no argument.
     Binding,
+    /// An unbound variable for a list that the routine [drafts](super::draft). It is not passed.
+    Drafting,
 }
 
 impl Mode {
@@ -39,14 +41,16 @@ impl Mode {
 
     /// How many of so many arguments native code passes.
     pub fn passed(self, arity: u32) -> usize {
-        arity as usize - usize::from(self == Self::Returning)
+        arity as usize - usize::from(matches!(self, Self::Returning | Self::Drafting))
     }
 }
 
 /// What the native tier keeps in each routine.
 #[derive(Default)]
 pub struct Heat {
-    versions: [Version; 3],
+    versions: [Version; 4],
+    /// Relaxed: either answer is right.
+    may_draft: AtomicBool,
     /// A routine that has one is *warm*.
     pub(super) profile: OnceLock<Profile>,
 }
@@ -67,6 +71,19 @@ impl Heat {
     /// Where machine code finds a version's [`Native::code`], or zero. It must load that with Acquire.
     pub(super) const fn code_offset(mode: Mode) -> usize {
         offset_of!(Self, versions) + mode as usize * size_of::<Version>() + offset_of!(Version, code)
+    }
+
+    #[inline(always)]
+    pub(super) fn may_draft(&self) -> bool {
+        self.may_draft.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn set_may_draft(&self, may_draft: bool) {
+        self.may_draft.store(may_draft, Ordering::Relaxed);
+    }
+
+    pub(super) fn has_code(&self) -> bool {
+        self.versions.iter().any(|version| version.native().is_some())
     }
 
     pub(super) fn await_calls(&self, calls: u32) {

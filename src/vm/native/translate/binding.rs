@@ -63,6 +63,7 @@ impl Translator {
         }
         let words = self.words(&[target, value]);
         let mut done = Vec::new();
+        self.note_effect();
         let missed = self.attempt(|this| {
             this.expect(target, Sort::Variable)?;
             match this.path.state.sort(value) {

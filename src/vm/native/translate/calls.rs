@@ -165,6 +165,7 @@ impl Translator {
         arguments: &[Known],
     ) -> Flow {
         let mode = mode_of(arguments.last().copied());
+        self.note_effect();
         // Acquire pairs with the release in `Version::publish`.
         let code = ins!(self).atomic_load(I64, MEMORY, slot);
         if !is_compiled {

@@ -182,6 +182,7 @@ impl Translator {
 
     /// Reads the slot, or writes it. Both are SeqCst, as in the interpreter.
     fn use_slot(&mut self, slot: Slot, kind: Kind, new: Option<Operand>, then: Then) -> Flow {
+        self.note_effect();
         let Some(new) = new else {
             let address = self.address_of(slot);
             let content = ins!(self).atomic_load(I64, MEMORY, address);

@@ -109,7 +109,7 @@ impl Translator {
         let parameter = self.function.dfg.append_block_param(block, I64);
         self.jump(block, &[departure]);
         (self.departing, self.path.block) = (Some(block), block);
-        let taken = self.call_helper(helpers::depart as *const (), &[parameter]);
+        let taken = self.call_harmless(helpers::depart as *const (), &[parameter]);
         ins!(self).return_(&[taken]);
     }
 }

@@ -59,6 +59,7 @@ impl Translator {
     }
 
     fn lock_and_thread(&mut self, guard: Operand) -> Flow<(ir::Value, ir::Value)> {
+        self.note_effect();
         let (lock, shared) = (self.expect(guard.known, Sort::Object(Kind::Lock))?, self.shared());
         Ok((self.word(lock), ins!(self).load(I64, MEMORY, shared, Block::THREAD)))
     }

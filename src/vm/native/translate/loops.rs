@@ -61,6 +61,9 @@ impl Translator {
         let start = self.at.entry().next();
         self.path.state.top_mut().keep_only(&start.live_set());
         self.at = start;
+        if self.is_drafting() && self.activations.len() == 1 {
+            self.extend_draft()?;
+        }
         self.spend_fuel();
         let path = self.put_aside();
         self.activation().repeats.push(path);
@@ -91,11 +94,11 @@ impl Translator {
     fn open_loop(&mut self, group: Vec<Path>, mode: Mode, last: Option<&Head>) -> Flow<Head> {
         let entry = self.activation().entry;
         let (depth, varying) = (group[0].state.frames.len() - 1, varying(entry));
-        let held = group[0]
-            .state
-            .top()
-            .held()
-            .filter(|(register, known)| varying.contains(register) && *known != Known::NONE);
+        let held = group[0].state.top().held().filter(|(register, known)| {
+            varying.contains(register)
+                && *known != Known::NONE
+                && !(self.activations.len() == 1 && self.is_rest_of_draft(*known))
+        });
         let registers: Vec<Place> = held.map(|(register, _)| Place::Register(depth, register)).collect();
         let group = self.with_floats_alike(entry, group, &registers);
         self.join(group)?;

@@ -12,6 +12,7 @@
 //! | [`state`], [`sort`] | what is known, and the checks that show it |
 //! | [`paths`], [`merge`], [`loops`] | how paths part and meet |
 //! | [`objects`], [`exits`], [`runtime`] | allocating, departing, and calling helpers |
+//! | [`drafts`] | the version that makes a stream in private |
 //! | [`instructions`] | which of the rest translates each instruction |
 
 /// Adds an instruction to the current path.
@@ -30,6 +31,7 @@ mod calls;
 mod conventions;
 mod data;
 mod dispatch;
+mod drafts;
 mod exits;
 mod instructions;
 mod locks;
@@ -151,16 +153,21 @@ impl Translator {
     fn whole_routine(&mut self, parameters: &[ir::Value]) {
         let Order { entry, mode } = self.order;
         let mut arguments: Vec<Known> = parameters[1..].iter().copied().map(Known::Word).collect();
+        let mut result = Known::NONE;
         match mode {
             Mode::Returning => arguments.push(Known::NONE),
             Mode::Filling => {
                 arguments[parameters.len() - 2] = Known::AnyHole(parameters[parameters.len() - 1])
             }
             Mode::Binding => {}
+            Mode::Drafting => {
+                result = self.new_variable();
+                arguments.push(result);
+            }
         }
         let closure = Known::Word(parameters[0]);
         arguments.extend(self.captures(closure, entry));
-        self.push_frame(entry, closure, &arguments, Known::NONE);
+        self.push_frame(entry, closure, &arguments, result);
         self.spend_fuel();
         for path in self.body(entry) {
             self.resume(path);

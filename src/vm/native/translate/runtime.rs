@@ -21,6 +21,12 @@ impl Translator {
     }
 
     pub(super) fn call_helper(&mut self, helper: *const (), arguments: &[ir::Value]) -> ir::Value {
+        self.note_effect();
+        self.call_harmless(helper, arguments)
+    }
+
+    /// For a helper that no other thread can tell from none.
+    pub(super) fn call_harmless(&mut self, helper: *const (), arguments: &[ir::Value]) -> ir::Value {
         let signature = self.import(self.conventions.of_helpers(arguments.len()));
         let (helper, arguments) = (self.number(helper as u64), [&[self.shared()], arguments].concat());
         let call = ins!(self).call_indirect(signature, helper, &arguments);
@@ -65,7 +71,12 @@ impl Translator {
     /// At the first instruction of a routine: pays for the call, and ticks if that was the last of the fuel.
     pub(super) fn spend_fuel(&mut self) {
         let calls = 1 + std::mem::take(&mut self.path.state.unpaid_calls);
-        let (left, done) = (self.pay(calls), self.new_block());
+        let left = self.pay(calls);
+        if self.is_drafting() {
+            let has_fuel = ins!(self).icmp_imm_s(IntCC::SignedGreaterThan, left, 0);
+            return self.exit_unless(has_fuel, Why::Tick);
+        }
+        let done = self.new_block();
         let is_gone = ins!(self).icmp_imm_s(IntCC::SignedLessThanOrEqual, left, 0);
         self.unless_jump(is_gone, done, &[]);
         let was_cold = self.path.is_cold;
