@@ -162,6 +162,10 @@ impl Checker {
             PhraseKind::Binary { op: BinaryOp::Unify, .. } => "this is a unification, not a declaration",
             PhraseKind::Try { .. } | PhraseKind::Raise(_) | PhraseKind::Fail => "this uses exceptions",
             PhraseKind::Thread(_) | PhraseKind::Lock { .. } => "this uses threads",
+            PhraseKind::Choice(_) | PhraseKind::Guarded { .. } | PhraseKind::Not(_) => {
+                "this belongs to relational programming"
+            }
+            PhraseKind::Constraint { .. } => "this constrains variables that have no value yet",
             PhraseKind::For { .. } => "the body of a loop is a statement",
             PhraseKind::Class(_) => "a class has state",
             PhraseKind::Functor(_) => "a functor is linked for its effects",

@@ -56,7 +56,12 @@ fn looks_like_expression(known: Known, phrase: &Phrase) -> bool {
         |body: &Body| body.phrases.last().is_some_and(|last| looks_like_expression(known, last));
     let phrase = bare(phrase);
     match &phrase.kind {
-        PhraseKind::Skip | PhraseKind::Fail | PhraseKind::Raise(_) | PhraseKind::Unsupported(_) => false,
+        PhraseKind::Skip | PhraseKind::Fail | PhraseKind::Raise(_) | PhraseKind::Not(_) => false,
+        PhraseKind::Constraint { .. } | PhraseKind::FeatureConstraint => false,
+        PhraseKind::Choice(alternatives) => alternatives.iter().any(ends_in_one),
+        PhraseKind::Guarded { clauses, otherwise, .. } => {
+            clauses.iter().flat_map(|clause| &clause.body).chain(otherwise.as_deref()).any(ends_in_one)
+        }
         PhraseKind::Binary { op, .. } => {
             !matches!(op, BinaryOp::Unify | BinaryOp::Assign | BinaryOp::AssignAttribute)
         }

@@ -1,6 +1,8 @@
 //! How much of a thing the stages after the analysis can take.
 
 use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::polynomial::added_operands;
+use crate::syntax::tree::Phrase;
 
 /// How many tests may lie inside each other. The parser bounds the nesting of phrases, but a chain of
 /// `elseif` or a row of loop generators is flat there and nested in the kernel language.
@@ -14,6 +16,18 @@ const MAX_ARITY: usize = 32_766;
 
 /// The code for each level and generator of a comprehension mentions each output, so their product is bounded.
 const MAX_COMPREHENSION_SIZE: usize = 5_000;
+
+/// Multiplying out doubles a constraint with each sum in a product, so what it may add is bounded.
+const MAX_ADDED_OPERANDS: usize = 50_000;
+
+/// For a comparison such as `Left =: Right`.
+pub fn constraint(left: &Phrase, right: &Phrase, span: Span) -> Option<Diagnostic> {
+    (added_operands(left).saturating_add(added_operands(right)) > MAX_ADDED_OPERANDS).then(|| {
+        Diagnostic::error("this constraint is too large")
+            .label(span, format!("multiplied out, it has more than {MAX_ADDED_OPERANDS} operands"))
+            .hint("Give some of its sums variables of their own, as in `S = {FD.decl} S =: A + B`.")
+    })
+}
 
 pub fn comprehension(outputs: usize, tests: usize, span: Span) -> Option<Diagnostic> {
     (outputs.saturating_mul(tests) > MAX_COMPREHENSION_SIZE).then(|| {

@@ -3,7 +3,7 @@
 use super::lint::calls;
 use crate::diagnostic::{Diagnostic, Phase, Severity, Span};
 use crate::syntax::shape::{bare, variable_name};
-use crate::syntax::tree::{BinaryOp, Name, Phrase, PhraseKind};
+use crate::syntax::tree::{BinaryOp, Combinator, Name, Phrase, PhraseKind};
 
 /// The procedure or method in whose body a phrase lies.
 #[derive(Clone, Copy)]
@@ -30,19 +30,21 @@ pub fn unsupported_name(name: &str, feature: &str, span: Span) -> Diagnostic {
         .found_in(Phase::BindingAnalysis)
 }
 
-pub fn unsupported_syntax(syntax: &str, span: Span) -> Diagnostic {
-    let is_keyword = syntax.starts_with(char::is_alphabetic);
-    let message = unsupported(
-        Severity::Error,
-        syntax,
-        if is_keyword { "computation spaces" } else { "constraints" },
-        span,
-    );
-    match syntax {
-        "not" => message.hint("To negate a boolean, write `{Not B}`."),
-        "^" => message.hint("A power is written `{Pow X Y}`."),
-        "or" => message.hint("To join two tests, write `A orelse B`."),
-        _ => message,
+pub fn feature_constraint(span: Span) -> Diagnostic {
+    unsupported(Severity::Error, "^", "feature constraints", span).hint("A power is written `{Pow X Y}`.")
+}
+
+pub fn not_as_value(span: Span) -> Diagnostic {
+    missing_value(span, "`not ... end` is a statement", None).hint("To negate a boolean, write `{Not B}`.")
+}
+
+pub fn guard_without_value(combinator: Combinator, guard: Span) -> Diagnostic {
+    let keyword = combinator.keyword();
+    let message = Diagnostic::error(format!("this clause of `{keyword}` gives no value"))
+        .label(guard, "expected `then` and an expression after this guard");
+    match combinator {
+        Combinator::Or => message.hint("To join two tests, write `A orelse B`."),
+        _ => message.hint("To try each of several values, write `choice A [] B end`."),
     }
 }
 

@@ -27,7 +27,9 @@ struct Open {
 impl Open {
     fn new(opener: Token, column: usize, inside: usize) -> Self {
         use Token::*;
-        let is_fresh = opener.opens_bracket() || matches!(opener, Local | Thread | Try | Raise | For);
+        let is_fresh = opener.opens_bracket()
+            || opener.is_combinator()
+            || matches!(opener, Local | Thread | Try | Raise | For);
         Self { opener, column, inside, is_fresh, operand: inside, is_in_loop_head: opener == For }
     }
 

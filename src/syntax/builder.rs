@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::height::tallest_child;
 use super::token::Lexeme;
 use super::tree::{
-    BinaryOp, Body, Class, Definitions, Draw, Export, Functor, Import, Level, MAX_NESTING, Member, Method,
-    MethodParam, Name, Phrase, PhraseKind, UnaryOp,
+    BinaryOp, Body, Class, Combinator, Definitions, Draw, Export, Functor, GuardedClause, Import, Level,
+    MAX_NESTING, Member, Method, MethodParam, Name, Phrase, PhraseKind, Relation, UnaryOp,
 };
 use super::{literal, mistakes};
 use crate::diagnostic::{Diagnostic, Sources, Span};
@@ -109,12 +109,16 @@ impl<'s> Builder<'s> {
         self.phrase(PhraseKind::Tuple(items), span)
     }
 
-    pub fn unsupported(&self, sign: Lexeme) -> Phrase {
-        const NAMES: [&str; 14] =
-            ["choice", "cond", "dis", "not", "or", "^", "::", ":::", "=:", "\\=:", "<:", "=<:", ">:", ">=:"];
+    pub fn constraint(&mut self, left: Phrase, sign: Lexeme, right: Phrase) -> Phrase {
+        const COMPARISONS: [&str; 6] = ["=:", "\\=:", "<:", "=<:", ">:", ">=:"];
         let text = self.sources.text(sign.span);
-        let name = NAMES.into_iter().find(|&name| name == text).unwrap_or("constraints");
-        leaf(PhraseKind::Unsupported(name), sign)
+        let relation = match COMPARISONS.into_iter().find(|&comparison| comparison == text) {
+            Some(comparison) => Relation::Comparison(comparison),
+            None if text == ":::" => Relation::Domains,
+            None => Relation::Domain,
+        };
+        let span = left.span.to(right.span);
+        self.phrase(PhraseKind::Constraint { relation, left: Box::new(left), right: Box::new(right) }, span)
     }
 
     /// The name of an atom or a variable, quoted or not.
@@ -203,6 +207,14 @@ pub fn level(keyword: Lexeme, items: Vec<LevelItem>, filter: Option<Phrase>) -> 
         }
     }
     Box::new(level)
+}
+
+pub fn guarded(
+    combinator: Combinator,
+    clauses: impl IntoIterator<Item = Box<GuardedClause>>,
+    otherwise: Option<Body>,
+) -> PhraseKind {
+    PhraseKind::Guarded { combinator, clauses: unboxed(clauses), otherwise: otherwise.map(Box::new) }
 }
 
 pub fn class(name: Option<Phrase>, descriptors: Vec<Descriptor>, methods: Vec<Method>) -> PhraseKind {

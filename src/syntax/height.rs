@@ -9,14 +9,14 @@ pub fn tallest_child(kind: &PhraseKind) -> u32 {
     use PhraseKind::*;
     match kind {
         Variable(_) | Escaped(_) | Wildcard | Dollar | SelfObject | Atom(_) | Int(_) | Float(_) => 0,
-        String(_) | Bool(_) | Unit | Skip | Fail | Unsupported(_) => 0,
+        String(_) | Bool(_) | Unit | Skip | Fail | FeatureConstraint => 0,
         Record { label, fields, .. } => label.height.max(tallest(fields.iter().map(|field| &field.value))),
         List(items) | Tuple(items) => tallest(items),
         Cons { items, tail: other } | Call { callee: other, args: items } => tallest(items).max(other.height),
         Unary(_, operand) => operand.height,
-        Binary { left, right, .. } => left.height.max(right.height),
+        Binary { left, right, .. } | Constraint { left, right, .. } => left.height.max(right.height),
         Fold { first, rest } => first.height.max(tallest(rest.iter().map(|(_, operand)| operand))),
-        Parenthesized(inner) | Local(inner) | Raise(inner) | Thread(inner) => body(inner),
+        Parenthesized(inner) | Local(inner) | Raise(inner) | Thread(inner) | Not(inner) => body(inner),
         Procedure(it) => it.name.height.max(tallest(&it.params)).max(body(&it.body)),
         Conditional { arms, otherwise } => most(arms, arm).max(most(otherwise.as_deref(), body)),
         Try { body: tried, clauses, finally } => {
@@ -24,6 +24,12 @@ pub fn tallest_child(kind: &PhraseKind) -> u32 {
         }
         Lock { lock, body: locked } => tallest(lock.as_deref()).max(body(locked)),
         For { heads, body: repeated } => most(heads, loop_head).max(body(repeated)),
+        Choice(alternatives) => most(alternatives, body),
+        // A body is a procedure inside that of its guard.
+        Guarded { clauses, otherwise, .. } => {
+            most(clauses, |it| body(&it.guard).max(most(&it.body, body) + 1))
+                .max(most(otherwise.as_deref(), body))
+        }
         Comprehension(it) => comprehension(it),
         Class(it) => class(it),
         Functor(it) => functor(it),

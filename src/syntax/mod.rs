@@ -16,6 +16,7 @@ mod lexer;
 mod literal;
 mod mistakes;
 mod parser;
+pub mod polynomial;
 mod preprocess;
 mod prose;
 mod recover;

@@ -145,7 +145,9 @@ pub fn words(text: &str) -> impl Iterator<Item = &str> {
 /// The operands of infix operators other than `|` and `#`. Any other phrase has none.
 pub fn operands(phrase: &Phrase) -> Vec<&Phrase> {
     match &phrase.kind {
-        PhraseKind::Binary { left, right, .. } => vec![left, right],
+        PhraseKind::Binary { left, right, .. } | PhraseKind::Constraint { left, right, .. } => {
+            vec![left, right]
+        }
         PhraseKind::Fold { first, rest } => {
             [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand)).collect()
         }

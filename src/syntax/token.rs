@@ -68,7 +68,8 @@ pub enum Token {
     #[token("=<")] LessEqual,
     #[token(">")] Greater,
     #[token(">=")] GreaterEqual,
-    #[regex(r"(=|\\=|<|=<|>|>=|:|::):")] Constraint,
+    #[regex(r"(=|\\=|<|=<|>|>=):")] Constraint,
+    #[regex(r":::?")] Domain,
     #[token("|")] Bar,
     #[token("#")] Hash,
     #[token("+")] Plus,
@@ -82,8 +83,7 @@ pub enum Token {
     AndThen, At, Attr, Case, Catch, Class, Declare, Define, Div, Do, Else, ElseCase, ElseIf, ElseOf, End,
     Export, Fail, False, Feat, Finally, For, From, Fun, Functor, If, Import, In, Local, Lock, Meth, Mod, Of,
     OrElse, Prepare, Proc, Prop, Raise, Require, SelfObject, Skip, Then, Thread, True, Try, Unit,
-    /// `choice`, `cond`, `dis`, `not` or `or`, which open the blocks of constraint programming.
-    Combinator,
+    Choice, Cond, Dis, Not, Or,
 
     // The grammar accepts none of the rest. Each stands for a mistake with a message of its own.
     /// A quote, and the rest of its line.
@@ -114,10 +114,12 @@ impl Token {
             "attr" => Self::Attr,
             "case" => Self::Case,
             "catch" => Self::Catch,
-            "choice" | "cond" | "dis" | "not" | "or" => Self::Combinator,
+            "choice" => Self::Choice,
             "class" => Self::Class,
+            "cond" => Self::Cond,
             "declare" => Self::Declare,
             "define" => Self::Define,
+            "dis" => Self::Dis,
             "div" => Self::Div,
             "do" => Self::Do,
             "else" => Self::Else,
@@ -141,7 +143,9 @@ impl Token {
             "lock" => Self::Lock,
             "meth" => Self::Meth,
             "mod" => Self::Mod,
+            "not" => Self::Not,
             "of" => Self::Of,
+            "or" => Self::Or,
             "orelse" => Self::OrElse,
             "prepare" => Self::Prepare,
             "proc" => Self::Proc,
@@ -176,8 +180,14 @@ impl Token {
     /// Whether this starts something that `end` closes.
     pub fn opens_block(self) -> bool {
         use Token::*;
-        matches!(self, Case | Class | Combinator | For | Fun | Functor | If | Local)
+        matches!(self, Case | Class | For | Fun | Functor | If | Local)
             || matches!(self, Lock | Meth | Proc | Raise | Thread | Try)
+            || self.is_combinator()
+    }
+
+    /// Whether this starts a block of relational programming.
+    pub fn is_combinator(self) -> bool {
+        matches!(self, Self::Choice | Self::Cond | Self::Dis | Self::Not | Self::Or)
     }
 
     /// Whether this starts the next part of a block.
@@ -211,8 +221,8 @@ impl Token {
     pub fn is_infix(self) -> bool {
         use Token::*;
         self.is_comparison()
-            || matches!(self, Unify | Assign | AssignAttribute | OrElse | AndThen | Constraint | Bar | Hash)
-            || matches!(self, Plus | Minus | Star | Slash | Div | Mod | Comma | Dot | Caret)
+            || matches!(self, Unify | Assign | AssignAttribute | OrElse | AndThen | Constraint | Domain)
+            || matches!(self, Bar | Hash | Plus | Minus | Star | Slash | Div | Mod | Comma | Dot | Caret)
     }
 }
 

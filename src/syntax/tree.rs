@@ -138,8 +138,41 @@ pub enum PhraseKind {
     Comprehension(Box<Comprehension>),
     Class(Box<Class>),
     Functor(Box<Functor>),
-    /// Constraint syntax, named as it is written: `choice`, `::`, `=:` and so on.
-    Unsupported(&'static str),
+    /// `choice S1 [] S2 end`, with at least one alternative.
+    Choice(Vec<Body>),
+    /// `cond`, `or` or `dis`, with at least one clause. Only `cond` may have `else`.
+    Guarded {
+        combinator: Combinator,
+        clauses: Vec<GuardedClause>,
+        otherwise: Option<Box<Body>>,
+    },
+    /// `not S end`
+    Not(Box<Body>),
+    /// `X :: Spec`, `A + B =: C` and their kin.
+    Constraint {
+        relation: Relation,
+        left: Box<Phrase>,
+        right: Box<Phrase>,
+    },
+    /// The sign in `R^F`, which is not supported.
+    FeatureConstraint,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Combinator {
+    Cond,
+    Or,
+    Dis,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    /// `::`
+    Domain,
+    /// `:::`
+    Domains,
+    /// `=:`, `\=:`, `<:`, `=<:`, `>:` or `>=:`, as it is written.
+    Comparison(&'static str),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -237,6 +270,14 @@ pub struct Clause {
     /// `E` or `D in E`
     pub guard: Option<Body>,
     pub body: Body,
+}
+
+/// `D in Guard then Body`, where `D` declares for both.
+#[derive(Debug)]
+pub struct GuardedClause {
+    pub guard: Body,
+    /// `or` and `dis` may leave it out.
+    pub body: Option<Body>,
 }
 
 /// One item between `for` and `do`.
@@ -406,6 +447,16 @@ impl Class {
     pub fn member_names(&self) -> impl Iterator<Item = &Phrase> {
         let members = self.attributes.iter().chain(&self.features).map(|member| &member.name);
         members.chain(self.methods.iter().map(|method| &method.label))
+    }
+}
+
+impl Combinator {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Cond => "cond",
+            Self::Or => "or",
+            Self::Dis => "dis",
+        }
     }
 }
 

@@ -37,6 +37,18 @@ in
         1
    end
 end
+choice
+   X = 1
+[] Y in
+   X = Y
+end
+dis X :: 1#2
+    X <: 2 then
+   skip
+[] not X = 1
+       X = 2
+   end
+end
 local A
       B in
    A = thread

@@ -18,8 +18,32 @@ fn unknown_names() {
         "fun {Next X}\n   Y = X + 1\n   Y\nend",
         "declare X in {FD.int 1#9 X} {FD.distinct [X]}",
         "functor import QTk FD define {QTk.build td _} end",
-        "declare X in choice X = 1 [] X = 2 end",
     ]));
+}
+
+#[test]
+fn guards_and_constraints() {
+    insta::assert_snapshot!(messages(&[
+        "declare X in cond Y in X = f(Y) then {Show Y} else {Show Y} end",
+        "fun {Flip B} not B end end",
+        "fun {Digit} dis 0 [] 1 end end",
+        "declare X in cond X == 1 then skip end",
+        &format!("declare X in {}1 =: 0", "(X+1)*".repeat(14)),
+    ]));
+}
+
+#[test]
+fn relations_and_constraints_get_no_warning() {
+    for source in [
+        "declare X in choice X = 1 [] X = 2 end",
+        "declare X = 1 in not X = 2 end cond X = 3 then skip [] X = 4 then skip end",
+        "proc {Maybe X ?R} choice R = X [] skip end end {Show {Maybe 1}}",
+        "proc {Small X ?R} if X == 0 then R = 0 else X <: 3 end end {Show {Small 1}}",
+        "local Total Totals in Totals = [1] Total :: 0#9 Total + 1 =: 3 {Show Total} end",
+        "fun {Less X Y} X <: Y end fun {Never} choice fail [] fail end end",
+    ] {
+        assert_eq!(analyse(source).messages(), "", "{source}");
+    }
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! The walk through the forms that declare names: procedures, classes, functors, loops and comprehensions.
+//! The walk through the forms that declare names: procedures, classes, functors, guards, loops and
+//! comprehensions.
 
 use std::sync::Arc;
 use std::{mem, slice};
@@ -17,8 +18,8 @@ use crate::analysis::{limits, pattern};
 use crate::diagnostic::Span;
 use crate::syntax::shape::{bare, constant, exported_feature};
 use crate::syntax::tree::{
-    Body, Class, Comprehension, Definitions, Draw, Functor, Generator, Import, Level, LoopHead, Method,
-    Phrase, PhraseKind, Procedure,
+    Body, Class, Combinator, Comprehension, Definitions, Draw, Functor, Generator, GuardedClause, Import,
+    Level, LoopHead, Method, Phrase, PhraseKind, Procedure,
 };
 
 impl Walk<'_> {
@@ -148,6 +149,37 @@ impl Walk<'_> {
             self.declaration_part(&definitions.declarations);
             self.statements(&definitions.phrases);
         }
+    }
+
+    /// `cond`, `or` or `dis`.
+    pub(super) fn guarded(
+        &mut self,
+        combinator: Combinator,
+        clauses: &[GuardedClause],
+        otherwise: Option<&Body>,
+        goal: Goal,
+    ) {
+        if let Some(clause) = clauses.iter().find(|clause| goal.wants_value() && clause.body.is_none()) {
+            self.report(mistakes::guard_without_value(combinator, clause.guard.span));
+            return;
+        }
+        for GuardedClause { guard, body } in clauses {
+            self.branch(|this| {
+                this.guard(guard);
+                body.iter().for_each(|body| this.branch_body(body, goal));
+            });
+        }
+        otherwise.iter().for_each(|body| self.branch_body(body, goal));
+    }
+
+    /// Visits statements that run in a space of their own, where they may fail on purpose. Their names stay in
+    /// the caller's scope.
+    pub(super) fn guard(&mut self, guard: &Body) {
+        let outer =
+            (mem::replace(&mut self.place.block, guard.span), mem::replace(&mut self.place.is_tried, true));
+        self.declaration_part(&guard.declarations);
+        self.statements(&guard.phrases);
+        (self.place.block, self.place.is_tried) = outer;
     }
 
     pub(super) fn for_loop(&mut self, heads: &[LoopHead], body: &Body, goal: Goal, span: Span) {

@@ -8,10 +8,10 @@ use super::place::Goal;
 use crate::analysis::limits::MAX_NESTED_CONDITIONS;
 use crate::analysis::lint::{calls, clauses, habits, misread, state, values};
 use crate::analysis::resolution::Meaning;
-use crate::analysis::{mistakes, order, pattern};
+use crate::analysis::{limits, mistakes, order, pattern};
 use crate::diagnostic::Span;
 use crate::syntax::shape::{bare, constant, defined_name, nesting_markers, variable_name};
-use crate::syntax::tree::{Arm, BinaryOp, Body, Clause, Phrase, PhraseKind};
+use crate::syntax::tree::{Arm, BinaryOp, Body, Clause, Phrase, PhraseKind, Relation};
 
 /// What an expression turns out to be.
 pub(super) enum Operand<'p> {
@@ -69,7 +69,22 @@ impl Walk<'_> {
             PhraseKind::Binary { op: op @ (BinaryOp::Assign | BinaryOp::AssignAttribute), left, right } => {
                 self.assignment(*op, left, right, span);
             }
-            PhraseKind::Unsupported(syntax) => _ = self.report(mistakes::unsupported_syntax(syntax, span)),
+            PhraseKind::Choice(alternatives) => {
+                alternatives.iter().for_each(|body| self.branch_body(body, goal));
+            }
+            PhraseKind::Guarded { combinator, clauses, otherwise } => {
+                self.guarded(*combinator, clauses, otherwise.as_deref(), goal);
+            }
+            PhraseKind::Not(_) if goal.wants_value() => _ = self.report(mistakes::not_as_value(span)),
+            PhraseKind::Not(guard) => self.branch(|this| this.guard(guard)),
+            PhraseKind::Constraint { relation, left, right } => {
+                if let Relation::Comparison(_) = relation {
+                    self.report(limits::constraint(left, right, span));
+                }
+                self.value(left);
+                self.value(right);
+            }
+            PhraseKind::FeatureConstraint => _ = self.report(mistakes::feature_constraint(span)),
             _ if goal == Goal::Effect && self.refuse_hash_comment(phrase) => {}
             _ => {
                 self.expect_expression(goal, phrase);

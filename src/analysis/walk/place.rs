@@ -57,7 +57,7 @@ pub struct Place {
     pub block: Span,
     /// The phrase of a declaration part, or of the top level, that is being walked.
     pub declaring: Option<Span>,
-    /// Whether a `catch` awaits what is raised here, so that it may be raised on purpose.
+    /// Whether a `catch` or a guard awaits what is raised here, so that it may be raised on purpose.
     pub is_tried: bool,
     /// Each `$` of the enclosing calls that is still to come, the next one last, with its call's goal.
     pub markers: Vec<(Span, Goal)>,

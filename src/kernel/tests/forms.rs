@@ -38,6 +38,18 @@ fn loops_classes_and_functors() {
 }
 
 #[test]
+fn relations_and_constraints() {
+    let sources = [
+        "fun {From N} choice N [] M = N + 1 in {From M} end end",
+        "fun {First Xs} cond X in Xs = X|_ then X end end",
+        "proc {P X} or X = 1 [] X = 2 then {Show X} end not X = 3 end end",
+        "proc {P X Y} X :: 1#9 2*(X - 3) + X*Y div 2 =<: ~Y end",
+        "fun {F X Y} (X + 1) * (X - Y) \\=: ~4 end",
+    ];
+    insta::assert_snapshot!(side_by_side(&sources, listing));
+}
+
+#[test]
 fn strict_forms() {
     let sources = [
         "local Max C in proc {Max X Y Z} if X >= Y then Z=X else Z=Y end end {Max 3 5 C} end",

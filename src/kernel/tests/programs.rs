@@ -125,6 +125,11 @@ fn damaged_programs_are_refused_with_an_error_or_translate_soundly() {
         "fun {$ X X} X end",
         "proc {X} skip end",
         "for _ in X return:R do skip end",
+        "choice X [] Y in Y end",
+        "cond Y in X = Y then Y end",
+        "or X = 1 [] skip end",
+        "not skip end",
+        "(X * $ + 1 =: 2 div X)",
     ];
     let texts: Vec<String> =
         conformance_cases().iter().map(|path| fs::read_to_string(path).unwrap()).collect();

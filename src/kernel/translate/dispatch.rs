@@ -7,7 +7,9 @@ use std::slice;
 use super::emitter::Emitter;
 use super::names::Names;
 use super::phrases::{Goal, Phrases};
-use super::{class, comprehension, control, functor, loops, operators, procedure, structure};
+use super::{
+    class, comprehension, constraints, control, functor, loops, operators, procedure, relations, structure,
+};
 use crate::analysis::order;
 use crate::diagnostic::{Sources, Span};
 use crate::kernel::tree::{Operand, Primitive, StmtKind, Var};
@@ -61,6 +63,14 @@ impl Phrases for Dispatcher<'_> {
             PhraseKind::Thread(body) => out.thread(span, |out| self.body(out, body, Goal::of(goal.target()))),
             PhraseKind::Lock { lock, body } => control::lock(self, out, lock.as_deref(), body, goal, span),
             PhraseKind::For { heads, body } => loops::for_loop(self, out, heads, body, goal, span),
+            PhraseKind::Choice(alternatives) => relations::choice(self, out, alternatives, goal, span),
+            PhraseKind::Guarded { combinator, clauses, otherwise } => {
+                relations::guarded(self, out, *combinator, clauses, otherwise.as_deref(), goal, span);
+            }
+            PhraseKind::Not(guard) => relations::negation(self, out, guard, span),
+            PhraseKind::Constraint { relation, left, right } => {
+                constraints::constraint(self, out, *relation, left, right, goal, span);
+            }
             PhraseKind::Procedure(source) => {
                 let target = self.definition_target(out, phrase, goal);
                 procedure::procedure(self, out, source, &target, span);

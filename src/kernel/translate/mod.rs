@@ -7,6 +7,7 @@
 
 mod class;
 mod comprehension;
+mod constraints;
 mod control;
 mod dispatch;
 mod emitter;
@@ -18,6 +19,7 @@ mod operators;
 mod pattern;
 mod phrases;
 mod procedure;
+mod relations;
 mod structure;
 
 use rustc_hash::FxHashMap;

@@ -60,7 +60,9 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 
 /// The names to offer. The others support translated code and the library itself.
 pub fn public_names() -> impl Iterator<Item = &'static str> {
-    names().filter(|name| !["DepthFirst", "Kernel", "Linker", "OptionParser", "Widgets"].contains(name))
+    names().filter(|name| {
+        !["DeepGuard", "DepthFirst", "Kernel", "Linker", "OptionParser", "Widgets"].contains(name)
+    })
 }
 
 /// The modules that have such a field.

@@ -8,7 +8,7 @@ use crate::library::table::TABLE;
 use crate::{Runtime, Source};
 
 /// The modules that translated programs and other modules call, and the manual leaves out.
-const SUPPORT: [&str; 5] = ["DepthFirst", "Kernel", "Linker", "OptionParser", "Widgets"];
+const SUPPORT: [&str; 6] = ["DeepGuard", "DepthFirst", "Kernel", "Linker", "OptionParser", "Widgets"];
 
 fn signature((field, arity): (&str, Option<usize>)) -> String {
     arity.map_or(field.to_owned(), |arity| format!("{field}/{arity}"))

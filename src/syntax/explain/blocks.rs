@@ -139,7 +139,8 @@ fn orphan(scene: &Scene) -> Diagnostic {
     let owner = match keyword {
         "in" => "`local` or `declare`",
         "then" | "else" | "elseif" | "elsecase" => "`if` or `case`",
-        "of" | "[]" | "elseof" => "`case`",
+        "of" | "elseof" => "`case`",
+        "[]" => "`case` or `choice`",
         "do" => "`for`",
         "catch" | "finally" => "`try`",
         "meth" | "attr" | "feat" | "from" | "prop" => "`class`",

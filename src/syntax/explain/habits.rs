@@ -1,6 +1,6 @@
 //! Mistakes that come from the habits of other languages.
 
-use super::scene::{Block, Scene};
+use super::scene::Scene;
 use super::{Finding, Repair, prose};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::token::{Token, is_keyword};
@@ -101,7 +101,7 @@ pub fn punctuation(scene: &Scene) -> Option<Finding> {
     let empty_list = |span| {
         Diagnostic::error("the empty list is written `nil`")
             .label(span, "write `nil` here")
-            .note("`[]` only separates the clauses of `case` and `catch`.")
+            .note("`[]` only separates clauses, as in `case` and `choice`.")
             .replace(span, "nil")
     };
     let commas = |index| {
@@ -120,7 +120,7 @@ pub fn punctuation(scene: &Scene) -> Option<Finding> {
     Some(match scene.current()? {
         Token::Separator | Token::Comma => commas(at),
         Token::Colon if at >= 2 && scene.is(at - 2, Token::Comma) => commas(at - 2),
-        Token::Box if scene.previous() == Some(Token::Of) && !scene.is(at + 1, Token::Then) => {
+        Token::Box if scene.previous().is_some_and(starts_clauses) && !scene.is(at + 1, Token::Then) => {
             let error = Diagnostic::error("the first clause takes no `[]`")
                 .label(scene.here(), "remove this")
                 .note("`[]` stands between clauses.");
@@ -156,6 +156,10 @@ pub fn punctuation(scene: &Scene) -> Option<Finding> {
     })
 }
 
+fn starts_clauses(token: Token) -> bool {
+    matches!(token, Token::Of | Token::Choice | Token::Cond | Token::Dis | Token::Or)
+}
+
 /// Whether the refused `[]` stands where a value would, rather than between two clauses.
 fn is_used_as_value(scene: &Scene) -> bool {
     let next_starts_pattern = scene.token(scene.at + 1).is_some_and(|next| {
@@ -167,9 +171,6 @@ fn is_used_as_value(scene: &Scene) -> bool {
 
 /// Words that are keywords elsewhere, or mean something else here.
 pub fn word(scene: &Scene) -> Option<Finding> {
-    if let Some(finding) = logical_word(scene) {
-        return Some(finding);
-    }
     if !scene.is(scene.at, Token::Then) {
         return None;
     }
@@ -177,28 +178,6 @@ pub fn word(scene: &Scene) -> Option<Finding> {
     let index = (since..scene.at).rfind(|&index| matches!(scene.text(index), "elif" | "elsif"))?;
     let error = prose::misspelt_keyword(scene.sources, scene.span(index), "elseif");
     Some(Finding::repaired(error, Repair::Replace(index, Token::ElseIf)))
-}
-
-/// `not` and `or` open blocks. As operators they take an `end` that was meant for something else, and the
-/// parser may get stuck much later.
-fn logical_word(scene: &Scene) -> Option<Finding> {
-    let is_operator = |block: &&Block| {
-        let has_clauses = block.closer.is_some() && block.divider.is_some_and(|at| scene.is(at, Token::Box));
-        let has_operand = block.opener + 1 < scene.at;
-        matches!(scene.text(block.opener), "not" | "or")
-            && scene.is(block.opener, Token::Combinator)
-            && has_operand
-            && !has_clauses
-    };
-    let index = scene.blocks.iter().find(is_operator)?.opener;
-    let word = scene.text(index);
-    let (hint, meant) =
-        if word == "not" { ("Write `{Not X}`.", Token::Tilde) } else { ("Write `orelse`.", Token::OrElse) };
-    let error = Diagnostic::error(format!("`{word}` is not an operator in Oz"))
-        .label(scene.span(index), "this opens a block of constraint programming")
-        .hint(hint)
-        .replace_if((word == "or").then(|| scene.span(index)), "orelse");
-    Some(Finding::repaired(error, Repair::Replace(index, meant)))
 }
 
 pub fn keyword_as_atom(scene: &Scene) -> Option<Finding> {

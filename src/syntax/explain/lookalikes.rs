@@ -84,7 +84,7 @@ pub fn misspelt_opener(scene: &Scene) -> Option<Finding> {
         let token = Token::keyword(&keyword).filter(|token| token.opens_block())?;
         let next = scene.token(index + 1)?;
         let is_value = next.is_infix() || next.closes_bracket() || next.divides_block() || next == Token::End;
-        (!is_value && token != Token::Combinator).then_some((index, keyword, token))
+        (!is_value && !token.is_combinator()).then_some((index, keyword, token))
     })?;
     let error = prose::misspelt_keyword(scene.sources, scene.span(index), &keyword);
     Some(Finding::repaired(error, Repair::Replace(index, token)))

@@ -10,6 +10,7 @@ mod comprehensions;
 mod habits;
 mod lookalikes;
 mod prose;
+mod relations;
 mod scene;
 mod structure;
 
@@ -27,7 +28,7 @@ use scene::Scene;
 pub const MAX_MISTAKES: usize = 8;
 
 /// The most certain first.
-const RULES: [fn(&Scene) -> Option<Finding>; 20] = [
+const RULES: [fn(&Scene) -> Option<Finding>; 23] = [
     habits::slash_comment,
     comprehensions::foreign,
     habits::construct,
@@ -40,8 +41,11 @@ const RULES: [fn(&Scene) -> Option<Finding>; 20] = [
     habits::operator,
     comprehensions::malformed,
     habits::punctuation,
+    relations::logical_word,
     habits::word,
     habits::keyword_as_atom,
+    relations::malformed_constraint,
+    relations::misplaced_part,
     structure::chained_comparison,
     structure::local_without_in,
     structure::empty_body,

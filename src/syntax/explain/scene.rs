@@ -33,6 +33,8 @@ pub struct Block {
     pub parent: Option<usize>,
     /// The first token inside it that is indented as if it were outside.
     pub outdented: Option<usize>,
+    /// Whether a `[]` lies directly in it.
+    pub has_clauses: bool,
     has_indented_line: bool,
 }
 
@@ -69,6 +71,7 @@ impl<'a> Scene<'a> {
                 parent = Some(block.opener);
                 if index < self.at && token.divides_block() {
                     block.divider = Some(index);
+                    block.has_clauses |= token == Token::Box;
                 } else if index < self.at && (token == Token::End || token.closes_bracket()) {
                     block.closer = Some(index);
                     open.pop();
@@ -83,6 +86,7 @@ impl<'a> Scene<'a> {
                     divider,
                     parent,
                     outdented,
+                    has_clauses: false,
                     has_indented_line: false,
                 });
             }

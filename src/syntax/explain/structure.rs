@@ -71,6 +71,7 @@ pub fn empty_body(scene: &Scene) -> Option<Finding> {
         && !previous.is_infix();
     let after_keyword = matches!(previous, Token::Then | Token::Else | Token::Do | Token::Finally)
         || matches!(previous, Token::Thread | Token::Try | Token::Lock | Token::Raise)
+        || previous.is_combinator()
         || (previous == Token::In && opener != Token::For);
     let owner = if after_head { open.opener } else { scene.at - 1 };
     let hint = match opener {
@@ -129,7 +130,7 @@ pub fn malformed_head(scene: &Scene) -> Option<Finding> {
                 .secondary(scene.here(), "expected `do` before this")
                 .hint("A loop is written `for X in Xs do .. end`.")
         }
-        (Token::If | Token::Case | Token::Try, _) if scene.follows_phrase() => {
+        (Token::If | Token::Case | Token::Try | Token::Cond, _) if scene.follows_phrase() => {
             let wanted = ["then", "of"].into_iter().find(|word| scene.expects(word))?;
             let owner = open.divider.unwrap_or(open.opener);
             error(&format!("missing `{wanted}`"), &format!("expected `{wanted}` before this"))

@@ -12,6 +12,9 @@ fn outline(phrase: &Phrase) -> String {
         PhraseKind::Float(value) => format!("{value:?}"),
         PhraseKind::String(text) => format!("{text:?}"),
         PhraseKind::Unary(op, operand) => format!("{op:?}({})", outline(operand)),
+        PhraseKind::Constraint { relation, left, right } => {
+            format!("{relation:?}({} {})", outline(left), outline(right))
+        }
         PhraseKind::Binary { op, left, right, .. } => format!("{op:?}({} {})", outline(left), outline(right)),
         PhraseKind::Fold { first, rest } => {
             rest.iter().fold(outline(first), |left, (op, right)| format!("{op:?}({left} {})", outline(right)))
@@ -45,7 +48,8 @@ fn operators_bind_as_in_mozart() {
         ("A - B - C * D mod E", "Subtract(Subtract(A B) Mod(Multiply(C D) E))"),
         ("~R.1 @C.y ~ ~N", "Negate(Select(R 1)) Select(Access(C) 'y') Negate(Negate(N))"),
         ("[5 -2] [5 ~2]", "[Subtract(5 2)] [5 -2]"),
-        ("X ::: 1#2 or A [] B end", "Unsupported(\":::\") Unsupported(\"or\")"),
+        ("X ::: 1#2|T", "Domains(X Cons(Tuple(1 2) T))"),
+        ("B = X :: D =: Y + 1", "Unify(B Comparison(\"=:\")(Domain(X D) Add(Y 1)))"),
     ]);
 }
 

@@ -12,8 +12,8 @@ use crate::analysis::{Analysis, DeclarationId, Meaning, Resolution, introduced_n
 use crate::diagnostic::{FileId, Sources, Span};
 use crate::syntax::shape::bare;
 use crate::syntax::tree::{
-    Arm, BinaryOp, Body, Clause, Comprehension, Generator, LoopHead, Name, Parsed, Phrase, PhraseKind,
-    UnaryOp,
+    Arm, BinaryOp, Body, Clause, Comprehension, Generator, GuardedClause, LoopHead, Name, Parsed, Phrase,
+    PhraseKind, UnaryOp,
 };
 
 /// What holds for the variables that are declared at the place which the walk has reached.
@@ -224,7 +224,13 @@ impl Walk<'_> {
                 self.phrases([&**first].into_iter().chain(rest.iter().map(|it| &it.1)))
             }
             PhraseKind::Parenthesized(body) | PhraseKind::Local(body) => return self.body_from(span, body),
-            PhraseKind::Raise(body) | PhraseKind::Thread(body) => self.body(body),
+            PhraseKind::Raise(body) | PhraseKind::Thread(body) | PhraseKind::Not(body) => self.body(body),
+            PhraseKind::Choice(alternatives) => alternatives.iter().for_each(|body| self.body(body)),
+            PhraseKind::Guarded { clauses, otherwise, .. } => {
+                clauses.iter().for_each(|clause| self.guarded_clause(clause));
+                otherwise.iter().for_each(|body| self.body(body));
+            }
+            PhraseKind::Constraint { left, right, .. } => self.phrases([&**left, &**right]),
             PhraseKind::Conditional { arms, otherwise } => {
                 for arm in arms {
                     match arm {
@@ -288,6 +294,13 @@ impl Walk<'_> {
                 this.body(body);
             });
         }
+    }
+
+    fn guarded_clause(&mut self, GuardedClause { guard, body }: &GuardedClause) {
+        self.scoped(up_to(guard.span, end_of(body.as_ref().unwrap_or(guard))), Kind::Variable, |this| {
+            this.phrases(guard.declarations.iter().chain(&guard.phrases));
+            body.iter().for_each(|body| this.body(body));
+        });
     }
 
     fn iterator(&mut self, pattern: &Phrase, generator: &Generator) {
