@@ -59,6 +59,10 @@ pub struct Usage {
     /// The variables that are declared by their name alone, each with its scope. Parameters are among them.
     valueless: Vec<(DeclarationId, Span)>,
     forgotten: Vec<Forgotten>,
+    /// The messages about results that are forgotten whatever the calls are.
+    surely_forgotten: Vec<Diagnostic>,
+    /// Whether the unit has choices, guards or constraints. A relation may well leave a parameter unbound.
+    is_relational: bool,
 }
 
 impl Usage {
@@ -90,6 +94,8 @@ impl Usage {
     }
 
     pub fn note_phrase(&mut self, known: Known, phrase: &Phrase) {
+        use PhraseKind::{Choice, Constraint, Guarded, Not};
+        self.is_relational |= matches!(phrase.kind, Choice(_) | Guarded { .. } | Not(_) | Constraint { .. });
         if let Some(target) = defined_name(phrase).or(equation(phrase).map(|(left, _)| left)) {
             self.roles.insert(bare(target).span, Role::Bound);
         }
@@ -144,7 +150,7 @@ impl Usage {
         (head, params): (Span, &[&Phrase]),
         body: &Body,
         uses: &[(DeclarationId, Span)],
-    ) -> Option<Diagnostic> {
+    ) {
         let uses_of = |id| uses.iter().filter(move |(used, _)| *used == id).map(|(_, token)| *token);
         for (at, param) in params.iter().enumerate().rev().take(MAX_SUSPECTS) {
             let Some(id) = declared_at(known, param) else { continue };
@@ -178,7 +184,7 @@ impl Usage {
             let is_marked =
                 known.sources.text(Span { start: 0, end: param.span.start, ..param.span }).ends_with('?');
             if is_built_up || (is_awaited && bound.is_some()) {
-                return Some(message);
+                return self.surely_forgotten.push(message);
             }
             // A branch that binds another parameter may tell by that one that there is no result.
             let is_answer = |&(other, token): &(DeclarationId, Span)| {
@@ -192,7 +198,6 @@ impl Usage {
                 self.forgotten.push(Forgotten { parameter: (head, at), is_last, is_result, message });
             }
         }
-        None
     }
 
     /// The messages for a unit that has these uses, and this text after it.
@@ -215,7 +220,11 @@ impl Usage {
                 || ((is_last || is_result) && self.is_counted_on(&tokens, parameter))
         });
         forgotten.dedup_by_key(|it| it.parameter.0);
-        let mut messages: Vec<_> = forgotten.into_iter().map(|it| it.message).collect();
+        let mut messages = std::mem::take(&mut self.surely_forgotten);
+        messages.extend(forgotten.into_iter().map(|it| it.message));
+        if self.is_relational {
+            messages.clear();
+        }
         messages.extend(self.hidden_parameters(known, &tokens));
         // A parameter that is read has its value from the caller.
         let is_unbound = |id| match self.parameters.contains_key(id) {

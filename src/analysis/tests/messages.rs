@@ -40,6 +40,7 @@ fn relations_and_constraints_get_no_warning() {
         "proc {Maybe X ?R} choice R = X [] skip end end {Show {Maybe 1}}",
         "proc {Small X ?R} if X == 0 then R = 0 else X <: 3 end end {Show {Small 1}}",
         "local Total Totals in Totals = [1] Total :: 0#9 Total + 1 =: 3 {Show Total} end",
+        "proc {Fill N Xs} if N == 0 then skip else Xr in Xs = _|Xr {Fill N-1 Xr} end end choice {Fill 1 _} end",
         "fun {Less X Y} X <: Y end fun {Never} choice fail [] fail end end",
     ] {
         assert_eq!(analyse(source).messages(), "", "{source}");

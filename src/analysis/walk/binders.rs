@@ -71,7 +71,7 @@ impl Walk<'_> {
     /// Looks for a result that is forgotten in a body, whose walk began at this use of a name.
     fn check_results(&mut self, head: Span, params: Vec<&Phrase>, body: &Body, first_use: usize) {
         let (known, uses) = (self.names.known(), &self.names.uses[first_use..]);
-        self.diagnostics.extend(self.watch.usage.forgotten_result(known, (head, &params), body, uses));
+        self.watch.usage.forgotten_result(known, (head, &params), body, uses);
     }
 
     /// Runs `visit` for the body of a procedure or method, with the goal of that body.
