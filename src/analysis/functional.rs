@@ -12,10 +12,11 @@ use crate::syntax::tree::{
 };
 
 /// The library names whose purpose is state, concurrency, unbound variables or the outside world.
-const IMPURE_NAMES: &str = "Access Alarm Application Apply Array Assign BaseObject Cell Class Compiler Delay
-    Dictionary Exchange Finalize Get IsDet IsFree IsNeeded Kernel Link Load Lock MakeList MakeRecord MakeTuple
-    Module New NewArray NewCell NewDictionary NewLock NewName NewPort OS Object ObjectSupport Open Pickle Port
-    Property Put QTk Raise Save Send Thread Time Tk WeakDictionary Widgets";
+const IMPURE_NAMES: &str = "Access Alarm Application Apply Array Assign BaseObject Cell Class Compiler
+    DeepGuard Delay DepthFirst Dictionary Exchange ExploreAll ExploreBest ExploreOne Explorer FD Finalize Get
+    IsDet IsFree IsNeeded Kernel Link Load Lock MakeList MakeRecord MakeTuple Module New NewArray NewCell
+    NewDictionary NewLock NewName NewPort OS Object ObjectSupport Open Pickle Port Property Put QTk Raise Save
+    Search SearchAll SearchBest SearchOne Send Space Thread Time Tk WeakDictionary Widgets";
 
 fn refusal(span: Span, reason: &str) -> Diagnostic {
     Diagnostic::error("this is not strictly functional")

@@ -3,7 +3,7 @@
 use super::facts::{Facts, Signature};
 use super::scope::Scope;
 use crate::diagnostic::{Sources, Span};
-use crate::syntax::shape::{Constant, bare, constant, variable_name};
+use crate::syntax::shape::{Constant, atom, bare, constant, variable_name};
 use crate::syntax::tree::{BinaryOp, Phrase, PhraseKind};
 
 #[derive(Clone, Copy)]
@@ -29,13 +29,20 @@ impl<'a> Known<'a> {
         (self.scope.declared(name).is_none() && !self.scope.is_unknown(name)).then_some((name, field))
     }
 
-    /// The signature of the procedure that `F` or `Module.f` stands for.
+    /// The signature of the procedure that `F`, `Module.f` or `Module.part.f` stands for.
     pub fn signature(self, phrase: &Phrase) -> Option<Signature> {
         if let Some(id) = variable_name(phrase).and_then(|name| self.scope.declared(name)) {
             return self.facts.signature(id);
         }
-        let (name, field) = self.library_name(phrase)?;
-        self.scope.library_arity(name, field).map(|arity| Signature { arity, definition: None, list: None })
+        let arity = match (self.library_name(phrase), &bare(phrase).kind) {
+            (Some((name, field)), _) => self.scope.library_arity(name, field),
+            (None, PhraseKind::Binary { op: BinaryOp::Select, left, right }) => {
+                let (name, part) = self.library_name(left)?;
+                self.scope.library_arity(name, Some(&[part?, atom(right)?].join(".")))
+            }
+            _ => None,
+        };
+        arity.map(|arity| Signature { arity, definition: None, list: None })
     }
 
     /// The text of a span, if it is short enough for a message.

@@ -145,7 +145,9 @@ impl Loader for Linker {
         };
         self.services.builtin(&format!("{module}.{field}")).or_else(|| {
             let record = self.module(worker, catalogue::module(module)?)?;
-            record.as_record()?.get(feature(field)?)
+            field
+                .split('.')
+                .try_fold(record, |record, step| Some(record.as_record()?.get(feature(step)?)?.resolve()))
         })
     }
 

@@ -319,3 +319,33 @@ test("markup in a program's texts stays text", async (context) => {
   await eventually(() => text(markup).count(), 5);
   assert.equal(await page.locator("img, b").count(), 0);
 });
+
+test("the explorer draws a search tree, and a click browses a node", async (context) => {
+  const program = `declare
+    fun {Barren N} if N == 0 then fail else choice {Barren N - 1} [] {Barren N - 1} end end end
+    {ExploreOne fun {$} pair(a choice first [] {Barren 6} [] last end) end}`;
+  const { page, prints, button, text, shoot } = await open(browser, context, program);
+  const drawing = page.locator("canvas");
+  const [blue, green, red, white] = [
+    [59, 116, 201, 255],
+    [46, 158, 79, 255],
+    [210, 65, 58, 255],
+    [255, 255, 255, 255],
+  ];
+  const secondRow = () => Promise.all([22, 44, 66].map((x) => pixel(drawing, x, 60)));
+  const click = (x, y) => drawing.click({ position: { x, y } });
+  await text("1 choice, 1 solution, 0 failures, depth 2, more to explore").waitFor();
+  await eventually(secondRow, [green, white, white]);
+  await click(44, 22);
+  await prints("pair(a _)");
+  await button("Next solution").click();
+  await text("64 choices, 2 solutions, 64 failures, depth 8").waitFor();
+  await eventually(secondRow, [green, red, green]);
+  await click(66, 60);
+  await prints("pair(a last)");
+  assert.ok(await button("All solutions").isDisabled());
+  // The folded subtree opens into a choice above two more.
+  await click(44, 60);
+  await eventually(() => Promise.all([pixel(drawing, 44, 60), pixel(drawing, 33, 98)]), [blue, red]);
+  await shoot("explorer");
+});

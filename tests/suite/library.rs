@@ -127,13 +127,10 @@ fn explore_finds_a_lost_update_and_none_under_a_lock() {
 fn each_unsupported_feature_is_named() {
     for (program, status, feature) in [
         ("{Show {FD.int 1#9}}", 1, "finite domain constraints"),
-        ("declare X in X :: 1#9", 2, "constraints"),
-        ("declare X in X + 1 =: 2", 2, "constraints"),
+        ("declare X in X^a = 1", 2, "feature constraints"),
         ("{Show {FS.var.decl}}", 1, "finite set constraints"),
-        ("choice skip [] fail end", 2, "computation spaces"),
-        ("dis skip then skip [] fail end", 2, "computation spaces"),
-        ("{Show {SearchAll fun {$} 1 end}}", 1, "search"),
-        ("functor import Space define _ = {Space.new _} end", 1, "computation spaces"),
+        ("{New Search.parallel init _}", 1, "Search.parallel"),
+        ("functor import Combinator define {Combinator.'not' _} end", 1, "combinators"),
         ("{Tk.send clipboard(clear)}", 1, "the Tk command clipboard"),
         ("functor import Q at 'x-oz://system/wp/QTk.ozf' define _ = {Q.newBuilder} end", 1, "QTk.newBuilder"),
         ("declare [T] = {Module.link ['x-oz://system/TkTools.ozf']} {T.error a}", 1, "part of Tk"),
@@ -173,13 +170,16 @@ fn other_files_are_found_in_the_working_directory_and_beside_the_program() {
     assert!(compiled.stderr.contains("Compile its source"), "{compiled:?}");
 }
 
-/// An `oz` block is a program, and the `text` block after it is what it prints. A block whose first line
-/// is a comment with a file's name is saved under that name for the programs that follow.
 #[test]
 fn the_examples_of_the_language_tour_print_what_it_says() {
+    assert!(check_examples(include_str!("../../docs/language.md")) > 10);
+}
+
+/// An `oz` block is a program, and the `text` block after it is what it prints. A block whose first line
+/// is a comment with a file's name is saved under that name for the programs that follow. Gives their number.
+fn check_examples(page: &str) -> usize {
     let scratch = tempfile::tempdir().unwrap();
-    let tour = include_str!("../../docs/language.md");
-    let mut blocks = tour.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
+    let mut blocks = page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
     let mut programs = 0;
     while let Some((language, program)) = blocks.next() {
         assert_eq!(language, "oz", "{program}");
@@ -197,5 +197,5 @@ fn the_examples_of_the_language_tour_print_what_it_says() {
         );
         programs += 1;
     }
-    assert!(programs > 10);
+    programs
 }

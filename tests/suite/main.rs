@@ -37,6 +37,7 @@ mod processes;
 mod released;
 mod repl;
 mod schedules;
+mod search;
 mod stacks;
 mod stress;
 mod support;

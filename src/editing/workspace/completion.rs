@@ -13,9 +13,9 @@ use crate::diagnostic::Span;
 use crate::library::catalogue;
 use crate::syntax::{Lexeme, Token, is_keyword};
 
-const KEYWORDS: &str = "andthen at attr case catch class declare define div do else elsecase elseif end export \
-                        false feat finally for from fun functor if import in lazy local lock meth mod nil of \
-                        orelse prepare proc prop raise require self skip then thread true try unit";
+const KEYWORDS: &str = "andthen at attr case catch choice class cond declare define dis div do else elsecase elseif \
+                        end export fail false feat finally for from fun functor if import in lazy local lock meth \
+                        mod nil not of or orelse prepare proc prop raise require self skip then thread true try unit";
 
 /// A word to offer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -135,12 +135,11 @@ fn members(view: &View, of: Option<Receiver>, kind: Kind) -> Vec<Completion> {
             search.members(&program, owner, kind).iter().map(complete).collect()
         }
         Some(Value::Library(module)) if kind == Kind::Field => {
-            let fields = catalogue::module(&module).into_iter().flat_map(|module| module.fields());
             let complete = |(field, arity): (&str, Option<usize>)| Completion {
                 library_name: Some(format!("{module}.{field}")),
                 ..plain(&written_atom(field), if arity.is_some() { Kind::Procedure } else { Kind::Field })
             };
-            fields.map(complete).collect()
+            catalogue::fields_of(&module).map(complete).collect()
         }
         _ => Vec::new(),
     }

@@ -91,7 +91,7 @@ impl<'w> Search<'w> {
         };
         match self.receiver(program, of)? {
             Value::Library(module) if kind == Kind::Field => {
-                catalogue::module(&module)?.fields().find(|(field, _)| *field == &**name)?;
+                catalogue::fields_of(&module).find(|(field, _)| *field == &**name)?;
                 Some(Subject::Library(format!("{module}.{name}")))
             }
             Value::Owner(program, owner) => {

@@ -20,6 +20,11 @@ impl Module {
         let builtins = builtins_of(self.name).map(|(field, builtin)| (field, Some(builtin.arity())));
         self.exports().chain(builtins).chain(constants_of(self.name).map(|(field, _)| (field, None)))
     }
+
+    /// The same, and after them the procedures inside them.
+    pub fn paths(&self) -> impl Iterator<Item = (&'static str, Option<usize>)> + use<> {
+        self.fields().chain(self.inner_fields())
+    }
 }
 
 #[cfg(all(test, not(feature = "loom")))]
@@ -65,6 +70,16 @@ pub fn public_names() -> impl Iterator<Item = &'static str> {
     })
 }
 
+/// The fields of a module, or of a part of one such as `Search.base`, a procedure's with its arity.
+pub fn fields_of(name: &str) -> impl Iterator<Item = (&'static str, Option<usize>)> {
+    let whole = module(name).into_iter().flat_map(Module::fields);
+    let part = name.split_once('.').into_iter().flat_map(|(module_name, part)| {
+        let inner = module(module_name).into_iter().flat_map(Module::inner_fields);
+        inner.filter_map(move |(path, arity)| Some((path.strip_prefix(part)?.strip_prefix('.')?, arity)))
+    });
+    whole.chain(part)
+}
+
 /// The modules that have such a field.
 pub fn modules_with(field: &str) -> Vec<&'static str> {
     let having = MODULES.iter().filter(|module| module.fields().any(|(name, _)| name == field));
@@ -73,5 +88,5 @@ pub fn modules_with(field: &str) -> Vec<&'static str> {
 
 /// The number of arguments, the result included, if the field is a procedure.
 pub fn arity(module_name: &str, field: &str) -> Option<usize> {
-    module(module_name)?.fields().find(|(name, _)| *name == field)?.1
+    module(module_name)?.paths().find(|(name, _)| *name == field)?.1
 }

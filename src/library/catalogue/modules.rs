@@ -5,13 +5,23 @@ pub struct Module {
     pub name: &'static str,
     /// One functor without imports. In it, the module's own name stands for its built-ins alone.
     pub oz_source: Option<&'static str>,
-    /// The functor's exports, apart by white space: `field/arity`, or `field` for what is no procedure.
+    /// The functor's exports, apart by white space: `field/arity`, or `field` for what is no procedure. A
+    /// procedure inside a field may follow as `field.inner/arity`.
     exports: &'static str,
 }
 
 impl Module {
     /// The fields of the Oz part, a procedure's with its arity.
     pub fn exports(&self) -> impl Iterator<Item = (&'static str, Option<usize>)> + use<> {
+        self.listed().filter(|(path, _)| !path.contains('.'))
+    }
+
+    /// The procedures inside those fields, such as `base.all`, with their arities.
+    pub fn inner_fields(&self) -> impl Iterator<Item = (&'static str, Option<usize>)> + use<> {
+        self.listed().filter(|(path, _)| path.contains('.'))
+    }
+
+    fn listed(&self) -> impl Iterator<Item = (&'static str, Option<usize>)> + use<> {
         self.exports.split_ascii_whitespace().map(|export| match export.split_once('/') {
             Some((field, arity)) => (field, arity.parse().ok()),
             None => (export, None),
@@ -112,6 +122,13 @@ pub const MODULES: &[Module] = &[
     built_in("Pickle"),
     built_in("Browser"),
     built_in("Inspector"),
+    with_oz!(
+        "Search",
+        "all/4 allP/4 allS/4 base base.all/2 base.best/3 base.one/2 best best.bab/5 best.babP/5 best.babS/5
+         best.restart/5 best.restartP/5 best.restartS/5 object one one.bound/5 one.boundP/5 one.boundS/5
+         one.depth/4 one.depthP/4 one.depthS/4 one.iter/4 one.iterP/4 one.iterS/4 one.lds/4 one.ldsP/4 one.ldsS/4"
+    ),
+    with_oz!("Explorer", "all/1 best/2 object one/1"),
     with_oz!("QTk", "bell/0 build/2 dialogbox flush/0 newFont/2 newImage/2 newLook/1 setAssertLevel/2 wInfo/2"),
     with_oz!(
         "Tk",
@@ -200,5 +217,7 @@ pub const ALIASES: &[(&str, &[(&str, &str)])] = &[
     ("Pickle", &[("Load", "load"), ("Save", "save")]),
     ("Browser", &[("Browse", "browse")]),
     ("Inspector", &[("Inspect", "inspect")]),
+    ("Search", &[("SearchAll", "base.all"), ("SearchBest", "base.best"), ("SearchOne", "base.one")]),
+    ("Explorer", &[("ExploreAll", "all"), ("ExploreBest", "best"), ("ExploreOne", "one")]),
     ("Kernel", &[("LockIn", "withLock")]),
 ];

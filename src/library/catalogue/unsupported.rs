@@ -13,8 +13,7 @@ const UNSUPPORTED: &[(&str, &[&str])] = &[
     ("finite domain constraints", &["FD", "Schedule"]),
     ("finite set constraints", &["FS"]),
     ("feature constraints", &["RecordC", "IsRecordC", "TellRecord", "WidthC"]),
-    ("search and computation spaces", &["Search", "SearchOne", "SearchAll", "SearchBest", "Combinator"]),
-    ("the search tree explorer", &["Explorer", "ExploreOne", "ExploreAll", "ExploreBest"]),
+    ("combinators as procedures", &["Combinator"]),
     (WINDOWS, &["TkTools", "Tix"]),
     (
         "distributed programming",
@@ -42,6 +41,7 @@ const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
          getSockName listen receiveFrom receiveFromAnon send sendTo socket",
     ),
     (NETWORKING, "Open", "socket"),
+    ("search on several computers", "Search", "parallel"),
     (NETWORKING, "Application", "getCgiArgs"),
     ("file descriptors", "OS", "deSelect lSeek open"),
     ("the file handles of Mozart 2", "OS", "fclose fopen fread fseek fwrite stderr stdin stdout"),

@@ -35,7 +35,7 @@ fn each_name_means_one_thing() {
         assert!(names.insert(name), "{name} is defined twice");
         assert_eq!(catalogue::unsupported(name), None, "{name}");
         if let Some((module, field)) = catalogue::alias(name) {
-            assert!(catalogue::module(module).unwrap().fields().any(|own| own.0 == field), "{name}");
+            assert!(catalogue::module(module).unwrap().paths().any(|own| own.0 == field), "{name}");
         }
     }
 }
@@ -54,10 +54,14 @@ fn each_module_loads_without_warnings_and_has_the_listed_fields() {
         let builder = Runtime::builder().workers(1);
         let runtime =
             builder.stdout(stdout.reopen().unwrap()).stderr(stderr.reopen().unwrap()).build().unwrap();
-        runtime.run(Source::new("survey.oz", format!("{SURVEY} {{Survey {}}}", module.name))).unwrap();
+        let mut program = format!("{SURVEY} {{Survey {}}}", module.name);
+        for (path, _) in module.inner_fields() {
+            write!(program, " {{Survey inner('{path}':{}.{path})}}", module.name).unwrap();
+        }
+        runtime.run(Source::new("survey.oz", program)).unwrap();
         let [stdout, stderr] = [stdout, stderr].map(|file| std::fs::read_to_string(file).unwrap());
         let loaded: BTreeSet<String> = stdout.lines().map(String::from).collect();
-        assert_eq!(loaded, module.fields().map(signature).collect(), "{}", module.name);
+        assert_eq!(loaded, module.paths().map(signature).collect(), "{}", module.name);
         assert_eq!(stderr, "", "{}", module.name);
     }
 }
@@ -71,14 +75,14 @@ fn entries(module: &Module) -> BTreeSet<String> {
         }
         entry
     };
-    module.fields().map(entry).collect()
+    module.paths().map(entry).collect()
 }
 
 #[test]
 fn each_name_has_documentation_whose_parameters_fit() {
     for module in catalogue::modules().iter().filter(|module| !SUPPORT.contains(&module.name)) {
         assert_eq!(catalogue::documentation(module.name).unwrap().head, module.name);
-        for (field, arity) in module.fields() {
+        for (field, arity) in module.paths() {
             let name = format!("{}.'{field}'", module.name);
             let found = catalogue::documentation(&name).unwrap_or_else(|| panic!("{name} has none"));
             let count = found.parameters.len();

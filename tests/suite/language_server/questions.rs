@@ -107,6 +107,7 @@ fn completion_offers_what_is_in_scope() {
             (&format!("{CLASSES}class C from A meth m {{self a‸}} end end"), "m init add count"),
             (&format!("{CLASSES}class C from A meth m {{Show @c‸}} end end"), "count"),
             (&format!("{CLASSES}class C from A meth m {{Show self.‸}} end end"), "name"),
+            ("{Search.base.‸}", "all best one"),
             ("X = 1 % ‸", ""),
             ("X = \"a ‸ b\"", ""),
         ],
@@ -134,6 +135,14 @@ fn a_rename_changes_one_variable_and_no_meaning() {
             (
                 "local X‸ in fun {F X} X end case X of !X then X(X:'X') end end",
                 "local Y in fun {F X} X end case Y of !Y then Y(Y:'X') end end",
+            ),
+            (
+                "local X in cond X‸ in X = 1 then X :: X else X = 2 end end",
+                "local X in cond Y in Y = 1 then Y :: Y else X = 2 end end",
+            ),
+            (
+                "local X‸ in choice not X = 1 end [] X in X = 2 end end",
+                "local Y in choice not Y = 1 end [] X in X = 2 end end",
             ),
             ("class C meth X‸ {self X} end end", "class C meth Y {self Y} end end"),
             ("functor F export X define X‸ = 1 end skip", "functor F export x:Y define Y = 1 end skip"),
