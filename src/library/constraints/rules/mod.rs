@@ -90,3 +90,6 @@ pub fn event(rule: Rule, constants: &[i64], operand: usize) -> Event {
         Element | Count | Member => Event::Any,
     }
 }
+
+#[cfg(all(test, not(feature = "loom")))]
+mod tests;
