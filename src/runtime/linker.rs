@@ -77,6 +77,9 @@ impl Linker {
         if let Some(text) = module.oz_source {
             let builtins = self.module_record(worker, module, entries.clone());
             let exports = self.evaluate(worker, module, text, builtins)?;
+            entries.retain(|(field, _)| {
+                !field.word().as_atom().is_some_and(|name| catalogue::is_inner(name.text()))
+            });
             entries.extend(exports.as_record()?.entries().map(|(feature, field)| (feature, field.resolve())));
         }
         let record = self.module_record(worker, module, entries);

@@ -1,5 +1,4 @@
 //! The sets of integers that a finite-domain variable may still take.
-#![allow(dead_code)]
 
 use super::{Kind, Mutator, Value};
 
@@ -55,6 +54,20 @@ impl Range {
 fn mask(low: i64, high: i64) -> u64 {
     let from = |number: i64| u64::MAX << number.clamp(0, WORD_LIMIT);
     from(low) & !from(high.saturating_add(1))
+}
+
+/// What two ascending sequences of ranges have in common.
+fn overlaps(
+    these: impl Iterator<Item = (i64, i64)>,
+    those: impl Iterator<Item = (i64, i64)>,
+) -> impl Iterator<Item = (i64, i64)> {
+    let (mut these, mut those) = (these.peekable(), those.peekable());
+    let common = std::iter::from_fn(move || {
+        let (this, that) = (*these.peek()?, *those.peek()?);
+        _ = if this.1 < that.1 { these.next() } else { those.next() };
+        Some((this.0.max(that.0), this.1.min(that.1)))
+    });
+    common.filter(|(low, high)| low <= high)
 }
 
 /// Making one.
@@ -230,6 +243,13 @@ impl Domain {
         }
     }
 
+    /// The member nearest to the mean of the bounds, rounded down. Of two it is the lower.
+    pub fn middle(&self) -> i64 {
+        let mean = (self.min() + self.max()) / 2;
+        let neighbours = [self.at_most(mean), self.at_least(mean)].into_iter().flatten();
+        neighbours.min_by_key(|member| member.abs_diff(mean)).unwrap_or(mean)
+    }
+
     /// The longest runs of members, ascending, each as its least and its greatest.
     pub fn ranges(&self) -> impl Iterator<Item = (i64, i64)> + '_ {
         let (mut bits, ranges) = self.parts();
@@ -246,14 +266,27 @@ impl Domain {
         self.ranges().flat_map(|(low, high)| low..=high)
     }
 
+    /// The runs of the numbers that are no members, ascending. The first and the last may be empty.
+    fn gaps(&self) -> impl Iterator<Item = (i64, i64)> + '_ {
+        let mut next = 0;
+        let ends = self.ranges().chain([(Self::SUP + 1, Self::SUP + 1)]);
+        ends.map(move |(low, high)| (std::mem::replace(&mut next, high + 1), low - 1))
+    }
+
     #[inline]
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.intersection(other) == *self
+        match (&self.0, &other.0) {
+            (Form::Bits(these), Form::Bits(those)) => these & !those == 0,
+            _ => overlaps(self.ranges(), other.gaps()).next().is_none(),
+        }
     }
 
     #[inline]
     pub fn is_disjoint(&self, other: &Self) -> bool {
-        self.intersection(other).is_empty()
+        match (&self.0, &other.0) {
+            (Form::Bits(these), Form::Bits(those)) => these & those == 0,
+            _ => overlaps(self.ranges(), other.ranges()).next().is_none(),
+        }
     }
 }
 
@@ -268,25 +301,15 @@ impl Domain {
     }
 
     fn common_ranges(&self, other: &Self) -> Self {
-        if let (Form::Interval(only), rest) | (rest, Form::Interval(only)) = (&self.0, &other.0) {
-            match *rest {
-                Form::Bits(bits) => return Self(Form::Bits(bits & mask(only.low(), only.high()))),
-                Form::Interval(rest) => {
-                    return Self::between(only.low().max(rest.low()), only.high().min(rest.high()));
-                }
-                Form::Ranges(_) => {}
+        match (&self.0, &other.0) {
+            (Form::Interval(only), Form::Bits(bits)) | (Form::Bits(bits), Form::Interval(only)) => {
+                Self(Form::Bits(bits & mask(only.low(), only.high())))
             }
+            (Form::Interval(this), Form::Interval(that)) => {
+                Self::between(this.low().max(that.low()), this.high().min(that.high()))
+            }
+            _ => Self::from_ranges(overlaps(self.ranges(), other.ranges())),
         }
-        let (mut these, mut those) = (self.ranges().peekable(), other.ranges().peekable());
-        Self::from_ranges(std::iter::from_fn(|| {
-            let (this, that) = (*these.peek()?, *those.peek()?);
-            if this.1 < that.1 {
-                these.next();
-            } else {
-                those.next();
-            }
-            Some((this.0.max(that.0), this.1.min(that.1)))
-        }))
     }
 
     pub fn union(&self, other: &Self) -> Self {
@@ -297,16 +320,14 @@ impl Domain {
     }
 
     pub fn complement(&self) -> Self {
-        let mut next = 0;
-        let ends = self.ranges().chain([(Self::SUP + 1, Self::SUP + 1)]);
-        Self::from_ranges(ends.map(|(low, high)| (std::mem::replace(&mut next, high + 1), low - 1)))
+        Self::from_ranges(self.gaps())
     }
 
     #[inline]
     pub fn difference(&self, other: &Self) -> Self {
         match (&self.0, &other.0) {
             (Form::Bits(these), Form::Bits(those)) => Self(Form::Bits(these & !those)),
-            _ => self.common_ranges(&other.complement()),
+            _ => Self::from_ranges(overlaps(self.ranges(), other.gaps())),
         }
     }
 
@@ -384,6 +405,7 @@ mod tests {
             assert_eq!(this.union(&that), domain(these.union(&those)));
             assert_eq!(this.difference(&that), domain(these.difference(&those)));
             assert_eq!(this.is_subset(&that), these.is_subset(&those));
+            assert_eq!(this.is_disjoint(&that), these.is_disjoint(&those));
         }
     }
 }

@@ -42,7 +42,6 @@ pub(crate) use atom::atom;
 pub use bits::Bits;
 pub use brake::Brake;
 pub use digits::Digits;
-#[allow(unused_imports)]
 pub use domain::{Domain, Event};
 pub use equal::{Comparison, Equality, equal, equal_if_flat};
 pub use feature::Feature;

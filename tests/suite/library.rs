@@ -84,6 +84,16 @@ fn a_weak_dictionary_holds_no_memory() {
 }
 
 #[test]
+fn each_propagator_has_the_solutions_of_its_relation() {
+    check("propagators.oz", &[&[]]);
+}
+
+#[test]
+fn finite_domains_narrow_wait_and_refuse_as_documented() {
+    check("domains.oz", &[&[], &["--engine", "machine", "--nursery", "1K"]]);
+}
+
+#[test]
 fn odd_forms_are_legal() {
     check("forms.oz", &[&[]]);
 }
@@ -126,7 +136,8 @@ fn explore_finds_a_lost_update_and_none_under_a_lock() {
 #[test]
 fn each_unsupported_feature_is_named() {
     for (program, status, feature) in [
-        ("{Show {FD.int 1#9}}", 1, "finite domain constraints"),
+        ("{Show {FD.choose ff nil _}}", 1, "choosing a variable"),
+        ("{Schedule.serialized nil nil}", 1, "scheduling propagators"),
         ("declare X in X^a = 1", 2, "feature constraints"),
         ("{Show {FS.var.decl}}", 1, "finite set constraints"),
         ("{New Search.parallel init _}", 1, "Search.parallel"),

@@ -7,7 +7,7 @@ pub(super) mod unsupported;
 
 use super::builtin::Builtin;
 use super::table::TABLE;
-use crate::store::Value;
+use crate::store::{Domain, Value};
 pub use base::import_for;
 pub use manual::{Documentation, documentation};
 use modules::{ALIASES, MODULES};
@@ -17,7 +17,8 @@ pub use unsupported::unsupported;
 impl Module {
     /// All fields, a procedure's with its arity.
     pub fn fields(&self) -> impl Iterator<Item = (&'static str, Option<usize>)> + use<> {
-        let builtins = builtins_of(self.name).map(|(field, builtin)| (field, Some(builtin.arity())));
+        let builtins = builtins_of(self.name).filter(|(field, _)| !is_inner(field));
+        let builtins = builtins.map(|(field, builtin)| (field, Some(builtin.arity())));
         self.exports().chain(builtins).chain(constants_of(self.name).map(|(field, _)| (field, None)))
     }
 
@@ -36,10 +37,16 @@ pub fn builtins_of(module: &str) -> impl Iterator<Item = (&'static str, &'static
     TABLE.iter().filter_map(move |builtin| Some((builtin.field_in(module)?, *builtin)))
 }
 
+/// Whether a built-in's field is like `reflect.min`. Only the module's Oz part sees those, to pass on or to use.
+pub fn is_inner(field: &str) -> bool {
+    field.split_once('.').is_some_and(|(part, _)| !part.is_empty())
+}
+
 /// The fields whose values are immediates.
 pub fn constants_of(module: &str) -> impl Iterator<Item = (&'static str, Value)> + use<> {
     let constants: &[_] = match module {
         "Bool" => &[("false", Value::FALSE), ("true", Value::TRUE)],
+        "FD" => const { &[("inf", Value::small(0)), ("sup", Value::small(Domain::SUP))] },
         "Unit" => &[("unit", Value::UNIT)],
         _ => &[],
     };

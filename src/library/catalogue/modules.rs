@@ -109,6 +109,13 @@ pub const MODULES: &[Module] = &[
     built_in("Thread"),
     with_oz!("Time", "repeat"),
     with_oz!("Space", "choose/2 waitStable/0"),
+    with_oz!(
+        "FD",
+        "assign/2 distribute/2 list/3 record/4 reflect reflect.dom/2 reflect.domList/2 reflect.max/2 reflect.mid/2
+         reflect.min/2 reflect.nbSusps/2 reflect.nextLarger/3 reflect.nextSmaller/3 reflect.size/2 reflect.width/2
+         reified reified.card/4 reified.distance/5 reified.dom/3 reified.int/3 reified.sum/4 reified.sumAC/5
+         reified.sumACN/5 reified.sumC/5 reified.sumCN/5 tuple/4 watch watch.max/3 watch.min/3 watch.size/3"
+    ),
     built_in("Exception"),
     with_oz!("Loop", "for/4 forThread/6 multiFor/2 multiForThread/4"),
     built_in("System"),

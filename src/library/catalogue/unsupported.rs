@@ -10,7 +10,7 @@ const WINDOWS: &str = "this part of Tk and QTk";
 
 /// Each missing feature, with the modules and top-level names that belong to it.
 const UNSUPPORTED: &[(&str, &[&str])] = &[
-    ("finite domain constraints", &["FD", "Schedule"]),
+    ("scheduling propagators", &["Schedule"]),
     ("finite set constraints", &["FS"]),
     ("feature constraints", &["RecordC", "IsRecordC", "TellRecord", "WidthC"]),
     ("combinators as procedures", &["Combinator"]),
@@ -33,6 +33,7 @@ const UNSUPPORTED: &[(&str, &[&str])] = &[
 
 /// Each missing feature, with a module that exists and its fields that do not, apart by white space.
 const UNSUPPORTED_FIELDS: &[(&str, &str, &str)] = &[
+    ("choosing a variable without distributing it", "FD", "choose"),
     ("handlers for signals", "OS", "signal"),
     (
         NETWORKING,

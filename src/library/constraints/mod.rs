@@ -1,5 +1,11 @@
 //! Finite-domain constraints: the module `FD`, and the propagators that it posts.
-#![allow(dead_code, unused_imports)]
 
 pub mod agenda;
-pub mod rules;
+mod arguments;
+pub mod distribution;
+pub mod functions;
+mod posting;
+mod rules;
+pub mod sums;
+pub mod symbolic;
+pub mod variables;

@@ -39,6 +39,14 @@ impl<T> From<Comparison<T>> for Formula<T> {
 }
 
 impl<T: Copy + Eq + Hash> Formula<T> {
+    pub fn negated(mut self) -> Self {
+        self.connective = if self.connective == Connective::And { Connective::Or } else { Connective::And };
+        self.comparisons
+            .iter_mut()
+            .for_each(|comparison| comparison.relation = comparison.relation.negated());
+        self
+    }
+
     pub fn propagator(&self) -> Propagator<T> {
         self.encode(Rule::Formula, None)
     }

@@ -172,6 +172,8 @@ pub fn remove(domain: &mut Domain, value: i64) -> Result<(), Failed> {
 
 #[inline(always)]
 pub fn remove_all(domain: &mut Domain, values: &Domain) -> Result<(), Failed> {
-    *domain = domain.difference(values);
+    if !domain.is_disjoint(values) {
+        *domain = domain.difference(values);
+    }
     require(!domain.is_empty())
 }
