@@ -128,7 +128,7 @@ impl<'a> UnknownNames<'a> {
         }
         if self.other_units.may_declare(name) {
             return self.note_unusable(name, span, || {
-                Diagnostic::new(Severity::Note, "this unit depends on one that was refused")
+                Diagnostic::new(Severity::Note, "this code depends on code that was refused")
                     .label(span, format!("`{name}` comes from there"))
             });
         }

@@ -30,7 +30,7 @@ Exit status:
 
 const RUN_EXAMPLES: &str = "\
 Examples:
-  ozflow run --keep-going notes.oz                 run the good units of a file with broken ones
+  ozflow run --keep-going notes.oz                 run the good parts of a file with broken ones
   ozflow run --timeout 5 --max-memory 200M app.oz  stop a program that runs away
   ozflow run --workers 1 --stats app.oz            use one core, and count threads and collections
   ozflow run app.oz -- --size=3                    pass arguments to Application.getArgs";
@@ -167,7 +167,7 @@ pub struct Explore {
 /// What every command that runs a program takes.
 #[derive(Args)]
 pub struct Program {
-    /// Let an uncaught exception end only its thread, and run the units that are not refused
+    /// Let an uncaught exception end only its thread, and run the code that is not refused
     #[arg(long)]
     pub keep_going: bool,
     /// Accept only the strictly functional subset of Oz

@@ -54,7 +54,7 @@ impl Group {
 
     pub fn who(&self, sources: &Sources) -> String {
         match self.started {
-            Some(span) if self.is_unit => format!("the unit at line {}", sources.line(span)),
+            Some(span) if self.is_unit => format!("the code fed from line {}", sources.line(span)),
             Some(span) if self.count == 1 => format!("the thread started at line {}", sources.line(span)),
             Some(span) => format!("{} started at line {}", threads(self.count), sources.line(span)),
             None if self.is_main => "the main thread".into(),

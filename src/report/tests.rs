@@ -115,7 +115,7 @@ fn a_deadlock_points_at_a_binding_that_comes_too_late() {
         Suspension::new(&sources, &parked, false).deadlock(&Knot { circle: None, hopeless: vec![0] });
     assert_eq!(report.title, "deadlock: the program waits for `Z`, and no thread can run");
     let too_late = ("Z", "this would bind `Z`, but comes later in the same thread");
-    assert_eq!(labels(&report), [("Z + 1", "the unit at line 4 waits for `Z`"), too_late]);
+    assert_eq!(labels(&report), [("Z + 1", "the code fed from line 4 waits for `Z`"), too_late]);
     assert_eq!(report.notes, ["no other thread mentions `Z`, so nothing else can bind it"]);
 }
 

@@ -39,7 +39,7 @@ pub fn uncaught(sources: &Sources, thread: Origin, failure: &Failure) -> Diagnos
     let started = origin.filter(|_| !thread.is_unit);
     let Some((place, callers)) = places.split_first() else {
         diagnostic.notes.splice(0..0, Some(label).filter(|label| label != cause::RAISED_HERE));
-        let whose = if thread.is_unit { "unit that starts" } else { "thread that was started" };
+        let whose = if thread.is_unit { "code fed from" } else { "thread that was started" };
         return match origin {
             Some(span) => diagnostic.label(span, format!("raised inside the library, in the {whose} here")),
             None => diagnostic.note("raised in a thread of the library"),

@@ -9,7 +9,7 @@ fn a_suspended_entry_gives_the_prompt_back_and_goes_on_later() {
         .enter("declare X")
         .enter("{Show X+1}")
         .ends_with("oz> {Show X+1}\n% suspended: waits for `X`\noz>");
-    terminal.enter(":threads").contains("^^^ the unit at line 1 waits for `X`");
+    terminal.enter(":threads").contains("^^^ the code fed from line 1 waits for `X`");
     terminal.enter("X=41").ends_with("oz> X=41\n42\noz>");
     terminal.enter(":threads").ends_with("% no thread is waiting\noz>");
     terminal.press("\x04").until("the terminal as it was", |screen, _| !screen.bracketed_paste());
