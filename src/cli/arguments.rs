@@ -30,6 +30,7 @@ Exit status:
 
 const RUN_EXAMPLES: &str = "\
 Examples:
+  ozflow run --paragraphs scratch.oz               feed a file piece by piece, as from an editor
   ozflow run --keep-going notes.oz                 run the good parts of a file with broken ones
   ozflow run --timeout 5 --max-memory 200M app.oz  stop a program that runs away
   ozflow run --workers 1 --stats app.oz            use one core, and count threads and collections
@@ -119,6 +120,12 @@ pub enum EngineName {
 
 #[derive(Args)]
 pub struct Run {
+    /// Feed the file paragraph by paragraph: one that waits, fails or is refused does not stop the rest
+    #[arg(long)]
+    pub paragraphs: bool,
+    /// Show lists of printable characters as "text"
+    #[arg(long)]
+    pub strings: bool,
     /// What runs the program
     #[arg(long, value_name = "ENGINE", default_value = "fast")]
     pub engine: EngineName,

@@ -8,6 +8,8 @@ mod kernel;
 mod memory;
 mod mozart;
 mod opi;
+mod paragraphs;
+mod phrases;
 mod repl;
 mod run;
 mod screen;

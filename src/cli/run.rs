@@ -1,17 +1,19 @@
 //! `ozflow run`
 
 use std::process::ExitCode;
+use std::time::Duration;
 
-use ozflow::{Builder, Engine, Error, ErrorKind, Runtime, Stats};
+use ozflow::{Builder, Engine, Error, ErrorKind, Runtime, Source, Stats, visible};
 
 use super::arguments::{EngineName, Run};
+use super::paragraphs::{self, Fed};
 use super::{signals, terminal};
 
 pub fn run(options: Run) -> Result<ExitCode, Error> {
     let source = terminal::read_program(&options.program.file)?;
     let mut builder =
         options.program.builder().show_suspended(options.show_suspended).colour(terminal::wants_colour());
-    builder = builder.stack_note(terminal::stack_note(options.stack_note));
+    builder = builder.stack_note(terminal::stack_note(options.stack_note)).strings(options.strings);
     builder = builder.native_after(options.native_after).engine(match options.engine {
         EngineName::Fast => Engine::Fast,
         EngineName::Interpreter => Engine::Interpreter,
@@ -30,22 +32,49 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
     if let Some(timeout) = options.timeout {
         builder = builder.timeout(timeout);
     }
+    let scratch = options.paragraphs.then(|| source.text()).flatten();
+    builder = builder.interactive(scratch.is_some());
     let runtime = at_terminal(options.windows.connect(builder, options.seed.is_some()))?;
-    let status = runtime.run(source).map_or_else(|error| fail_in_time(&error), |()| ExitCode::SUCCESS);
+    let status = match scratch {
+        Some(text) => run_in_pieces(&runtime, &source, &text, &options),
+        None => run_whole(&runtime, &source, &options),
+    };
     if options.stats {
         terminal::say(&describe(&runtime.stats()));
     }
     Ok(status)
 }
 
+fn run_whole(runtime: &Runtime, source: &Source, options: &Run) -> ExitCode {
+    let Err(error) = runtime.run(source.clone()) else { return ExitCode::SUCCESS };
+    let status = fail_in_time(&error);
+    if paragraphs::would_help(source, &error, options.program.keep_going) {
+        terminal::say(&format!(
+            "help: If this is a scratch file, feed it piece by piece: `ozflow run --paragraphs {}`\n",
+            visible::marked(&options.program.file.to_string_lossy())
+        ));
+    }
+    status
+}
+
+fn run_in_pieces(runtime: &Runtime, source: &Source, text: &str, options: &Run) -> ExitCode {
+    // The runtime's own clock would start only when all has been fed.
+    if let Some(timeout) = options.timeout {
+        let interrupter = runtime.interrupter();
+        signals::after(timeout, move || interrupter.time_out());
+    }
+    let Fed { has_refused, application } = paragraphs::feed(runtime, source, text, options.seed.is_some());
+    let ending = application.map_or_else(|| runtime.finish(), |source| runtime.run(source));
+    let ending = ending.map_err(|error| (fail_in_time(&error), error.kind()));
+    terminal::status_after_feeding(ending, has_refused)
+}
+
 /// The message of a timeout or a Ctrl-C does not wait for a reader that has stalled.
 fn fail_in_time(error: &Error) -> ExitCode {
     if let kind @ (ErrorKind::Timeout | ErrorKind::Interrupted) = error.kind() {
-        let give_up = move || {
-            std::thread::sleep(std::time::Duration::from_millis(500));
+        signals::after(Duration::from_millis(500), move || {
             std::process::exit(terminal::status_of(kind).into())
-        };
-        std::thread::Builder::new().spawn(give_up).ok();
+        });
     }
     terminal::fail(error)
 }
@@ -55,7 +84,7 @@ pub fn at_terminal(mut builder: Builder) -> Result<Runtime, Error> {
     if let Some(screen) = super::screen::Screen::open() {
         builder = screen.connect(builder);
     }
-    builder.build().inspect(stop_on_ctrl_c)
+    builder.columns(terminal::columns()).build().inspect(stop_on_ctrl_c)
 }
 
 /// The first Ctrl-C lets the runtime write what was browsed. A second does not wait for that.
@@ -68,7 +97,7 @@ fn stop_on_ctrl_c(runtime: &Runtime) {
 }
 
 fn describe(stats: &Stats) -> String {
-    let milliseconds = |time: std::time::Duration| time.as_secs_f64() * 1e3;
+    let milliseconds = |time: Duration| time.as_secs_f64() * 1e3;
     let rows = [
         ("workers", stats.workers.to_string()),
         ("threads", stats.threads.to_string()),

@@ -34,6 +34,11 @@ pub fn wants_colour() -> bool {
     obeys_escapes(&io::stderr()) && !anstyle_query::no_color()
 }
 
+/// How to ask for the width of standard output, if that is a terminal.
+pub fn columns() -> Option<fn() -> usize> {
+    io::stdout().is_terminal().then_some(|| super::screen::size().0)
+}
+
 /// The size at which an Oz stack gets a note. That is only for someone who watches, and can press Ctrl-C.
 pub fn stack_note(bytes: Option<usize>) -> Option<usize> {
     io::stderr().is_terminal().then(|| bytes.unwrap_or(1 << 30))
@@ -89,6 +94,17 @@ pub fn is_lost(written: io::Result<()>) -> bool {
 pub fn fail(error: &Error) -> ExitCode {
     say(&error.report(wants_colour()));
     status_of(if error.is_lack_of_threads() { ErrorKind::MemoryLimit } else { error.kind() }).into()
+}
+
+/// The status of a run that was fed in pieces, where a refusal is the likely cause of what went wrong later.
+pub fn status_after_feeding(ending: Result<(), (ExitCode, ErrorKind)>, has_refused: bool) -> ExitCode {
+    match ending {
+        Ok(()) | Err((_, ErrorKind::Uncaught | ErrorKind::Deadlock)) if has_refused => {
+            status_of(ErrorKind::Refused).into()
+        }
+        Ok(()) => ExitCode::SUCCESS,
+        Err((status, _)) => status,
+    }
 }
 
 pub fn status_of(kind: ErrorKind) -> u8 {

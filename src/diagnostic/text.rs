@@ -33,6 +33,11 @@ impl SourceText {
             .then(|| bytes.split(u8::is_ascii).filter(is_foreign).map(decode).collect());
         Self { text: text.into(), garbled: Garbled(runs) }
     }
+
+    /// A text that was cut from this one, with the same doubts.
+    pub fn part(&self, text: String) -> Self {
+        Self { text: text.into(), garbled: self.garbled.clone() }
+    }
 }
 
 impl<T: Into<Cow<'static, str>>> From<T> for SourceText {

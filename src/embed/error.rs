@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Value;
-use crate::diagnostic::{Diagnostic, Sources, frames};
+use crate::diagnostic::{Diagnostic, Phase, Sources, frames};
 use crate::report::render;
 use crate::runtime::{Cause, Fault};
 use crate::sync::plain::Arc;
@@ -117,6 +117,23 @@ impl Error {
     #[doc(hidden)]
     pub fn is_lack_of_threads(&self) -> bool {
         self.is_lack_of_threads
+    }
+
+    /// The names that are not declared, if nothing else is wrong with the text. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn unknown_names(&self) -> Option<Vec<String>> {
+        let name = |error: &Diagnostic| {
+            let span = error.span().filter(|_| error.phase == Some(Phase::BindingAnalysis))?;
+            Some(self.sources.text(span).trim_start_matches('!').trim().to_owned())
+        };
+        let names = self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(name);
+        names.collect::<Option<Vec<_>>>().filter(|names| !names.is_empty())
+    }
+
+    /// The line of the first fault. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn line(&self) -> Option<u32> {
+        Some(self.sources.line(self.diagnostics.iter().find(|diagnostic| diagnostic.is_error())?.span()?))
     }
 
     /// What was raised, if the error is an exception that has not been written to standard error instead.

@@ -69,6 +69,20 @@ impl Source {
         })
     }
 
+    /// Its text, with `\n` for each line end, unless it is compiled. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn text(&self) -> Option<String> {
+        let sources = Sources::new();
+        let file = sources.get(self.clone().add_to(&sources));
+        (!file.is_library).then(|| file.text.to_string())
+    }
+
+    /// Another text that counts as a part of the same file. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn part(&self, text: String) -> Self {
+        Self { name: self.name.clone(), path: self.path.clone(), text: self.text.part(text), kind: self.kind }
+    }
+
     fn read(path: &Path) -> io::Result<Self> {
         if library::is_pickle(path) {
             return Err(io::Error::other("it is compiled, and its source is needed here"));

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
 use super::bookmarks::{Bookmarks, Walk};
-use super::console::{Console, Deadline, Sink, Viewer};
+use super::console::{Columns, Console, Deadline, Sink, Viewer};
 use super::dialect::Dialect;
 use super::loader::Loader;
 use super::patience::{self, SLOW_BITS, wait_while};
@@ -13,6 +13,7 @@ use super::pickle::identities::Identities;
 use super::procedures::Procedures;
 use super::stop::Stop;
 use super::system::search::Search;
+use super::system::sleepers::Sleepers;
 use super::system::world::World;
 use super::widgets::Windows;
 use super::{equality, errors};
@@ -217,6 +218,8 @@ pub struct Services {
     pub search: Search,
     pub host: Option<Weak<dyn Host>>,
     pub windows: Windows,
+    /// Only at a prompt.
+    pub sleepers: Option<Sleepers>,
     pub(super) console: Console,
     pub(super) world: World,
     pub(super) identities: Mutex<Identities>,
@@ -247,6 +250,7 @@ impl Services {
             search: Search::default(),
             host: None,
             windows: Windows::default(),
+            sleepers: None,
             console: Console::new(stdout, stderr, deadline),
             world: World::default(),
             identities: Mutex::default(),
@@ -281,6 +285,12 @@ impl Services {
     /// Shows the browser's unwritten lines to the viewer. See [`Console::set_viewer`].
     pub fn set_viewer(&self, viewer: Viewer, max_waiting: usize) {
         self.console.set_viewer(viewer, max_waiting);
+    }
+
+    /// How `Show` and `Browse` write values: within the columns of a terminal, and with strings as text.
+    pub fn set_layout(&mut self, columns: Option<Columns>, has_strings: bool) {
+        self.console.set_columns(columns);
+        self.console.set_strings(has_strings);
     }
 
     /// Makes `Browse` print at once, and again when [asked](Self::reprint_browsed) if its value has changed.

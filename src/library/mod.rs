@@ -62,7 +62,7 @@ pub mod slots {
 pub use builtin::Builtin;
 pub use call::{Call, Host, Services};
 pub use compilation::{Compilation, Compiled, Evaluator};
-pub use console::Viewer;
+pub use console::{Columns, Viewer};
 pub use dialect::Dialect;
 pub use loader::{LoadError, Loader};
 pub use operators::primitive;
@@ -73,6 +73,7 @@ pub use state::turn::Lock;
 pub use stop::Stop;
 pub use system::locate::{SYSTEM_MODULES, system_name};
 pub use system::search::Search;
+pub use system::sleepers::Sleepers;
 pub use system::thread::{is_termination, termination};
 pub use system::urls::local_path;
 pub use table::{builtin_of, signatures};

@@ -2,9 +2,10 @@
 //!
 //! While the scheduler is *culling*, each thread that reaches a tick is terminated. That lasts until no
 //! thread can run, so it ends those that compute without end, and leaves those that wait or sleep.
+//! Those that sleep can be ended next, at the moment when no thread runs, so that none is missed between two naps.
 
 use super::outside::Outside;
-use crate::library;
+use crate::library::{self, Sleepers};
 use crate::scheduler::{Handle, Scheduler, Worker};
 use crate::sync::plain::{Arc, Mutex};
 
@@ -20,6 +21,7 @@ pub struct Culling {
 #[derive(Default)]
 struct State {
     has_victims: bool,
+    wants_sleepers: bool,
     /// The last major collection that found the heap full, and how many have since culling began.
     full_at: u64,
     strikes: u32,
@@ -35,8 +37,28 @@ impl Culling {
         self.scheduler.set_culling(true);
     }
 
+    /// Has the threads that wait for a timer ended, when next no thread can run.
+    pub fn begin_with_sleepers(&self) {
+        let state = &mut *self.state.lock();
+        (state.has_victims, state.wants_sleepers) = (false, true);
+    }
+
+    /// No thread can run. Says whether that has changed, since there are sleepers to end.
+    pub(super) fn cull_sleepers(&self, worker: &mut Worker, sleepers: &Sleepers) -> bool {
+        let state = &mut *self.state.lock();
+        if !std::mem::take(&mut state.wants_sleepers) {
+            return false;
+        }
+        for thread in sleepers.threads(&worker.heap) {
+            state.has_victims = true;
+            terminate(worker, thread);
+        }
+        state.has_victims
+    }
+
     /// No thread can run, or a new entry is about to, which has done no harm.
     pub fn end(&self) {
+        self.state.lock().wants_sleepers = false;
         if self.scheduler.is_culling() {
             self.scheduler.set_culling(false);
         }

@@ -39,7 +39,7 @@ mod supervisor;
 mod units;
 
 pub use batch::{Batch, Goal, Prepared};
-pub use culling::terminate;
+pub use culling::{Culling, terminate};
 pub use engine::Engine;
 pub use fault::{Cause, Fault};
 pub use inspector::Inspector;

@@ -74,6 +74,8 @@ impl Names {
                 && matches!(&parsed.units[..], [Ok(unit)] if unit.declare.is_none()
                     && matches!(unit.phrases[..], [Phrase { kind: PhraseKind::Functor(_), .. }]));
             if let [Ok(unit)] = &mut parsed.units[..]
+                // The functional subset has no `$`.
+                && !self.functional
                 && let (None, [call]) = (unit.declare, &mut unit.phrases[..])
             {
                 self.ask_for_result(call, arity);

@@ -60,6 +60,8 @@ pub struct Connections {
     pub search: library::Search,
     pub dialect: Dialect,
     pub viewer: Option<Viewer>,
+    pub columns: Option<library::Columns>,
+    pub has_strings: bool,
     pub windows: library::widgets::Windows,
     pub stdin: Option<Box<dyn Read + Send>>,
     pub stdout: Option<Box<dyn Write + Send>>,
@@ -118,6 +120,8 @@ impl Program {
             services.host = Some(host);
             services.search = connections.search;
             services.windows = connections.windows;
+            services.sleepers = settings.is_interactive.then(library::Sleepers::default);
+            services.set_layout(connections.columns, connections.has_strings);
             if let Some(viewer) = connections.viewer {
                 services.set_viewer(viewer, if settings.is_interactive { 0 } else { MAX_WAITING_LINES });
             }

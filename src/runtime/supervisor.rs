@@ -96,6 +96,14 @@ impl scheduler::Supervisor for Supervisor {
     }
 
     fn idle(&self, worker: &mut Worker, prospect: Prospect) {
+        if self
+            .services
+            .sleepers
+            .as_ref()
+            .is_some_and(|sleepers| self.culling.cull_sleepers(worker, sleepers))
+        {
+            return;
+        }
         self.culling.end();
         if !self.units.start(worker, true) {
             self.bulletin.iter().for_each(|bulletin| bulletin.publish(worker));

@@ -30,6 +30,7 @@ mod memory;
 #[cfg(unix)]
 mod mozart;
 mod native;
+mod paragraphs;
 mod pickles;
 mod printing;
 #[cfg(unix)]
@@ -42,5 +43,6 @@ mod stacks;
 mod stress;
 mod support;
 mod suspension;
+mod tour;
 mod trace;
 mod windows;

@@ -150,3 +150,28 @@ fn a_large_power_is_computed_beside_the_workers() {
         &["true"],
     );
 }
+
+#[test]
+fn an_option_or_a_property_shows_strings_as_text() {
+    check_with(
+        &["--strings"],
+        r#"{Show ["Ada" "a\"b\\\n" "déjà 日本" nil [1 2] [1000 2000] &a|&b|_ [27 91]]}
+           {Browse name("Ada")} {System.showInfo {Value.toVirtualString "a" 9 9}}"#,
+        &[
+            r#"["Ada" "a\"b\\\n" "déjà 日本" nil [1 2] [1000 2000] 97|98|_ [27 91]]"#,
+            r#"name("Ada")"#,
+            "[97]",
+        ],
+    );
+    check(
+        r#"{Show ["a" {Property.get 'print.strings'}]} {Property.put 'print.strings' true} {Show "a"}
+           {Property.put print print(strings:false)} {Show "a"}"#,
+        &["[[97] false]", r#""a""#, "[97]"],
+    );
+}
+
+#[test]
+fn a_wide_value_stays_on_one_line_in_a_pipe() {
+    let line = format!("[{}]", ["point(x:1 y:2)"; 40].join(" "));
+    check(&format!("{{Show {line}}} {{Browse {line}}}"), &[&line, &line]);
+}

@@ -1,14 +1,16 @@
 //! `ozflow repl`, which is also what `ozflow` alone does.
 //!
 //! A `session` obeys entries and commands. They come from the line `editor` by way of `prompt`, or from
-//! `piped` input.
+//! `piped` input. The prompt has the `keyboard`, and the session keeps the definitions that are `waiting`.
 
 mod editor;
+mod keyboard;
 mod options;
 mod piped;
 mod prompt;
 mod session;
 mod trace;
+mod waiting;
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;

@@ -24,6 +24,9 @@ pub struct Repl {
     /// Accept only the strictly functional subset of Oz
     #[arg(long)]
     pub(super) functional: bool,
+    /// Show lists of printable characters as "text"
+    #[arg(long)]
+    strings: bool,
     /// Which Mozart to follow where the two conflict
     #[arg(long, value_enum, default_value_t)]
     dialect: arguments::Dialect,
@@ -47,6 +50,7 @@ impl Repl {
             builder = builder.max_memory(bytes);
         }
         builder = self.windows.connect(builder.dialect(self.dialect.into()), false);
+        builder = builder.strings(self.strings).columns(terminal::columns());
         builder.stack_note(terminal::stack_note(None)).colour(terminal::wants_colour())
     }
 }

@@ -3,27 +3,34 @@
 //! The terminal stays in raw mode while entries run, so that what is typed ahead is not echoed into their
 //! output, and Ctrl-C is a key like any other.
 
-use std::collections::VecDeque;
 use std::io;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste, Event, KeyCode, KeyModifiers};
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
 use crossterm::{ExecutableCommand, terminal};
 use ozflow::{Error, Source};
 
 use super::editor::{Editor, Outcome};
-use super::session::Session;
+use super::keyboard::{HungUp, Keyboard};
+use super::session::{self, Session};
 use crate::cli::screen::Screen;
+use crate::cli::signals;
 
-/// How long it may go unnoticed that a thread has stopped the runtime.
+/// How long it may go unnoticed that a thread has stopped the runtime, or that the terminal has gone.
 const GLANCE: Duration = Duration::from_millis(250);
+
+/// Whether the terminal is as the shell left it. SeqCst, as the signal handler that reads it is.
+static IS_RESTORED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 pub struct RawMode(());
 
 impl RawMode {
     pub fn enter() -> Option<Self> {
         terminal::enable_raw_mode().ok()?;
+        IS_RESTORED.store(false, Ordering::SeqCst);
         // Without it, a paste arrives as if it were typed.
         io::stdout().execute(EnableBracketedPaste).ok();
         Some(Self(()))
@@ -34,42 +41,28 @@ impl Drop for RawMode {
     fn drop(&mut self) {
         io::stdout().execute(DisableBracketedPaste).ok();
         terminal::disable_raw_mode().ok();
+        IS_RESTORED.store(true, Ordering::SeqCst);
     }
 }
 
-/// The events that have been read and not yet handled. A terminal that is gone gives errors.
-#[derive(Default)]
-struct Keyboard(VecDeque<Event>);
-
-impl Keyboard {
-    fn next(&mut self, timeout: Duration) -> io::Result<Option<Event>> {
-        if self.0.is_empty() && event::poll(timeout)? {
-            return event::read().map(Some);
-        }
-        Ok(self.0.pop_front())
-    }
-
-    /// Whether Ctrl-C was pressed. As in a shell, that discards what was typed before it.
-    fn is_interrupted(&mut self) -> bool {
-        while event::poll(Duration::ZERO).unwrap_or(true) {
-            match event::read() {
-                Ok(Event::Key(key)) if !key.is_press() => {}
-                Ok(Event::Key(key))
-                    if (key.code, key.modifiers) == (KeyCode::Char('c'), KeyModifiers::CONTROL) =>
-                {
-                    self.0.clear();
-                    return true;
-                }
-                Ok(event) => self.0.push_back(event),
-                Err(_) => return true,
-            }
-        }
-        false
-    }
+/// Has a signal that ends the process leave the terminal fit for the shell.
+fn restore_on_termination(screen: Screen) {
+    signals::on_termination(IS_RESTORED.clone(), move |end| {
+        // A terminal that takes no more output must not keep the process alive.
+        signals::after(GLANCE, move || {
+            terminal::disable_raw_mode().ok();
+            end.now();
+        });
+        screen.lend(|| {
+            drop(RawMode(()));
+            end.now();
+        });
+    });
 }
 
 pub fn converse(mut session: Session, screen: Screen, file: Option<Source>) -> Result<ExitCode, Error> {
-    let (mut editor, mut keyboard) = (Editor::new(), Keyboard::default());
+    restore_on_termination(screen.clone());
+    let (mut editor, mut keyboard) = (Editor::new(), Keyboard::listen());
     session.remark(concat!("ozflow ", env!("CARGO_PKG_VERSION"), "; type :help for help"));
     file.into_iter().for_each(|file| session.run(file, &mut || keyboard.is_interrupted()));
     let mut is_drawn = false;
@@ -89,7 +82,7 @@ pub fn converse(mut session: Session, screen: Screen, file: Option<Source>) -> R
                 }
                 continue;
             }
-            Err(_) => break ExitCode::SUCCESS,
+            Err(HungUp) => break ExitCode::SUCCESS,
         };
         is_drawn = false;
         match editor.handle(event, &session.runtime) {
@@ -106,10 +99,8 @@ pub fn converse(mut session: Session, screen: Screen, file: Option<Source>) -> R
             }
             Outcome::Cancelled => {
                 screen.leave_prompt(&editor.transcript("^C"));
-                match editor.take().is_empty().then(|| session.runtime.stop_busy_threads()) {
-                    Some(true) => session.remark("the busy threads are stopped"),
-                    Some(false) => session.remark("no thread is busy; `:reset` ends all, Ctrl-D leaves"),
-                    None => {}
+                if editor.take().is_empty() {
+                    session.remark(session::stop_threads(&session.runtime));
                 }
             }
             Outcome::Suspended => {
@@ -128,7 +119,7 @@ fn suspend() {
     #[cfg(unix)]
     {
         drop(RawMode(()));
-        crate::cli::signals::stop_process();
+        signals::stop_process();
         // The conversation's own guard leaves the mode.
         std::mem::forget(RawMode::enter());
     }

@@ -6,10 +6,12 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ozflow::editing::{TokenClass, documentation, highlight, outline};
+use ozflow::editing::{documentation, outline};
 use ozflow::{Entry, Error, ErrorKind, Progress, Runtime, Source, visible};
 
 use super::options::Repl;
+use super::waiting::{Offer, Release, Waiting};
+use crate::cli::phrases::opens_declarations;
 use crate::cli::screen::{self, DIM, PLAIN, Screen};
 use crate::cli::terminal;
 
@@ -22,7 +24,7 @@ pub const COMMANDS: [(&str, &str, &str); 8] = [
     (":kernel", " PHRASE", "show it in the kernel language"),
     (":trace", " PHRASE", "show its steps on the abstract machine"),
     (":reset", "", "forget all names and threads"),
-    (":quit", "", "leave, as Ctrl-D does"),
+    (":quit", "", "leave, as `exit` and Ctrl-D do"),
 ];
 
 const HINTS: [(&str, &str); 9] = [
@@ -34,7 +36,7 @@ const HINTS: [(&str, &str); 9] = [
     ("Tab", "complete a name"),
     ("Alt-Enter", "add a line to a whole phrase"),
     ("Up, Ctrl-R", "recall or search entries"),
-    ("Ctrl-C", "stop the entry, or at an empty prompt all busy threads"),
+    ("Ctrl-C", "stop the entry; at an empty prompt the busy threads, or else the sleeping ones"),
 ];
 
 /// How long Ctrl-C may go unnoticed.
@@ -53,6 +55,7 @@ pub struct Session {
     options: Repl,
     screen: Option<Screen>,
     entries: usize,
+    waiting: Waiting,
     timer_patience: Duration,
     pub has_refused: bool,
 }
@@ -72,6 +75,7 @@ impl Session {
             options,
             screen,
             entries: 0,
+            waiting: Waiting::default(),
             timer_patience: TIMER_PATIENCE,
             has_refused: false,
         })
@@ -108,8 +112,7 @@ impl Session {
     /// Runs an entry or a command. Breaks for `:quit`.
     pub fn obey(&mut self, text: &str, interrupt: Interrupt) -> ControlFlow<()> {
         let Some((name, argument)) = command(text) else {
-            let source = Source::new(self.next_name(), text);
-            self.run(source, interrupt);
+            self.enter(text, interrupt);
             return ControlFlow::Continue(());
         };
         // Any beginning of a command's name will do.
@@ -120,9 +123,10 @@ impl Session {
                 Ok(())
             }
             Some((":quit", ..)) => return ControlFlow::Break(()),
-            Some((":load", _, path)) => {
-                Source::open(expanded(path)).map(|source| self.run(source, interrupt))
-            }
+            Some((":load", _, path)) => Source::open(expanded(path)).map(|source| {
+                self.run(source, interrupt);
+                self.run_waiting(interrupt);
+            }),
             Some((":doc", _, name)) => {
                 match documentation(name) {
                     Some(found) => self.say(&found.to_string()),
@@ -157,8 +161,39 @@ impl Session {
     pub fn reset(&mut self) -> Result<(), Error> {
         // The old one writes what is still browsed as it goes.
         self.runtime = start(&self.options, self.screen.as_ref())?;
+        self.waiting = Waiting::default();
         self.remark("all names and threads are gone");
         Ok(())
+    }
+
+    /// Runs what a typist has entered. A definition that lacks only some names is kept until they come.
+    pub fn enter(&mut self, text: &str, interrupt: Interrupt) {
+        let name = self.next_name();
+        self.waiting.forget_replaced(text);
+        let fed = self.runtime.feed(Source::new(&name, text));
+        let Err(error) = fed.and_then(|entry| self.follow(&entry, false, interrupt)) else {
+            return self.run_waiting(interrupt);
+        };
+        let Some(missing) = error.unknown_names() else { return self.complain(&error) };
+        match self.waiting.offer(name, text, missing, &self.runtime) {
+            Offer::Completes(release) => self.release(release, interrupt),
+            Offer::Waits(advice) => {
+                self.complain(&error);
+                advice.iter().for_each(|advice| self.remark(advice));
+            }
+        }
+    }
+
+    /// Runs the definitions that have waited, if their names have come.
+    fn run_waiting(&mut self, interrupt: Interrupt) {
+        self.waiting.release(&self.runtime).into_iter().for_each(|release| self.release(release, interrupt));
+    }
+
+    fn release(&mut self, Release { source, news }: Release, interrupt: Interrupt) {
+        match self.runtime.feed(source).and_then(|entry| self.follow(&entry, false, interrupt)) {
+            Ok(()) => self.remark(&news),
+            Err(error) => self.complain(&error),
+        }
     }
 
     pub fn run(&mut self, source: Source, interrupt: Interrupt) {
@@ -219,11 +254,30 @@ impl Session {
     }
 }
 
-/// The name and the argument, if the text is a command.
+/// What Ctrl-C does at an empty prompt. Gives the remark on it.
+pub fn stop_threads(runtime: &Runtime) -> &'static str {
+    if runtime.stop_busy_threads() {
+        "the busy threads are stopped"
+    } else if runtime.stop_sleeping_threads() {
+        "the sleeping threads are stopped"
+    } else {
+        "no thread is busy or asleep; `:reset` ends all, Ctrl-D leaves"
+    }
+}
+
+/// The name and the argument, if the text is a command. Nobody types `exit` or `help` to see the atom.
 pub fn command(text: &str) -> Option<(&str, &str)> {
     let text = text.trim();
     let (name, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-    (name.starts_with(':') && name.len() > 1).then_some((name, argument.trim()))
+    let is_name = |word: &str| {
+        word.starts_with(char::is_uppercase) && word.chars().all(|it| it.is_alphanumeric() || it == '.')
+    };
+    match (name.strip_suffix("()").unwrap_or(name), argument.trim()) {
+        ("exit" | "quit" | ":exit", "") => Some((":quit", "")),
+        ("help", "") => Some((":help", "")),
+        ("help" | ":help", topic) if is_name(topic) => Some((":doc", topic)),
+        (_, argument) => (name.starts_with(':') && name.len() > 1).then_some((name, argument)),
+    }
 }
 
 /// Whether the entry or command needs another line.
@@ -235,18 +289,6 @@ pub fn is_incomplete(text: &str) -> bool {
         }
         None => ozflow::editing::is_incomplete(text),
     }
-}
-
-/// The tokens other than comments, each with its offset.
-pub fn tokens(text: &str) -> impl Iterator<Item = (usize, &str, TokenClass)> {
-    let tokens = highlight(text).into_iter().filter(|(_, class)| *class != TokenClass::Comment);
-    tokens.map(|(range, class)| (range.start, &text[range], class))
-}
-
-/// Whether the text begins with `declare` alone on its line.
-pub fn opens_declarations(text: &str) -> bool {
-    let mut tokens = tokens(text);
-    matches!((tokens.next(), tokens.next()), (Some((start, "declare", _)), Some((next, ..))) if text[start..next].contains('\n'))
 }
 
 /// Whether a typist's whole phrase goes on all the same, until an empty line or an `in`.

@@ -287,6 +287,26 @@ impl Builder {
         self
     }
 
+    /// Has `Show` and `Browse` write a list of printable characters as a string, as the property `print.strings` does.
+    ///
+    /// ```
+    /// // Prints "hi" rather than [104 105].
+    /// ozflow::Runtime::builder().strings(true).build()?.run(r#"{Show "hi"}"#)?;
+    /// # Ok::<(), ozflow::Error>(())
+    /// ```
+    pub fn strings(mut self, has_strings: bool) -> Self {
+        self.connections.has_strings = has_strings;
+        self
+    }
+
+    /// Has `Show` and `Browse` lay out a value as a tree if it is wider than the terminal is at that moment.
+    /// For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn columns(mut self, columns: Option<fn() -> usize>) -> Self {
+        self.connections.columns = columns;
+        self
+    }
+
     /// Has [`Engine::Native`] interpret so many calls of each procedure, and compile it for what those have met.
     /// For the project's own tests, and no promise.
     #[doc(hidden)]

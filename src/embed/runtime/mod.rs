@@ -13,7 +13,7 @@ use super::host::{Host, Setback};
 use super::{Error, Source, Stats};
 use crate::diagnostic::Sources;
 use crate::library::{Call, Stop};
-use crate::runtime::{Cause, Connections, Names, Program, Settings, Waiting};
+use crate::runtime::{Cause, Connections, Culling, Names, Program, Settings, Waiting};
 use crate::scheduler::{Halt, Scheduler};
 use crate::sync::plain::{Arc, Mutex, Weak};
 
@@ -162,14 +162,35 @@ impl Runtime {
     /// # Ok::<(), ozflow::Error>(())
     /// ```
     pub fn stop_busy_threads(&self) -> bool {
+        self.cull(Culling::begin)
+    }
+
+    /// The same for the threads of an [interactive](super::Builder::interactive) runtime that wait for a timer, once
+    /// none is busy. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn stop_sleeping_threads(&self) -> bool {
+        self.cull(Culling::begin_with_sleepers)
+    }
+
+    fn cull(&self, begin: fn(&Culling)) -> bool {
         let culling = self.program.culling.clone();
         let cull = self.host.perform::<()>(Patience::Idle, None, move |_| {
-            culling.begin();
+            begin(&culling);
             Err(Setback::Rest)
         });
         cull.wait_for(Some(CULLING_PATIENCE));
         self.program.culling.end();
         self.program.culling.has_victims()
+    }
+
+    /// Waits until no thread can run and no timer will change that, and says whether that came in time.
+    /// For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn await_stall(&self, timeout: Duration) -> bool {
+        self.host
+            .perform::<()>(Patience::Stall, None, |_| Err(Setback::Rest))
+            .wait_for(Some(timeout))
+            .is_some()
     }
 
     /// A report of the threads that are suspended: where each was started, where it waits, and for what.
@@ -228,8 +249,18 @@ impl Interrupter {
     /// # Ok::<(), ozflow::Error>(())
     /// ```
     pub fn interrupt(&self) {
+        self.halt(Halt::Interrupted);
+    }
+
+    /// Ends the program as its [timeout](super::Builder::timeout) does. For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn time_out(&self) {
+        self.halt(Halt::Timeout);
+    }
+
+    fn halt(&self, reason: Halt) {
         if let Some(scheduler) = self.0.upgrade() {
-            scheduler.halt(Halt::Interrupted);
+            scheduler.halt(reason);
         }
     }
 }

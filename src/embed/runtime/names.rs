@@ -146,6 +146,17 @@ impl Runtime {
         self.host.perform(Patience::Endless, None, load).wait()
     }
 
+    /// Whether a global or library name has its value by now, or nothing if there is no such name.
+    /// For the front ends, and no promise.
+    #[doc(hidden)]
+    pub fn is_bound(&self, name: &str) -> Option<bool> {
+        let Some(slot) = self.names.lock().slot(name) else {
+            return catalogue::names().any(|known| known == name).then_some(true);
+        };
+        let look = move |call: &mut Call| Ok(!slot.get(call).resolve().is_variable());
+        self.host.perform(Patience::Endless, None, look).wait().ok()
+    }
+
     /// A new, unbound variable. A reference to it converts into a [`Value`], which is how Oz code gets it.
     ///
     /// ```

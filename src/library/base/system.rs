@@ -16,8 +16,9 @@ fn write(call: &mut Call, stream: Stream, text: String, end: &str) -> Result<(),
 }
 
 fn show(call: &mut Call, value: Value, end: &str) -> Result<(), Fault> {
-    let text = text::printed(call, value, call.services.console.limits())?;
-    write(call, Stream::Out, text, end)
+    let console = &call.services.console;
+    let text = text::printed(call, value, console.shown_limits())?;
+    write(call, Stream::Out, if end.is_empty() { text } else { console.fitted(text) }, end)
 }
 
 fn browse(call: &mut Call, value: Value) -> Result<(), Fault> {

@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use super::Columns;
 use super::deadline::Deadline;
 use super::scribe::Scribe;
 use super::survey::{self, Survey};
@@ -13,6 +14,7 @@ use crate::store::{Mutator, Root, Value};
 
 pub struct Browser {
     pub scribe: Scribe,
+    pub columns: Option<Columns>,
     entries: VecDeque<Entry>,
     /// The length of the finished lines that wait for their turn.
     line_bytes: usize,
@@ -59,6 +61,7 @@ impl Browser {
     pub fn new(deadline: Deadline) -> Self {
         Self {
             scribe: Scribe::new(deadline),
+            columns: None,
             entries: VecDeque::new(),
             line_bytes: 0,
             swept: 0,
@@ -114,7 +117,7 @@ impl Browser {
             Entry::Line(line) => line,
             Entry::Pending { value, limits, .. } => self.scribe.line(value.get(heap), limits, output.len()),
         };
-        output.extend(line.as_bytes());
+        output.extend(self.columns.into_iter().fold(line, print::fitted).as_bytes());
         output.push(b'\n');
     }
 

@@ -15,7 +15,7 @@ use std::io;
 
 use super::device::MOMENT;
 use super::patience::{self, POLL_INTERVAL};
-use super::print::Limits;
+use super::print::{self, Limits};
 use super::stop::Stop;
 use crate::scheduler::{Halt, Worker};
 use crate::store::{Mutator, Root, Value};
@@ -39,7 +39,13 @@ pub struct Console {
     width: AtomicUsize,
     /// The property `print.floatPrecision`.
     float_digits: AtomicUsize,
+    /// The property `print.strings`.
+    has_strings: AtomicBool,
+    columns: Option<Columns>,
 }
+
+/// Asks the terminal how wide it is.
+pub type Columns = fn() -> usize;
 
 const UNSET: usize = usize::MAX;
 /// A write this long is worth its system call.
@@ -131,7 +137,19 @@ impl Console {
             depth: AtomicUsize::new(UNSET),
             width: AtomicUsize::new(UNSET),
             float_digits: AtomicUsize::new(0),
+            has_strings: AtomicBool::new(false),
+            columns: None,
         }
+    }
+
+    /// Has `Show` and `Browse` lay out what is too wide for a line.
+    pub fn set_columns(&mut self, columns: Option<Columns>) {
+        (self.columns, self.streams.lock().browser.columns) = (columns, columns);
+    }
+
+    /// The text of a value that gets lines of its own.
+    pub fn fitted(&self, text: String) -> String {
+        self.columns.into_iter().fold(text, print::fitted)
     }
 
     /// Shows the browser's unwritten lines to the viewer whenever they change. If more than `max_waiting`
@@ -170,7 +188,16 @@ impl Console {
         self.float_digits.store(digits, Ordering::SeqCst);
     }
 
+    pub fn set_strings(&self, has_strings: bool) {
+        self.has_strings.store(has_strings, Ordering::SeqCst);
+    }
+
     /// The limits of `Show`.
+    pub fn shown_limits(&self) -> Limits {
+        Limits { has_strings: self.has_strings.load(Ordering::SeqCst), ..self.limits() }
+    }
+
+    /// The same for a text that the program can read, which no option of the command may change.
     pub fn limits(&self) -> Limits {
         let [depth, width, float_digits] =
             [&self.depth, &self.width, &self.float_digits].map(|limit| limit.load(Ordering::SeqCst));
@@ -249,7 +276,7 @@ impl Console {
 
     pub fn browse(&self, worker: &mut Worker, value: Value) -> Result<(), Stop> {
         let bytes = BROWSER_LINE_BYTES.min(worker.heap.shared().options().limit_bytes);
-        let mut limits = Limits { bytes, ..self.limits() };
+        let mut limits = Limits { bytes, ..self.shown_limits() };
         if limits.elements == UNSET {
             limits.elements = BROWSER_WIDTH;
         }

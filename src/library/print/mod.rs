@@ -6,6 +6,7 @@
 
 mod scalar;
 mod stretch;
+mod tree;
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
@@ -16,6 +17,7 @@ use crate::diagnostic::printable;
 use crate::store::{Atom, Feature, Record, Value};
 pub use scalar::{huge_integer, is_bit_array, write_atom, write_float, write_number};
 pub use stretch::Stretch;
+pub use tree::fitted;
 
 /// Stands for what a limit has cut.
 const CUT: &str = ",,,";
@@ -32,11 +34,13 @@ pub struct Limits {
     pub bytes: usize,
     /// Significant digits of a float, or 0 for as many as it takes to read it back.
     pub float_digits: usize,
+    /// Whether a list of printable characters is written as a string.
+    pub has_strings: bool,
 }
 
 impl Limits {
     pub const fn new(depth: usize, width: usize) -> Self {
-        Self { depth, elements: width, fields: width, bytes: usize::MAX, float_digits: 0 }
+        Self { depth, elements: width, fields: width, bytes: usize::MAX, float_digits: 0, has_strings: false }
     }
 }
 
@@ -179,6 +183,11 @@ impl Printer<'_> {
             return self.text.push_str(CUT);
         }
         let form = self.form(value, record);
+        if let (Form::Brackets(list), true) = (&form, self.limits.has_strings)
+            && scalar::write_string(&mut self.text, &list.heads)
+        {
+            return;
+        }
         let is_wrapped = matches!(
             (&form, context),
             (Form::Bars(_), Context::Head | Context::Pair) | (Form::Pairs(_), Context::Pair)

@@ -100,6 +100,20 @@ pub fn write_atom(text: &mut String, atom: &str) {
     text.extend(["'", &visible::literal(atom, '\'', "abtnvfr"), "'"]);
 }
 
+/// Writes a list's elements as a string. Returns false unless they read as text.
+pub fn write_string(text: &mut String, elements: &[Value]) -> bool {
+    let character = |code: &Value| {
+        let character = char::from_u32(code.resolve().as_small()?.try_into().ok()?)?;
+        (character == '\r' || !visible::is_unprintable(character)).then_some(character)
+    };
+    // Numbers like 1000 and 2000 are letters too, but no word jumps from one of those alphabets to another.
+    let alphabet = |letter: char| ('\u{370}'..'\u{1e00}').contains(&letter).then(|| u32::from(letter) >> 8);
+    let jumps = |(one, next)| alphabet(one).zip(alphabet(next)).is_some_and(|(one, next)| one != next);
+    let string = elements.iter().map(character).collect::<Option<String>>();
+    let string = string.filter(|string| !string.chars().zip(string.chars().skip(1)).any(jumps));
+    string.inspect(|string| text.extend(["\"", &visible::literal(string, '"', "tnr"), "\""])).is_some()
+}
+
 /// The integer, if working out its digits takes long.
 pub fn huge_integer(value: Value) -> Option<IBig> {
     value.is(Kind::BigInt).then(|| value.as_int())?.filter(|number| number.bit_len() >= SLOW_BITS)

@@ -16,6 +16,7 @@ pub(super) mod process;
 pub(super) mod property;
 mod recoding;
 pub(super) mod search;
+pub(super) mod sleepers;
 pub(super) mod thread;
 pub(super) mod time;
 pub(super) mod transfer;

@@ -57,6 +57,7 @@ const STANDARD: &[(&str, Reading)] = &[
     ("platform.os", |_| text(OS)),
     ("print.depth", |_| UNLIMITED),
     ("print.floatPrecision", |_| count(0)),
+    ("print.strings", |call| Value::bool(call.services.console.shown_limits().has_strings)),
     ("print.width", |_| UNLIMITED),
     ("priorities.high", |_| Value::small(10)),
     ("priorities.medium", |_| Value::small(10)),
@@ -129,7 +130,10 @@ fn put(call: &mut Call, settings: &[(Feature, Value)]) -> Result<(), Fault> {
     };
     let (width, depth) = (limit(call, atom!("print.width"))?, limit(call, atom!("print.depth"))?);
     let float_digits = limit(call, atom!("print.floatPrecision"))?;
+    let strings = settings.iter().find(|(key, _)| key.word() == atom!("print.strings"));
+    let strings = strings.map(|(_, value)| part::<bool>(call, *value, 2)).transpose()?;
     let mut properties = call.services.world.properties.lock();
+    strings.inspect(|has_strings| call.services.console.set_strings(*has_strings));
     float_digits.inspect(|digits| call.services.console.set_float_digits(*digits));
     width.inspect(|width| call.services.console.set_width(*width));
     depth.inspect(|depth| call.services.console.set_depth(*depth));

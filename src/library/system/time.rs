@@ -28,7 +28,9 @@ fn alarm(call: &mut Call, milliseconds: IBig) -> Value {
     if milliseconds <= IBig::ZERO {
         return Value::UNIT;
     }
-    call.worker.alarm(Duration::from_millis(milliseconds.try_into().unwrap_or(u64::MAX)))
+    let alarm = call.worker.alarm(Duration::from_millis(milliseconds.try_into().unwrap_or(u64::MAX)));
+    call.services.sleepers.iter().for_each(|sleepers| sleepers.note(call.worker, alarm));
+    alarm
 }
 
 /// The fields count as those of C's `struct tm` do.

@@ -77,6 +77,7 @@ const _: () = {
         Builder::show_suspended: fn(Builder, bool) -> Builder;
         Builder::colour: fn(Builder, bool) -> Builder;
         Builder::interactive: fn(Builder, bool) -> Builder;
+        Builder::strings: fn(Builder, bool) -> Builder;
         Builder::engine: fn(Builder, Engine) -> Builder;
         Builder::build: fn(Builder) -> Result<Runtime>;
 

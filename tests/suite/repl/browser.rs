@@ -67,3 +67,12 @@ fn the_view_changes_at_a_bounded_rate_and_ends_on_the_last_value() {
         start.elapsed()
     );
 }
+
+#[test]
+fn a_program_that_is_run_shows_a_wide_value_as_a_tree() {
+    let folder = Arc::new(tempfile::tempdir().unwrap());
+    let program = "{Show pair(first:[10 20 30] second:_)} {Print pair(first:[10 20 30] second:_)}";
+    std::fs::write(folder.path().join("wide.oz"), program).unwrap();
+    Terminal::start(folder, (25, 24), &["run", "wide.oz"], None)
+        .shows("pair(\n   first:[10 20 30]\n   second:_)\npair(first:[10 20 30] sec\nond:_)");
+}

@@ -4,6 +4,8 @@
 mod browser;
 #[cfg(unix)]
 mod editing;
+#[cfg(unix)]
+mod ending;
 mod piped;
 #[cfg(unix)]
 mod prompt;

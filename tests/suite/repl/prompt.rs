@@ -30,12 +30,12 @@ fn output_lands_above_the_line_that_is_being_typed() {
 
 #[test]
 fn ctrl_c_stops_the_entry_and_then_the_busy_threads() {
-    let terminal = Terminal::repl(60, 24, &[]);
+    let terminal = Terminal::repl(70, 24, &[]);
     terminal.enter("Kept = 7  proc {Spin} {Spin} end").enter("thread {Spin} end {Show started} {Spin}");
     terminal.ends_with("\nstarted").press(CTRL_C).ends_with("started\n% stopped\noz>");
     terminal.enter("declare Y in Y + 1").ends_with("% suspended: waits for `Y`\noz>");
     terminal.press(CTRL_C).ends_with("% the busy threads are stopped\noz>");
-    terminal.press(CTRL_C).ends_with("% no thread is busy; `:reset` ends all, Ctrl-D leaves\noz>");
+    terminal.press(CTRL_C).ends_with("% no thread is busy or asleep; `:reset` ends all, Ctrl-D leaves\noz>");
     terminal
         .enter("{Show asleep} {Delay 10000000}")
         .ends_with("\nasleep")
@@ -81,4 +81,67 @@ fn the_program_may_exit_while_the_prompt_waits() {
     let mut terminal = Terminal::repl(60, 24, &[]);
     terminal.enter("thread {Delay 50} {Application.exit 7} end");
     assert_eq!(terminal.status(), Some(7));
+}
+
+#[test]
+fn ctrl_c_stops_sleeping_threads_and_keeps_all_else() {
+    let terminal = Terminal::repl(80, 24, &[]);
+    terminal
+        .enter("declare X Count = {NewCell 0} proc {Tick} Count := @Count + 1 {Delay 30} {Tick} end")
+        .enter("thread {Tick} end thread {Wait {Alarm 10000000}} end thread {Show X + 1} end started")
+        .ends_with("\nstarted\noz>");
+    // A ticking thread may be caught at work.
+    terminal.press(CTRL_C).ends_with(" threads are stopped\noz>").press(CTRL_C).press(CTRL_C);
+    terminal.contains("% the sleeping threads are stopped\n").contains("% no thread is busy or asleep");
+    terminal.enter("Before = @Count {Delay 100} @Count - Before").ends_with("\n0\noz>");
+    terminal.enter("X = 41").ends_with("\n42\noz>");
+}
+
+#[test]
+fn help_is_given_to_whoever_asks() {
+    let terminal = Terminal::repl(70, 50, &[]);
+    terminal.enter("help").contains(":load FILE      feed a file");
+    terminal.enter("help List.take").contains("{List.take Xs");
+    terminal.enter("help|nil").ends_with("\n[help]\noz>");
+}
+
+#[test]
+fn a_definition_waits_for_a_name_that_is_still_to_come() {
+    for options in [&[][..], &["--functional"]] {
+        let terminal = Terminal::repl(90, 50, options);
+        terminal.enter("fun {Other} Slip end").enter("{Other}").contains("unknown name `Other`");
+        terminal.ends_with("% `Other` is kept until you define `Slip`\noz>");
+        terminal
+            .enter("fun {Even N} N == 0 orelse {Odd N - 1} end")
+            .contains("unknown name `Odd`")
+            .ends_with("% `Even` is kept until you define `Odd`\noz>");
+        terminal
+            .enter("declare fun {Odd N} N > 0 andthen {Even N - 1} end")
+            .ends_with("end\n% `Even` and `Odd` are defined\noz>");
+        terminal.enter("{Even 10}").ends_with("\ntrue\noz>");
+        terminal.enter("fun {Area R} Pi * R * R end").enter("Pi = 3").ends_with("% `Area` is defined\noz>");
+        terminal.enter("{Area 2}").ends_with("\n12\noz>");
+        // A slip that was mended does not come back.
+        terminal.enter("fun {Same X} Y end").enter("fun {Same X} X end").enter("Y = 1").enter("{Same 5}");
+        terminal.ends_with("oz> Y = 1\noz> {Same 5}\n5\noz>");
+    }
+}
+
+#[test]
+fn a_long_paste_without_brackets_arrives_whole() {
+    let terminal = Terminal::repl(60, 24, &[]);
+    terminal.enter(&format!("{{Length [{}]}}", "1 ".repeat(1500))).ends_with("\n1500\noz>");
+    let lines = "   a_rather_long_atom_on_a_line_of_its_own\r".repeat(60);
+    terminal.enter(&format!("{{Length [\r{lines}]}}")).ends_with("\n60\noz>");
+}
+
+#[test]
+fn a_wide_value_is_a_tree_for_the_window_as_it_is() {
+    let terminal = Terminal::repl(30, 24, &["--strings"]);
+    let tree = "\nbook(\n   shelf:spot(place:12 row:3)\n   title:\"Emma\"\n   year:1815)\noz>";
+    terminal.enter("B = book(year:1815 title:\"Emma\" shelf:spot(row:3 place:12))");
+    terminal.press("\x0c").enter("B").shows(&format!("oz> B{tree}"));
+    terminal.press("\x0c").enter("{Browse B}").shows(&format!("oz> {{Browse B}}{tree}"));
+    terminal.resize(70, 24);
+    terminal.enter("B").ends_with("\nbook(shelf:spot(place:12 row:3) title:\"Emma\" year:1815)\noz>");
 }

@@ -79,6 +79,14 @@ impl Terminal {
         self.press(line).press("\r")
     }
 
+    /// Whether the terminal echoes what is typed, as a shell expects.
+    pub fn echoes(&self) -> bool {
+        rustix::termios::tcgetattr(&*self.pty)
+            .unwrap()
+            .local_modes
+            .contains(rustix::termios::LocalModes::ECHO)
+    }
+
     pub fn resize(&self, columns: u16, rows: u16) {
         self.emulator.0.lock().unwrap().screen_mut().set_size(positive(rows), positive(columns));
         self.pty.resize(Size::new(rows, columns)).unwrap();

@@ -15,6 +15,9 @@ const CLOSERS: [&str; 14] = [
 ];
 
 pub fn starts_with_closer(line: &str) -> bool {
+    // This is asked at each key, and a pasted line may be long.
+    let line = line.trim_start();
+    let line = &line[..line.floor_char_boundary(16)];
     highlight(line).first().is_some_and(|(range, _)| CLOSERS.contains(&&line[range.clone()]))
 }
 

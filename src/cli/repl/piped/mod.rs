@@ -12,10 +12,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use ozflow::{Entry, Error, ErrorKind, Runtime, Source};
+use ozflow::{Entry, Error, Runtime, Source};
 use parking_lot::Mutex;
 
-use super::session::Session;
+use super::session::{self, Session};
 use crate::cli::{signals, terminal};
 use pieces::{Piece, Pieces};
 use scope::Scope;
@@ -36,7 +36,7 @@ pub fn read_entries(mut session: Session, file: Option<Source>) -> Result<ExitCo
     let (mut is_busy, mut application) = (false, None);
     file.into_iter().for_each(|file| session.run(file, interrupt));
     while !session.runtime.has_stopped()
-        && let Some(piece) = input.next()
+        && let Some(piece) = ctrl_c.at_prompt(|| input.next())
     {
         interrupt();
         if piece.is_command() {
@@ -49,6 +49,13 @@ pub fn read_entries(mut session: Session, file: Option<Source>) -> Result<ExitCo
         if piece.is_application && input.has_ended() {
             application = Some(Source::new(session.next_name(), piece.text));
             break;
+        }
+        if has_typist {
+            match scope.admit(piece, &[], &session) {
+                Ok(text) => session.enter(&text, interrupt),
+                Err(error) => session.complain(&error),
+            }
+            continue;
         }
         let result = feed(&mut session, &mut input, &mut scope, piece).and_then(|entry| {
             session.follow(&entry, !input.rest_of_unit().is_empty(), interrupt)?;
@@ -64,39 +71,46 @@ pub fn read_entries(mut session: Session, file: Option<Source>) -> Result<ExitCo
         return Ok(ExitCode::SUCCESS);
     }
     let ending = application.map_or_else(|| session.runtime.finish(), |source| session.runtime.run(source));
-    let status = ending.err().map(|error| (terminal::fail(&error), error.kind()));
-    Ok(match status {
-        None | Some((_, ErrorKind::Uncaught | ErrorKind::Deadlock)) if session.has_refused => {
-            terminal::status_of(ErrorKind::Refused).into()
-        }
-        Some((status, _)) => status,
-        None => ExitCode::SUCCESS,
-    })
+    let ending = ending.map_err(|error| (terminal::fail(&error), error.kind()));
+    Ok(terminal::status_after_feeding(ending, session.has_refused))
 }
 
 #[derive(Default)]
 struct CtrlC {
-    /// Relaxed: it guards nothing.
+    /// Relaxed, like the next: they guard nothing.
     was_pressed: AtomicBool,
+    is_at_prompt: AtomicBool,
     runtime: Mutex<Weak<Runtime>>,
 }
 
 impl CtrlC {
-    /// For a typist it stops the entry. In a pipe it ends the process, once what was browsed is written.
+    /// For a typist it stops the entry, or at the prompt other threads. In a pipe it ends the process, once what was
+    /// browsed is written.
     fn watch(has_typist: bool) -> Arc<Self> {
         let shared = Arc::<Self>::default();
         let this = shared.clone();
         signals::on_ctrl_c(move || {
             this.was_pressed.store(has_typist, Ordering::Relaxed);
+            let runtime = this.runtime.lock().upgrade();
             if !has_typist {
-                if let Some(runtime) = this.runtime.lock().upgrade() {
+                if let Some(runtime) = runtime {
                     runtime.interrupter().interrupt();
                     runtime.finish().ok();
                 }
                 std::process::exit(terminal::INTERRUPTED.into());
             }
+            if let Some(runtime) = runtime.filter(|_| this.is_at_prompt.load(Ordering::Relaxed)) {
+                terminal::say(&format!("\n% {}\noz> ", session::stop_threads(&runtime)));
+            }
         });
         shared
+    }
+
+    fn at_prompt<T>(&self, read: impl FnOnce() -> T) -> T {
+        self.is_at_prompt.store(true, Ordering::Relaxed);
+        let result = read();
+        self.is_at_prompt.store(false, Ordering::Relaxed);
+        result
     }
 }
 

@@ -6,15 +6,14 @@ use ozflow::editing::{TokenClass, outline};
 use rustc_hash::FxHashSet;
 
 use super::lines::Lines;
-use crate::cli::repl::session::{self, tokens};
+use crate::cli::phrases::{is_infix, tokens};
+use crate::cli::repl::session;
 use crate::cli::terminal;
 
 /// Only a line that is not indented can end a longer phrase.
 const LONG_PHRASE_BYTES: usize = 8 << 10;
 /// How many pieces, or lines without a token, are read ahead.
 const MAX_AHEAD: usize = 1000;
-/// What can start no phrase, and so goes on with the one on the line before.
-const INFIXES: &str = r"| # = := <- == \= < =< > >= + - * / . ^ , div mod andthen orelse in";
 const DECLARE: &str = "declare ";
 
 /// A command, or the phrases up to the end of a line.
@@ -141,7 +140,7 @@ impl Pieces {
             let Some(line) = self.lines.peek(skipped, false) else { break };
             following += line;
             if let Some((_, token, _)) = tokens(&following).next() {
-                return INFIXES.split(' ').any(|infix| infix == token);
+                return is_infix(token);
             }
         }
         false

@@ -7,7 +7,8 @@ use ozflow::{Error, Runtime};
 use rustc_hash::FxHashSet;
 
 use super::pieces::Piece;
-use crate::cli::repl::session::{self, Session};
+use crate::cli::phrases;
+use crate::cli::repl::session::Session;
 
 /// What becomes of the names that an entry introduces.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,7 +43,7 @@ impl Scope {
         let runtime = &session.runtime;
         if piece.has_declare {
             self.part =
-                if session::opens_declarations(&piece.text) { Part::Declarations } else { Part::NewNames };
+                if phrases::opens_declarations(&piece.text) { Part::Declarations } else { Part::NewNames };
             (self.own, self.is_list) = (piece.names.iter().cloned().collect(), true);
         }
         self.is_list &= piece.is_names;

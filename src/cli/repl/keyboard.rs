@@ -1,0 +1,63 @@
+//! The keys of a terminal in raw mode.
+//!
+//! A thread of its own reads them, since crossterm neither reads without waiting nor returns from a hang-up.
+
+use std::collections::VecDeque;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use crossterm::event::{self, Event, KeyCode, KeyModifiers};
+
+pub struct Keyboard {
+    events: Receiver<Event>,
+    /// Those that were typed while an entry ran.
+    ahead: VecDeque<Event>,
+}
+
+/// The terminal has gone.
+pub struct HungUp;
+
+impl Keyboard {
+    pub fn listen() -> Self {
+        let (sender, events) = mpsc::channel();
+        let read = move || while event::read().is_ok_and(|event| sender.send(event).is_ok()) {};
+        let reader = std::thread::Builder::new().name("ozflow keys".into());
+        reader.spawn(read).unwrap_or_else(|_| crate::cli::memory::give_up());
+        Self { events, ahead: VecDeque::new() }
+    }
+
+    pub fn next(&mut self, timeout: Duration) -> Result<Option<Event>, HungUp> {
+        self.ahead.pop_front().map_or_else(|| self.receive(timeout), |event| Ok(Some(event)))
+    }
+
+    /// Whether Ctrl-C was pressed, or the terminal has gone. As in a shell, that discards what was typed before.
+    pub fn is_interrupted(&mut self) -> bool {
+        let is_ctrl_c =
+            |key: event::KeyEvent| (key.code, key.modifiers) == (KeyCode::Char('c'), KeyModifiers::CONTROL);
+        loop {
+            match self.receive(Duration::ZERO) {
+                Ok(None) => return false,
+                Ok(Some(event)) if !event.as_key_press_event().is_some_and(is_ctrl_c) => {
+                    self.ahead.push_back(event)
+                }
+                _ => {
+                    self.ahead.clear();
+                    return true;
+                }
+            }
+        }
+    }
+
+    fn receive(&self, timeout: Duration) -> Result<Option<Event>, HungUp> {
+        match self.events.recv_timeout(timeout) {
+            Ok(event) => Ok(Some(event)),
+            Err(RecvTimeoutError::Timeout) if !has_hung_up() => Ok(None),
+            Err(_) => Err(HungUp),
+        }
+    }
+}
+
+/// After a hang-up, the terminal refuses even this question.
+fn has_hung_up() -> bool {
+    !std::io::IsTerminal::is_terminal(&std::io::stdin())
+}
