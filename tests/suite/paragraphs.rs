@@ -40,6 +40,8 @@ fn a_syntax_error_spoils_its_own_phrase_and_no_more() {
         "proc {P}\n   {Show \"open}\n\n   {Show inside}\nend",
         "{Show [1 2}",
         "{Show 1} end",
+        "{Show 1 2 +} +",
+        "{Show 1\n\n/*\n{Show old}\n\n{Show older}\n*/",
         "locl Y in {Show Y} end",
         "/* never closed",
         "Now try it for a list, if there's time",

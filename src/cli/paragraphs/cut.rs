@@ -72,7 +72,7 @@ struct Cut {
     bytes: Range<usize>,
     has_declare: bool,
     has_separator: bool,
-    /// Whether a block or a bracket in it is never closed, or a token goes on across a blank line.
+    /// Whether a block or a bracket in it is never closed, or a token or an operator goes on across a blank line.
     is_doubtful: bool,
 }
 
@@ -110,6 +110,7 @@ impl Cut {
                     cut.bytes.end = if text[line..at].trim().is_empty() { line } else { at };
                     break;
                 }
+                cut.is_doubtful |= is_continued && nesting.is_top_level() && has_blank_line(gap);
             }
             cut.is_doubtful |= has_blank_line(word);
             if !is_prose {
@@ -144,9 +145,12 @@ fn has_blank_line(text: &str) -> bool {
 fn end_by_layout(text: &str, bytes: Range<usize>) -> usize {
     let indentation = |line: &str| line.len() - line.trim_start().len();
     let (own, mut follows_blank, mut end) = (indentation(&text[bytes.clone()]), false, bytes.start);
-    for line in text[bytes.clone()].split_inclusive('\n') {
-        // A comment does not count.
-        if let Some((_, word, _)) = phrases::tokens(line).next() {
+    let rest = &text[bytes.clone()];
+    let mut comments = highlight(rest);
+    comments.retain(|(at, class)| *class == TokenClass::Comment && rest[at.clone()].ends_with("*/"));
+    for line in rest.split_inclusive('\n') {
+        let is_in_comment = comments.iter().any(|(at, _)| at.contains(&(end - bytes.start)));
+        if let Some((_, word, _)) = phrases::tokens(line).next().filter(|_| !is_in_comment) {
             let is_apart = indentation(line) <= own && !DIVIDERS.split_whitespace().any(|it| it == word);
             if end > bytes.start && (word == "declare" || (std::mem::take(&mut follows_blank) && is_apart)) {
                 break;

@@ -170,6 +170,14 @@ impl Session {
     pub fn enter(&mut self, text: &str, interrupt: Interrupt) {
         let name = self.next_name();
         self.waiting.forget_replaced(text);
+        // Fed alone, it would call an older version of the definition that waits for it.
+        if self.waiting.awaits(text)
+            && self.runtime.kernel(text).is_ok()
+            && let Offer::Completes(release) =
+                self.waiting.offer(name.clone(), text, Vec::new(), &self.runtime)
+        {
+            return self.release(release, interrupt);
+        }
         let fed = self.runtime.feed(Source::new(&name, text));
         let Err(error) = fed.and_then(|entry| self.follow(&entry, false, interrupt)) else {
             return self.run_waiting(interrupt);

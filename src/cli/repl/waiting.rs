@@ -38,7 +38,13 @@ impl Waiting {
         self.0.retain(|entry| !entry.defined.iter().any(|name| names.contains(&name.as_str())));
     }
 
-    /// For an entry that is refused for its `missing` names.
+    /// Whether the text is definitions, and one that is kept lacks one of them.
+    pub fn awaits(&self, text: &str) -> bool {
+        let Definitions { names, are_all } = Definitions::of(text);
+        are_all && self.0.iter().flat_map(|entry| &entry.missing).any(|name| names.contains(&name.as_str()))
+    }
+
+    /// For an entry that lacks nothing but its `missing` names.
     pub fn offer(&mut self, name: String, text: &str, missing: Vec<String>, runtime: &Runtime) -> Offer {
         let Definitions { names, are_all } = Definitions::of(text);
         let defined: Vec<String> = names.into_iter().map(String::from).collect();

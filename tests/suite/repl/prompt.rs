@@ -109,7 +109,7 @@ fn help_is_given_to_whoever_asks() {
 fn a_definition_waits_for_a_name_that_is_still_to_come() {
     for options in [&[][..], &["--functional"]] {
         let terminal = Terminal::repl(90, 50, options);
-        terminal.enter("fun {Other} Slip end").enter("{Other}").contains("unknown name `Other`");
+        terminal.enter("fun {Other} Slip end").enter("[{Other}]").contains("unknown name `Other`");
         terminal.ends_with("% `Other` is kept until you define `Slip`\noz>");
         terminal
             .enter("fun {Even N} N == 0 orelse {Odd N - 1} end")
@@ -121,6 +121,8 @@ fn a_definition_waits_for_a_name_that_is_still_to_come() {
         terminal.enter("{Even 10}").ends_with("\ntrue\noz>");
         terminal.enter("fun {Area R} Pi * R * R end").enter("Pi = 3").ends_with("% `Area` is defined\noz>");
         terminal.enter("{Area 2}").ends_with("\n12\noz>");
+        terminal.enter("fun {Even N} if N == 0 then yes else {Down N} end end");
+        terminal.enter("fun {Down N} {Even N - 2} end").enter("{Even 4}").ends_with("\nyes\noz>");
         // A slip that was mended does not come back.
         terminal.enter("fun {Same X} Y end").enter("fun {Same X} X end").enter("Y = 1").enter("{Same 5}");
         terminal.ends_with("oz> Y = 1\noz> {Same 5}\n5\noz>");
