@@ -11,8 +11,11 @@ const MAX_QUOTED_BYTES: usize = 40;
 pub(super) fn describe(sources: &Sources, calls: &[Frame]) -> Option<String> {
     let mut own = calls.iter().filter(|call| is_in_program(sources, call.place.span)).peekable();
     let statement = sources.text(own.peek()?.place.span);
-    if first_word(statement) == "lock" {
-        return Some("a lock".into());
+    match first_word(statement) {
+        "lock" => return Some("a lock".into()),
+        "choice" | "dis" => return Some("an alternative to be chosen".into()),
+        "cond" | "or" | "not" => return Some("a guard to be decided".into()),
+        _ => {}
     }
     own.find_map(|call| names_in(sources, call)).or_else(|| {
         // Keeping the arguments of a call for their names would keep whole streams alive.

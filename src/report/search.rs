@@ -1,7 +1,7 @@
 //! What a deadlock report says about searches and choices.
 
 use super::group::Group;
-use super::places::first_line;
+use super::places::{first_line, first_word};
 use super::threads::Waiters;
 use crate::diagnostic::{Diagnostic, Sources};
 
@@ -15,8 +15,13 @@ pub fn outer_variable(
     let group = witness.map(|witness| Group::of(sources, witness));
     let name = group.as_ref().and_then(|group| group.awaited.as_deref()).unwrap_or("a variable");
     let verb = if is_bound { "binds" } else { "waits for" };
-    let text = format!("a search {verb} {name}, which belongs outside it");
+    let is_guard = report.span().is_some_and(|span| matches!(first_word(sources.text(span)), "cond" | "or"));
+    let text =
+        format!("a {} {verb} {name}, which belongs outside it", if is_guard { "guard" } else { "search" });
     let hint = match is_bound {
+        _ if is_guard => {
+            "A guard only tests a variable from outside, so it waits until that has a value there."
+        }
         true => {
             "A search cannot bind a variable from outside, so it waits until that has a value there.\n\
             Declare the variable inside the script, or make it the script's root."

@@ -166,6 +166,39 @@ fn the_explorer_counts_where_there_is_no_page() {
 }
 
 #[test]
+fn a_report_speaks_of_guards_and_choices() {
+    for (program, words) in [
+        ("declare X in cond X = 1 then skip end", "waits for a guard to be decided"),
+        ("declare X in or X = 1 [] X = 2 end", "a guard binds `X`"),
+        ("choice skip [] skip end", "waits for an alternative to be chosen"),
+        ("cond fail then skip end", "all guards have failed"),
+        ("not skip end {Delay 60000}", "1 | not skip end"),
+        ("{Show {SearchAll 1}}", "needs a procedure of one argument"),
+    ] {
+        let finished = ozflow(&["run"], program);
+        assert!(finished.stderr.contains(words), "{program}: {finished:?}");
+    }
+}
+
+#[test]
+fn constraints_are_multiplied_out() {
+    check(
+        "declare
+         proc {Solve Constrain}
+            {Show {SearchAll proc {$ R} X#Y = R in R ::: 0#6 {Constrain X Y} {FD.distribute naive R} end}}
+         end
+         Two = 2
+         {Solve proc {$ X Y} ~(X - 2*(Y + 1)) * 3 =: ~6 end}
+         {Solve proc {$ X Y} Two*7 div 3 * X - 11 mod 4 =: Y*Two + 13 mod 6 + 16 end}
+         {Solve proc {$ X Y} (X - 3)*(X - 3) + (Y + 1)*(Y - 1) <: 0 end}
+         {Solve proc {$ X Y} X + 1000000000 =: 1000000000 - Y end}
+         {Solve proc {$ X Y} X + Y =: 12 {Show once} 1 <: 2 end}
+         {Solve proc {$ X Y} X + Y =: 11 (X#Y ::: 5#6) =: (X*Y >: 29) (X + Y)*({Show once} X) =: 55 end}",
+        &["[4#0 6#1]", "[5#0 6#2]", "[3#0]", "[0#0]", "once", "[6#6]", "once", "[5#6]"],
+    );
+}
+
+#[test]
 fn the_functional_subset_has_no_search() {
     for phrase in
         ["choice 1 end", "cond skip then 1 end", "(1 <: 2)", "{SearchAll fun {$} 1 end}", "Search.one"]

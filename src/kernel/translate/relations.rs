@@ -4,7 +4,7 @@
 //!
 //! A guard is a script whose root is its clause's body: `proc {$ Body} D in G Body = proc {$} S end end`.
 //! `{DeepGuard.'cond' Guards Else ?Body}`, `{DeepGuard.'or' Guards ?Body}` and `{DeepGuard.'dis' Guards ?Body}`
-//! give the body to call. `not` is `{DeepGuard.'not' Guard}`.
+//! give the body to call. `not` is a thread that calls `{DeepGuard.'not' Guard}`.
 
 use super::emitter::Emitter;
 use super::phrases::{Goal, Phrases};
@@ -50,8 +50,10 @@ pub fn guarded(
 }
 
 pub fn negation(inner: &impl Phrases, out: &mut Emitter, guard: &Body, span: Span) {
-    let guard = script(inner, out, guard, None, Goal::Effect);
-    out.call_field("DeepGuard", "not", vec![guard], span);
+    out.thread(span, |out| {
+        let guard = script(inner, out, guard, None, Goal::Effect);
+        out.call_field("DeepGuard", "not", vec![guard], span);
+    });
 }
 
 fn script(

@@ -74,8 +74,7 @@ define
          else {Wait _}
          end
       end
-      News = {Space.askVerbose {Space.new Guard}}
    in
-      thread {Await News} end
+      {Await {Space.askVerbose {Space.new Guard}}}
    end
 end

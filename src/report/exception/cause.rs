@@ -140,6 +140,9 @@ fn kernel(kind: &str, fields: &[Value], scene: Scene) -> Option<Cause> {
             Cause::new("no pattern matches", format!("nothing here matches {}", described(subject)))
                 .hint(hint)
         }
+        ("noElse", [_, _]) if scene.phrase.starts_with("cond") => {
+            Cause::new("all guards have failed", "this has no `else`")
+        }
         ("noElse", [_, _]) => Cause::new("this has no value", "no branch applies, and there is no `else`")
             .hint("An `if` or a `case` that must give a value needs an `else` for all other cases."),
         ("apply", &[callee, _]) => not_a_procedure(callee),

@@ -71,6 +71,7 @@ fn noun(expected: &str) -> String {
         "Record or Chunk" => "a record",
         "VirtualString" => "a virtual string",
         "ByteString" => "a byte string",
+        "Unary Procedure" => "a procedure of one argument or a function of none",
         "List of Feature#Value" => "a list of `Feature#Value` pairs",
         "Atom [set current end]" => "one of `set`, `current` and `'end'`",
         _ => {
