@@ -337,7 +337,7 @@ test("the explorer draws a search tree, and a click browses a node", async (cont
   await text("1 choice, 1 solution, 0 failures, depth 2, more to explore").waitFor();
   await eventually(secondRow, [green, white, white]);
   await click(44, 22);
-  await prints("pair(a _)");
+  await prints("pair(a unbound)");
   await button("Next solution").click();
   await text("64 choices, 2 solutions, 64 failures, depth 8").waitFor();
   await eventually(secondRow, [green, red, green]);

@@ -13,6 +13,8 @@ define
    MostDrawn = 2000
    % In a tree that is no larger, failed subtrees are not folded.
    SmallTree = 64
+   % How many parts of a root are looked into, since it may be cyclic.
+   MostPortrayed = 2000
 
    % In pixels.
    Across = 22
@@ -209,6 +211,21 @@ define
       {Canvas {Adjoin Shape create(fill: Colours.Look outline: '#303030')}}
    end
 
+   % A root with words for its variables. They would hide their domains, and `Browse` would wait for their values.
+   fun {Portrait Root}
+      Left = {NewCell MostPortrayed}
+      fun {Of Part}
+         Left := @Left - 1
+         if {IsKinded Part} then {List.toTuple oneOf {FD.reflect.dom Part}}
+         elseif {Not {IsDet Part}} then unbound
+         elseif @Left > 0 andthen {IsRecord Part} then {Record.map Part Of}
+         else Part
+         end
+      end
+   in
+      {Of Root}
+   end
+
    % After `init`, only the window's thread calls it.
    class View
       feat Walk Tree Inform Window Canvas Counts Remark Buttons
@@ -233,7 +250,7 @@ define
                              label(glue: we anchor: e padx: 6 handle: self.Counts))
                           canvas(glue: nswe width: 760 height: 400 bg: white tdscrollbar: true lrscrollbar: true
                                  handle: self.Canvas)
-                          label(glue: we anchor: w padx: 6 handle: self.Remark
+                          label(glue: we anchor: w justify: left padx: 6 wraplength: 750 handle: self.Remark
                                 text: "Click a node to browse its root, or a triangle to open it."))}
          {self.Canvas bind(event: "<Button-1>" args: [int(x) int(y)] action: self#Click)}
          View,Focus(Whole)
@@ -280,7 +297,7 @@ define
             [] failed then {self.Remark set("This space has failed.")}
             [] unexplored then {self.Remark set("This node has not been explored.")}
             else Root = {Space.merge {self.Walk space(Node $)}} in
-               {self.Remark set({Value.toVirtualString Root 4 20})}
+               {self.Remark set({Value.toVirtualString {Portrait Root} 5 20})}
                Shown := @Shown + 1
                {self.Inform @Shown Root}
             end
@@ -289,7 +306,7 @@ define
    end
 
    class Controls
-      attr Views: nil Inform: proc {$ _ Root} {Browse Root} end
+      attr Views: nil Inform: proc {$ _ Root} {Browse {Portrait Root}} end
 
       meth script(Script Order <= unit) Controls,Open(Script Order 0) end
       meth one(Script Order <= unit) Controls,Open(Script Order 1) end
