@@ -186,6 +186,11 @@ fn the_examples_of_the_language_tour_print_what_it_says() {
     assert!(check_examples(include_str!("../../docs/language.md")) > 10);
 }
 
+#[test]
+fn the_examples_of_search_print_what_its_page_says() {
+    assert!(check_examples(include_str!("../../docs/search.md")) > 5);
+}
+
 /// An `oz` block is a program, and the `text` block after it is what it prints. A block whose first line
 /// is a comment with a file's name is saved under that name for the programs that follow. Gives their number.
 fn check_examples(page: &str) -> usize {
