@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::operands::{
-    Failed, Operands, PASSES, Progress, bounds, keep_between, remove, remove_all, require, total_size,
+    Failed, Operands, PASSES, Progress, bounds, keep_between, remove_all, require, total_size,
 };
 use crate::store::Domain;
 
@@ -45,8 +45,8 @@ pub fn with_offsets(offsets: &[i64], operands: &mut Operands) -> Result<Progress
             let (min, max) = bounds(domain);
             if min < max {
                 let near = &taken[taken.partition_point(|&sum| sum < min + offset)..];
-                let mut near = near.iter().take_while(|&&sum| sum <= max + offset);
-                near.try_for_each(|sum| remove(domain, sum - offset))?;
+                let near = near.iter().take_while(|&&sum| sum <= max + offset);
+                remove_all(domain, &Domain::from_values(near.map(|sum| sum - offset)))?;
             }
         }
         Ok(offsets.len() - taken.len() <= 1 || is_one_variable)
@@ -78,7 +78,7 @@ pub fn by_bounds(_: &[i64], operands: &mut Operands) -> Result<Progress, Failed>
 fn raise_minima(ranges: &mut [(i64, i64)]) -> Result<(), Failed> {
     let mut order: Vec<&mut (i64, i64)> = ranges.iter_mut().collect();
     order.sort_unstable_by_key(|range| range.1);
-    let (mut given, mut full): (Vec<(i64, i64)>, Vec<(i64, i64)>) = (Vec::new(), Vec::new());
+    let (mut given, mut full) = (Vec::new(), Vec::new());
     let first_outside = |runs: &[(i64, i64)], value: i64| {
         let place = runs.partition_point(|run| run.1 < value);
         runs.get(place).filter(|run| run.0 <= value).map_or(value, |run| run.1 + 1)

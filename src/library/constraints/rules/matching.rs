@@ -11,6 +11,9 @@ use super::distinct;
 use super::operands::{Failed, LISTING_LIMIT, Operands, Progress, remove_all};
 use crate::store::Domain;
 
+/// The search for a matching may look at each value many times. This many looks take a fraction of a second.
+const STEP_LIMIT: usize = 16 * LISTING_LIMIT;
+
 pub fn distinct(constants: &[i64], operands: &mut Operands) -> Result<Progress, Failed> {
     let progress = distinct::by_values(constants, operands)?;
     if progress != Progress::Fixpoint {
@@ -25,7 +28,7 @@ pub fn distinct(constants: &[i64], operands: &mut Operands) -> Result<Progress, 
     if tight.iter().map(|domain| domain.size() as usize).sum::<usize>() > LISTING_LIMIT {
         return Ok(progress);
     }
-    let matching = Matching::find(&tight)?;
+    let Some(matching) = Matching::find(&tight)? else { return Ok(progress) };
     // The last node stands for the free values, and for the variables that were not matched.
     let free = tight.len();
     let holder = |value| matching.holders.get(&value).copied().unwrap_or(free);
@@ -51,13 +54,21 @@ pub fn distinct(constants: &[i64], operands: &mut Operands) -> Result<Progress, 
 struct Matching {
     values: Vec<i64>,
     holders: FxHashMap<i64, usize>,
+    /// How many values the searches have looked at.
+    steps: usize,
 }
 
 impl Matching {
-    fn find(domains: &[&Domain]) -> Result<Self, Failed> {
-        let mut matching = Self { values: vec![0; domains.len()], holders: FxHashMap::default() };
-        (0..domains.len()).try_for_each(|variable| matching.add(variable, domains))?;
-        Ok(matching)
+    /// Gives nothing if that takes too long.
+    fn find(domains: &[&Domain]) -> Result<Option<Self>, Failed> {
+        let mut matching = Self { values: vec![0; domains.len()], holders: FxHashMap::default(), steps: 0 };
+        for variable in 0..domains.len() {
+            if matching.steps > STEP_LIMIT {
+                return Ok(None);
+            }
+            matching.add(variable, domains)?;
+        }
+        Ok(Some(matching))
     }
 
     /// Looks breadth first for a chain of moves that frees a value for the variable, and makes them.
@@ -66,6 +77,7 @@ impl Matching {
         let mut queue = VecDeque::from([newcomer]);
         while let Some(mut variable) = queue.pop_front() {
             for mut value in domains[variable].values() {
+                self.steps += 1;
                 if let Some(&holder) = self.holders.get(&value) {
                     displaced_by.entry(holder).or_insert_with(|| {
                         queue.push_back(holder);

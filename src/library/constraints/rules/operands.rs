@@ -8,7 +8,7 @@ use crate::store::Domain;
 /// The most passes in one run. Bounds can creep by one value a pass, and limits are heeded between runs.
 pub const PASSES: usize = 32;
 
-/// The most values or ranges that a rule may list in one pass. Beyond that it only moves bounds.
+/// The most values or ranges that a rule may list in one pass. Beyond that it does what a weaker rule does.
 pub const LISTING_LIMIT: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

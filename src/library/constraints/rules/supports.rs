@@ -108,7 +108,7 @@ fn supported_factors(operands: &Operands) -> Option<[Domain; 3]> {
     let (outer, inner) = if domains[0].size() <= domains[1].size() { (0, 1) } else { (1, 0) };
     let (low, high) = bounds(&domains[2]);
     let budget = &mut Budget(LISTING_LIMIT);
-    budget.spend(domains[outer].size() as usize)?;
+    budget.spend(domains[outer].size() as usize * domains[inner].ranges().count())?;
     let mut found = [const { Vec::new() }; 3];
     for x in domains[outer].values() {
         let mut partners = if operands.are_same(0, 1) { Domain::single(x) } else { domains[inner].clone() };
