@@ -18,6 +18,7 @@ pub mod capacity;
 mod diagnostic;
 pub mod editing;
 mod embed;
+mod explore;
 mod format;
 mod kernel;
 mod library;
@@ -44,3 +45,6 @@ pub use embed::{
 /// For the front end that shows windows, and no promise to anyone else.
 #[doc(hidden)]
 pub use embed::{Changes, Desktop, Display, View};
+/// For the front ends, and no promise to anyone else.
+#[doc(hidden)]
+pub use embed::{Exploration, Explored, Gap, Schedule};

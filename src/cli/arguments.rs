@@ -38,8 +38,13 @@ Examples:
 
 const EXPLORE_EXAMPLES: &str = "\
 Examples:
-  ozflow explore --runs 1000 race.oz   list each outcome with a seed that gives it
-  ozflow run --seed 12 race.oz         replay one of them";
+  ozflow explore --runs 1000 race.oz    list each outcome with a seed that gives it
+  ozflow run --seed 12 race.oz          replay one of them
+  ozflow trace --seed 12 race.oz        see step by step how it can come about
+  ozflow explore --exhaustive race.oz   prove that there are no others
+
+Exit status:
+  0 one outcome    1 several outcomes    2 refused    4 no proof, with --exhaustive";
 
 const KERNEL_EXAMPLES: &str = "\
 Examples:
@@ -89,7 +94,7 @@ pub enum Command {
     },
     /// Run a program under many schedules, and show each distinct outcome
     #[command(after_help = EXPLORE_EXAMPLES)]
-    Explore(Explore),
+    Explore(super::explore::Explore),
     /// Print a program in the kernel language
     #[command(after_help = KERNEL_EXAMPLES)]
     Kernel(super::kernel::Kernel),
@@ -138,6 +143,9 @@ pub struct Run {
     /// Run on one worker, with a virtual clock and a random schedule that this seed repeats
     #[arg(long, value_name = "S")]
     pub seed: Option<u64>,
+    /// Run on the abstract machine, in an order that `ozflow explore --exhaustive` has found
+    #[arg(long, value_name = "ORDER", conflicts_with_all = ["engine", "workers", "paragraphs"])]
+    pub schedule: Option<ozflow::Schedule>,
     /// Stop with status 4 after about this many steps
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
@@ -155,18 +163,6 @@ pub struct Run {
     pub stack_note: Option<usize>,
     #[command(flatten)]
     pub windows: super::windows::Windows,
-    #[command(flatten)]
-    pub program: Program,
-}
-
-#[derive(Args)]
-pub struct Explore {
-    /// How many schedules to try
-    #[arg(long, value_name = "N", default_value_t = 200, value_parser = value_parser!(u64).range(1..))]
-    pub runs: u64,
-    /// Give up on a run after about this many steps
-    #[arg(long, value_name = "N", default_value_t = 1_000_000)]
-    pub max_steps: u64,
     #[command(flatten)]
     pub program: Program,
 }

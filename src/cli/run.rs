@@ -26,6 +26,10 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
     if let Some(seed) = options.seed {
         builder = builder.seed(seed);
     }
+    let is_repeatable = options.seed.is_some() || options.schedule.is_some();
+    if let Some(schedule) = options.schedule.clone() {
+        builder = builder.schedule(schedule);
+    }
     if let Some(steps) = options.max_steps {
         builder = builder.max_steps(steps);
     }
@@ -34,7 +38,7 @@ pub fn run(options: Run) -> Result<ExitCode, Error> {
     }
     let scratch = options.paragraphs.then(|| source.text()).flatten();
     builder = builder.interactive(scratch.is_some());
-    let runtime = at_terminal(options.windows.connect(builder, options.seed.is_some()))?;
+    let runtime = at_terminal(options.windows.connect(builder, is_repeatable))?;
     let status = match scratch {
         Some(text) => run_in_pieces(&runtime, &source, &text, &options),
         None => run_whole(&runtime, &source, &options),

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use ozflow::{Error, ErrorKind, Runtime, TraceFormat};
+use ozflow::{Error, ErrorKind, Runtime, Schedule, TraceFormat};
 
 use super::arguments::Dialect;
-use super::terminal;
+use super::{explore, terminal};
 
 #[derive(Args)]
 pub struct Trace {
@@ -25,6 +25,15 @@ pub struct Trace {
     /// Stop with status 4 after this many steps
     #[arg(long, value_name = "N", default_value_t = 1000)]
     max_steps: u64,
+    /// Show a schedule with the outcome that `ozflow explore` reports for this seed
+    #[arg(long, value_name = "S", conflicts_with = "schedule")]
+    seed: Option<u64>,
+    /// Follow an order that `ozflow explore --exhaustive` has found
+    #[arg(long, value_name = "ORDER")]
+    schedule: Option<Schedule>,
+    /// Let an uncaught exception end only its thread, and run the code that is not refused
+    #[arg(long)]
+    keep_going: bool,
     /// Accept only the strictly functional subset of Oz
     #[arg(long)]
     functional: bool,
@@ -40,9 +49,19 @@ pub struct Trace {
 
 pub fn trace(options: Trace) -> Result<ExitCode, Error> {
     let source = terminal::read_source(&options.file)?;
-    let builder = Runtime::builder().functional(options.functional).max_steps(options.max_steps);
-    let builder =
-        builder.dialect(options.dialect.into()).arguments(options.arguments).colour(terminal::wants_colour());
+    let program = || {
+        let builder = Runtime::builder().functional(options.functional).keep_going(options.keep_going);
+        builder.dialect(options.dialect.into()).arguments(&options.arguments)
+    };
+    let builder = match (options.seed, options.schedule) {
+        (Some(seed), _) => match explore::like_seed(&program, &source, seed, options.keep_going) {
+            Ok(builder) => builder,
+            Err(status) => return Ok(status),
+        },
+        (_, Some(schedule)) => program().schedule(schedule),
+        _ => program(),
+    };
+    let builder = builder.max_steps(options.max_steps).colour(terminal::wants_colour());
     let builder = builder.trace_collects(options.collect);
     let is_program = |path: &PathBuf| {
         path.canonicalize().is_ok_and(|path| options.file.canonicalize().is_ok_and(|file| file == path))

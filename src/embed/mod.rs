@@ -16,8 +16,10 @@ mod source;
 mod stats;
 mod value;
 
+pub use crate::explore::{Exploration, Explored, Schedule};
 pub use crate::library::widgets::{Changes, Desktop, Display, View};
 pub use crate::library::{Dialect, local_path};
+pub use crate::machine::footprint::Gap;
 pub use crate::runtime::{Engine, Goal};
 pub use crate::trace::TraceFormat;
 pub use builder::Builder;

@@ -10,6 +10,8 @@ pub struct Builtin {
     /// The module and the field, without quotes: `Int.toFloat`, `Number.+`.
     pub name: &'static str,
     pub inputs: usize,
+    /// For each input, whether it must be determined.
+    pub waits: &'static [bool],
     pub has_output: bool,
     /// Whether it may return [`Stop::Apply`].
     pub applies: bool,
@@ -103,6 +105,7 @@ macro_rules! builtins {
             $crate::library::builtin::Builtin {
                 name: $name,
                 inputs: WAITS.len(),
+                waits: WAITS,
                 has_output: HAS_OUTPUT,
                 applies: APPLIES,
                 run: |call, args| match checked(call, args) {

@@ -96,6 +96,10 @@ impl Call<'_> {
 
     /// Unifies after a built-in has had its effect. If that has to wait, only the unification is tried again.
     pub fn tell_result(&mut self, target: Value, result: Value) -> Result<(), Stop> {
+        // A director may let another thread come between the two, as another core may.
+        if self.worker.is_directed() {
+            return Err(self.continue_with("Kernel.tell", &[target, result]));
+        }
         match self.tell(target, result) {
             Err(Stop::Wait(_)) => Err(self.continue_with("Kernel.tell", &[target, result])),
             outcome => outcome,

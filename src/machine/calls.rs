@@ -1,6 +1,7 @@
 //! Calls that the rules leave to the library: built-ins, objects, and what cannot be called.
 
 use super::code::StatementId;
+use super::footprint;
 use super::rules::Applied;
 use super::state::{Pair, Progress};
 use super::thread::Thread;
@@ -34,6 +35,9 @@ impl Thread<'_, '_> {
         (self.last_builtin, self.is_shielded) = (Some(builtin), false);
         let (inputs, output) = arguments.split_at(builtin.inputs);
         match (builtin.run)(&mut self.call, inputs) {
+            Ok(value) if self.call.worker.is_directed() && !footprint::is_stateless(builtin.name) => {
+                self.deliver_next(output.first().copied(), value, pair)
+            }
             Ok(value) => self.deliver(output.first().copied(), value, pair),
             Err(Stop::Apply(call)) => {
                 self.continue_with(items(call).chain(output.iter().copied()).collect(), pair)
@@ -44,19 +48,25 @@ impl Thread<'_, '_> {
 
     /// Binds the result of an operation. If that has to wait, the operation must not be done again.
     pub(super) fn deliver(&mut self, target: Option<Value>, value: Value, pair: Pair) -> Applied {
+        self.last_result = value;
         let Some(target) = target else { return Ok(()) };
-        match self.call.tell(target, value) {
-            Err(Stop::Wait(_)) => {
-                let unify = self.call.services.builtin("Value.=");
-                self.continue_with(unify.into_iter().chain([target, value]).collect(), pair)
-            }
+        match self.tell(target, value) {
+            Err(Stop::Wait(_)) => self.deliver_next(Some(target), value, pair),
             result => result,
         }
     }
 
+    /// Binds it in a step of its own. A director needs that wherever another core could come in between, and tell.
+    pub(super) fn deliver_next(&mut self, target: Option<Value>, value: Value, pair: Pair) -> Applied {
+        self.last_result = value;
+        let Some(target) = target else { return Ok(()) };
+        let unify = self.call.services.builtin("Value.=");
+        self.continue_with(unify.into_iter().chain([target, value]).collect(), pair)
+    }
+
     /// Binds a structure that a rule has built. After a long wait it is kept, so that unifying it can go on.
     pub(super) fn bind_built(&mut self, target: Value, value: Value, pair: Pair) -> Applied {
-        match self.call.tell(target, value) {
+        match self.tell(target, value) {
             Err(Stop::Wait(_)) if self.call.has_bookmark(target, value) => {
                 self.deliver(Some(target), value, pair)
             }

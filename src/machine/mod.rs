@@ -11,9 +11,11 @@
 //! | [`calls`] | calls of built-ins and objects |
 //! | [`thread`] | the step |
 //! | [`watch`] | what a trace shows of the steps |
+//! | [`footprint`] | what an exploration is told of them |
 
 mod calls;
 mod code;
+pub mod footprint;
 mod load;
 mod rules;
 mod state;
@@ -27,6 +29,7 @@ use crate::scheduler::{Engine, Outcome, Place, Worker};
 use crate::store::{Mutator, Task, Value};
 use crate::sync::plain::{Arc, Mutex};
 use code::{Code, StatementId};
+use footprint::{Probe, Prober};
 use state::{Closure, Stack};
 use thread::Thread;
 use watch::{Tracer, Watch};
@@ -38,25 +41,31 @@ pub struct Machine {
     runner: Runner,
     constants: Mutex<Mutator>,
     watch: Option<Arc<Watch>>,
-    /// The first engine is that of a trace's one worker. Later ones only load library modules.
-    tracer: Mutex<Option<Tracer>>,
+    /// The engine for the one worker of a trace or an exploration. Later ones only load library modules.
+    observed: Mutex<Option<Box<dyn Engine + Send>>>,
 }
 
 impl Machine {
     /// `constants` is a permanent mutator of the runtime's heap.
-    pub fn new(services: Arc<Services>, constants: Mutator, watch: Option<Arc<Watch>>) -> Self {
+    pub fn new(
+        services: Arc<Services>,
+        constants: Mutator,
+        watch: Option<Arc<Watch>>,
+        probe: Option<Arc<Mutex<Probe>>>,
+    ) -> Self {
         let runner = Runner { code: Arc::new(Code::new()), services };
-        let tracer = Mutex::new(watch.clone().map(|watch| Tracer::new(runner.clone(), watch)));
-        Self { runner, constants: Mutex::new(constants), watch, tracer }
+        let observed: Option<Box<dyn Engine + Send>> = match (watch.clone(), probe) {
+            (Some(watch), _) => Some(Box::new(Tracer::new(runner.clone(), watch))),
+            (_, Some(probe)) => Some(Box::new(Prober::new(runner.clone(), probe))),
+            _ => None,
+        };
+        Self { runner, constants: Mutex::new(constants), watch, observed: Mutex::new(observed) }
     }
 }
 
 impl Backend for Machine {
     fn engine(&self) -> Box<dyn Engine + Send> {
-        match self.tracer.lock().take() {
-            Some(tracer) => Box::new(tracer),
-            None => Box::new(self.runner.clone()),
-        }
+        self.observed.lock().take().unwrap_or_else(|| Box::new(self.runner.clone()))
     }
 
     fn closure(

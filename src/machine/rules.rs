@@ -5,6 +5,7 @@
 //! [`Thread::step`] puts the pair back.
 
 use super::code::{Form, Pattern, ScopeId, StatementId, Term};
+use super::footprint;
 use super::state::{Closure, Environment, Pair, Stack};
 use super::thread::Thread;
 use crate::kernel::Primitive;
@@ -78,7 +79,7 @@ impl Thread<'_, '_> {
 
     /// `X = Y`
     fn bind(&mut self, left: Value, right: Value) -> Applied {
-        self.call.tell(left, right)
+        self.tell(left, right)
     }
 
     /// `X = l(f1:X1 .. fn:Xn)`
@@ -166,6 +167,9 @@ impl Thread<'_, '_> {
             return Err(Stop::Raise(self.call.no_else(span, operands.first().copied())));
         }
         let value = library::primitive(&mut self.call, op, operands)?;
+        if self.call.worker.is_directed() && footprint::reads_state(op, operands) {
+            return self.deliver_next(result, value, pair);
+        }
         self.deliver(result, value, pair)
     }
 

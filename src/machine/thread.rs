@@ -1,6 +1,7 @@
 //! One thread while it runs: a stack, and the step that pops a pair and applies its rule.
 
 use super::code::{Code, Form, StatementId};
+use super::footprint::{self, Access};
 use super::state::{Environment, Pair, Progress, Stack};
 use crate::backend::reason_for;
 use crate::library::{Builtin, Call, Stop};
@@ -16,6 +17,10 @@ pub struct Thread<'a, 'w> {
     pub started: Vec<Task>,
     pub last_builtin: Option<&'static Builtin>,
     pub last_exception: Option<Value>,
+    /// What an operator or a built-in last gave.
+    pub last_result: Value,
+    /// The footprint of the step, while an exploration asks for it.
+    pub accesses: Option<Vec<Access>>,
     /// The latest exception, and the stack that it was first raised on.
     raised: Option<(Value, Stack)>,
     /// From the start of a handler in the library to its first built-in, where the thread must not be stopped.
@@ -32,6 +37,8 @@ impl<'a, 'w> Thread<'a, 'w> {
             started: Vec::new(),
             last_builtin: None,
             last_exception: None,
+            last_result: Value::NONE,
+            accesses: None,
             raised: None,
             is_shielded: false,
         };
@@ -46,6 +53,35 @@ impl<'a, 'w> Thread<'a, 'w> {
 
     /// Takes one step. It fails with the outcome if the thread cannot take another now.
     pub fn step(&mut self) -> Result<(), Outcome> {
+        let result = self.apply_next();
+        if self.call.worker.is_directed()
+            && (result.is_err() || self.may_switch())
+            && self.call.worker.count_directed_step()
+        {
+            return result.and_then(|()| Err(self.pause()));
+        }
+        result
+    }
+
+    /// A director counts the steps that only rearrange the stack as part of the one before.
+    fn may_switch(&self) -> bool {
+        let is_plain = |pair: Pair| match pair.progress {
+            Progress::NotBegun => matches!(
+                self.code.statement(pair.statement).form,
+                Form::Skip | Form::Sequence(..) | Form::Local(..)
+            ),
+            progress => progress == Progress::Returns,
+        };
+        !self.is_shielded && !self.stack.top().is_some_and(is_plain)
+    }
+
+    /// Unifies, as each rule does that binds.
+    pub(super) fn tell(&mut self, left: Value, right: Value) -> Result<(), Stop> {
+        self.accesses.iter_mut().for_each(|accesses| footprint::unification(left, right, accesses));
+        self.call.tell(left, right)
+    }
+
+    fn apply_next(&mut self) -> Result<(), Outcome> {
         let before = self.stack;
         let (pair, below) = before.pop().ok_or(Outcome::Ended)?;
         self.stack = below;

@@ -3,10 +3,11 @@
 use crate::backend::Backend;
 use crate::library::Services;
 use crate::machine::Machine;
+use crate::machine::footprint::Probe;
 use crate::machine::watch::Watch;
 use crate::scheduler::Scheduler;
 use crate::store::Mutator;
-use crate::sync::plain::Arc;
+use crate::sync::plain::{Arc, Mutex};
 use crate::vm::{Pace, Vm};
 
 /// What runs a program. All engines give the same results.
@@ -32,17 +33,18 @@ pub enum Engine {
 }
 
 impl Engine {
-    /// `native_after` is how many calls [`Engine::Native`] interprets. Only the machine can be watched.
+    /// `native_after` is how many calls [`Engine::Native`] interprets. Only the machine can be watched or probed.
     pub(super) fn backend(
         self,
         services: Arc<Services>,
         scheduler: &Scheduler,
         native_after: u16,
         watch: Option<Arc<Watch>>,
+        probe: Option<Arc<Mutex<Probe>>>,
     ) -> Arc<dyn Backend> {
         let constants = Mutator::permanent(scheduler.heap.clone());
         let pace = match self {
-            Self::Machine => return Arc::new(Machine::new(services, constants, watch)),
+            Self::Machine => return Arc::new(Machine::new(services, constants, watch, probe)),
             Self::Interpreter => Pace::Never,
             Self::Fast => Pace::WhenHot,
             Self::Native => Pace::AfterCalls(native_after.into()),

@@ -2,6 +2,7 @@
 //!
 //! No lock is held while a module loads. Two workers may both load one, and the first to finish wins.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
@@ -10,7 +11,7 @@ use super::front;
 use super::messages::Messages;
 use crate::backend::Backend;
 use crate::capacity::on_deep_stack;
-use crate::diagnostic::{SourceKind, SourceText};
+use crate::diagnostic::{FileId, SourceKind, SourceText};
 use crate::kernel::{Options, Origin, Procedure, Unit, Var};
 use crate::library::catalogue::{self, Module};
 use crate::library::{LoadError, Loader, Services};
@@ -112,16 +113,31 @@ impl Linker {
     ) -> Option<Value> {
         let sources = &self.services.sources;
         let file = sources.add(format!("<library>/{}.oz", module.name), None, text, SourceKind::Library);
-        let translation = front::translate_here(sources, &mut front::translator(), file, MODULE);
-        self.messages.report(&translation.diagnostics);
-        let body = translation.units.first()?.body.last_defined()?;
+        let body = self.translate_module(module, file, worker.scheduler().options.seed.is_some())?;
         let own = |_: &Worker, variable: &Var| (*variable.name == *module.name).then_some(builtins);
-        let closure = self.link(worker, body.clone(), &own, 1);
+        let closure = self.link(worker, body, &own, 1);
         let (call, identity) = ([closure, Value::NIL, worker.heap.variable()], worker.current());
         let task = Task::new(&mut worker.heap, Reason::Start, identity, call.len(), |index| call[index]);
         let outcome = worker.uninterrupted(|worker| self.backend.engine().run(worker, task, None));
         assert!(matches!(outcome, Outcome::Ended), "the library module {} did not load", module.name);
         Some(call[2].resolve())
+    }
+
+    /// The body of a module's functor. Seeded runs come by the thousand and would spend half their time on this, so
+    /// they share it, for as long as the module's file has the same number in each.
+    fn translate_module(&self, module: &Module, file: FileId, is_shared: bool) -> Option<Arc<Procedure>> {
+        static SHARED: Mutex<BTreeMap<&str, Arc<Procedure>>> = Mutex::new(BTreeMap::new());
+        let known = is_shared.then(|| SHARED.lock().get(module.name).cloned()).flatten();
+        known.filter(|body| body.span.file == file).or_else(|| {
+            let translation =
+                front::translate_here(&self.services.sources, &mut front::translator(), file, MODULE);
+            self.messages.report(&translation.diagnostics);
+            let body = translation.units.first()?.body.last_defined()?.clone();
+            if is_shared {
+                SHARED.lock().insert(module.name, body.clone());
+            }
+            Some(body)
+        })
     }
 
     fn file_here(&self, worker: &mut Worker, path: &Path) -> Result<Value, LoadError> {

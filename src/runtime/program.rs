@@ -23,6 +23,7 @@ use crate::capacity::on_deep_stack;
 use crate::diagnostic::{FileId, Sources};
 use crate::kernel::{Listing, Unit};
 use crate::library::{self, Dialect, Loader, Services, Viewer};
+use crate::machine::footprint::Probe;
 use crate::machine::watch::Watch;
 use crate::scheduler::Scheduler;
 use crate::store::Mutator;
@@ -40,6 +41,7 @@ pub struct Settings {
     pub watch: Option<Arc<Watch>>,
     /// Those of another runtime, whose code this one is to run.
     pub sources: Option<Arc<Sources>>,
+    pub probe: Option<Arc<Mutex<Probe>>>,
     pub timeout: Option<Duration>,
     pub keep_going: bool,
     pub functional: bool,
@@ -131,6 +133,7 @@ impl Program {
                 &scheduler,
                 settings.native_after,
                 settings.watch.clone(),
+                settings.probe.clone(),
             );
             let messages = Messages::new(services.clone(), settings.style, settings.colour);
             Linker::new(services, backend, messages, Mutator::permanent(heap.clone()))

@@ -111,6 +111,14 @@ impl scheduler::Supervisor for Supervisor {
         }
     }
 
+    fn has_waiting_units(&self) -> bool {
+        self.units.has_waiting()
+    }
+
+    fn would_start_unit(&self, heap: &Mutator) -> bool {
+        self.units.waits_for_suspended(heap)
+    }
+
     fn watched(&self, heap: &Mutator) -> Vec<Value> {
         self.services.browsed_variables(heap)
     }

@@ -144,6 +144,17 @@ impl Units {
         self.turns.lock().running.is_empty()
     }
 
+    pub(super) fn has_waiting(&self) -> bool {
+        self.turns.lock().batches.iter().any(|batch| !batch.waiting.is_empty())
+    }
+
+    /// Whether a unit waits for one that is suspended.
+    pub(super) fn waits_for_suspended(&self, heap: &Mutator) -> bool {
+        let turns = self.turns.lock();
+        let awaited = turns.batches.iter().filter(|batch| !batch.waiting.is_empty());
+        awaited.filter_map(|batch| batch.current).any(|origin| suspended_units(heap).contains(&origin))
+    }
+
     /// Lets what follows an owner's current unit start without it.
     pub fn detach(&self, worker: &mut Worker, owner: &dyn Owner) {
         for batch in self.turns.lock().batches.iter_mut().filter(|batch| is_of(&batch.owner, owner)) {
@@ -194,9 +205,7 @@ impl Turns {
     /// Takes a unit whose turn has come, with the index of its batch.
     fn next(&mut self, worker: &Worker, is_idle: bool) -> Option<(usize, Waiting)> {
         if is_idle && !self.batches.is_empty() {
-            let suspended = worker.heap.pinned_tasks().into_iter().filter(|task| is_suspended(*task));
-            let origins: FxHashSet<u32> =
-                suspended.map(|task| Identity::of(task.identity()).origin()).collect();
+            let origins = suspended_units(&worker.heap);
             self.batches
                 .iter_mut()
                 .for_each(|batch| _ = batch.current.take_if(|origin| origins.contains(origin)));
@@ -209,6 +218,12 @@ impl Turns {
         let (index, batch) = self.batches.iter_mut().enumerate().find(has_turn)?;
         Some((index, batch.waiting.pop_front()?))
     }
+}
+
+/// Their origins.
+fn suspended_units(heap: &Mutator) -> FxHashSet<u32> {
+    let suspended = heap.pinned_tasks().into_iter().filter(|task| is_suspended(*task));
+    suspended.map(|task| Identity::of(task.identity()).origin()).collect()
 }
 
 /// A parked thread that sleeps in `Delay` or in a read is not suspended: it waits for no other thread.

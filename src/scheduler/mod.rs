@@ -28,7 +28,7 @@ pub use outside::Hold;
 pub use pool::Prospect;
 pub use random::Rng;
 pub use shared::{Abandoned, Counts, Halt, Options, Scheduler};
-pub use worker::Worker;
+pub use worker::{Actor, ActorId, Director, FEEDER, Stage, Worker};
 
 use crate::diagnostic::Span;
 use crate::store::{Mutator, Root, Task, Value};
@@ -103,6 +103,16 @@ pub trait Supervisor: Send + Sync {
 
     /// No thread is running or runnable.
     fn idle(&self, worker: &mut Worker, prospect: Prospect);
+
+    /// Whether a unit has yet to start.
+    fn has_waiting_units(&self) -> bool {
+        false
+    }
+
+    /// Whether one would start if the workers were [idle](Self::idle) now.
+    fn would_start_unit(&self, _heap: &Mutator) -> bool {
+        false
+    }
 
     /// The unbound variables whose binding would show even though no thread waits for them.
     fn watched(&self, _heap: &Mutator) -> Vec<Value> {

@@ -10,7 +10,7 @@ use super::brakes::{HeldThreads, Patrol};
 use super::clock::Clock;
 use super::pool::Pool;
 use super::queue::RunQueue;
-use super::{Engine, Errand, Supervisor, Worker};
+use super::{Director, Engine, Errand, Supervisor, Worker};
 use crate::capacity::Stacks;
 use crate::diagnostic::Span;
 use crate::store::{Heap, Reason, Task, Value};
@@ -81,6 +81,8 @@ pub struct Scheduler {
     pub(super) tidying: Mutex<Option<Duration>>,
     pub(super) counts: Mutex<Counts>,
     pub(super) abandoned: Mutex<FxHashMap<Abandoned, u64>>,
+    /// Waiting for the one worker of a seeded run, whose steps it is to choose.
+    pub director: Mutex<Option<Box<dyn Director>>>,
     /// Waiting for their workers to start.
     queues: Mutex<Vec<RunQueue>>,
     origins: boxcar::Vec<Span>,
@@ -105,6 +107,7 @@ impl Scheduler {
             tidying: Mutex::default(),
             counts: Mutex::default(),
             abandoned: Mutex::default(),
+            director: Mutex::default(),
             queues: Mutex::new(queues),
             origins: boxcar::Vec::new(),
             halt: OnceLock::new(),

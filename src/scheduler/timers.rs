@@ -12,11 +12,15 @@ impl Worker {
     /// A read-only variable that becomes `unit` after the delay.
     pub fn alarm(&mut self, delay: Duration) -> Value {
         let variable = self.heap.within(TOP_LEVEL, Mutator::read_only_variable);
-        let scheduler = self.scheduler();
-        scheduler
-            .pool
-            .set_timer(scheduler.now().saturating_add(delay), Errand::Ring(self.heap.root(variable)));
+        let deadline = self.scheduler().now().saturating_add(delay);
+        if !self.cast_timer(variable, deadline) {
+            self.set_alarm(variable, deadline);
+        }
         variable
+    }
+
+    pub(super) fn set_alarm(&self, variable: Value, deadline: Duration) {
+        self.scheduler().pool.set_timer(deadline, Errand::Ring(self.heap.root(variable)));
     }
 
     /// For the last worker that is awake, when no thread can run. A timer counts only if a thread waits for it

@@ -12,6 +12,7 @@ mod embedding;
 mod engines;
 mod examples;
 mod exceptions;
+mod exploration;
 mod files;
 mod floors;
 mod formatting;

@@ -1,5 +1,6 @@
 //! A runtime's settings and their defaults.
 
+mod directed;
 mod tools;
 
 use std::io::{Read, Write};
@@ -10,7 +11,7 @@ use super::{Dialect, Engine, Error, Runtime};
 use crate::capacity::{Budget, Capacity};
 use crate::machine::watch::View;
 use crate::runtime::{Connections, Settings, Style};
-use crate::scheduler::{Options, Scheduler};
+use crate::scheduler::{Director, Options, Scheduler};
 use crate::store::{Heap, HeapOptions};
 
 /// Settings for a [`Runtime`].
@@ -36,6 +37,7 @@ pub struct Builder {
     max_memory: Option<usize>,
     nursery: Option<usize>,
     view: View,
+    director: Option<Box<dyn Director>>,
     settings: Settings,
     connections: Connections,
 }
@@ -364,9 +366,12 @@ impl Builder {
         let Budget { workers, limit_bytes, room_bytes, is_at_ceiling } =
             Capacity::of_process().budget(workers, self.max_memory);
         self.settings.has_all_memory = is_at_ceiling;
+        // A directed run never collects, so all its memory is nursery.
+        let nurseries = if self.director.is_some() { 1 } else { 8 };
+        self.nursery = self.director.as_ref().map_or(self.nursery, |_| Some(limit_bytes));
         let nursery_bytes = self.nursery.unwrap_or(NURSERY_PER_CORE * workers.min(cores));
         let heap = Heap::new(HeapOptions {
-            nursery_bytes: nursery_bytes.clamp(MIN_NURSERY, limit_bytes / 8),
+            nursery_bytes: nursery_bytes.clamp(MIN_NURSERY, limit_bytes / nurseries),
             share_bytes: self.nursery.map_or(NURSERY_PER_CORE, |_| usize::MAX),
             // When collections come is part of a seed's schedule.
             is_elastic: self.nursery.is_none() && self.seed.is_none(),
@@ -383,6 +388,8 @@ impl Builder {
                 .min(self.settings.stack_note_bytes.unwrap_or(usize::MAX) / 8)
                 .min(MAX_STACK_BYTES),
         };
-        Runtime::start(Scheduler::new(options, heap), self.settings, self.connections)
+        let scheduler = Scheduler::new(options, heap);
+        *scheduler.director.lock() = self.director;
+        Runtime::start(scheduler, self.settings, self.connections)
     }
 }

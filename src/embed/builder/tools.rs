@@ -110,7 +110,8 @@ impl Builder {
         let recorder =
             Recorder::new(format, out, self.max_steps.take().unwrap_or(TRACE_MAX_STEPS), self.view);
         self.settings.watch = Some(recorder.watch());
-        let builder = self.engine(Engine::Machine).seed(0).nursery(TRACE_NURSERY_BYTES);
+        let seed = self.seed.filter(|_| self.director.is_some()).unwrap_or(0);
+        let builder = self.engine(Engine::Machine).seed(seed).nursery(TRACE_NURSERY_BYTES);
         let runtime = builder.stdout(recorder.output()).build()?;
         let result = run(&runtime);
         match (recorder.finish(runtime.sources(), outcome(result.as_ref())), result) {

@@ -67,7 +67,8 @@ builtins! {
         Err(call.continue_with("Kernel.awaitCollection", &[done]).into())
     }
     fn "Kernel.awaitCollection"(call, done: usize) {
-        if call.shared().collections().major > done as u64 {
+        // A directed run never collects.
+        if call.shared().collections().major > done as u64 || call.worker.is_directed() {
             return Ok(());
         }
         call.shared().request_major_collection();

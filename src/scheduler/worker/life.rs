@@ -12,7 +12,12 @@ impl Worker {
     /// The worker's whole life.
     pub(in crate::scheduler) fn work(mut self, engine: &mut dyn Engine) {
         self.heap.enter();
-        if catch_unwind(AssertUnwindSafe(|| engine.serve(&mut self))).is_err() {
+        let director = self.scheduler.director.lock().take();
+        let serve = || {
+            director.into_iter().for_each(|director| self.follow(director, engine));
+            engine.serve(&mut self);
+        };
+        if catch_unwind(AssertUnwindSafe(serve)).is_err() {
             self.scheduler.halt(Halt::Panicked);
         }
         self.release_all();
@@ -50,7 +55,7 @@ impl Worker {
 
     /// With an empty queue: runs jobs, steals, or sleeps.
     #[inline(never)]
-    fn find_work(&mut self) {
+    pub(super) fn find_work(&mut self) {
         self.forget_current();
         self.end_slice(None);
         if !self.queue.is_empty() {

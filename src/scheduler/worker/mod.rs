@@ -7,6 +7,7 @@
 mod life;
 mod slices;
 mod spaces;
+mod stage;
 mod turn;
 
 use std::time::Duration;
@@ -18,6 +19,8 @@ use super::{Counts, Errand, Halt, Handle, Identity, Queued, Rng, Scheduler, Supe
 use crate::store::{Mutator, Reason, Task, Value};
 use crate::sync::plain::Arc;
 use slices::Slices;
+use stage::Cues;
+pub use stage::{Actor, ActorId, Director, FEEDER, Stage};
 
 pub struct Worker {
     pub heap: Mutator,
@@ -52,6 +55,8 @@ pub struct Worker {
     has_left: bool,
     is_uninterruptible: bool,
     seeded: Option<Seeded>,
+    /// Only while a director chooses the steps.
+    cues: Option<Box<Cues>>,
     counts: Counts,
 }
 
@@ -110,6 +115,7 @@ impl Worker {
             has_left: false,
             is_uninterruptible: false,
             seeded,
+            cues: None,
             counts: Counts::default(),
         }
     }
@@ -190,7 +196,9 @@ impl Worker {
 
     /// How many threads wait for their turn on this worker, if it is the only one.
     pub fn runnable_threads(&self) -> usize {
-        self.queue.private_len() + self.scheduler.held.count()
+        self.queue.private_len()
+            + self.scheduler.held.count()
+            + self.cues.as_ref().map_or(0, |cues| cues.waiting)
     }
 
     /// Makes the next stop the end of the running thread's time slice.
@@ -230,10 +238,10 @@ impl Worker {
 
     /// Runs `code` with no safepoint and no switch, as a thread of its own. It must be short.
     pub fn uninterrupted<T>(&mut self, code: impl FnOnce(&mut Self) -> T) -> T {
-        let saved = (self.is_uninterruptible, self.current, self.fuel);
+        let saved = (self.is_uninterruptible, self.current, self.fuel, self.cues.take());
         (self.is_uninterruptible, self.fuel) = (true, TICK_FUEL);
         let result = code(self);
-        (self.is_uninterruptible, self.current, self.fuel) = saved;
+        (self.is_uninterruptible, self.current, self.fuel, self.cues) = saved;
         result
     }
 

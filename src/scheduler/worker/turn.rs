@@ -192,7 +192,7 @@ impl Worker {
     }
 
     #[inline(always)]
-    fn end_thread(&mut self, failure: Option<Failure>) {
+    pub(super) fn end_thread(&mut self, failure: Option<Failure>) {
         self.end_handle();
         let identity = Identity::of(self.current);
         if identity.is_unit() || failure.is_some() {

@@ -22,6 +22,7 @@ const ORDER: &[&str] = &[
     "backend",
     "vm",
     "machine",
+    "explore",
     "report",
     "trace",
     "runtime",
