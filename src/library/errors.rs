@@ -2,11 +2,21 @@
 
 use super::bulk::Few;
 use super::stop::Stop;
-use crate::store::{Atom, Feature, Kind, Mutator, Value, atom};
+use crate::store::{Atom, Feature, Kind, Mutator, Shape, Value, atom};
+use crate::sync::plain::LazyLock;
+
+/// A search fails millions of times, so these shapes are not looked up each time: `d(info:_ stack:_)` and
+/// `failure(debug:_)`.
+static SHAPES: LazyLock<[&Shape; 2]> = LazyLock::new(|| {
+    let shape = |label, features: &[Value]| {
+        Shape::record(label, features.iter().filter_map(|name| Feature::of(*name)).collect())
+    };
+    [shape(atom!("d"), &[atom!("info"), atom!("stack")]), shape(atom!("failure"), &[atom!("debug")])]
+});
 
 /// `d(info:Info stack:nil)`
 fn debug(heap: &mut Mutator, info: Value) -> (Value, Value) {
-    (atom!("debug"), named(heap, atom!("d"), &[(atom!("info"), info), (atom!("stack"), Value::NIL)]))
+    (atom!("debug"), heap.record(SHAPES[0], &[info, Value::NIL]))
 }
 
 /// What arrives when a program raises this. A `debug` field is filled in, unless it has been before.
@@ -34,8 +44,8 @@ pub fn failure(heap: &mut Mutator, left: Value, right: Value) -> Value {
 /// `failure(debug:d(info:[Reason] stack:nil))`
 pub fn failure_for(heap: &mut Mutator, reason: Value) -> Value {
     let info = heap.list([reason]);
-    let debug = debug(heap, info);
-    named(heap, atom!("failure"), &[debug])
+    let (_, debug) = debug(heap, info);
+    heap.record(SHAPES[1], &[debug])
 }
 
 /// The failure of a domain that has become empty.

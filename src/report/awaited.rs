@@ -1,6 +1,7 @@
 //! Finds the program's own words for what a parked thread waits for.
 
 use super::places::{callee_in, first_word, is_in_program};
+use super::search::is_in_engine;
 use super::threads::Frame;
 use crate::backend::Name;
 use crate::diagnostic::{Sources, Span};
@@ -11,10 +12,14 @@ const MAX_QUOTED_BYTES: usize = 40;
 pub(super) fn describe(sources: &Sources, calls: &[Frame]) -> Option<String> {
     let mut own = calls.iter().filter(|call| is_in_program(sources, call.place.span)).peekable();
     let statement = sources.text(own.peek()?.place.span);
+    let is_in_library = |call: &&Frame| !is_in_program(sources, call.place.span);
     match first_word(statement) {
         "lock" => return Some("a lock".into()),
         "choice" | "dis" => return Some("an alternative to be chosen".into()),
         "cond" | "or" | "not" => return Some("a guard to be decided".into()),
+        _ if calls.iter().take_while(is_in_library).any(|call| is_in_engine(sources, call.place.span)) => {
+            return Some("a search".into());
+        }
         _ => {}
     }
     own.find_map(|call| names_in(sources, call)).or_else(|| {

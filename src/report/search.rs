@@ -3,7 +3,13 @@
 use super::group::Group;
 use super::places::{first_line, first_word};
 use super::threads::Waiters;
-use crate::diagnostic::{Diagnostic, Sources};
+use crate::diagnostic::{Diagnostic, Sources, Span};
+
+/// Whether this is a place in one of the library's search engines.
+pub fn is_in_engine(sources: &Sources, span: Span) -> bool {
+    let file = sources.get(span.file);
+    file.is_library && ["DepthFirst.oz", "Search.oz"].iter().any(|name| file.name.ends_with(name))
+}
 
 /// For a space that is not stable. The `witness` is its thread that has waited for or bound the outer variable.
 pub fn outer_variable(

@@ -119,14 +119,24 @@ impl Inspector {
     /// that have been collected come last, and have no task.
     fn census(&self, parked: &[Task]) -> (Vec<Task>, Vec<Waiters>) {
         let mut alike = FxHashMap::<_, (Task, u64)>::default();
-        for &task in parked.iter().filter(|task| !self.outside.owns(task.identity())) {
+        // How many threads a search has depends on the number of workers.
+        let is_searcher = |identity| {
+            self.origin(identity).span.is_some_and(|span| report::search::is_in_engine(&self.sources, span))
+        };
+        let is_listed = |thread| !self.outside.owns(thread) && !is_searcher(Identity::of(thread));
+        for &task in parked.iter().filter(|task| is_listed(task.identity())) {
             let key = (Identity::of(task.identity()).origin(), task.reason(), task.state()[0]);
             // The newest is near the front of its variable's waiter list.
             alike.entry(key).and_modify(|sort| *sort = (task, sort.1 + 1)).or_insert((task, 1));
         }
         let (examples, mut waiters): (Vec<_>, Vec<_>) =
             alike.into_values().map(|(task, count)| (task, self.waiters(task, count))).unzip();
-        for (sort, count) in self.scheduler.abandoned() {
+        for (sort, count) in self
+            .scheduler
+            .abandoned()
+            .into_iter()
+            .filter(|(sort, _)| !is_searcher(Identity::new(sort.origin)))
+        {
             let call = self.backend.place(sort.place).map(|place| Frame { place, awaited: Vec::new() });
             let (origin, calls) = (self.origin(Identity::new(sort.origin)), call.into_iter().collect());
             waiters.push(Waiters { origin, reason: sort.reason, calls, count, are_collected: true });

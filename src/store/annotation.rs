@@ -13,10 +13,10 @@ use super::value::Unbound;
 use super::waiters::NEXT;
 use super::{Domain, Event, Kind, Mutator, Object, UnifyError, Value, Variable};
 
-pub(super) const HOME: usize = 1;
-pub(super) const DOMAIN: usize = 2;
+const HOME: usize = 1;
+const DOMAIN: usize = 2;
 /// The lists of the propagators that wait for a value, and of those that wait for less.
-pub(super) const PROPAGATORS: [usize; 2] = [3, 4];
+const PROPAGATORS: [usize; 2] = [3, 4];
 
 #[derive(Clone, Copy)]
 pub(super) struct Annotation {

@@ -389,6 +389,19 @@ impl Mutator {
         Object(Value::boxed_at(address))
     }
 
+    /// An object with the same header and slots as one that no other worker can reach.
+    #[inline(always)]
+    pub(super) fn duplicate(&mut self, object: Object) -> Object {
+        let slots = object.constant_slots(0);
+        let address = self.allocate(1 + slots.len());
+        // SAFETY: the header's word and one for each slot are new.
+        unsafe {
+            address.write(object.header().word().bits());
+            (1..).zip(slots).for_each(|(index, slot)| sync::init_word(address.add(index), slot.bits()));
+        }
+        Object(Value::boxed_at(address))
+    }
+
     /// An object whose slots are the `first` values and then the `rest`.
     #[inline(always)]
     pub fn object_from<const COUNT: usize>(

@@ -14,11 +14,11 @@ use super::{Event, Kind, Mutator, Object, Spine, Value, Variable};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Propagator(pub(super) Object);
 
-pub(super) const STATE: usize = 0;
+const STATE: usize = 0;
 const CONSTANTS: usize = 1;
 pub(super) const FIRST_OPERAND: usize = 2;
 
-pub(super) const IDLE: Value = Value::small(0);
+const IDLE: Value = Value::small(0);
 const DUE: Value = Value::small(1);
 const ENTAILED: Value = Value::small(2);
 
@@ -87,6 +87,22 @@ impl Propagator {
     pub fn retire(self, heap: &mut Mutator) {
         self.0.set(heap, STATE, ENTAILED);
         heap.count_residents(-1);
+    }
+
+    /// While its stable space is being cloned, the state is the copy, once there is one.
+    #[inline(always)]
+    pub(super) fn copy(self) -> Option<Value> {
+        Some(self.0.get(STATE)).filter(|state| state.is_pointer())
+    }
+
+    #[inline(always)]
+    pub(super) fn point_at(self, heap: &mut Mutator, copy: Object) {
+        self.0.set(heap, STATE, copy.value());
+    }
+
+    #[inline(always)]
+    pub(super) fn restore(self, heap: &mut Mutator) {
+        self.0.set(heap, STATE, IDLE);
     }
 
     /// Changes the state, if it is `old`. In a space no other core can.

@@ -93,6 +93,27 @@ impl Value {
     }
 }
 
+/// For a clone's variables and their originals, which no other worker can reach. So the stores are Relaxed, and
+/// need no write barrier: the word is new, or is restored before the next safepoint.
+impl Value {
+    /// This very variable if it is unbound, or else what its word holds.
+    #[inline(always)]
+    pub(super) fn unbound_itself(self) -> Result<Variable, Self> {
+        let content = load(self.state_word().ok_or(self)?);
+        Unbound::of(content).map(|state| Variable { value: self, state }).ok_or(content)
+    }
+
+    #[inline(always)]
+    pub(super) fn start_as(self, state: Unbound) {
+        self.overwrite(state.word());
+    }
+
+    #[inline(always)]
+    fn overwrite(self, content: Self) {
+        self.state_word().into_iter().for_each(|word| word.store(content.bits(), Ordering::Relaxed));
+    }
+}
+
 #[inline(always)]
 fn swap(variable: Value, seen: Unbound, content: Value) -> bool {
     variable.state_word().is_some_and(|word| {
@@ -127,6 +148,17 @@ impl Variable {
     #[inline(always)]
     pub(super) fn state(self) -> Unbound {
         self.state
+    }
+
+    /// Leaves the address of its copy in a variable of a space that is being cloned.
+    #[inline(always)]
+    pub(super) fn point_at(self, copy: Value) {
+        self.value.overwrite(Value::forward(copy));
+    }
+
+    #[inline(always)]
+    pub(super) fn restore(self) {
+        self.value.start_as(self.state);
     }
 
     pub(super) fn waiters(self) -> Value {

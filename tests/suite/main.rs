@@ -40,6 +40,7 @@ mod released;
 mod repl;
 mod schedules;
 mod search;
+mod spaces;
 mod stacks;
 mod stress;
 mod support;

@@ -41,6 +41,8 @@ pub struct Console {
     float_digits: AtomicUsize,
     /// The property `print.strings`.
     has_strings: AtomicBool,
+    /// The property `print.verbose`.
+    has_domains: AtomicBool,
     columns: Option<Columns>,
 }
 
@@ -138,6 +140,7 @@ impl Console {
             width: AtomicUsize::new(UNSET),
             float_digits: AtomicUsize::new(0),
             has_strings: AtomicBool::new(false),
+            has_domains: AtomicBool::new(false),
             columns: None,
         }
     }
@@ -192,6 +195,10 @@ impl Console {
         self.has_strings.store(has_strings, Ordering::SeqCst);
     }
 
+    pub fn set_domains(&self, has_domains: bool) {
+        self.has_domains.store(has_domains, Ordering::SeqCst);
+    }
+
     /// The limits of `Show`.
     pub fn shown_limits(&self) -> Limits {
         Limits { has_strings: self.has_strings.load(Ordering::SeqCst), ..self.limits() }
@@ -201,7 +208,11 @@ impl Console {
     pub fn limits(&self) -> Limits {
         let [depth, width, float_digits] =
             [&self.depth, &self.width, &self.float_digits].map(|limit| limit.load(Ordering::SeqCst));
-        Limits { float_digits, ..Limits::new(depth, width) }
+        Limits {
+            has_domains: self.has_domains.load(Ordering::SeqCst),
+            float_digits,
+            ..Limits::new(depth, width)
+        }
     }
 
     /// Uses the streams unless the program has halted, and halts it if they fail or hold too much. While a

@@ -5,13 +5,22 @@
 % left are done, or `false` if nothing to the right is wanted. A space has effects only when its permit is `true`,
 % and fails when it is `false`.
 functor
-export All One
+export All One Status
 define
+   % The verbose status of a space, once it is stable. If the thread is interrupted meanwhile, the space stops too.
+   fun {Status S}
+      try {Final {Space.askVerbose S}} catch Problem then {Space.kill S} raise Problem end end
+   end
+
+   fun {Final Answer}
+      case Answer of suspended(Later) then {Final Later} else Answer end
+   end
+
    % A thread is `explorer(Wanted Permit Next Rest)`. The cell `Next` holds the permit of the thread to its right, and
    % `Rest` what follows its own solutions. `Open` lists the choices that have alternatives left, the deepest first.
    % `Visit` and `Resume` give the solutions of the stretch.
    fun {Visit Me S Open}
-      case {Space.ask S}
+      case {Status S}
       of failed then {Resume Me Open}
       [] alternatives(Last) then {Branch Me S 1 Last Open}
       elseif Me.1 == all then S|{Resume Me Open}

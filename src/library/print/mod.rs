@@ -36,11 +36,21 @@ pub struct Limits {
     pub float_digits: usize,
     /// Whether a list of printable characters is written as a string.
     pub has_strings: bool,
+    /// Whether a variable is written with its domain.
+    pub has_domains: bool,
 }
 
 impl Limits {
     pub const fn new(depth: usize, width: usize) -> Self {
-        Self { depth, elements: width, fields: width, bytes: usize::MAX, float_digits: 0, has_strings: false }
+        Self {
+            depth,
+            elements: width,
+            fields: width,
+            bytes: usize::MAX,
+            float_digits: 0,
+            has_strings: false,
+            has_domains: false,
+        }
     }
 }
 
@@ -169,7 +179,11 @@ impl Printer<'_> {
             return self.text.push_str("<BitString>");
         }
         let Some(record) = value.as_record().filter(|record| record.width() > 0) else {
-            return scalar::write(&mut self.text, value);
+            scalar::write(&mut self.text, value);
+            if self.limits.has_domains && value.is_variable() {
+                value.domain().inspect(|domain| scalar::write_domain(&mut self.text, domain));
+            }
+            return;
         };
         if let Some(&node) = self.remembered.get(&value) {
             self.text.push('R');

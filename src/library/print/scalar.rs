@@ -10,7 +10,7 @@ use crate::library::objects::class::Class;
 use crate::library::objects::instance::Instance;
 use crate::library::patience::SLOW_BITS;
 use crate::library::procedures::procedure_arity;
-use crate::store::{Feature, Kind, Value, atom};
+use crate::store::{Domain, Feature, Kind, Value, atom};
 use crate::syntax::is_keyword;
 
 const PROCEDURE_NAME: usize = 1;
@@ -61,6 +61,16 @@ pub fn write(text: &mut String, value: Value) {
         _ => "_",
     };
     text.push_str(word);
+}
+
+/// Such as `{1 3 4 6#9}`.
+pub fn write_domain(text: &mut String, domain: &Domain) {
+    let range = |(low, high)| match high - low {
+        0 => format!("{low}"),
+        1 => format!("{low} {high}"),
+        _ => format!("{low}#{high}"),
+    };
+    display(text, format_args!("{{{}}}", domain.ranges().map(range).collect::<Vec<_>>().join(" ")));
 }
 
 /// A bit array is a chunk that the library makes, and is known by its label.

@@ -58,6 +58,7 @@ const STANDARD: &[(&str, Reading)] = &[
     ("print.depth", |_| UNLIMITED),
     ("print.floatPrecision", |_| count(0)),
     ("print.strings", |call| Value::bool(call.services.console.shown_limits().has_strings)),
+    ("print.verbose", |_| Value::FALSE),
     ("print.width", |_| UNLIMITED),
     ("priorities.high", |_| Value::small(10)),
     ("priorities.medium", |_| Value::small(10)),
@@ -130,10 +131,14 @@ fn put(call: &mut Call, settings: &[(Feature, Value)]) -> Result<(), Fault> {
     };
     let (width, depth) = (limit(call, atom!("print.width"))?, limit(call, atom!("print.depth"))?);
     let float_digits = limit(call, atom!("print.floatPrecision"))?;
-    let strings = settings.iter().find(|(key, _)| key.word() == atom!("print.strings"));
-    let strings = strings.map(|(_, value)| part::<bool>(call, *value, 2)).transpose()?;
+    let switch = |call: &mut Call, name| {
+        let setting = settings.iter().find(|(key, _)| key.word() == name);
+        setting.map(|(_, value)| part::<bool>(call, *value, 2)).transpose()
+    };
+    let (strings, verbose) = (switch(call, atom!("print.strings"))?, switch(call, atom!("print.verbose"))?);
     let mut properties = call.services.world.properties.lock();
     strings.inspect(|has_strings| call.services.console.set_strings(*has_strings));
+    verbose.inspect(|has_domains| call.services.console.set_domains(*has_domains));
     float_digits.inspect(|digits| call.services.console.set_float_digits(*digits));
     width.inspect(|width| call.services.console.set_width(*width));
     depth.inspect(|depth| call.services.console.set_depth(*depth));

@@ -169,7 +169,7 @@ impl Context<'_> {
 
     fn raise_or_stop(&mut self, stop: Stop) -> ControlFlow<Outcome> {
         let Stop::Raise(exception) = stop else { return Break(self.stop(stop)) };
-        match self.core.unwind(self.cursor, exception) {
+        match self.core.unwind(self.cursor, exception, &self.call) {
             Ok(handler) => self.cursor = handler,
             Err(failure) => return Break(Outcome::Failed(failure)),
         }

@@ -4,7 +4,7 @@
 
 use super::{Core, Cursor};
 use crate::scheduler::Failure;
-use crate::store::Value;
+use crate::store::{Mutator, Value};
 use crate::vm::bytecode::{FIRST_REGISTER, Op, STRIDE};
 use crate::vm::code::Address;
 
@@ -28,7 +28,12 @@ impl Trace {
 
 impl Core {
     /// The handler's first instruction, with the exception in its register.
-    pub(super) fn unwind(&mut self, mut cursor: Cursor, exception: Value) -> Result<Cursor, Box<Failure>> {
+    pub(super) fn unwind(
+        &mut self,
+        mut cursor: Cursor,
+        exception: Value,
+        heap: &Mutator,
+    ) -> Result<Cursor, Box<Failure>> {
         if !matches!(cursor.at.op(), Op::Raise { again: true, .. }) || self.trace.exception != exception {
             self.trace.exception = exception;
             self.trace.addresses.clear();
@@ -48,6 +53,10 @@ impl Core {
                 return Ok(Cursor { at: handler.next(), frame: cursor.frame });
             }
             let Some(caller) = cursor.frame.caller().or_else(|| self.stack.load_below()) else {
+                // A search fails at every turn, and nobody hears where.
+                if heap.is_in_space() && exception.is_failure() {
+                    self.trace.addresses.clear();
+                }
                 let trace = self.trace.addresses.drain(..).filter_map(Address::place).collect();
                 self.trace.exception = Value::NONE;
                 return Err(Box::new(Failure { exception, trace }));

@@ -147,3 +147,15 @@ fn a_wide_value_is_a_tree_for_the_window_as_it_is() {
     terminal.resize(70, 24);
     terminal.enter("B").ends_with("\nbook(shelf:spot(place:12 row:3) title:\"Emma\" year:1815)\noz>");
 }
+
+#[test]
+fn ctrl_c_stops_a_search_with_all_its_spaces() {
+    let terminal = Terminal::repl(80, 24, &["--workers", "2"]);
+    terminal.enter("fun {Spin} {Spin} end");
+    terminal
+        .enter("{SearchAll fun {$} choice {Show started} {Spin} [] {Spin} end end}")
+        .ends_with("\nstarted");
+    terminal.press(CTRL_C).ends_with("started\n% stopped\noz>");
+    terminal.enter("{SearchAll fun {$} choice 1 [] 2 end end}").ends_with("\n[1 2]\noz>");
+    terminal.press(CTRL_C).contains("% no thread is busy or asleep");
+}
