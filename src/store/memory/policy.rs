@@ -5,6 +5,8 @@
 //! the whole stream after it, and promotes a new tail. Only a major collection sees that it is all
 //! garbage. So a major one is also chosen whenever the last one copied less than the last minor one.
 //!
+//! A major collection that finds next to nothing dead was wasted on a heap that is still being built, so the next waits longer.
+//!
 //! A program that has dropped its data may never promote enough for either rule. So a large heap is also *tidied*
 //! when it has had no major collection for a while, at longer and longer intervals.
 
@@ -20,6 +22,8 @@ pub(super) struct Policy {
     /// What the last minor collection copied, fading so that one is tried again now and then.
     minor_bytes: usize,
     insists: bool,
+    /// Whether the last major collection found next to nothing dead.
+    is_growing: bool,
     /// What this heap's workers have added to the tables of atoms, shapes and code, which never shrink.
     pub interned_bytes: usize,
     /// What the lists of threads and of roots took at the last collection.
@@ -42,6 +46,10 @@ pub(super) struct Outcome {
 
 /// Nurseries' worth of promotion that are always allowed, so that a small heap is not copied too often.
 const SLACK_NURSERIES: usize = 2;
+/// Next to nothing is less than this fraction of the old generation.
+const DEAD_DIVISOR: usize = 8;
+/// The old generation may then grow to four times its size, but by no more than this beyond twice.
+const MAX_PATIENCE_BYTES: usize = 64 << 20;
 /// Each major collection takes this fraction off the minor cost: a wasted minor one every 100 or so.
 const FADE_DIVISOR: usize = 32;
 /// The nursery doubles when a collection copies more than this fraction of it, and halves at a quarter of that.
@@ -76,10 +84,16 @@ impl Policy {
     }
 
     pub fn wants_major(&self, options: HeapOptions, young_bytes: usize) -> bool {
-        let minor_weight = if self.restraint > 0 { RESTRAINED_MINOR_WEIGHT } else { 1 };
+        // Which collections are major is part of a seed's schedule, so a fixed nursery keeps to the plain rules.
+        let (minor_weight, patience) = match options.is_elastic {
+            true if self.restraint > 0 => (RESTRAINED_MINOR_WEIGHT, 0),
+            true if self.is_growing => (1, MAX_PATIENCE_BYTES.min(2 * self.live_bytes)),
+            _ => (1, 0),
+        };
+        let slack = patience + SLACK_NURSERIES * young_bytes.min(options.nursery_bytes);
         self.insists
             || self.live_bytes < minor_weight * self.minor_bytes
-            || self.old_bytes > 2 * self.live_bytes + SLACK_NURSERIES * young_bytes.min(options.nursery_bytes)
+            || self.old_bytes > 2 * self.live_bytes + slack
             || self.old_bytes + self.outside_bytes() + young_bytes > options.limit_bytes
     }
 
@@ -109,6 +123,8 @@ impl Policy {
             self.tidying.get_or_insert_with(|| (Instant::now(), FIRST_TIDYING));
             return usize::MAX;
         }
+        // About as much of the nursery has survived as in the last minor collection.
+        self.is_growing = copied_bytes + self.old_bytes / DEAD_DIVISOR >= self.old_bytes + self.minor_bytes;
         (self.live_bytes, self.old_bytes) = (copied_bytes, copied_bytes);
         self.minor_bytes -= self.minor_bytes.div_ceil(FADE_DIVISOR);
         let was_asked_for = std::mem::take(&mut self.insists);
@@ -147,5 +163,32 @@ impl Policy {
     /// With less than an eighth free, the program would do little but collect.
     pub fn is_exhausted(&self, options: HeapOptions) -> bool {
         self.live_bytes + self.outside_bytes() > options.limit_bytes / 8 * 7
+    }
+}
+
+#[cfg(all(test, not(feature = "loom")))]
+mod tests {
+    use super::*;
+
+    const MB: usize = 1 << 20;
+
+    /// How many minor collections of 1 MB come before the next major one, after one that left so much of 20 MB.
+    fn minors_after(live_megabytes: usize, is_elastic: bool) -> usize {
+        let options = HeapOptions { is_elastic, ..HeapOptions::with_limit(1 << 30) };
+        let outcome = |is_major, copied_bytes| Outcome {
+            is_major,
+            nursery_bytes: MB,
+            copied_bytes,
+            pause: Duration::ZERO,
+        };
+        let mut policy = Policy { old_bytes: 20 * MB, ..Policy::default() };
+        policy.record(outcome(true, live_megabytes * MB));
+        let mut is_minor = || !policy.wants_major(options, MB) && policy.record(outcome(false, MB)) > 0;
+        (0..).take_while(|_| is_minor()).count()
+    }
+
+    #[test]
+    fn a_heap_in_which_nothing_dies_is_copied_less_often() {
+        assert_eq!([minors_after(10, true), minors_after(20, true), minors_after(20, false)], [13, 63, 23]);
     }
 }
