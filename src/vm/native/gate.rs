@@ -193,7 +193,7 @@ handler! {
             (step.at, step.frame) = (step.cursor.at, step.cursor.frame);
             return step.hand_to(handler);
         }
-        step.core.gate.rest.note_return(calls);
+        step.core.gate.rest.note_return(entry, calls);
         if result == Value::NONE { step.return_result() } else { step.return_with(result) }
     }
 }

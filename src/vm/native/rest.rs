@@ -7,7 +7,7 @@ use super::gate;
 use crate::vm::code::Address;
 
 /// Going in and departing again costs about as much as native code saves on so many calls.
-const WORTHWHILE_CALLS: usize = 4;
+const WORTHWHILE_CALLS: u32 = 4;
 /// And on so many more for each frame that has to be built.
 const CALLS_PER_FRAME: usize = 3;
 /// A run that returns after so many calls shows that resting is a mistake.
@@ -26,20 +26,24 @@ pub struct Rest {
 
 impl Rest {
     #[inline(always)]
-    pub fn note_return(&mut self, calls: u32) {
+    pub fn note_return(&mut self, entry: Address, calls: u32) {
         if calls >= REWARDING_CALLS {
             self.short_runs = 0;
+        } else if self.short_runs >= SHORT_RUNS && !self.routines.is_empty() && calls < WORTHWHILE_CALLS {
+            // Its callers are resting, so each of its calls goes through the gate.
+            self.begin(entry);
         }
     }
 
     pub fn note_departure(&mut self, entry: Address, calls: u32, frames: usize) {
-        let was_short = (calls as usize) < WORTHWHILE_CALLS + CALLS_PER_FRAME * frames;
+        let was_short = (calls as usize) < WORTHWHILE_CALLS as usize + CALLS_PER_FRAME * frames;
         self.short_runs = if was_short { self.short_runs.saturating_add(1) } else { 0 };
         if self.short_runs >= SHORT_RUNS {
             self.begin(entry);
         }
     }
 
+    #[inline(never)]
     pub fn begin(&mut self, entry: Address) {
         if self.routines.is_empty() {
             self.ticks_left = (self.short_runs / SHORT_RUNS).min(MOST_TICKS);
