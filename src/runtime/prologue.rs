@@ -7,14 +7,15 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Span;
 use crate::kernel::{
-    Block, Clause, Constant, Declaration, Operand, Origin, Pattern, Procedure, Stmt, StmtKind, Unit, Var,
+    Clause, Constant, Declaration, Operand, Origin, Pattern, Procedure, Stmt, StmtKind, Unit, Var,
 };
 use crate::library::print::brief;
 use crate::library::{self, Loader};
 use crate::store::{Kind, Mutator, Value};
 use crate::sync::plain::Arc;
 
-const MAX_COPIES: usize = 20_000;
+/// A record counts as many as it has fields.
+const MAX_PARTS: usize = 20_000;
 /// Above the ids of a translator, and below those of the strict form.
 const FIRST_ID: u32 = 1 << 30;
 
@@ -45,9 +46,11 @@ pub fn prologue(
             copier.emit(StmtKind::Unify(global.into(), copy.into()));
         }
     }
+    let mut parts = 0;
     while let Some((target, value)) = copier.unwritten.pop_front() {
-        if copier.declared.len() > MAX_COPIES {
-            return Err(format!("they have more than {MAX_COPIES} parts"));
+        parts += value.as_record().map_or(1, |record| record.width().max(1));
+        if parts > MAX_PARTS {
+            return Err(format!("they have more than {MAX_PARTS} parts"));
         }
         copier.write(target, value)?;
     }
@@ -164,7 +167,7 @@ impl Copier<'_> {
         }
         let (context, label) = (self.temporary(), Operand::Const(Constant::Atom("env".into())));
         self.emit(StmtKind::Record { target: context.clone(), label: label.clone(), fields });
-        let body: Block = vec![Stmt { kind: definition, span: self.span }];
+        let body = vec![Stmt { kind: definition, span: self.span }];
         let clause =
             Clause { pattern: Pattern::Record { label, fields: captures, open: false }, guard: None, body };
         self.emit(StmtKind::Case { subject: context.into(), clauses: vec![clause], otherwise: None });

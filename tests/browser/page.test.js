@@ -284,6 +284,7 @@ test("on a phone the step, the panes and the buttons share the screen", async (c
   assert.ok((await arrows(page)).includes("print→print"));
   await page.setViewportSize({ width: 740, height: 375 });
   await assertFits(page, "header, section, footer button");
+  assert.ok((await page.locator("#stacks").boundingBox()).height > 120);
 });
 
 test("it follows the light or dark setting", async (context) => {

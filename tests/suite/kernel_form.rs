@@ -51,9 +51,9 @@ fn an_identifier_is_renamed_only_where_it_would_capture_another() {
         // The translation brings in a name of the library.
         ("fun lazy {F WaitNeeded} WaitNeeded+1 end {Show {F 1}+1}", "{$ WaitNeeded2 R}", "3\n"),
         ("local Kernel = 1 in lock {NewLock} then {Show Kernel} end end", "local Kernel2 in", "1\n"),
-        // Two declarations come to lie side by side.
-        ("local local X=1 in A=X end local X=2 in B=X end in {Show A#B} end", "local X in", "1#2\n"),
-        ("proc {P f($) R} R end {Show {P f($) 1}}", "", "1\n"),
+        // The result that `$` marks is called `R` too.
+        ("proc {P f($) R} R end {Show {P f($) 1}}", "f(R2) then R2 = R", "1\n"),
+        ("proc {P f($ R)} R end {Show {P f($ 1)}}", "f(R R2) then R = R2", "1\n"),
     ];
     for (program, part, printed) in cases {
         assert!(kernel(program).contains(part), "{}", kernel(program));

@@ -161,12 +161,35 @@ fn what_only_a_part_that_is_not_shown_leads_to_is_not_called_unreachable() {
     for program in [
         format!("{deep} local Kept in {{P 1}} {{Wait Kept}} end"),
         format!("local Kept {wide} in {{Show 1}} {{Wait Kept}} end"),
+        format!("declare Kept {wide} proc {{P}} {{Show 1}} {{Show 2}} end in Kept = [{wide}] {{P}}"),
         "D = {NewDictionary} local Kept in D.1 := Kept end {Show 1} {Wait D.1}".into(),
         "local Kept in {ForAll [1 Kept] proc {$ X} {Show X} {Show X} end} end".into(),
     ] {
         let store = store_at_output(&[], &program);
         assert!(store.split(' ').any(|name| name == "kept"), "{program}: {store}");
     }
+}
+
+#[test]
+fn a_cell_holds_a_record_by_its_variable() {
+    let text = ozflow(&["trace"], "local X Y C in X = f(Y) {NewCell X C} end").stdout;
+    assert!(text.contains("{x=f(y), y, *c=<Cell x>}"), "{text}");
+}
+
+#[test]
+fn only_binding_and_assigning_change_a_variable() {
+    let program =
+        "declare Xs C in Xs = {List.number 1 2 1} C = {NewCell 0} case Xs of _|Xr then C := Xr {Wait @C} end";
+    let lines = lines(&[], program);
+    let changes = |name: &str| -> Vec<&Json> {
+        let is_changed = |item: &Json| item["variable"] == name && item["changed"] == true;
+        let steps = lines
+            .iter()
+            .filter(|line| line["store"].as_array().is_some_and(|all| all.iter().any(is_changed)));
+        steps.map(|line| &line["rule"]).collect()
+    };
+    assert_eq!(changes("xs"), ["start", "library call"]);
+    assert_eq!(changes("c"), ["start", "library call", "operator"]);
 }
 
 #[test]

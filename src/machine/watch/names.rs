@@ -74,9 +74,9 @@ impl Names {
             .find_map(|word| self.by_word.get(&word).copied())
     }
 
-    /// Lets an unbound variable without a name go by that of one which is bound to it.
-    pub fn owner(&mut self, unbound: Value, otherwise: usize) -> usize {
-        *self.by_word.entry(unbound).or_insert(otherwise)
+    /// Lets an unbound variable or a record without a name go by that of a variable which is bound to it.
+    pub fn owner(&mut self, word: Value, otherwise: usize) -> usize {
+        *self.by_word.entry(word).or_insert(otherwise)
     }
 
     pub fn add(&mut self, heap: &Mutator, word: Value, stem: Name) -> usize {

@@ -9,7 +9,7 @@ use super::repetition::Repetition;
 use super::stacks::Stacks;
 use super::step::{Event, Mapping, Name, Phrase, State, Step, ThreadView, Wait};
 use super::store::Store;
-use crate::kernel::Listing;
+use crate::kernel::{Listing, Origin};
 use crate::machine::state::{Pair, Stack};
 use crate::machine::thread::Thread;
 use crate::scheduler::Outcome;
@@ -85,7 +85,13 @@ impl Scene {
 
     /// For a unit's thread that is about to run its first statement.
     pub fn begin_unit(&mut self, thread: &Thread, first: Pair) {
-        self.globals.extend(variables(&self.names.mapping(&thread.call, thread.code, first.environment)));
+        let mapping = self.names.mapping(&thread.call, thread.code, first.environment);
+        self.globals.extend(variables(&mapping));
+        if mapping.is_cut {
+            let all =
+                first.environment.entries(thread.code).filter(|(name, _)| name.origin != Origin::Library);
+            self.globals.extend(all.filter_map(|(_, word)| self.names.find(word)));
+        }
         self.repetition.forget();
     }
 

@@ -19,10 +19,25 @@ use crate::store::{Atom, Feature, Kind, Mutator, Record, Value};
 const MAX_VARIABLES: usize = 64;
 /// How many parts of one value are shown. Only the library makes values with parts that have no name.
 const MAX_PARTS: usize = 32;
+/// After a search has found the state too large, so many steps go without one.
+const SEARCH_PAUSE: usize = 32;
 const BODY_WIDTH: usize = 40;
 
-/// Nothing for a variable that is unbound.
-type Content = Option<Arc<Figure>>;
+/// A variable as one step shows it.
+struct Content {
+    /// Nothing while it is unbound.
+    figure: Option<Arc<Figure>>,
+    /// What the cells in the figure hold.
+    cells: Vec<Value>,
+}
+
+impl Content {
+    /// A figure also differs once one of its parts has got a name, which changes nothing in the store.
+    fn has_changed_since(&self, earlier: &Self) -> bool {
+        let was_unbound = matches!(earlier.figure.as_deref(), None | Some(Figure::Variable(_)));
+        self.figure != earlier.figure && (was_unbound || self.cells != earlier.cells)
+    }
+}
 
 pub struct Store {
     collects: bool,
@@ -31,12 +46,14 @@ pub struct Store {
     previous: Vec<usize>,
     /// Those of `previous` that were found unreachable.
     lost: FxHashSet<usize>,
+    /// How many steps are left of a pause in searching.
+    pause: usize,
 }
 
 impl Store {
     /// One that `collects` shows only what can be reached.
     pub fn new(collects: bool) -> Self {
-        Self { collects, shown: Vec::new(), previous: Vec::new(), lost: FxHashSet::default() }
+        Self { collects, shown: Vec::new(), previous: Vec::new(), lost: FxHashSet::default(), pause: 0 }
     }
 
     /// The variables to show, and whether any were left out for lack of room. `roots` are those of the stacks
@@ -49,11 +66,12 @@ impl Store {
         roots: Vec<usize>,
         reachable: impl FnOnce(&Names) -> Option<FxHashSet<usize>>,
     ) -> (Vec<Binding>, bool) {
-        let mut writer = Writer { heap, code, names, mentioned: VecDeque::new(), variable: 0, parts_left: 0 };
+        let (mentioned, cells) = Default::default();
+        let mut writer = Writer { heap, code, names, mentioned, variable: 0, parts_left: 0, cells };
         // What the step has bound is shown once, even if nothing can reach it now.
-        let was_unbound = |index: &usize| self.shown[*index] == Some(None);
+        let was_unbound = |index: &usize| self.shown[*index].as_ref().is_some_and(|it| it.figure.is_none());
         let unbound = self.previous.iter().copied().filter(was_unbound);
-        let bound: Vec<usize> = unbound.filter(|index| writer.value_of(*index).is_some()).collect();
+        let bound: Vec<usize> = unbound.filter(|index| writer.content(*index).figure.is_some()).collect();
 
         let mut found = BTreeMap::new();
         let mut is_cut = writer.gather(bound.into_iter().chain(roots), &mut found);
@@ -65,13 +83,14 @@ impl Store {
             self.note_lost(others.collect(), || reachable(names));
         }
         self.previous = found.keys().copied().collect();
-        self.shown.resize(names.variables.len(), None);
-        let binding = |(index, value): (usize, Content)| Binding {
-            variable: names.variables[index].variable.clone(),
-            is_changed: self.shown[index].replace(value.clone()).as_ref() != Some(&value),
-            is_unreachable: self.lost.contains(&index),
-            value,
-            waiters: Vec::new(),
+        self.shown.resize_with(names.variables.len(), || None);
+        let binding = |(index, content): (usize, Content)| {
+            let is_changed =
+                self.shown[index].as_ref().is_none_or(|earlier| content.has_changed_since(earlier));
+            let (variable, is_unreachable) =
+                (names.variables[index].variable.clone(), self.lost.contains(&index));
+            let value = self.shown[index].insert(content).figure.clone();
+            Binding { variable, value, is_changed, is_unreachable, waiters: Vec::new() }
         };
         (found.into_iter().map(binding).collect(), is_cut)
     }
@@ -82,7 +101,12 @@ impl Store {
         mut suspects: FxHashSet<usize>,
         reachable: impl FnOnce() -> Option<FxHashSet<usize>>,
     ) {
-        match (!suspects.is_subset(&self.lost)).then(reachable).flatten() {
+        self.pause = self.pause.saturating_sub(1);
+        let search = (self.pause == 0 && !suspects.is_subset(&self.lost)).then(reachable);
+        if search == Some(None) {
+            self.pause = SEARCH_PAUSE;
+        }
+        match search.flatten() {
             Some(reachable) => suspects.retain(|index| !reachable.contains(index)),
             None => suspects.retain(|index| self.lost.contains(index)),
         }
@@ -99,6 +123,7 @@ struct Writer<'a> {
     /// The one whose value is being written.
     variable: usize,
     parts_left: usize,
+    cells: Vec<Value>,
 }
 
 impl Writer<'_> {
@@ -113,16 +138,24 @@ impl Writer<'_> {
             match found.contains_key(&index) {
                 true => {}
                 false if found.len() == MAX_VARIABLES => return true,
-                false => _ = found.insert(index, self.value_of(index)),
+                false => _ = found.insert(index, self.content(index)),
             }
         }
         false
     }
 
-    fn value_of(&mut self, variable: usize) -> Content {
+    fn content(&mut self, variable: usize) -> Content {
+        Content { figure: self.figure(variable), cells: std::mem::take(&mut self.cells) }
+    }
+
+    fn figure(&mut self, variable: usize) -> Option<Arc<Figure>> {
         (self.variable, self.parts_left) = (variable, MAX_PARTS);
         let value = self.names.variables[variable].word.resolve();
         if !value.is_variable() {
+            // The library keeps values rather than variables, in a cell for one. They go by this name there.
+            if value.as_record().is_some_and(|record| record.width() > 0) {
+                self.names.owner(value, variable);
+            }
             return Some(self.value(value).into());
         }
         let owner = self.names.owner(value, variable);
@@ -154,6 +187,7 @@ impl Writer<'_> {
             return self.record(record, value.is_cons());
         }
         if let Some(cell) = value.as_object(Kind::Cell) {
+            self.cells.push(cell.get(0));
             return Figure::Cell(self.part(cell.get(0)).into());
         }
         match (value.as_atom(), Closure::of(value)) {

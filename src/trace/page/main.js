@@ -9,8 +9,8 @@ import { showStep, wholeOutput } from "./state.js";
 
 /** How much one press of + or - changes the type, and the limits of that. */
 const ZOOM = { factor: 1.125, least: -3, most: 8 };
-/** On a screen as narrow as this, fewer panes are open at first. */
-const PHONE = "(width < 700px)";
+/** On a screen as small as this, fewer panes are open at first. */
+const PHONE = "(width < 700px) or (height < 500px)";
 
 const slider = inputById("slider");
 let now = 0;

@@ -94,9 +94,7 @@ function showStore(time) {
   const bindings = storeAt(time).filter(({ unreachable }) => !unreachable || inputById("garbage").checked);
   byId("store").replaceChildren(...bindings.map(bindingView), ...remark(steps[time].isStoreCut, "and more"));
   drawBoxes(byId("sheet"), byId("boxes-pane").hidden ? [] : bindings);
-  for (const pane of [byId("store"), byId("boxes")]) {
-    reveal(pane, pane.querySelector(".changed") ?? [...pane.querySelectorAll(":is(.binding, .item[data-variable]):not(.unreachable)")].at(-1));
-  }
+  for (const pane of [byId("store"), byId("boxes")]) reveal(pane, pane.querySelector(".changed"));
 }
 
 /** @param {number} time */
