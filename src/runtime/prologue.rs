@@ -139,7 +139,7 @@ impl Copier<'_> {
             self.emit(StmtKind::Call { callee, args: vec![content, target.into()] });
         } else if let Some((procedure, values)) = self.loader.open(value) {
             self.procedure(target, procedure, &values);
-        } else if !value.is_variable() || value.failure().is_some() {
+        } else if !value.is_variable() || value.failure().is_some() || value.domain().is_some() {
             return Err(format!("they lead to `{}`", brief(value)));
         }
         Ok(())

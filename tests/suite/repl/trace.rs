@@ -72,10 +72,11 @@ fn however_it_ends_the_session_goes_on() {
         ("for I in 1..999 do skip end", "stopped after 1000 steps"),
         ("Missing", "unknown name `Missing`"),
         ("D.1", "cannot be copied for a trace: they lead to `<Dictionary"),
+        ("Digit+1", "cannot be copied for a trace"),
         ("Long.1", "they have more than 20000 parts"),
     ] {
         let finished = piped(&format!(
-            "D = {{NewDictionary}}\nLong = {{List.number 1 30000 1}}\n:trace {phrase}\n6*7\n"
+            "D = {{NewDictionary}}\nDigit = {{FD.int 0#9}}\nLong = {{List.number 1 30000 1}}\n:trace {phrase}\n6*7\n"
         ));
         assert!(finished.stderr.contains(message), "{}", finished.stderr);
         assert_eq!(finished.stdout, "42\n");
