@@ -1,19 +1,9 @@
 //! Each command of `docs/tour.md` prints what the page says.
 //!
 //! An `oz` block is saved under the name in its first line. In a `console` block, a line with `$` is a command, and
-//! its output follows, first the program's and then the messages. A line of `...` stands for lines that are left out.
+//! its output follows, first the program's and then the messages.
 
 use crate::support::{ozflow_in, project};
-
-fn is_shown_by(output: &str, page: &str) -> bool {
-    let mut stretches = page.split("\n...\n");
-    let rest = stretches.next().and_then(|first| output.strip_prefix(first));
-    let rest = stretches.fold(rest, |rest, stretch| match stretch {
-        "" => rest.map(|_| ""),
-        _ => Some(rest?.split_once(stretch)?.1),
-    });
-    rest == Some("")
-}
 
 #[test]
 fn each_step_of_the_tour_prints_what_the_page_says() {
@@ -30,7 +20,7 @@ fn each_step_of_the_tour_prints_what_the_page_says() {
             let (command, shown) = step.split_once('\n').unwrap();
             let finished = ozflow_in(folder.path(), &command.split(' ').collect::<Vec<_>>(), b"");
             let output = finished.stdout + &finished.stderr;
-            if !is_shown_by(&output, shown) {
+            if output != shown {
                 faults += &format!("$ ozflow {command}\n{output}");
             }
             commands += 1;
