@@ -134,7 +134,9 @@ impl<'a, 'w> Thread<'a, 'w> {
         let (_, origin) = *self.raised.insert(earlier.unwrap_or((exception, origin)));
         self.last_exception = Some(exception);
         if self.raise(variable) {
-            self.is_shielded = self.is_in_library();
+            // By its file, since a trace takes an imported functor for the library, and must count steps as a run does.
+            let handler = self.stack.top().map(|handler| self.code.statement(handler.statement).span.file);
+            self.is_shielded = handler.is_some_and(|file| self.call.services.sources.get(file).is_library);
             return self.heed_injections();
         }
         self.stack = Stack::EMPTY;

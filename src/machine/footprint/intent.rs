@@ -192,7 +192,9 @@ impl Intent {
 
     fn target(&mut self, target: Value, access: fn(Location) -> Access) {
         if !self.together(&[target]) {
-        } else if let Some(&[holder, key]) = target.resolve().fields_if(Shape::tuple(atom!("#"), 2)) {
+            return;
+        }
+        if let Some(&[holder, key]) = target.resolve().fields_if(Shape::tuple(atom!("#"), 2)) {
             self.field(holder, key, access);
         } else {
             self.state(target, None, access);
@@ -211,7 +213,9 @@ impl Intent {
 
     fn attribute(&mut self, this: Value, target: Value, access: fn(Location) -> Access) {
         if !self.together(&[this]) || !self.together(&[target]) {
-        } else if Feature::of(target.resolve()).is_some() {
+            return;
+        }
+        if Feature::of(target.resolve()).is_some() {
             self.state(this, Some(target), access);
         } else {
             self.target(target, access);

@@ -71,6 +71,7 @@ struct Turn {
     lock: Value,
     /// The turn before it, once it has joined.
     previous: Option<Option<Value>>,
+    has_entered: bool,
     has_left: bool,
 }
 
@@ -181,7 +182,7 @@ impl Probe {
             _ if has_raised => doubt_waits(&mut accesses),
             _ => self.after_success(&mut accesses, sequel, thread.last_result),
         }
-        // An exception from outside may be as much a matter of chance as a result.
+        // However the call came out, since it might have come out otherwise.
         self.gaps.extend(match sequel {
             Sequel::Random if !self.is_random_seeded => Some(Gap::Random),
             Sequel::Clock(name) => Some(Gap::Measurement(name)),
@@ -194,7 +195,7 @@ impl Probe {
 
     /// The step has stopped short, and will be taken again.
     fn after_attempt(&mut self, accesses: &mut Vec<Access>, sequel: Sequel, reason: Reason) {
-        // It is how a thread yields, which `Application.exit` does after its effect.
+        // A built-in that yields may have had its effect, as `Application.exit` has.
         if reason == Reason::Ready && !matches!(sequel, Sequel::EnterTurn(_)) {
             return;
         }
@@ -222,15 +223,18 @@ impl Probe {
                 accesses.push(Access::Tell(stream, Side::of(variable.resolve())));
             }
             Sequel::NewTurn(lock) => {
-                self.turns.insert(result, Turn { lock, previous: None, has_left: false });
+                self.turns.insert(result, Turn { lock, previous: None, has_entered: false, has_left: false });
             }
-            Sequel::EnterTurn(turn) => self.join(turn),
+            Sequel::EnterTurn(turn) => {
+                self.join(turn);
+                self.turns.entry(turn).and_modify(|turn| turn.has_entered = true);
+            }
             Sequel::LeaveTurn(own) => {
                 if let Some(Turn { previous: Some(previous), has_left, .. }) = self.turns.get_mut(&own)
                     && !std::mem::replace(has_left, true)
                 {
-                    let previous = previous.map_or(Side::Value, Side::Bound);
-                    accesses.push(Access::Tell(Side::Free(own, own), previous));
+                    let previous = *previous;
+                    accesses.push(Access::Tell(Side::Free(own, own), self.token(previous)));
                 }
             }
             Sequel::Browse(value) => self.browsed.push(value),
@@ -241,6 +245,16 @@ impl Probe {
             }),
             Sequel::SeedRandom(is_fixed) => self.is_random_seeded = is_fixed,
             _ => {}
+        }
+    }
+
+    /// The variable that a turn stands for. One that has given up its place passes on that of the turn before it.
+    fn token(&self, turn: Option<Value>) -> Side {
+        let Some(own) = turn else { return Side::Value };
+        let mut line = std::iter::successors(self.turns.get(&own), |turn| self.turns.get(&turn.previous??));
+        match line.find(|turn| turn.has_entered || !turn.has_left) {
+            Some(Turn { has_left: false, .. }) => Side::Free(own, own),
+            _ => Side::Bound(own),
         }
     }
 

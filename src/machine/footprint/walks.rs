@@ -29,7 +29,9 @@ pub fn unification(left: Value, right: Value, accesses: &mut Vec<Access>) {
         let records = a.as_record().zip(b.as_record()).filter(|(a, b)| a.has_shape_of(*b));
         accesses.push(tell);
         if a == b {
-        } else if is_open(a) || is_open(b) {
+            continue;
+        }
+        if is_open(a) || is_open(b) {
             bindings += 1;
             accesses.extend((bindings == 2).then_some(Access::Piecemeal));
             if !pending.is_empty() {

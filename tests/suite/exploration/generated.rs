@@ -28,6 +28,8 @@ fn program(seed: u64) -> Program {
     let random = &mut Rng::with_seed(seed);
     let (families, variables) = ([random.u8(..7), random.u8(..7)], random.usize(1..=VARIABLES));
     let (count, has_locks) = (random.usize(3..=4), random.u8(..4) == 0);
+    // Output from several threads is a race by itself, which would hide a search that finds no other.
+    let is_quiet = random.u8(..3) == 0;
     let thread = |thread: usize| {
         let length = if thread == count - 1 { random.usize(..3) } else { random.usize(1..=3) };
         let mut operations: Vec<Operation> = (0..length)
@@ -48,7 +50,8 @@ fn program(seed: u64) -> Program {
             operations.insert(start, Operation::Lock(lock));
             inner = start + 1..end + 1;
         }
-        operations.extend((length > 0 && random.u8(..3) > 0).then_some(Operation::Show));
+        let shows = if is_quiet { thread == 0 } else { length > 0 && random.u8(..3) > 0 };
+        operations.extend(shows.then_some(Operation::Show));
         operations
     };
     Program((0..count).map(thread).collect())
@@ -75,5 +78,5 @@ fn an_exploration_finds_just_what_brute_force_finds() {
             racy += u64::from(expected.len() > 1);
         }
     }
-    assert!(racy > count / 3, "only {racy} programs had a race");
+    assert!(racy > count / 4, "only {racy} programs had a race");
 }

@@ -169,6 +169,12 @@ fn each_kind_of_race_is_found_and_can_be_followed() {
             &["a b", "b a"],
         ),
         ("declare T thread T = {Thread.this} {Wait _} end {Show {Thread.state T}}", &["runnable", "blocked"]),
+        (
+            "declare T L = {NewLock}
+             lock L then thread T = {Thread.this} lock L then {Show a} end end {Thread.terminate T} end
+             lock L then {Show b} end",
+            &["b"],
+        ),
         ("thread {Delay 200} {Show a} end {Delay 100} {Show b}", &["a b", "b a"]),
         ("declare X thread {Delay 9} X = 1 end {Wait X} {Show a} declare {Show b}", &["a b", "b a"]),
         ("declare X = {ByNeed fun {$} {Show a} 1 end} thread {Wait X} end {Show b}", &["a b", "b a"]),
@@ -209,6 +215,19 @@ fn what_keeps_it_from_being_a_proof_is_named() {
     assert_eq!(ozflow(&["explore", "--exhaustive"], "{Show Unknown}").status, 2);
     assert_eq!(ozflow(&["run", "--schedule", "9:1,3:2"], "skip").status, 2);
     assert_eq!(ozflow(&["run", "--schedule", "1:99,2:0"], "thread skip end {Show a}").stdout, "a\n");
+}
+
+#[test]
+fn a_schedule_leads_through_an_imported_functor() {
+    let folder = tempfile::tempdir().unwrap();
+    let part = "functor export Add define proc {Add C} try raise x end catch _ then C := @C + 1 end end end";
+    std::fs::write(folder.path().join("Part.oz"), part).unwrap();
+    let program = format!(
+        "functor import System Part at '{}' define C = {{NewCell 0}} Add = Part.add {{Wait Add}}
+         A = thread {{Add C}} unit end {{Add C}} {{Wait A}} {{System.show @C}} end",
+        folder.path().join("Part.oz").display()
+    );
+    assert_proves(&program, &["1", "2"]).follow(&program);
 }
 
 #[cfg(unix)]
