@@ -3,7 +3,7 @@
 % A node is `node(state: path: verdict: unfolded:)`, whose fields are bound as they become known.
 %    state    `failed`, `solved(Space)` or `branch(Children)`
 %    path     how its space comes from the root's, last step first: an alternative, or `beyond(Solution)`
-%    verdict  `fruitful` if there is a solution at it or below, `barren` if all there has failed
+%    verdict  once all below it is explored: `fruitful` if there is a solution, and else `barren`
 functor
 export All Best object: Console One
 define
@@ -122,14 +122,14 @@ define
          [] solved(_) then Node.verdict = fruitful
          [] branch(Children) then
             {ForAll Children Judge}
-            if {Some Children fun {$ Child} {Is fruitful Child} end} then Node.verdict = fruitful
-            elseif {List.all Children fun {$ Child} {Is barren Child} end} then Node.verdict = barren
+            if {List.all Children fun {$ Child} {IsDet Child.verdict} end} then
+               Node.verdict = if {List.all Children IsBarren} then barren else fruitful end
             end
          end
       end
    end
 
-   fun {Is Verdict Node} {IsDet Node.verdict} andthen Node.verdict == Verdict end
+   fun {IsBarren Node} {IsDet Node.verdict} andthen Node.verdict == barren end
 
    % An outline has a `Left#Right` for each level of a subtree, from the top down.
 
@@ -157,7 +157,7 @@ define
       Count = {NewCell 0}
       fun {LookOf Node}
          case {StateOf Node}
-         of branch(_) andthen Folds andthen {Is barren Node} andthen {IsFree Node.unfolded} then folded
+         of branch(_) andthen Folds andthen {IsBarren Node} andthen {IsFree Node.unfolded} then folded
          [] branch(_) andthen @Count >= MostDrawn then hidden
          [] State then {Label State}
          end
