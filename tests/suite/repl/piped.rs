@@ -153,9 +153,15 @@ fn conformance_cases_can_be_piped() {
             differing.push(case.path.file_stem().unwrap().to_string_lossy().into_owned());
         }
     }
-    // These show that the phrases of a unit share a thread, whereas each entry has its own.
+    // In the first, a name alone on its line prints its value, since an earlier entry has had it declared. The
+    // others show that the phrases of a unit share a thread, whereas each entry has its own.
     assert_eq!(
         differing,
-        ["later_declare_resumes_blocked_unit", "thread_identity", "thread_identity_and_state"]
+        [
+            "kinded_status",
+            "later_declare_resumes_blocked_unit",
+            "thread_identity",
+            "thread_identity_and_state"
+        ]
     );
 }
