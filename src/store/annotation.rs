@@ -17,6 +17,7 @@ const HOME: usize = 1;
 const DOMAIN: usize = 2;
 /// The lists of the propagators that wait for a value, and of those that wait for less.
 const PROPAGATORS: [usize; 2] = [3, 4];
+const SLOTS: usize = 5;
 
 #[derive(Clone, Copy)]
 pub(super) struct Annotation {
@@ -34,7 +35,7 @@ impl Annotation {
 
     #[inline]
     pub fn of(object: Object) -> Self {
-        let slots = object.constant_slots(0);
+        let slots = &object.constant_slots(0)[..SLOTS];
         let propagators = PROPAGATORS.map(|slot| slots[slot]);
         Self { waiters: slots[NEXT], home: slots[HOME], domain: slots[DOMAIN], propagators }
     }
@@ -83,9 +84,16 @@ impl Variable {
         self.annotation().domain()
     }
 
-    #[inline]
+    /// Its domain in the stored form, or `NONE`.
+    #[inline(always)]
+    pub fn stored_domain(self) -> Value {
+        let annotation = self.is_annotated().then(|| self.waiters().as_object(Kind::Annotation)).flatten();
+        annotation.map_or(Value::NONE, |annotation| annotation.get(DOMAIN))
+    }
+
+    #[inline(always)]
     pub fn has_domain(self) -> bool {
-        self.is_annotated() && self.annotation().domain != Value::NONE
+        self.stored_domain() != Value::NONE
     }
 
     #[inline]
@@ -101,7 +109,7 @@ impl Variable {
 
 impl Mutator {
     /// The word of an unbound variable with the flags of `state`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn annotated(&mut self, state: Unbound, annotation: Annotation) -> Unbound {
         let Annotation { waiters, home, domain, propagators: [on_value, on_change] } = annotation;
         let home = Space::resolve(home);
@@ -174,7 +182,7 @@ impl Mutator {
 
     /// Narrows a variable of the current space and adds these propagators to it, unless it has changed since it
     /// was seen.
-    #[inline]
+    #[inline(always)]
     fn narrow(&mut self, variable: Variable, domain: &Domain, added: [Value; 2]) -> Result<bool, UnifyError> {
         if variable.is_read_only() {
             return Err(UnifyError::Wait(variable.value()));

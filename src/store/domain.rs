@@ -137,11 +137,20 @@ impl Domain {
     }
 
     /// The set that [`to_value`](Self::to_value) stored.
-    #[inline]
+    #[inline(always)]
     pub fn of(stored: Value) -> Self {
-        if let Some(bits) = stored.as_small() {
-            return Self(Form::Bits(bits as u64));
+        stored.as_small().map_or_else(|| Self::of_object(stored), |bits| Self(Form::Bits(bits as u64)))
+    }
+
+    #[inline(always)]
+    pub fn is_stored_as(&self, stored: Value) -> bool {
+        match self.0 {
+            Form::Bits(bits) => stored == Value::small(bits as i64),
+            _ => *self == Self::of(stored),
         }
+    }
+
+    fn of_object(stored: Value) -> Self {
         match stored.as_raw(Kind::Domain) {
             Some((_, &[only])) => Self(Form::Interval(Range(only))),
             Some((_, words)) => Self(Form::Ranges(words.iter().copied().map(Range).collect())),

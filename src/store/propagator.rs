@@ -22,6 +22,9 @@ const IDLE: Value = Value::small(0);
 const DUE: Value = Value::small(1);
 const ENTAILED: Value = Value::small(2);
 
+/// A propagator with more operands runs only when the others are done, since it costs as much as many of them.
+const FEW_OPERANDS: usize = 4;
+
 /// In the header's detail, beside the rule: a change between the bounds wakes it too.
 const SEES_HOLES: u16 = 1 << 15;
 
@@ -106,7 +109,7 @@ impl Propagator {
     }
 
     /// Changes the state, if it is `old`. In a space no other core can.
-    #[inline]
+    #[inline(always)]
     fn step(self, heap: &mut Mutator, old: Value, new: Value) -> bool {
         match self.0.get(STATE) == old {
             true if heap.is_in_space() => self.0.set(heap, STATE, new),
@@ -156,7 +159,7 @@ impl Mutator {
         annotation.propagators.into_iter().for_each(|list| self.wake_propagators(list, Event::Value));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn wake_propagator(&mut self, propagator: Propagator) {
         if propagator.step(self, IDLE, DUE) {
             self.put_on_agenda(propagator);
@@ -164,18 +167,19 @@ impl Mutator {
     }
 
     /// For one that is due.
-    #[inline]
+    #[inline(always)]
     pub fn put_on_agenda(&mut self, propagator: Propagator) {
-        self.agenda.push_back(propagator);
-        if !self.is_propagating && self.agenda.len() == 1 {
+        let line = &mut self.agenda[usize::from(propagator.0.len() > FIRST_OPERAND + FEW_OPERANDS)];
+        line.push_back(propagator);
+        if !self.is_propagating && line.len() == 1 {
             self.unsettled.push(propagator.0);
         }
     }
 
     /// Runs `work` with the list's propagators on the agenda. What it leaves there becomes a thread.
     pub fn propagating<T>(&mut self, list: Value, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.agenda.extend(Spine::new(list).filter_map(Propagator::of));
         self.is_propagating = true;
+        Spine::new(list).filter_map(Propagator::of).for_each(|propagator| self.put_on_agenda(propagator));
         let result = work(self);
         self.is_propagating = false;
         self.hand_over_agenda();
@@ -184,12 +188,12 @@ impl Mutator {
 
     #[inline]
     pub fn next_on_agenda(&mut self) -> Option<Propagator> {
-        self.agenda.pop_front()
+        self.agenda[0].pop_front().or_else(|| self.agenda[1].pop_front())
     }
 
     pub(super) fn hand_over_agenda(&mut self) {
         let mut list = Value::NIL;
-        while let Some(propagator) = self.agenda.pop_back() {
+        while let Some(propagator) = self.agenda[1].pop_back().or_else(|| self.agenda[0].pop_back()) {
             list = self.cons(propagator.0.value(), list);
         }
         if list != Value::NIL {

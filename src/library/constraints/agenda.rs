@@ -1,5 +1,7 @@
 //! Runs propagators: reads their variables' domains, applies their [rules](super::rules), and narrows the variables.
 
+use std::cell::RefCell;
+
 use super::rules::{self, Failed, Operands, Progress, Rule};
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
@@ -13,12 +15,20 @@ const RUNS_PER_TURN: u32 = 512;
 #[derive(Default)]
 struct Runner {
     operands: Operands,
-    /// The domains as they were read.
-    before: Vec<Domain>,
+    /// The domains as they were read, in their stored form. An integer has `NONE`.
+    before: Vec<Value>,
 }
 
 impl Runner {
-    #[inline]
+    /// With this OS thread's buffers.
+    fn with<T>(work: impl FnOnce(&mut Self) -> T) -> T {
+        thread_local! {
+            static RUNNER: RefCell<Runner> = RefCell::default();
+        }
+        RUNNER.with_borrow_mut(work)
+    }
+
+    #[inline(always)]
     fn run(
         &mut self,
         heap: &mut Mutator,
@@ -28,20 +38,21 @@ impl Runner {
     ) -> Result<Progress, Failed> {
         let Self { operands, before } = self;
         before.clear();
+        operands.domains.clear();
         operands.identities.clear();
         for value in values {
-            let (identity, domain) = match value.unbound() {
-                Ok(variable) => (variable.value(), variable.domain()),
-                Err(value) => (value, value.as_small().map(Domain::single)),
+            let (identity, stored) = match value.unbound() {
+                Ok(variable) => (variable.value(), variable.stored_domain()),
+                Err(value) => (value, Value::NONE),
             };
+            operands.domains.push(identity.as_small().map_or_else(|| Domain::of(stored), Domain::single));
             operands.identities.push(identity.bits());
-            before.push(domain.ok_or(Failed)?);
+            before.push(stored);
         }
-        operands.domains.clone_from(before);
         operands.to_unify.clear();
         let progress = rules::propagate(rule, constants, operands)?;
-        for ((value, old), new) in values.iter().zip(&*before).zip(&operands.domains) {
-            if old != new {
+        for ((value, &old), new) in values.iter().zip(&*before).zip(&operands.domains) {
+            if old != Value::NONE && !new.is_stored_as(old) {
                 heap.constrain(*value, new).map_err(|_| Failed)?;
             }
         }
@@ -85,7 +96,7 @@ impl Runner {
 /// Runs a new propagator once, and keeps it unless it is entailed. Each operand has a domain.
 pub fn post(call: &mut Call, rule: Rule, constants: &[i64], operands: &[Value]) -> Result<(), Stop> {
     let operands: Vec<Value> = operands.iter().map(|operand| call.localise(*operand)).collect();
-    let outcome = Runner::default().run(call, rule, constants, &operands);
+    let outcome = Runner::with(|runner| runner.run(call, rule, constants, &operands));
     let progress = outcome.map_err(|Failed| Stop::Raise(errors::unsatisfiable(call)))?;
     if progress != Progress::Entailed {
         let event = |operand| rules::event(rule, constants, operand);
@@ -101,7 +112,7 @@ pub fn post(call: &mut Call, rule: Rule, constants: &[i64], operands: &[Value]) 
 
 builtins! {
     fn "Kernel.propagate"(call, agenda: Value) {
-        let outcome = call.propagating(agenda, |heap| Runner::default().propagate(heap, RUNS_PER_TURN));
+        let outcome = call.propagating(agenda, |heap| Runner::with(|runner| runner.propagate(heap, RUNS_PER_TURN)));
         call.worker.spend(RUNS_PER_TURN - outcome.unwrap_or(0));
         match (outcome, call.space()) {
             (Ok(_), _) => {}

@@ -29,7 +29,8 @@ pub struct Mutator {
     /// Brakes that were taken from a variable, each with what that variable now resolves to.
     pub(in crate::store) loose_brakes: Vec<(Brake, Value)>,
     pub(in crate::store) passed_brake: Option<Brake>,
-    pub(in crate::store) agenda: VecDeque<Propagator>,
+    /// The propagators that are due: the cheap ones, and the others.
+    pub(in crate::store) agenda: [VecDeque<Propagator>; 2],
     pub(in crate::store) is_propagating: bool,
     pub(in crate::store) seen_domains: FxHashMap<Value, Value>,
     pub(in crate::store) may_stop_for_witness: bool,
@@ -70,7 +71,7 @@ impl Mutator {
             unsettled: Vec::new(),
             loose_brakes: Vec::new(),
             passed_brake: None,
-            agenda: VecDeque::new(),
+            agenda: Default::default(),
             is_propagating: false,
             seen_domains: FxHashMap::default(),
             may_stop_for_witness: false,

@@ -161,9 +161,16 @@ impl Copier<'_> {
     /// The copy of a value, or the value itself if it can be shared.
     #[inline(always)]
     fn value(&mut self, value: Value) -> Value {
-        if value.is_small() || value.as_atom().is_some() { value } else { self.any_value(value) }
+        let is_atomic = |value: Value| value.is_small() || value.as_atom().is_some();
+        match value.unbound_itself() {
+            Err(content) if is_atomic(content) => self.unless_same(value, content, content),
+            Err(content) => content.as_forward().unwrap_or_else(|| self.any_value(value)),
+            Ok(variable) if self.culprits.is_none() => self.variable(value, variable),
+            Ok(_) => self.any_value(value),
+        }
     }
 
+    #[inline(never)]
     fn any_value(&mut self, original: Value) -> Value {
         let mut value = if self.culprits.is_some() { original.resolve() } else { original };
         while value.is_variable() {
@@ -214,7 +221,8 @@ impl Copier<'_> {
     #[inline(always)]
     fn update(&mut self, object: Object, slot: usize) {
         let old = object.get(slot);
-        let new = self.value(old);
+        // The object is a copy anyway, so it need not keep a variable that is bound to an integer.
+        let new = Some(old.follow()).filter(|value| value.is_small()).unwrap_or_else(|| self.value(old));
         if new != old {
             object.set(self.heap, slot, new);
         }
@@ -263,33 +271,45 @@ impl Copier<'_> {
         copy.value()
     }
 
-    #[inline]
+    #[inline(always)]
     fn variable(&mut self, field: Value, variable: Variable) -> Value {
-        let is_fresh = variable.state() == Unbound::FREE.annotated_by(self.space.value());
-        if !is_fresh && !self.is_local(variable.home()) {
+        match variable.state() == Unbound::FREE.annotated_by(self.space.value()) && self.culprits.is_none() {
+            true => self.new_variable(variable),
+            false => self.any_variable(field, variable),
+        }
+    }
+
+    #[inline(never)]
+    fn any_variable(&mut self, field: Value, variable: Variable) -> Value {
+        if !self.is_local(variable.home()) {
             return self.unless_same(field, variable.value(), variable.value());
         }
         if self.culprits.is_some() {
             return self.real_variable(variable).unwrap_or_else(|| self.blame(variable.value()));
         }
+        let copy = self.new_variable(variable);
+        self.state.bare.push((copy, variable));
+        copy
+    }
+
+    #[inline(always)]
+    fn new_variable(&mut self, original: Variable) -> Value {
         let copy = self.heap.variable_in(Unbound::FREE.annotated_by(self.new_space));
-        if !is_fresh {
-            self.state.bare.push((copy, variable));
-        }
-        variable.point_at(copy);
-        self.state.moved_variables.push(variable);
+        original.point_at(copy);
+        self.state.moved_variables.push(original);
         copy
     }
 
     fn annotate(&mut self, copy: Value, original: Variable) {
         let old = original.annotation();
         let (home, waiters) = (self.value(original.home()), self.value(old.waiters));
-        let propagators = old.propagators.map(|list| {
-            live_in(list).fold(Value::NIL, |list, propagator| {
+        let mut propagators = [Value::NIL; 2];
+        for (list, old) in propagators.iter_mut().zip(old.propagators) {
+            for propagator in live_in(old) {
                 let copy = self.propagator(propagator);
-                self.heap.cons(copy, list)
-            })
-        });
+                *list = self.heap.cons(copy, *list);
+            }
+        }
         let state = self.heap.annotated(original.state(), Annotation { waiters, home, propagators, ..old });
         copy.start_as(state);
     }

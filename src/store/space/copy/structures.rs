@@ -31,6 +31,7 @@ struct Start {
 }
 
 impl Copier<'_> {
+    #[inline(never)]
     pub(super) fn list(&mut self, first: Value) -> Value {
         let (bottom, doubts) = (self.state.cells.len(), self.doubts);
         let (mut cell, mut last_tail) = (first, first);
@@ -51,12 +52,13 @@ impl Copier<'_> {
         {
             let tail = self.unless_same(old_tail, old_tail.follow(), copy);
             let is_shared = (head, tail) == (old_head, old_tail) && tail != Value::NONE;
-            copy = if is_shared { cell } else { self.heap.cons(head, tail) };
+            copy = if is_shared { cell } else { self.heap.cons(head.follow(), tail.follow()) };
             self.leave(cell, copy, start, doubts);
         }
         copy
     }
 
+    #[inline(never)]
     pub(super) fn record(&mut self, record: Value, shape: &'static Shape, fields: &[Value]) -> Value {
         let (has_hole, doubts) = (fields.contains(&Value::NONE), self.doubts);
         let start = match self.enter(record, fields.len(), has_hole) {
