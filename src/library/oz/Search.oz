@@ -45,9 +45,9 @@ define
    fun {Visit S Depth Trail Agenda How}
       if {IsDet How.stop} then stopped(whole(S)|Agenda)
       else
-         case {Space.ask S}
+         case {DepthFirst.status S}
          of failed then {Next Agenda How}
-         [] succeeded then found(S Agenda)
+         [] succeeded(_) then found(S Agenda)
          [] alternatives(_) andthen Depth == How.limit then How.cut = unit {Next Agenda How}
          [] alternatives(Count) then
             case Trail
@@ -129,9 +129,9 @@ define
          [] nil then if Allowed < Most then {Probe [{Space.clone Root}#all#Allowed + 1] Allowed + 1} else nil end
          [] S#Step#Left|Later then
             if Step \= all then {Space.commit S Step} end
-            case {Space.ask S}
+            case {DepthFirst.status S}
             of failed then {Probe Later Allowed}
-            [] succeeded then [S]
+            [] succeeded(_) then [S]
             [] alternatives(_) andthen Left == 0 then {Probe S#1#0|Later Allowed}
             [] alternatives(Count) then {Probe S#(2#Count)#Left - 1|{Space.clone S}#1#Left|Later Allowed}
             end
