@@ -36,6 +36,24 @@ fn a_deadlock_points_at_a_binding_that_comes_too_late() {
 }
 
 #[test]
+fn another_variable_of_the_same_name_is_not_said_to_bind_it() {
+    let report = |program| ozflow(&["run"], program).stderr;
+    for program in [
+        "local X in {Wait X} end\nlocal X in X = 3 end",
+        "local X in {Wait X}\nlocal X = 3 in {Show X} end end",
+        "local X in {Wait X}\n{ForAll [_] proc {$ X} X = 3 end} end",
+    ] {
+        let report = report(program);
+        assert!(
+            report.contains("this `X` is another variable") && !report.contains("would bind"),
+            "{report}"
+        );
+    }
+    let report = report("local X in {Wait X}\nlocal X in X = 3 end\nX = 4 end");
+    assert!(report.contains("3 | X = 4 end\n  | - this would bind `X`"), "{report}");
+}
+
+#[test]
 fn locks_make_a_circle_only_through_their_holders() {
     let queue = "declare A = {NewLock} X
         thread lock A then {Wait X} end end {Delay 10}
