@@ -8,6 +8,9 @@ use std::time::Duration;
 
 use crossterm::event::{self, Event, KeyCode, KeyModifiers};
 
+/// No finger presses the next key this soon.
+const BURST: Duration = Duration::from_millis(20);
+
 pub struct Keyboard {
     events: Receiver<Event>,
     /// Those that were typed while an entry ran.
@@ -20,7 +23,7 @@ pub struct HungUp;
 impl Keyboard {
     pub fn listen() -> Self {
         let (sender, events) = mpsc::channel();
-        let read = move || while event::read().is_ok_and(|event| sender.send(event).is_ok()) {};
+        let read = move || while read_event().is_ok_and(|event| sender.send(event).is_ok()) {};
         let reader = std::thread::Builder::new().name("ozflow keys".into());
         reader.spawn(read).unwrap_or_else(|_| crate::cli::memory::give_up());
         Self { events, ahead: VecDeque::new() }
@@ -55,6 +58,13 @@ impl Keyboard {
             Err(_) => Err(HungUp),
         }
     }
+}
+
+/// A tab with more keys right behind it counts as a paste of its own, since not every terminal marks pastes.
+fn read_event() -> std::io::Result<Event> {
+    let event = event::read()?;
+    let is_tab = event.as_key_press_event().is_some_and(|key| key.code == KeyCode::Tab);
+    Ok(if is_tab && event::poll(BURST)? { Event::Paste("\t".into()) } else { event })
 }
 
 /// After a hang-up, the terminal refuses even this question.

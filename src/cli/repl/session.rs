@@ -10,7 +10,7 @@ use ozflow::editing::{documentation, outline};
 use ozflow::{Entry, Error, ErrorKind, Progress, Runtime, Source, visible};
 
 use super::options::Repl;
-use super::waiting::{Offer, Release, Waiting};
+use super::waiting::{self, Offer, Release, Waiting};
 use crate::cli::phrases::opens_declarations;
 use crate::cli::screen::{self, DIM, PLAIN, Screen};
 use crate::cli::terminal;
@@ -115,18 +115,13 @@ impl Session {
             self.enter(text, interrupt);
             return ControlFlow::Continue(());
         };
-        // Any beginning of a command's name will do.
-        let found = COMMANDS.iter().find(|command| command.0.starts_with(name) || name == ":?");
-        let result = match found.map(|command| (command.0, command.1, argument)) {
+        let result = match meant(name, argument).map(|(name, wanted)| (name, wanted, argument)) {
             Some((name, wanted, given)) if wanted.is_empty() != given.is_empty() => {
                 self.remark(&format!("usage: {name}{wanted}"));
                 Ok(())
             }
             Some((":quit", ..)) => return ControlFlow::Break(()),
-            Some((":load", _, path)) => Source::open(expanded(path)).map(|source| {
-                self.run(source, interrupt);
-                self.run_waiting(interrupt);
-            }),
+            Some((":load", _, path)) => self.load(path, interrupt),
             Some((":doc", _, name)) => {
                 match documentation(name) {
                     Some(found) => self.say(&found.to_string()),
@@ -166,6 +161,15 @@ impl Session {
         Ok(())
     }
 
+    fn load(&mut self, path: &str, interrupt: Interrupt) -> Result<(), Error> {
+        let source = Source::open(expanded(path))?;
+        let entry = self.runtime.feed(source.clone())?;
+        self.waiting.forget_replaced(&source.text().unwrap_or_default());
+        self.follow(&entry, false, interrupt)?;
+        self.run_waiting(interrupt);
+        Ok(())
+    }
+
     /// Runs what a typist has entered. A definition that lacks only some names is kept until they come.
     pub fn enter(&mut self, text: &str, interrupt: Interrupt) {
         let name = self.next_name();
@@ -180,14 +184,16 @@ impl Session {
         }
         let fed = self.runtime.feed(Source::new(&name, text));
         let Err(error) = fed.and_then(|entry| self.follow(&entry, false, interrupt)) else {
-            return self.run_waiting(interrupt);
+            self.run_waiting(interrupt);
+            return self.waiting.reminder(text, &self.runtime).iter().for_each(|it| self.remark(it));
         };
         let Some(missing) = error.unknown_names() else { return self.complain(&error) };
+        let detour = waiting::detour(text, &missing).filter(|_| !self.is_functional());
         match self.waiting.offer(name, text, missing, &self.runtime) {
             Offer::Completes(release) => self.release(release, interrupt),
             Offer::Waits(advice) => {
                 self.complain(&error);
-                advice.iter().for_each(|advice| self.remark(advice));
+                advice.or(detour).iter().for_each(|advice| self.remark(advice));
             }
         }
     }
@@ -277,23 +283,31 @@ pub fn stop_threads(runtime: &Runtime) -> &'static str {
 pub fn command(text: &str) -> Option<(&str, &str)> {
     let text = text.trim();
     let (name, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-    let is_name = |word: &str| {
-        word.starts_with(char::is_uppercase) && word.chars().all(|it| it.is_alphanumeric() || it == '.')
-    };
+    let is_word = |word: &str| word.chars().all(|it| it.is_alphanumeric() || it == '.');
     match (name.strip_suffix("()").unwrap_or(name), argument.trim()) {
         ("exit" | "quit" | ":exit", "") => Some((":quit", "")),
-        ("help", "") => Some((":help", "")),
-        ("help" | ":help", topic) if is_name(topic) => Some((":doc", topic)),
+        ("help" | ":help", topic) if topic.starts_with(char::is_uppercase) && is_word(topic) => {
+            Some((":doc", topic))
+        }
+        ("help" | ":help", topic) if is_word(topic.trim_start_matches(':')) => Some((":help", "")),
         (_, argument) => (name.starts_with(':') && name.len() > 1).then_some((name, argument)),
     }
+}
+
+/// The full name of the command that begins so, and what it takes. Between two, the argument decides.
+fn meant(name: &str, argument: &str) -> Option<(&'static str, &'static str)> {
+    let found =
+        COMMANDS.iter().filter(|command| command.0.starts_with(name) || (name, command.0) == (":?", ":help"));
+    found
+        .map(|command| (command.0, command.1))
+        .min_by_key(|(_, wanted)| wanted.is_empty() != argument.is_empty())
 }
 
 /// Whether the entry or command needs another line.
 pub fn is_incomplete(text: &str) -> bool {
     match command(text) {
         Some((name, phrase)) => {
-            let found = COMMANDS.iter().find(|command| command.0.starts_with(name));
-            found.is_some_and(|command| command.1 == " PHRASE") && ozflow::editing::is_incomplete(phrase)
+            matches!(meant(name, phrase), Some((_, " PHRASE"))) && ozflow::editing::is_incomplete(phrase)
         }
         None => ozflow::editing::is_incomplete(text),
     }

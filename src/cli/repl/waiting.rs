@@ -5,7 +5,7 @@
 
 use ozflow::{Runtime, Source};
 
-use crate::cli::phrases::{Definitions, tokens};
+use crate::cli::phrases::{Definitions, Nesting, tokens};
 
 #[derive(Default)]
 pub struct Waiting(Vec<Refused>);
@@ -32,9 +32,16 @@ pub enum Offer {
 }
 
 impl Waiting {
-    /// Drops the entries with a definition that this text makes anew.
+    /// Drops the entries that define a name to which this text gives a value, with a definition or with `=`.
     pub fn forget_replaced(&mut self, text: &str) {
-        let names = Definitions::of(text).names;
+        if self.0.is_empty() {
+            return;
+        }
+        let (mut names, mut nesting) = (Definitions::of(text).names, Nesting::default());
+        for (token, next) in tokens(text).zip(tokens(text).skip(1)) {
+            names.extend((nesting.is_top_level() && next.1 == "=").then_some(token.1));
+            nesting.read(token);
+        }
         self.0.retain(|entry| !entry.defined.iter().any(|name| names.contains(&name.as_str())));
     }
 
@@ -55,6 +62,15 @@ impl Waiting {
         }
         self.0.pop_if(|_| !are_all);
         Offer::Waits(self.advice(concerned, runtime))
+    }
+
+    /// For an entry that has run with an older meaning of a name, such as the library's, while the new one is kept.
+    pub fn reminder(&self, text: &str, runtime: &Runtime) -> Option<String> {
+        let defined = self.0.iter().flat_map(|entry| &entry.defined);
+        let used = defined.filter(|name| tokens(text).any(|token| token.1 == *name));
+        let older: Vec<String> = used.filter(|name| runtime.is_bound(name) == Some(true)).cloned().collect();
+        let names = list(&older);
+        self.advice(older, runtime).map(|advice| format!("this used the older {names}; the new {advice}"))
     }
 
     /// What those of the names that are kept still need, be it by way of others that are kept.
@@ -97,6 +113,20 @@ impl Refused {
         }
         format!("\\line 1 '{}'\n{text}\n", self.name)
     }
+}
+
+/// Advice for an entry that defines a procedure, but does more than that and so cannot be kept.
+pub fn detour(text: &str, missing: &[String]) -> Option<String> {
+    let is_equation = tokens(text)
+        .zip(tokens(text).skip(1))
+        .any(|pair| matches!((pair.0.1, pair.1.1), ("=", "fun" | "proc")));
+    (is_equation || !Definitions::of(text).names.is_empty()).then(|| {
+        format!(
+            "if {} still to come, enter `declare {}` and then this again",
+            subject(missing),
+            missing.join(" ")
+        )
+    })
 }
 
 fn is_provided<'a>(name: &String, mut entries: impl Iterator<Item = &'a Refused>, runtime: &Runtime) -> bool {

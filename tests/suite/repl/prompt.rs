@@ -70,6 +70,8 @@ fn the_commands_do_what_help_says() {
     terminal.enter(":help").contains(":load FILE      feed a file");
     terminal.enter(":load sh\t").ends_with("oz> :load shapes.oz\nloaded\noz>");
     terminal.enter(":kernel {Area 2}").contains("{Area K Result}");
+    terminal.enter(":t").ends_with("% no thread is waiting\noz>");
+    terminal.enter(":t local X in\rX = 1 end").ends_with("terminated after 2 steps\noz>");
     terminal.enter(":load absent.oz").contains("there is no such file");
     terminal.enter(":oops").ends_with("% there is no command `:oops`; `:help` lists them\noz>");
     terminal.enter(":reset").enter("Area").contains("unknown name `Area`").enter(":q");
@@ -102,6 +104,14 @@ fn help_is_given_to_whoever_asks() {
     let terminal = Terminal::repl(70, 50, &[]);
     terminal.enter("help").contains(":load FILE      feed a file");
     terminal.enter("help List.take").contains("{List.take Xs");
+    for question in ["help me", "help :trace", ":help load", ":?"] {
+        terminal
+            .press("\x0c")
+            .shows("oz>")
+            .enter(question)
+            .contains(":load FILE      feed a file")
+            .ends_with("ones\noz>");
+    }
     terminal.enter("help|nil").ends_with("\n[help]\noz>");
 }
 
@@ -127,6 +137,50 @@ fn a_definition_waits_for_a_name_that_is_still_to_come() {
         terminal.enter("fun {Same X} Y end").enter("fun {Same X} X end").enter("Y = 1").enter("{Same 5}");
         terminal.ends_with("oz> Y = 1\noz> {Same 5}\n5\noz>");
     }
+}
+
+#[test]
+fn an_entry_that_cannot_be_kept_is_told_to_declare_what_is_still_to_come() {
+    let terminal = Terminal::repl(90, 50, &[]);
+    for (entry, name) in
+        [("First = fun {$} {Second} end", "Second"), ("fun {First} {Third} end N = 1", "Third")]
+    {
+        terminal.enter(entry).ends_with(&format!(
+            "% if `{name}` is still to come, enter `declare {name}` and then this again\noz>"
+        ));
+        terminal
+            .enter(&format!("declare {name}"))
+            .enter(entry)
+            .enter(&format!("fun {{{name}}} '{name}' end"));
+        terminal.enter("{First}").ends_with(&format!("\n'{name}'\noz>"));
+    }
+}
+
+#[test]
+fn a_kept_definition_gives_way_to_a_newer_value_of_its_name() {
+    let terminal = Terminal::repl(90, 50, &[]);
+    std::fs::write(terminal.folder.path().join("pair.oz"), "fun {Outer} filed end  Inner = 1").unwrap();
+    terminal.enter("fun {Outer} Inner end").enter(":load pair.oz").enter("{Outer}");
+    terminal.ends_with("oz> :load pair.oz\noz> {Outer}\nfiled\noz>");
+    terminal.enter("fun {Size} Later end").enter("Size = 3").enter("Later = 1").enter("Size");
+    terminal.ends_with("oz> Later = 1\noz> Size\n3\noz>");
+}
+
+#[test]
+fn using_the_older_meaning_of_a_kept_name_gets_a_reminder() {
+    let terminal = Terminal::repl(90, 50, &[]);
+    terminal.enter("fun {Sqrt X} {Guess X} end").enter("{Sqrt 4.0}").ends_with(
+        "\n2.0\n% this used the older `Sqrt`; the new `Sqrt` is kept until you define `Guess`\noz>",
+    );
+    terminal.enter("fun {Guess X} X end").enter("{Sqrt 4.0}").ends_with("\n4.0\noz>");
+}
+
+#[test]
+fn a_tab_in_a_paste_without_brackets_is_white_space() {
+    let terminal = Terminal::repl(60, 24, &[]);
+    terminal.enter("[1\t2\t\t3]").ends_with("\n[1 2 3]\noz>");
+    terminal.enter("fun {Last Acc}\r\tcase Acc\tof nil\tthen fi\telse Acc\tend\rend").enter("{Last nil}");
+    terminal.ends_with("\nfi\noz>");
 }
 
 #[test]

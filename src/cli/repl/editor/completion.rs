@@ -11,6 +11,21 @@ const KEYWORDS: &str = "andthen attr case catch class declare define else elseca
                         thread true try unit";
 
 impl Editor {
+    /// A tab in a burst of keys is white space, unless it completes a word of the first line: it may have been typed
+    /// ahead, or over a slow connection.
+    pub(super) fn paste_tab(&mut self, runtime: &Runtime) {
+        let length = self.buffer.len();
+        if self.line_start() == 0 {
+            self.complete(runtime);
+        }
+        (self.search, self.candidates) = Default::default();
+        if self.line_before_cursor().trim().is_empty() {
+            self.indent();
+        } else if self.buffer.len() == length {
+            self.insert("\t");
+        }
+    }
+
     pub(super) fn complete(&mut self, runtime: &Runtime) {
         if self.line_before_cursor().trim().is_empty() {
             return self.indent();

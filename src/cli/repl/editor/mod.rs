@@ -90,6 +90,7 @@ impl Editor {
                     return self.handle_key(key, runtime);
                 }
             }
+            Event::Paste(text) if text == "\t" => self.paste_tab(runtime),
             Event::Paste(text) => {
                 self.search = None;
                 self.remember();
