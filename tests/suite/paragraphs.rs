@@ -25,6 +25,11 @@ fn a_blocked_piece_goes_on_when_a_later_one_binds_its_variable() {
 }
 
 #[test]
+fn each_piece_has_a_thread_of_its_own() {
+    check("Me = {Thread.this}\n{Show Me == {Thread.this}}\n\n{Show Me == {Thread.this}}", 0, "true false");
+}
+
+#[test]
 fn a_refused_or_failing_piece_stops_only_itself() {
     let report = check("{Show a}\n\n{Show b}\n{Show Nothing}\n\n{Show c}", 2, "a c");
     assert!(report.contains("--> <stdin>:4:7"), "{report}");
