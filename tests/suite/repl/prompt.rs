@@ -204,7 +204,7 @@ fn a_wide_value_is_a_tree_for_the_window_as_it_is() {
 
 #[test]
 fn ctrl_c_stops_a_search_with_all_its_spaces() {
-    let terminal = Terminal::repl(80, 24, &["--workers", "2"]);
+    let terminal = Terminal::repl(80, 24, &[]);
     terminal.enter("fun {Spin} {Spin} end");
     terminal
         .enter("{SearchAll fun {$} choice {Show started} {Spin} [] {Spin} end end}")
