@@ -1,19 +1,21 @@
 //! The statements of the abstract machine, numbered so that the heap can refer to them.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use crate::backend::Originals;
 use crate::diagnostic::Span;
-use crate::kernel::{Primitive, Var};
+use crate::kernel::{Primitive, Procedure, Var};
 use crate::scheduler::Place;
-use crate::store::Value;
+use crate::store::{Mutator, Value};
+use crate::sync::plain::{Arc, Mutex, OnceLock};
 
 /// All that has been loaded into one runtime. It only grows.
 pub struct Code {
     statements: boxcar::Vec<Statement>,
     scopes: boxcar::Vec<Box<[Var]>>,
     pub originals: Originals,
+    /// Allocates permanently.
+    pub constants: Mutex<Mutator>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -85,7 +87,9 @@ pub struct Definition {
     pub name: Value,
     pub context: ScopeId,
     pub parameters: ScopeId,
-    pub body: StatementId,
+    /// That of a library procedure is [loaded](super::load::body) at its first call, unless there is a trace.
+    pub body: OnceLock<StatementId>,
+    pub source: Arc<Procedure>,
 }
 
 impl StatementId {
@@ -112,7 +116,7 @@ impl ScopeId {
 }
 
 impl Code {
-    pub fn new() -> Self {
+    pub fn new(constants: Mutator) -> Self {
         let start = Statement {
             form: Form::Skip,
             span: Span::default(),
@@ -120,7 +124,8 @@ impl Code {
             is_library: true,
             listed: None,
         };
-        Self { statements: boxcar::vec![start], scopes: boxcar::Vec::new(), originals: Originals::default() }
+        let (statements, constants) = (boxcar::vec![start], Mutex::new(constants));
+        Self { statements, scopes: boxcar::Vec::new(), originals: Originals::default(), constants }
     }
 
     pub fn add(&self, statement: Statement) -> StatementId {

@@ -4,7 +4,6 @@
 //! becomes the position at which the rules will put it in the environment.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -12,8 +11,10 @@ use super::code::{Code, Definition, Form, Pattern, ScopeId, Statement, Statement
 use crate::backend::Held;
 use crate::diagnostic::{Sources, Span};
 use crate::kernel::{self, Clause, Constant, Listing, Operand, Origin, Procedure, Stmt, StmtKind, Var};
+use crate::library::Call;
 use crate::scheduler::Scheduler;
 use crate::store::{Atom, Mutator, Value};
+use crate::sync::plain::{Arc, OnceLock};
 
 pub struct Loader<'a> {
     pub code: &'a Code,
@@ -23,6 +24,8 @@ pub struct Loader<'a> {
     pub sources: &'a Sources,
     pub listing: Option<&'a Listing>,
     pub is_library: bool,
+    /// A run calls few of a module's procedures, and an exploration loads the module for each run.
+    pub defers_bodies: bool,
 }
 
 /// The environment that a statement will run in.
@@ -41,9 +44,30 @@ struct Site {
     listed: Option<Range<usize>>,
 }
 
+/// The body of a procedure, which is loaded if it has been deferred.
+pub fn body(code: &Code, definition: &Definition, call: &Call) -> StatementId {
+    *definition.body.get_or_init(|| {
+        let (procedure, constants) = (&definition.source, &mut *code.constants.lock());
+        let (scheduler, sources) = (call.worker.scheduler(), &call.services.sources);
+        let mut loader = Loader {
+            code,
+            constants,
+            scheduler,
+            sources,
+            listing: None,
+            is_library: true,
+            defers_bodies: true,
+        };
+        let scopes = &mut Scopes::of(procedure);
+        scopes.enter(&procedure.free);
+        scopes.enter(&procedure.params);
+        loader.block(&procedure.body, &Site { span: procedure.span, listed: None }, scopes)
+    })
+}
+
 impl Loader<'_> {
     /// The statement `_ = proc {$ ..} .. end`, of which only the definition is of use.
-    pub fn top_level(&mut self, procedure: &Procedure) -> StatementId {
+    pub fn top_level(&mut self, procedure: &Arc<Procedure>) -> StatementId {
         let site = Site { span: procedure.span, listed: None };
         let definition = self.definition(procedure, &site);
         let form =
@@ -57,18 +81,21 @@ impl Loader<'_> {
         self.code.originals.keep(self.sources, statement.word(), procedure, held);
     }
 
-    fn definition(&mut self, procedure: &Procedure, site: &Site) -> Definition {
-        let scopes = &mut Scopes { procedure: procedure.name.clone(), ..Scopes::default() };
-        let context = self.enter(&procedure.free, scopes);
-        let (parameters, body) = self.scoped(&procedure.params, &procedure.body, site, scopes);
+    fn definition(&mut self, procedure: &Arc<Procedure>, site: &Site) -> Definition {
+        let scopes = &mut Scopes::of(procedure);
+        let (context, parameters) =
+            (self.enter(&procedure.free, scopes), self.enter(&procedure.params, scopes));
+        let body = if self.defers_bodies {
+            OnceLock::new()
+        } else {
+            self.block(&procedure.body, site, scopes).into()
+        };
         let name = procedure.name.as_deref().map_or(Value::NONE, |name| Value::atom(Atom::new(name)));
-        Definition { name, context, parameters, body }
+        Definition { name, context, parameters, body, source: procedure.clone() }
     }
 
     fn enter(&mut self, identifiers: &[Var], scopes: &mut Scopes) -> ScopeId {
-        scopes.depth += 1;
-        let positions = identifiers.iter().enumerate().map(|(index, var)| (var.id, (scopes.depth, index)));
-        scopes.positions.extend(positions);
+        scopes.enter(identifiers);
         self.code.add_scope(identifiers)
     }
 
@@ -216,6 +243,16 @@ impl Loader<'_> {
 }
 
 impl Scopes {
+    fn of(procedure: &Procedure) -> Self {
+        Self { procedure: procedure.name.clone(), ..Self::default() }
+    }
+
+    fn enter(&mut self, identifiers: &[Var]) {
+        self.depth += 1;
+        self.positions
+            .extend(identifiers.iter().enumerate().map(|(index, var)| (var.id, (self.depth, index))));
+    }
+
     fn find(&self, identifier: &Var) -> Term {
         let (depth, index) = self.positions[&identifier.id];
         Term::Identifier { scopes_out: self.depth - depth, index }

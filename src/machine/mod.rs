@@ -22,7 +22,10 @@ mod state;
 mod thread;
 pub mod watch;
 
+use std::collections::BTreeMap;
+
 use crate::backend::{Activation, Backend, Name};
+use crate::diagnostic::SourceFile;
 use crate::kernel::{self, Origin, Procedure, Var};
 use crate::library::{Call, Services};
 use crate::scheduler::{Engine, Outcome, Place, Worker};
@@ -39,7 +42,6 @@ const MAX_CALLS: usize = 64;
 
 pub struct Machine {
     runner: Runner,
-    constants: Mutex<Mutator>,
     watch: Option<Arc<Watch>>,
     /// The engine for the one worker of a trace or an exploration. Later ones only load library modules.
     observed: Mutex<Option<Box<dyn Engine + Send>>>,
@@ -53,14 +55,26 @@ impl Machine {
         watch: Option<Arc<Watch>>,
         probe: Option<Arc<Mutex<Probe>>>,
     ) -> Self {
-        let runner = Runner { code: Arc::new(Code::new()), services };
+        let runner = Runner { code: Arc::new(Code::new(constants)), services };
         let observed: Option<Box<dyn Engine + Send>> = match (watch.clone(), probe) {
             (Some(watch), _) => Some(Box::new(Tracer::new(runner.clone(), watch))),
             (_, Some(probe)) => Some(Box::new(Prober::new(runner.clone(), probe))),
             _ => None,
         };
-        Self { runner, constants: Mutex::new(constants), watch, observed: Mutex::new(observed) }
+        Self { runner, watch, observed: Mutex::new(observed) }
     }
+}
+
+/// Seeded runs share the translation of a library module, and so they do its strict form.
+fn strict_module(file: &SourceFile, body: &Arc<Procedure>) -> Arc<Procedure> {
+    static LATEST: Mutex<BTreeMap<String, [Arc<Procedure>; 2]>> = Mutex::new(BTreeMap::new());
+    let known = LATEST.lock().get(&file.name).cloned().filter(|[source, _]| Arc::ptr_eq(source, body));
+    let [_, strict] = known.unwrap_or_else(|| {
+        let forms = [body.clone(), kernel::strict_procedure(body)];
+        LATEST.lock().insert(file.name.clone(), forms.clone());
+        forms
+    });
+    strict
 }
 
 impl Backend for Machine {
@@ -78,14 +92,18 @@ impl Backend for Machine {
         let Runner { code, services } = &self.runner;
         let traced = self.watch.as_ref().and_then(|watch| watch.program.get().map(|(_, listing)| &**listing));
         let listing = traced.filter(|listing| listing.shows(procedure));
-        let procedure =
-            if listing.is_some() { procedure.clone() } else { kernel::strict_procedure(procedure) };
+        let file = services.sources.get(procedure.span.file);
+        let procedure = match listing {
+            Some(_) => procedure.clone(),
+            None if file.is_library => strict_module(file, procedure),
+            None => kernel::strict_procedure(procedure),
+        };
         // A trace has no listing of an imported functor, and passes over it too.
-        let is_library = traced
-            .map_or_else(|| services.sources.get(procedure.span.file).is_library, |_| listing.is_none());
-        let (constants, scheduler) = (&mut *self.constants.lock(), worker.scheduler());
-        let sources = &services.sources;
-        let mut loader = load::Loader { code, constants, scheduler, sources, listing, is_library };
+        let is_library = traced.map_or(file.is_library, |_| listing.is_none());
+        let (constants, scheduler) = (&mut *code.constants.lock(), worker.scheduler());
+        let (sources, defers_bodies) = (&services.sources, is_library && self.watch.is_none());
+        let mut loader =
+            load::Loader { code, constants, scheduler, sources, listing, is_library, defers_bodies };
         let statement = loader.top_level(&procedure);
         if once == 0 {
             loader.keep_original(statement, &procedure);

@@ -5,9 +5,9 @@
 //! [`Thread::step`] puts the pair back.
 
 use super::code::{Form, Pattern, ScopeId, StatementId, Term};
-use super::footprint;
 use super::state::{Closure, Environment, Pair, Stack};
 use super::thread::Thread;
+use super::{footprint, load};
 use crate::kernel::Primitive;
 use crate::library::{self, Stop, errors, records};
 use crate::scheduler::Identity;
@@ -156,8 +156,9 @@ impl Thread<'_, '_> {
             return self.call_other(callee, arguments, pair);
         };
         let definition = closure.definition(self.code);
-        self.note_call(pair, definition.body);
-        self.push_with(definition.body, closure.context, definition.parameters, arguments)
+        let body = load::body(self.code, definition, &self.call);
+        self.note_call(pair, body);
+        self.push_with(body, closure.context, definition.parameters, arguments)
     }
 
     /// `X = Y + Z`, and the other operators.

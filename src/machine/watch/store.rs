@@ -224,7 +224,10 @@ impl Writer<'_> {
         let listing = &self.names.listing;
         let parameters =
             self.code.scope(definition.parameters).iter().map(|var| format!(" {}", listing.name(var)));
-        let body = stacks::line(self.code, listing, definition.body, BODY_WIDTH);
+        let body = definition
+            .body
+            .get()
+            .map_or(String::new(), |body| stacks::line(self.code, listing, *body, BODY_WIDTH));
         Figure::Procedure { head: format!("proc {{${}}}", parameters.collect::<String>()), body, context }
     }
 }
