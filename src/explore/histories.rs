@@ -82,13 +82,9 @@ impl NeedGroups {
         variable
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.heeded.is_empty()
-    }
-
     /// Nothing if nobody heeds the need of this variable.
     pub fn location(&mut self, variable: Option<Value>) -> Option<Location> {
-        let leader = self.leader(variable.filter(|_| !self.is_empty())?);
+        let leader = self.leader(variable.filter(|_| !self.heeded.is_empty())?);
         self.heeded.contains(&leader).then_some(Location::whole(leader))
     }
 }

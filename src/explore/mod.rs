@@ -89,16 +89,16 @@ impl Exploration {
         let probe = probe.lock();
         self.has_timers |= has_timers;
         self.gaps.extend(&probe.gaps);
-        let heeds_need = |access: &Access| matches!(access, Access::AwaitNeed(_) | Access::TestNeed(_));
         let heeded = Heeded {
-            need: self.heeded.need || record.accesses.iter().any(heeds_need),
+            need: self.heeded.need || record.accesses.iter().any(Access::heeds_need),
             names: self.heeded.names || probe.orders_names,
+            operands: self.heeded.operands || probe.orders_operands,
         };
         if course == Course::Strayed || tree.path.len() != record.steps.len() {
             self.gaps.insert(Gap::Unrepeatable);
         }
         let is_only_run = is_first && tree.branches.is_empty();
-        let Findings { races, is_piecemeal } = races::find(&record, heeded.names, is_only_run);
+        let Findings { races, is_piecemeal } = races::find(&record, heeded, is_only_run);
         self.gaps.extend(is_piecemeal.then_some(Gap::Piecemeal));
         for race in races {
             let is_tried = |actor: &_| tree.covers(race.time, *actor) || record.was_asleep(*actor, race.time);

@@ -10,6 +10,7 @@ use super::bindings::Bindings;
 use super::causes::{Causes, Steps};
 use super::histories::{Histories, NeedGroups};
 use super::record::{Record, Time};
+use super::run::Heeded;
 use crate::machine::footprint::{Access, Interest, Location, Side};
 use crate::scheduler::{ActorId, FEEDER};
 use crate::store::Value;
@@ -34,7 +35,9 @@ struct Finder<'a> {
     bindings: Bindings,
     histories: Histories,
     need_groups: NeedGroups,
-    orders_names: bool,
+    heeded: Heeded,
+    /// Whether it leaves out need, and the looks that make no difference. Those give orders that another run may lack.
+    ignores_need: bool,
     /// The chains that each actor has waited for, or seen in full.
     known: FxHashSet<(ActorId, Steps)>,
     /// The latest step that depends on everything.
@@ -46,6 +49,8 @@ struct Finder<'a> {
     is_piecemeal: bool,
     /// Whether nothing so far could have gone otherwise in another order.
     is_declarative: bool,
+    /// Whether each conflict so far was in order already, and nothing has depended on an order that is none.
+    is_ordered: bool,
     /// The earlier step and the later of each race, and whether the later could come first as it is.
     races: Vec<(Time, Time, bool)>,
 }
@@ -54,33 +59,41 @@ struct Finder<'a> {
 ///
 /// Where threads only agree on a binding or need the same variable, each does the same in every order. Such a
 /// race matters only since it changes who has waited for whom. So it does not if the only run of a program has no
-/// other conflict at all.
-pub fn find(record: &Record, orders_names: bool, is_only_run: bool) -> Findings {
-    let mut finder = Finder {
-        record,
-        causes: Causes::new(record),
-        bindings: Bindings::default(),
-        histories: Histories::default(),
-        need_groups: NeedGroups::of(&record.accesses),
-        orders_names,
-        known: FxHashSet::default(),
-        barrier: None,
-        now: 0,
-        actor: FEEDER,
-        conflicts: Vec::new(),
-        is_piecemeal: false,
-        is_declarative: true,
-        races: Vec::new(),
-    };
-    (0..record.now()).for_each(|time| finder.step(time));
-    if finder.is_declarative && is_only_run {
+/// other conflict at all. Nor do the races over need, if waiting for values puts all other conflicts in order.
+pub fn find(record: &Record, heeded: Heeded, is_only_run: bool) -> Findings {
+    let finder = Finder::through(record, heeded, false);
+    let is_ordered_by_values = || Finder::through(record, heeded, true).is_ordered;
+    if finder.races.is_empty() || is_only_run && (finder.is_declarative || is_ordered_by_values()) {
         return Findings::default();
     }
     let races = finder.races.iter().filter_map(|&race| finder.reversal(race)).collect();
     Findings { races, is_piecemeal: finder.is_piecemeal }
 }
 
-impl Finder<'_> {
+impl<'a> Finder<'a> {
+    fn through(record: &'a Record, heeded: Heeded, ignores_need: bool) -> Self {
+        let mut finder = Self {
+            record,
+            causes: Causes::new(record),
+            bindings: Bindings::default(),
+            histories: Histories::default(),
+            need_groups: NeedGroups::of(if ignores_need { &[] } else { &record.accesses }),
+            heeded,
+            ignores_need,
+            known: FxHashSet::default(),
+            barrier: None,
+            now: 0,
+            actor: FEEDER,
+            conflicts: Vec::new(),
+            is_piecemeal: false,
+            is_declarative: true,
+            is_ordered: true,
+            races: Vec::new(),
+        };
+        (0..record.now()).for_each(|time| finder.step(time));
+        finder
+    }
+
     fn step(&mut self, now: Time) {
         let record = self.record;
         (self.now, self.actor) = (now, record.actor_at(now));
@@ -116,11 +129,18 @@ impl Finder<'_> {
                 let may_be_aliases = root(left) == root(right);
                 for variable in [left, right] {
                     match may_be_aliases {
-                        true => self.look(Side::Bound(variable), Interest::Need),
+                        true => self.access(Access::Look(Side::Bound(variable), Interest::Operands)),
                         false => self.wait(variable),
                     }
                 }
             }
+            Access::Look(side, Interest::Operands) => {
+                self.access(Access::Look(
+                    side,
+                    if self.heeded.operands { Interest::Any } else { Interest::None },
+                ));
+            }
+            Access::Look(_, Interest::None) if self.ignores_need => {}
             Access::Look(side, interest) => self.look(side, interest),
             Access::Tell(left, right) => self.tell(left, right),
             Access::Need(side) => {
@@ -138,10 +158,10 @@ impl Finder<'_> {
                 }
             }
             Access::TestNeed(side) => {
-                self.is_declarative = false;
+                (self.is_declarative, self.is_ordered) = (false, false);
                 self.need_groups.location(side.variable()).inspect(|group| self.touch(*group, false, true));
             }
-            Access::Write(Location::NAMES) if !self.orders_names => {}
+            Access::Write(Location::NAMES) if !self.heeded.names => {}
             Access::Read(location) => self.touch(location, false, true),
             Access::Write(location) => self.touch(location, true, true),
             Access::Join(lock) => {
@@ -199,11 +219,8 @@ impl Finder<'_> {
     }
 
     fn look(&mut self, side: Side, interest: Interest) {
-        let is_observable = match interest {
-            Interest::None => false,
-            Interest::Need => !self.need_groups.is_empty(),
-            Interest::Past | Interest::Any => true,
-        };
+        let is_observable = interest != Interest::None;
+        self.is_ordered &= interest != Interest::Past;
         // What it has seen may be the work of its own thread, and yet another could have been first to do the same.
         self.is_declarative &=
             !matches!((side, interest), (Side::Free(..), Interest::Any) | (_, Interest::Past));
@@ -258,6 +275,7 @@ impl Finder<'_> {
         self.conflicts.sort_unstable();
         while let Some((step, is_observable)) = self.conflicts.pop() {
             if !self.causes.precedes(step, self.actor) {
+                self.is_ordered = false;
                 let is_free = self.causes.is_free_since(self.now, step);
                 // A thread that only this step could wake cannot come before it.
                 if !(is_free && self.was_woken() && self.record.steps[self.now as usize].ready_at == step + 1)

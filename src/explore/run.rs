@@ -14,6 +14,8 @@ pub struct Heeded {
     pub need: bool,
     /// Of making names.
     pub names: bool,
+    /// Of binding the operands of one step, such as the parts of a comparison.
+    pub operands: bool,
 }
 
 /// An actor whose next step has been tried in an earlier run, and is independent of all steps since.

@@ -107,7 +107,7 @@ fn doubts(findings: &Findings, exploration: &Exploration, options: &Explore) -> 
     let Explore { max_steps, program, .. } = options;
     let bound = findings.bound.iter().map(|bound| match bound {
         Bound::Interrupt => "Ctrl-C stopped the search.".into(),
-Bound::Runs => format!("The bound --runs {} stopped the search.", findings.runs),
+        Bound::Runs => format!("The bound --runs {} stopped the search.", findings.runs),
         Bound::Steps(schedule) => format!(
             "The bound --max-steps {max_steps} stopped the search, at a run that may never end.\n    replay: {}",
             command(&format!("run --max-steps {max_steps}"), schedule, program)

@@ -83,7 +83,7 @@ fn methods(call: &mut Call, pairs: &[Value], position: usize) -> Result<Members,
 fn described(call: &mut Call, descriptions: &[Value], position: usize) -> Result<Members, Fault> {
     let member = |&description| match *part::<Record>(call, description, position)?.fields() {
         [name] => Ok((part(call, name, position)?, None)),
-        [name, value] => Ok((part(call, name, position)?, Some(value.resolve()))),
+        [name, value] => Ok((part(call, name, position)?, Some(value))),
         _ => Err(Fault::Type(position, "Member")),
     };
     descriptions.iter().map(member).collect()

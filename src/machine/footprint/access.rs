@@ -38,8 +38,10 @@ impl Side {
 pub enum Interest {
     /// Nothing: it comes to the same before and after them, but may not have waited for them.
     None,
-    /// They may decide what else it makes needed.
-    Need,
+    /// It passes on the value in the variable's place, so a later step that looks at that cannot name them.
+    Passing,
+    /// They and later ones may decide which of its other operands it makes needed, or finds to have failed.
+    Operands,
     /// They have made it fail or block.
     Past,
     /// Its result depends on them, and would on later ones.
@@ -105,6 +107,10 @@ impl Access {
             Self::Write(location) | Self::Join(location) => Some((location, true)),
             _ => None,
         }
+    }
+
+    pub fn heeds_need(&self) -> bool {
+        matches!(self, Self::AwaitNeed(_) | Self::TestNeed(_))
     }
 
     pub fn sides(self) -> [Side; 2] {

@@ -147,7 +147,7 @@ const ROLES: &[(Role, &str)] = &[
     (Role::LeaveTurn, "Kernel leaveTurn"),
     (Role::NewName, "Name new"),
     (Role::Show, "System print show"),
-(Role::ShowText, "System printError printInfo showError showInfo"),
+    (Role::ShowText, "System printError printInfo showError showInfo"),
     (Role::Browse, "Browser browse \n Inspector inspect inspectN"),
     (Role::Flush, "Application exit \n Browser close \n Inspector close"),
     (Role::Random, "OS rand"),

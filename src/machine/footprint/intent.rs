@@ -158,8 +158,8 @@ impl Intent {
         let [a, b] = [left.resolve(), right.resolve()];
         let has_parts = |value: Value| value.as_record().is_some_and(|record| record.width() > 0);
         if a == b && a.is_variable() || has_parts(a) && has_parts(b) {
-            self.look_into(left, Interest::Need);
-            self.look_into(right, Interest::Need);
+            self.look_into(left, Interest::Operands);
+            self.look_into(right, Interest::Operands);
         } else if self.together(&[left, right]) && left.is_variable() && right.is_variable() {
             self.accesses.truncate(self.accesses.len() - 2);
             self.accesses.push(Access::Compare(left, right));
@@ -172,7 +172,7 @@ impl Intent {
             (P::Equal | P::NotEqual, &[left, right]) => self.comparison(left, right),
             (P::NoElse, _) => operands.iter().for_each(|subject| self.look(*subject, Interest::None)),
             (P::ReadOnly, &[source]) => {
-                self.look(source, Interest::None);
+                self.look(source, Interest::Passing);
                 self.sequel = Sequel::View(Side::of(source));
             }
             (P::WaitNeeded, &[variable]) => self.accesses.push(Access::AwaitNeed(Side::of(variable))),
@@ -257,7 +257,7 @@ impl Intent {
             Role::Operator(Primitive::Equal) => return self.operator(Primitive::Equal, inputs),
             Role::Unify => {
                 walks::unification(inputs[0], inputs[1], &mut self.accesses);
-                return inputs[2..].iter().for_each(|result| self.look(*result, Interest::None));
+                return inputs[2..].iter().for_each(|result| self.look(*result, Interest::Passing));
             }
             Role::WaitQuiet if inputs[0].is_variable() && !inputs[0].resolve().is_variable() => {
                 return self.accesses.push(Access::Await(inputs[0]));
@@ -266,7 +266,11 @@ impl Intent {
             _ => {}
         }
         // A built-in is given its arguments resolved, so what it passes on has lost the way that it came.
-        of_kind(false).for_each(|input| self.look(input, Interest::None));
+        // The probe itself keeps what is browsed.
+        let passes_on =
+            !matches!(role, Role::Browse | Role::MakeNeeded | Role::Operator(Primitive::WaitNeeded));
+        of_kind(false)
+            .for_each(|it| self.look(it, if passes_on { Interest::Passing } else { Interest::None }));
         inputs.iter().for_each(|input| self.note_names(*input));
         let (first, last) = (inputs.first().copied(), inputs.last().copied());
         let (first, last) = (first.unwrap_or(Value::UNIT), last.unwrap_or(Value::UNIT));

@@ -82,6 +82,8 @@ pub struct Probe {
     pub gaps: BTreeSet<Gap>,
     /// Whether the order in which names were made may have shown.
     pub orders_names: bool,
+    /// Whether there is a failed value, or a thread that heeds need, even one whose wait never ends.
+    pub orders_operands: bool,
     code: Option<Arc<Code>>,
     turns: FxHashMap<Value, Turn>,
     last_turns: FxHashMap<Value, Value>,
@@ -168,6 +170,8 @@ impl Probe {
         let result = thread.step();
         let mut accesses = thread.accesses.take().unwrap_or_default();
         self.orders_names |= orders_names;
+        self.orders_operands |=
+            accesses.iter().any(Access::heeds_need) || thread.last_result.failure().is_some();
         self.latest.is_surprising |= is_shielded;
         let has_raised = thread.last_exception.take().is_some();
         match result {
@@ -207,7 +211,7 @@ impl Probe {
             accesses.retain(|access| matches!(access, Access::Join(_)));
         }
         accesses.retain(|access| match access {
-            Access::Look(Side::Free(..), interest) => *interest == Interest::Past,
+            Access::Look(Side::Free(..), interest) => matches!(interest, Interest::Past | Interest::Operands),
             Access::Read(_) | Access::Write(_) | Access::AwaitNeed(_) => false,
             _ => true,
         });
@@ -275,7 +279,7 @@ fn doubt_waits(accesses: &mut Vec<Access>) {
     let variables: Vec<Value> = accesses.iter().flat_map(awaited).flatten().collect();
     if variables.len() > 1 {
         accesses.retain(|access| awaited(access)[0].is_none());
-        accesses.extend(variables.into_iter().map(|it| Access::Look(Side::Bound(it), Interest::Need)));
+        accesses.extend(variables.into_iter().map(|it| Access::Look(Side::Bound(it), Interest::Operands)));
     }
 }
 

@@ -111,7 +111,8 @@ impl Worker {
         self.cues.as_mut().is_some_and(|cues| {
             cues.steps_left = cues.steps_left.saturating_sub(1);
             // A turn raises one injected exception, and the next must come at the same step however long turns are.
-            cues.steps_left == 0 || self.queued != Queued::Nothing
+            // So must a timer get its number before the threads that are made after it.
+            cues.steps_left == 0 || self.queued != Queued::Nothing || !cues.alarms.is_empty()
         })
     }
 

@@ -113,6 +113,17 @@ fn a_declarative_program_takes_one_run() {
              A = thread {Nth Xs 20} end B = thread {Nth Xs 30} end {Show A+B}",
             "50",
         ),
+        (
+            "fun lazy {From N} N|{From N+1} end Xs = {From 1}
+             A = thread {Nth Xs 4} end B = thread {Nth Xs 3} end {Wait A} {Wait B} {Show A#B#Xs}",
+            "4#3#(1|2|3|4|_)",
+        ),
+        (
+            "fun lazy {From N} N|{From N+1} end
+             fun lazy {Buffer I|Rest End} I|{Buffer Rest thread End.2 end} end
+             Xs = {From 1} {Show {List.take {Buffer Xs thread {List.drop Xs 3} end} 8}}",
+            "[1 2 3 4 5 6 7 8]",
+        ),
         ("functor import System define X = thread 6 end Y = thread 7 end {System.show X*Y} end", "42"),
     ];
     for (program, output) in programs {
@@ -180,10 +191,45 @@ fn each_kind_of_race_is_found_and_can_be_followed() {
         ("declare X = {ByNeed fun {$} {Show a} 1 end} thread {Wait X} end {Show b}", &["a b", "b a"]),
         ("thread {Property.put k 1} end {Show {Property.condGet k 0}}", &["0", "1"]),
         ("A = thread {NewName} end B = {NewName} {Show {Record.toList r(A:a B:b)}}", &["[a b]", "[b a]"]),
+        (
+            "declare A = {Alarm 9} X thread X = 1 end {WaitOr A X} {Show {IsDet A}#{IsDet X}}",
+            &["true#true", "true#false", "false#true"],
+        ),
         ("{OS.srand 1} A = thread {OS.rand} end B = {OS.rand} {Show A < B}", &["true", "false"]),
     ];
     for (program, outcomes) in cases {
         assert_proves(program, outcomes).follow(program);
+    }
+}
+
+/// In the first run `X` is bound in time, and what is shown is its value with no trace of the variable.
+#[test]
+fn a_value_that_was_passed_on_may_have_been_unbound() {
+    let uses = [
+        "{Show @{NewCell X}}",
+        "{Show {AdjoinAt f a X}.a}",
+        "{Show {CondSelect f a X}}",
+        "{Show !!X}",
+        "local class C feat f:X meth init skip end end in {Show {New C init}.f} end",
+    ];
+    for statement in uses {
+        let program = format!("declare X Y thread Y = 1 end thread X = 1 end {{Wait Y}} {statement}");
+        assert_proves(&program, &["1", "_"]).follow(&program);
+    }
+}
+
+#[test]
+fn a_step_with_several_operands_may_meet_them_in_any_state() {
+    let (heeds, fails) = ("thread {WaitNeeded X} {Show x} end", "thread X = {Value.failed a} end");
+    let cases: [(&str, &str, &[&str]); 4] = [
+        (heeds, "thread Y = 2 end thread _ = f(X Y) == f(1 3) end", &["", "x"]),
+        (heeds, "thread _ = f(X Y) == f(1 3) end thread Y = 2 end", &["", "x"]),
+        (heeds, "thread X = Y end thread _ = X == Y end", &["", "x"]),
+        (fails, "thread Y = 1 end try {Show f(X Y) == f(1 2)} catch E then {Show E} end", &["a", "false"]),
+    ];
+    for (first, rest, outcomes) in cases {
+        let program = format!("declare X Y {first} {rest}");
+        assert_proves(&program, outcomes).follow(&program);
     }
 }
 
