@@ -222,6 +222,10 @@ fn browse_prints_at_once_and_again_at_rest() {
     editor.prints("same\n");
     editor.accepts("local D in B = 2|D D = nil end");
     editor.prints("[1 2]\n[2]\n");
+    editor.accepts("declare X in X :: 1#9 {Browse X}");
+    editor.prints("_{1#9}\n");
+    editor.accepts("X <: 5");
+    editor.prints("_{1#4}\n");
     editor.accepts("declare E in {Browse E} {Browser.close} E = 1");
     editor.accepts("declare F in {Browse F} F = last {Application.exit 0}");
     editor.prints("_\n_\nlast\n");

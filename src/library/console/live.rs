@@ -7,8 +7,8 @@
 use std::time::{Duration, Instant};
 
 use super::browser::Browser;
+use super::watched::Watched;
 use crate::scheduler::Worker;
-use crate::store::{Root, Spine, Value};
 use crate::sync::plain::Arc;
 
 /// Takes the newest lines, and the number of older ones that are left out.
@@ -33,8 +33,7 @@ pub struct Live {
 
 enum State {
     Resting(Instant),
-    /// The list of the variables on show.
-    Watching(Option<Root>),
+    Watching(Option<Watched>),
 }
 
 impl Live {
@@ -47,9 +46,8 @@ impl Live {
         let is_due = match &self.state {
             State::Resting(until) => Instant::now() >= *until,
             State::Watching(variables) => {
-                let list = variables.as_ref().map_or(Value::NIL, |variables| variables.get(&worker.heap));
                 self.seen != browser.counts()
-                    || Spine::new(list).any(|variable| !variable.resolve().is_variable())
+                    || variables.as_ref().is_some_and(|variables| variables.has_changed(&worker.heap, &mut 0))
             }
         };
         // New lines do not wait for the rest to end while there are few, so that they are there by the prompt.
@@ -69,12 +67,10 @@ impl Live {
         }
         let variables =
             (!has_changed).then(|| browser.variables(&worker.heap, MAX_LINES, MAX_WATCHED)).flatten();
+        let variables = variables.map(|variables| Watched::new(&mut worker.heap, variables));
         // Another worker may have bound something between the two walks, and neither would have seen it.
         self.state = match variables.filter(|_| browser.newest(&worker.heap, MAX_LINES) == self.shown) {
-            Some(variables) => {
-                let list = worker.heap.list(variables);
-                State::Watching(Some(worker.heap.root(list)))
-            }
+            Some(variables) => State::Watching(Some(variables)),
             None => rest(worker, REST.max(10 * start.elapsed())),
         };
     }

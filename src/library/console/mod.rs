@@ -10,6 +10,7 @@ mod outlet;
 mod scribe;
 mod survey;
 mod transcript;
+mod watched;
 
 use std::io;
 
@@ -293,6 +294,8 @@ impl Console {
         }
         self.using(worker, |streams, worker| {
             let heap = &mut worker.heap;
+            // A browser that follows its values is where one watches constraints at work.
+            limits.has_domains |= streams.live.is_some() || streams.transcript.is_some();
             if let Some(transcript) = &mut streams.transcript {
                 transcript.add(heap, value, limits, &mut streams.buffer);
                 return Ok(());

@@ -9,8 +9,9 @@ use super::browser::SWEEP_STEPS;
 use super::deadline::Deadline;
 use super::scribe::Scribe;
 use super::survey::{self, Survey};
+use super::watched::Watched;
 use crate::library::print::Limits;
-use crate::store::{Mutator, Root, Spine, Value};
+use crate::store::{Mutator, Root, Value};
 
 pub struct Transcript {
     scribe: Scribe,
@@ -25,8 +26,8 @@ pub struct Transcript {
 struct Followed {
     value: Root,
     limits: Limits,
-    /// The list of the variables in the line that was printed last, until one is seen to be bound.
-    variables: Option<Root>,
+    /// The variables in the line that was printed last, until one is seen to have changed.
+    variables: Option<Watched>,
     /// The hash of that line.
     printed: u64,
 }
@@ -34,8 +35,7 @@ struct Followed {
 impl Followed {
     /// Once it has, the variables are let go of: they lead to all that follows in a stream.
     fn may_have_changed(&mut self, heap: &Mutator, steps: &mut usize) -> bool {
-        let is_bound = |variable: Value| !variable.resolve().is_variable();
-        self.variables.take_if(|list| Spine::new(list.get(heap)).inspect(|_| *steps += 1).any(is_bound));
+        self.variables.take_if(|variables| variables.has_changed(heap, steps));
         self.variables.is_none()
     }
 }
@@ -65,16 +65,15 @@ impl Transcript {
         // The variables first, so that no binding falls between the line and the watching.
         let mut survey = Survey::new(survey::start(heap, value), limits);
         let variables: Vec<Value> = std::iter::from_fn(|| Some(survey.next_variable()?.0)).collect();
+        let variables = (!variables.is_empty()).then(|| Watched::new(heap, variables));
         let line = self.scribe.line(value, limits, output.len());
         let printed = FxBuildHasher.hash_one(&line);
         if earlier != Some(printed) {
             output.extend(line.as_bytes());
             output.push(b'\n');
         }
-        if !variables.is_empty() {
-            let variables = heap.list(variables);
-            let (value, variables) = (heap.root(value), Some(heap.root(variables)));
-            self.followed.push(Followed { value, limits, variables, printed });
+        if variables.is_some() {
+            self.followed.push(Followed { value: heap.root(value), limits, variables, printed });
         }
     }
 

@@ -69,6 +69,18 @@ fn the_view_changes_at_a_bounded_rate_and_ends_on_the_last_value() {
 }
 
 #[test]
+fn the_view_follows_a_domain_as_it_shrinks() {
+    let (sender, views) = mpsc::channel();
+    let viewer = move |lines: &[String], _| _ = sender.send(lines.concat());
+    let runtime = ozflow::Runtime::builder().stdout(std::io::sink()).live_browser(viewer).build().unwrap();
+    for (entry, view) in [("declare X {Browse X}", "_"), ("X :: 1#9", "_{1#9}"), (r"X \=: 4", "_{1#3 5#9}")] {
+        // The delay lets the view come to rest, after which it only watches its variables.
+        runtime.feed(format!("{entry} {{Delay 100}}").as_str()).unwrap();
+        assert_eq!(views.recv_timeout(std::time::Duration::from_secs(60)).unwrap(), view);
+    }
+}
+
+#[test]
 fn a_program_that_is_run_shows_a_wide_value_as_a_tree() {
     let folder = Arc::new(tempfile::tempdir().unwrap());
     let program = "{Show pair(first:[10 20 30] second:_)} {Print pair(first:[10 20 30] second:_)}";
