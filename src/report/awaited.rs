@@ -1,7 +1,7 @@
 //! Finds the program's own words for what a parked thread waits for.
 
 use super::places::{callee_in, first_word, is_in_program};
-use super::search::is_in_engine;
+use super::search::{ENGINE, is_at_choice, is_in_engine};
 use super::threads::Frame;
 use crate::backend::Name;
 use crate::diagnostic::{Sources, Span};
@@ -20,6 +20,7 @@ pub(super) fn describe(sources: &Sources, calls: &[Frame]) -> Option<String> {
         _ if calls.iter().take_while(is_in_library).any(|call| is_in_engine(sources, call.place.span)) => {
             return Some("a search".into());
         }
+        _ if is_at_choice(sources, calls[0].place.span) => return Some(ENGINE.into()),
         _ => {}
     }
     own.find_map(|call| names_in(sources, call)).or_else(|| {

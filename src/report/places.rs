@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Sources, Span};
 use crate::scheduler::Place;
+use crate::syntax::is_keyword;
 
 pub(super) fn is_in_program(sources: &Sources, span: Span) -> bool {
     !sources.get(span.file).is_library
@@ -30,6 +31,17 @@ pub(super) fn first_line(sources: &Sources, span: Span) -> Span {
 /// The name, with any module before it, that a call starts with.
 pub(super) fn callee_in(call: &str) -> Option<&str> {
     Some(first_word(call.strip_prefix('{')?.trim_start())).filter(|callee| !callee.is_empty())
+}
+
+/// Whether a phrase is a comparison such as `X + Y <: Z`, and does not merely hold one.
+pub(super) fn is_constraint(phrase: &str) -> bool {
+    let mut depth = 0;
+    let mut signs = phrase.as_bytes().windows(2);
+    !is_keyword(first_word(phrase))
+        && signs.any(|sign| {
+            depth += i32::from(b"([{".contains(&sign[0])) - i32::from(b")]}".contains(&sign[0]));
+            depth == 0 && matches!(sign, b"=:" | b"<:" | b">:")
+        })
 }
 
 pub(super) fn first_word(text: &str) -> &str {

@@ -1,14 +1,34 @@
-//! What a deadlock report says about searches and choices.
+//! What a deadlock report says about searches, choices and constraints.
 
 use super::group::Group;
-use super::places::{first_line, first_word};
+use super::places::{callee_in, first_line, first_word, is_constraint};
 use super::threads::Waiters;
 use crate::diagnostic::{Diagnostic, Sources, Span};
+
+/// What a thread waits for [at a choice](is_at_choice) that the library offers.
+pub(super) const ENGINE: &str = "a search engine";
 
 /// Whether this is a place in one of the library's search engines.
 pub fn is_in_engine(sources: &Sources, span: Span) -> bool {
     let file = sources.get(span.file);
     file.is_library && ["DepthFirst.oz", "Search.oz"].iter().any(|name| file.name.ends_with(name))
+}
+
+/// Whether this is where a library procedure waits for its space to be stable, or for a choice to be made.
+pub(super) fn is_at_choice(sources: &Sources, span: Span) -> bool {
+    let file = sources.get(span.file);
+    file.is_library && (file.name.ends_with("Space.oz") || sources.text(span).contains("Kernel.offer"))
+}
+
+/// What to tell threads that wait to post a constraint.
+pub(super) fn missing_domain(sources: &Sources, group: &Group) -> Option<&'static str> {
+    let phrase = sources.text(group.waits_at?);
+    let is_posting = |callee: &str| callee.starts_with("FD.") && !callee.starts_with("FD.watch");
+    // In `if X <: 3 then` the constraint has been posted, and its own value is awaited.
+    let is_for_variable = group.what() != ENGINE && !group.what().contains(phrase);
+    (is_for_variable && (is_constraint(phrase) || callee_in(phrase).is_some_and(is_posting))).then_some(
+        "A constraint waits until its variables have domains. Give them some first, as in `X :: 0#9`.",
+    )
 }
 
 /// For a space that is not stable. The `witness` is its thread that has waited for or bound the outer variable.

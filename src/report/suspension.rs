@@ -3,8 +3,8 @@
 use super::group::Group;
 use super::places::position;
 use super::threads::Waiters;
-use super::too_late;
 use super::words::threads;
+use super::{search, too_late};
 use crate::diagnostic::{Diagnostic, Severity, Sources};
 use crate::store::Reason;
 
@@ -94,6 +94,9 @@ impl<'a> Suspension<'a> {
 
     fn explain(&self, title: String, knot: &Knot) -> Diagnostic {
         let mut diagnostic = self.add_groups(Diagnostic::error(title));
+        if let Some(hint) = self.groups().find_map(|group| search::missing_domain(self.sources, group)) {
+            diagnostic = diagnostic.hint(hint);
+        }
         diagnostic.notes.extend(knot.circle.as_ref().map(|circle| circle.describe(self.sources)));
         // A thread that was collected may have mentioned the variable, but could never have bound it.
         let others = if self.groups.iter().any(|(_, index)| self.parked[*index].are_collected) {

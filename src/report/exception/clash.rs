@@ -42,6 +42,9 @@ pub(super) fn explain(left: Value, right: Value, scene: Scene) -> Cause {
     let is_word =
         |value: Value| value != Value::NIL && value.as_atom().is_some_and(|atom| Some(atom.text()) == word);
     match (left.as_boxed_record(), right.as_boxed_record()) {
+        _ if left.excludes(right) || right.excludes(left) => {
+            cause.hint("A variable with a domain can only take one of the values between its braces.")
+        }
         _ if left.is(Kind::Cell) != right.is(Kind::Cell) => cause.hint(format!(
             "`=` does not assign to a cell. To change its content write `{0} := ...`, and to read it `@{0}`.",
             word.filter(|word| !word.is_empty() && left.is(Kind::Cell)).unwrap_or("C")

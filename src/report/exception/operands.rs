@@ -2,8 +2,9 @@
 
 use super::explanation::{Cause, LISTS};
 use super::scene::Scene;
-use super::values::{described, quoted, string};
+use super::values::{described, elements, quoted, string};
 use crate::library::{catalogue, procedure_arity};
+use crate::report::places::is_constraint;
 use crate::store::{Kind, Value};
 
 /// For `kernel(type Operation Args Expected Position nil)`.
@@ -15,6 +16,9 @@ pub(super) fn explain(
     scene: Scene,
 ) -> Option<Cause> {
     let culprit = *args.get(position.checked_sub(1)?)?;
+    if expected.ends_with("Finite-Domain Integers") && is_constraint(scene.phrase) {
+        return in_constraint(culprit, operation.ends_with("sumCN"));
+    }
     let (module, field) =
         operation.split_once('.').filter(|(module, _)| !module.is_empty()).unwrap_or(("", operation));
     // The program may know a built-in by an alias, and does not know those that translated code calls.
@@ -57,6 +61,20 @@ pub(super) fn explain(
         operation == "-" && position == 1 && scene.phrase.contains(" -") && !scene.phrase.contains("- ");
     let sign = is_meant_as_sign.then_some("This `-` subtracts. The minus sign of Oz is `~`, as in `~1`.");
     Some(cause.note(others).hint_if(sign.or_else(|| advice(field, args, expected, culprit))))
+}
+
+/// The program has not seen the list of variables, or of products, that its comparison was translated to.
+fn in_constraint(terms: Value, are_products: bool) -> Option<Cause> {
+    let operands =
+        elements(terms).into_iter().flat_map(|term| if are_products { elements(term) } else { vec![term] });
+    let culprit =
+        operands.into_iter().find(|operand| operand.is_determined() && operand.domain().is_none())?;
+    let hint = match culprit.is_int() {
+        true => Some("Other integers must be written out in it, or be weights of `FD.sumC`."),
+        false => advice("", &[], "Int", culprit),
+    };
+    let title = "a constraint needs integers from 0 to `FD.sup`, or variables with domains";
+    Some(Cause::new(title, format!("it got {}", described(culprit))).hint_if(hint))
 }
 
 fn noun(expected: &str) -> String {

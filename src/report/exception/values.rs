@@ -5,7 +5,7 @@ use crate::library::procedure_arity;
 use crate::store::{Feature, Kind, Spine, Value};
 
 /// Several values may share one line.
-const LIMITS: Limits = Limits { bytes: 80, ..Limits::new(4, 8) };
+const LIMITS: Limits = Limits { bytes: 80, has_domains: true, ..Limits::new(4, 8) };
 const MAX_STRING: usize = 60;
 const MAX_LISTED: usize = 12;
 /// A near name is looked for among this many, and only for a name of up to this length.
@@ -21,6 +21,7 @@ pub(super) fn quoted(value: Value) -> String {
 pub(super) fn described(value: Value) -> String {
     let value = value.resolve();
     let noun = match value.kind() {
+        _ if value.is_variable() && value.domain().is_some() => "variable",
         _ if value.is_variable() => return "an unbound variable".into(),
         _ if value.is_int() => "integer",
         _ if value.as_bool().is_some() => "boolean",
