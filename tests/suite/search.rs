@@ -92,6 +92,47 @@ fn a_stopped_search_keeps_what_it_has() {
 }
 
 #[test]
+fn a_stop_reaches_a_space_that_never_gets_stable() {
+    check(
+        "declare
+         proc {Spin} {Spin} end
+         proc {Any _ _} skip end
+         fun {Stopped Engine Hang}
+            Started Signal = {NewPort Started}
+            Kill Result = thread {Engine proc {$ _} {Send Signal unit} {Hang} end Kill} end
+         in
+            {Wait Started} {Kill} {Wait Result} Result
+         end
+         fun {Stepping Script Kill}
+            Steps = {New Search.object script(Script)}
+            Answer = thread {Steps next($)} end
+         in
+            proc {Kill} for while:{IsFree Answer} do {Steps stop} {Delay 1} end {Steps clear} end
+            Answer
+         end
+         Engines = [fun {$ P K} {Search.one.depth P 1 K} end fun {$ P K} {Search.one.iter P 1 K} end
+                    fun {$ P K} {Search.one.lds P 1 K} end fun {$ P K} {Search.all P 1 K} end
+                    fun {$ P K} {Search.best.bab P Any 1 K} end fun {$ P K} {Search.best.restart P Any 1 K} end
+                    Stepping]
+         Outer
+         for Hang in [Spin proc {$} {Wait Outer} end] do
+            {Show {Map Engines fun {$ Engine} {Stopped Engine Hang} end}}
+         end",
+        &["[nil nil nil nil nil nil stopped]"; 2],
+    );
+}
+
+#[test]
+fn a_distribution_by_procedures_waits_for_domains_first() {
+    check(
+        "declare How = generic(value:FD.reflect.max)
+         {FD.distribute How [1 2]}
+         {Show {SearchAll proc {$ X} thread {Space.waitStable} X :: 0#2 end {FD.distribute How [X]} end}}",
+        &["[2 1 0]"],
+    );
+}
+
+#[test]
 fn effects_of_branch_and_bound_come_in_depth_first_order() {
     check(
         "{Show {SearchBest fun {$} N = choice 1 [] choice 3 [] 2 end [] 4 end in {Show N} N end
@@ -177,6 +218,31 @@ fn a_report_speaks_of_guards_and_choices() {
     ] {
         let finished = ozflow(&["run"], program);
         assert!(finished.stderr.contains(words), "{program}: {finished:?}");
+    }
+}
+
+#[test]
+fn a_report_speaks_of_domains() {
+    let stderr =
+        |statement: &str| ozflow(&["run"], &format!("declare X Y N = ~3 in X :: 1#5 {statement}")).stderr;
+    let advice = "until its variables have domains";
+    for (statement, words) in [
+        ("X = 7", "`_{1#5}` cannot be made equal to `7`"),
+        ("f(7) = f(X)", "the values between its braces"),
+        ("X + N =: 2", "it got the integer `~3`"),
+        ("X * X <: {Abs 1.5}", "it got the float `1.5`"),
+        ("{FD.sum [X N] '=:' 2}", "`FD.sum` needs a vector"),
+        ("(X + Y) * 2 =<: 3", advice),
+        ("{FD.distinct [X Y]}", advice),
+        ("{FD.distribute ff [X]}", "waits for a search engine"),
+        ("{Space.choose 2 _}", "waits for a search engine"),
+    ] {
+        assert!(stderr(statement).contains(words), "{statement}: {}", stderr(statement));
+    }
+    for statement in ["if Y then X <: 3 end", "if X <: 3 then skip end", "{Y X <: 3}", "{FD.watch.min X 3 _}"]
+    {
+        let report = stderr(statement);
+        assert!(report.contains("deadlock") && !report.contains(advice), "{statement}: {report}");
     }
 }
 

@@ -147,7 +147,7 @@ pub const MODULES: &[Module] = &[
     with_oz!("Kernel", "withLock/2"),
     with_oz!("DeepGuard", "cond/3 dis/2 not/1 or/2"),
     with_oz!("Linker", "enter/3 find/3 instantiate/4 lazyField/3 require/2 run/1 start/1"),
-    with_oz!("DepthFirst", "all/2 one/2 status/2"),
+    with_oz!("DepthFirst", "all/2 one/2"),
     with_oz!("OptionParser", "parse/3"),
 ];
 

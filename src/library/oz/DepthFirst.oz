@@ -5,7 +5,7 @@
 % left are done, or `false` if nothing to the right is wanted. A space has effects only when its permit is `true`,
 % and fails when it is `false`.
 functor
-export All One Status
+export All One
 define
    % The verbose status of a space, once it is stable. If the thread is interrupted meanwhile, the space stops too.
    fun {Status S}

@@ -57,10 +57,12 @@ define
       case {FD.'distribute.plan' How}
       of plan(Order Part undet id noProc) andthen {IsAtom Order} andthen {IsAtom Part} then
          if {IsAnyOpen Xs} then {Branch Order Part Xs} end
-      [] Plan then
+      [] Plan=plan(_ _ Test _ _) then
          Elements = {FD.'distribute.elements' Xs}
+         % With a filter of their own, the elements need not be variables.
+         IsAnyLeft = if Test == undet then {IsAnyOpen Elements} else Elements \= nil end
       in
-         if Elements \= nil then {BranchByProcedures Plan Elements} end
+         if IsAnyLeft then {BranchByProcedures Plan Elements} end
       end
    end
 

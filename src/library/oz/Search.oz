@@ -21,7 +21,23 @@ define
       Stop
    end
 
-   % Gives `found(Space Agenda)`, `stopped(Agenda)` or `exhausted`.
+   % The verbose status of a space once it is stable, or `stopped`. If the thread is interrupted, the space stops too.
+   fun {Status S Stop}
+      fun {Final Answer}
+         {WaitOr Answer Stop}
+         if {IsDet Stop} then stopped
+         elsecase Answer of suspended(Later) then {Final Later}
+         else Answer
+         end
+      end
+   in
+      try {Final {Space.askVerbose S}} catch Problem then {Space.kill S} raise Problem end end
+   end
+
+   % The result of a search that was stopped in this space, which could otherwise run for ever.
+   fun {Abandon S} {Space.kill S} nil end
+
+   % Gives `found(Space Agenda)`, `stopped(Space Agenda)` or `exhausted`.
    fun {Next Agenda How}
       case Agenda
       of nil then exhausted
@@ -43,24 +59,22 @@ define
 
    % `Trail` is `none`, or `trail(Base Path Left)` if S can be recomputed and `Left` more choices need no copy.
    fun {Visit S Depth Trail Agenda How}
-      if {IsDet How.stop} then stopped(whole(S)|Agenda)
-      else
-         case {DepthFirst.status S}
-         of failed then {Next Agenda How}
-         [] succeeded(_) then found(S Agenda)
-         [] alternatives(_) andthen Depth == How.limit then How.cut = unit {Next Agenda How}
-         [] alternatives(Count) then
-            case Trail
-            of trail(Base Path Left) andthen Left > 0 orelse How.distance < 1 then
-               {Space.commit1 S 1}
-               {Visit S Depth + 1 trail(Base 1|Path Left - 1) rest(Base Path Count Depth How.round)|Agenda How}
-            else
-               Copy = {Space.clone S}
-               Fresh = if How.distance == 1 then none else trail(Copy [1] How.distance - 1) end
-            in
-               {Space.commit1 S 1}
-               {Visit S Depth + 1 Fresh rest(Copy nil Count Depth How.round)|Agenda How}
-            end
+      case {Status S How.stop}
+      of stopped then stopped(S Agenda)
+      [] failed then {Next Agenda How}
+      [] succeeded(_) then found(S Agenda)
+      [] alternatives(_) andthen Depth == How.limit then How.cut = unit {Next Agenda How}
+      [] alternatives(Count) then
+         case Trail
+         of trail(Base Path Left) andthen Left > 0 orelse How.distance < 1 then
+            {Space.commit1 S 1}
+            {Visit S Depth + 1 trail(Base 1|Path Left - 1) rest(Base Path Count Depth How.round)|Agenda How}
+         else
+            Copy = {Space.clone S}
+            Fresh = if How.distance == 1 then none else trail(Copy [1] How.distance - 1) end
+         in
+            {Space.commit1 S 1}
+            {Visit S Depth + 1 Fresh rest(Copy nil Count Depth How.round)|Agenda How}
          end
       end
    end
@@ -72,6 +86,9 @@ define
       for Step in {Reverse Path} do {Space.commit S Step} end
       S
    end
+
+   % For the engines that start again. Cloning alone would wait for stability even after a stop.
+   fun {Anew Root Stop} if {Status Root Stop} == stopped then Root else {Space.clone Root} end end
 
    fun {Start Script} [whole({Space.new Script})] end
 
@@ -89,8 +106,8 @@ define
    fun {First Agenda How}
       case {Next Agenda How}
       of found(S _) then [S]
-      [] exhausted andthen {IsDet How.cut} then cut
-      else nil
+      [] stopped(S _) then {Abandon S}
+      [] exhausted then if {IsDet How.cut} then cut else nil end
       end
    end
 
@@ -110,7 +127,7 @@ define
       Stop = {NewStop Kill}
       Root = {Space.new Script}
       fun {From Limit}
-         case {Within {Space.clone Root} Limit Distance Stop}
+         case {Within {Anew Root Stop} Limit Distance Stop}
          of cut then {From Limit + 1}
          [] Result then Result
          end
@@ -125,12 +142,12 @@ define
       Root = {Space.new Script}
       fun {Probe Tasks Allowed}
          case Tasks
-         of _ andthen {IsDet Stop} then nil
-         [] nil then if Allowed < Most then {Probe [{Space.clone Root}#all#Allowed + 1] Allowed + 1} else nil end
+         of nil then if Allowed < Most then {Probe [{Anew Root Stop}#all#Allowed + 1] Allowed + 1} else nil end
          [] S#Step#Left|Later then
             if Step \= all then {Space.commit S Step} end
-            case {DepthFirst.status S}
-            of failed then {Probe Later Allowed}
+            case {Status S Stop}
+            of stopped then {Abandon S}
+            [] failed then {Probe Later Allowed}
             [] succeeded(_) then [S]
             [] alternatives(_) andthen Left == 0 then {Probe S#1#0|Later Allowed}
             [] alternatives(Count) then {Probe S#(2#Count)#Left - 1|{Space.clone S}#1#Left|Later Allowed}
@@ -146,7 +163,7 @@ define
          case {Next Agenda How}
          of found(S Later) then {After Later {Beyond S Order How} [S]}
          [] exhausted then Solutions
-         [] stopped(_) then nil
+         [] stopped(S _) then {Abandon S}
          end
       end
    in
@@ -157,10 +174,10 @@ define
       How = {Settings Distance {NewStop Kill}}
       Root = {Space.new Script}
       fun {After Solutions}
-         case {Next [whole({Space.clone Root})] How}
+         case {Next [whole({Anew Root How.stop})] How}
          of found(S _) then {Improve Root Order S} {After [S]}
          [] exhausted then Solutions
-         [] stopped(_) then nil
+         [] stopped(S _) then {Abandon S}
          end
       end
    in
@@ -183,7 +200,8 @@ define
       fun {Collect Agenda How}
          case {Next Agenda How}
          of found(S Later) then Solution = {Form S} in Solution|{Collect Later How}
-         else nil
+         [] stopped(S _) then {Abandon S}
+         [] exhausted then nil
          end
       end
    in
@@ -213,7 +231,7 @@ define
       attr Agenda: nil Order: unit How: {Settings 1 unit} Stop: unit
 
       meth script(Script Better <= unit rcd: Distance <= 1)
-         @Stop = unit
+         Stepper,clear
          lock
             Agenda := {Start Script}
             Order := Better
@@ -233,7 +251,7 @@ define
       meth clear
          @Stop = unit
          lock
-            Agenda := nil
+            case Agenda := nil of whole(S)|_ then {Space.kill S} else skip end
             How := {Settings 1 unit}
          end
       end
@@ -253,7 +271,7 @@ define
             % The caller may merge S.
             if @Order \= unit then How := {Beyond {Space.clone S} @Order @How} end
             if GoesOn then Stepper,Advance(GoesOn [S] $) else [S] end
-         [] stopped(Later) then Agenda := Later stopped
+         [] stopped(S Later) then Agenda := whole(S)|Later stopped
          [] exhausted then Found
          end
       end
