@@ -44,9 +44,16 @@ fn is_large(value: Value) -> bool {
 #[inline]
 pub fn reserve(worker: &Worker, words: usize) -> Result<(), Stop> {
     if !worker.heap.shared().has_room_for(words) {
+        await_permit(&worker.heap)?;
         worker.scheduler().halt(Halt::Memory);
     }
     if words < LARGE { Ok(()) } else { heed(worker) }
+}
+
+/// Before an effect outside: in a branch of a parallel search, waits for those to its left.
+pub fn await_permit(heap: &Mutator) -> Result<(), Stop> {
+    let outcome = heap.space().map_or(Ok(()), |space| space.may_act());
+    outcome.map_err(|permit| permit.map_or(Stop::Yield, Stop::WaitQuiet))
 }
 
 /// Does the work on an OS thread of its own, and waits for as long as `go_on` says. Work that is given

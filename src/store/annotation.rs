@@ -1,7 +1,7 @@
 //! Variables that have more to them than waiters: a home in a [space](super::space), or a finite domain.
 //!
-//! The word of such a variable has a flag, and its list starts with an *annotation*: an immutable object that
-//! holds the rest. Each change makes a new one and swaps the word, so the protocol of [`variable`](super::variable)
+//! The word of such a variable has a flag, and its list starts with an *annotation*: an object that
+//! holds the rest. A change makes a new one and swaps the word, so the protocol of [`variable`](super::variable)
 //! stays as it is. A new variable of a space needs no object, and points at the space itself.
 //!
 //! Narrowing a domain takes the list of waiters, as a binding does. A thread may have looked at the domain before
@@ -156,13 +156,38 @@ impl Mutator {
     }
 
     /// Tells the store that the value is an integer in this domain.
+    #[inline(always)]
     pub fn constrain(&mut self, value: Value, domain: &Domain) -> Result<(), UnifyError> {
-        let result = self.try_to_constrain(value, domain);
+        let result = match self.narrow_in_place(value, domain) {
+            Some(()) => Ok(()),
+            None => self.try_to_constrain(value, domain),
+        };
         self.settle_waiters();
         result
     }
 
-    #[inline]
+    /// The usual case in a search: the current space's own variable keeps several small values, and no thread waits
+    /// for it. No other core can see its annotation, so that need not be replaced.
+    #[inline(always)]
+    fn narrow_in_place(&mut self, value: Value, domain: &Domain) -> Option<()> {
+        let object = value.unbound_itself().ok()?.waiters().as_object(Kind::Annotation)?;
+        let Annotation { waiters, home, domain: old, propagators } = Annotation::of(object);
+        let (old, new) = (old.as_small()?, old.as_small()? & domain.as_bits()?);
+        if home != self.home() || home == TOP_LEVEL || waiters != Value::NONE || new & (new - 1) == 0 {
+            return None;
+        }
+        if new != old {
+            object.overwrite(DOMAIN, Value::small(new));
+            let bounds = |bits: i64| (bits.trailing_zeros(), bits.leading_zeros());
+            self.wake_propagators(
+                propagators[1],
+                if bounds(old) == bounds(new) { Event::Any } else { Event::Bounds },
+            );
+        }
+        Some(())
+    }
+
+    #[inline(never)]
     fn try_to_constrain(&mut self, value: Value, domain: &Domain) -> Result<(), UnifyError> {
         loop {
             let variable = match value.unbound() {

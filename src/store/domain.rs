@@ -150,6 +150,12 @@ impl Domain {
         }
     }
 
+    /// The bits of a set whose stored form is a small integer.
+    #[inline(always)]
+    pub(super) fn as_bits(&self) -> Option<i64> {
+        if let Form::Bits(bits) = self.0 { Some(bits as i64) } else { None }
+    }
+
     fn of_object(stored: Value) -> Self {
         match stored.as_raw(Kind::Domain) {
             Some((_, &[only])) => Self(Form::Interval(Range(only))),

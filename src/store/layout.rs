@@ -266,6 +266,14 @@ impl Object {
         heap.record_write(self.0, self.slot_address(index), old, value);
     }
 
+    /// A write without the barrier, to an object that no other worker can reach. The object is new, the value is
+    /// no pointer, or the slot is restored before the next safepoint.
+    #[inline(always)]
+    pub(super) fn overwrite(self, index: usize, value: Value) {
+        // Relaxed: whatever hands the object on releases it.
+        self.slot(index).store(value.bits(), Ordering::Relaxed);
+    }
+
     /// A `get` and an `assign` in one.
     #[inline(always)]
     pub fn swap(self, heap: &mut Mutator, index: usize, value: Value) -> Value {

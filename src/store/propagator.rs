@@ -99,20 +99,20 @@ impl Propagator {
     }
 
     #[inline(always)]
-    pub(super) fn point_at(self, heap: &mut Mutator, copy: Object) {
-        self.0.set(heap, STATE, copy.value());
+    pub(super) fn point_at(self, copy: Object) {
+        self.0.overwrite(STATE, copy.value());
     }
 
     #[inline(always)]
-    pub(super) fn restore(self, heap: &mut Mutator) {
-        self.0.set(heap, STATE, IDLE);
+    pub(super) fn restore(self) {
+        self.0.overwrite(STATE, IDLE);
     }
 
     /// Changes the state, if it is `old`. In a space no other core can.
     #[inline(always)]
     fn step(self, heap: &mut Mutator, old: Value, new: Value) -> bool {
         match self.0.get(STATE) == old {
-            true if heap.is_in_space() => self.0.set(heap, STATE, new),
+            true if heap.is_in_space() => self.0.overwrite(STATE, new),
             is_old => return is_old && self.0.replace(heap, STATE, old, new),
         }
         true
@@ -146,11 +146,14 @@ impl Mutator {
     }
 
     #[inline]
-    pub(super) fn wake_propagators(&mut self, list: Value, event: Event) {
-        for propagator in live_in(list) {
-            if event != Event::Any || propagator.0.detail() & SEES_HOLES != 0 {
+    pub(super) fn wake_propagators(&mut self, mut list: Value, event: Event) {
+        while let Some((head, tail)) = list.as_cons() {
+            if let Some(propagator) = Propagator::of(head)
+                && (event != Event::Any || propagator.0.detail() & SEES_HOLES != 0)
+            {
                 self.wake_propagator(propagator);
             }
+            list = tail;
         }
     }
 

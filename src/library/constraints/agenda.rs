@@ -37,17 +37,20 @@ impl Runner {
         values: &[Value],
     ) -> Result<Progress, Failed> {
         let Self { operands, before } = self;
-        before.clear();
-        operands.domains.clear();
-        operands.identities.clear();
-        for value in values {
-            let (identity, stored) = match value.unbound() {
-                Ok(variable) => (variable.value(), variable.stored_domain()),
-                Err(value) => (value, Value::NONE),
+        if before.len() != values.len() {
+            before.resize(values.len(), Value::NONE);
+            operands.domains.resize(values.len(), Domain::EMPTY);
+            operands.identities.resize(values.len(), 0);
+        }
+        let places = before.iter_mut().zip(&mut operands.domains).zip(&mut operands.identities);
+        for (value, ((stored, domain), identity)) in values.iter().zip(places) {
+            (*identity, *stored, *domain) = match value.unbound() {
+                Ok(variable) => {
+                    let stored = variable.stored_domain();
+                    (variable.value().bits(), stored, Domain::of(stored))
+                }
+                Err(value) => (value.bits(), Value::NONE, Domain::single(value.as_small().ok_or(Failed)?)),
             };
-            operands.domains.push(identity.as_small().map_or_else(|| Domain::of(stored), Domain::single));
-            operands.identities.push(identity.bits());
-            before.push(stored);
         }
         operands.to_unify.clear();
         let progress = rules::propagate(rule, constants, operands)?;

@@ -16,17 +16,25 @@ define
       case Answer of suspended(Later) then {Final Later} else Answer end
    end
 
-   % A thread is `explorer(Wanted Permit Next Rest)`. The cell `Next` holds the permit of the thread to its right, and
-   % `Rest` what follows its own solutions. `Open` lists the choices that have alternatives left, the deepest first.
-   % `Visit` and `Resume` give the solutions of the stretch.
+   % What one thread knows. `next` holds the permit of the thread to its right, `rest` what follows its own solutions,
+   % and `current` the space that it waits for. `team` holds all the explorers, or `nil` once the search is called off.
+   fun {NewExplorer Wanted Team Permit Next Rest S}
+      explorer(wanted:Wanted team:Team permit:Permit next:{NewCell Next} rest:{NewCell Rest} current:{NewCell S})
+   end
+
+   % `Open` lists the choices that have alternatives left, the deepest first. These give the stretch's solutions.
    fun {Visit Me S Open}
-      case {Status S}
-      of failed then {Resume Me Open}
-      [] alternatives(Last) then {Branch Me S 1 Last Open}
-      elseif Me.1 == all then S|{Resume Me Open}
+      (Me.current) := S
+      if @(Me.team) == nil then {Space.kill S} {Resume Me nil}
       else
-         @(Me.3) = false
-         [S]
+         case {Final {Space.askVerbose S}}
+         of failed then {Resume Me Open}
+         [] alternatives(Last) then {Branch Me S 1 Last Open}
+         elseif Me.wanted == all then S|{Resume Me Open}
+         else
+            @(Me.next) = false
+            [S]
+         end
       end
    end
 
@@ -34,13 +42,13 @@ define
       case Open
       of open(S Number Last)|Older andthen {IsWanted Me} then {Branch Me S Number Last Older}
       else
-         @(Me.3) = Me.2
-         @(Me.4)
+         @(Me.next) = Me.permit
+         @(Me.rest)
       end
    end
 
-   fun {IsWanted explorer(Wanted Permit _ _)}
-      Wanted == all orelse {Not {IsDet Permit}} orelse Permit
+   fun {IsWanted Me}
+      Me.wanted == all orelse {Not {IsDet Me.permit}} orelse Me.permit
    end
 
    fun {Branch Me S Number Last Open}
@@ -58,34 +66,34 @@ define
    end
 
    % The oldest choice has the most below it. A sixteenth of a long list goes with it, to pay for walking that.
-   fun {Split explorer(Wanted _ Next Rest) Open}
+   fun {Split Me Open}
       Count = {Length Open}
-      Kept Given Permit Solutions
-      Right = explorer(Wanted Permit {NewCell Next := Permit} {NewCell Rest := Solutions})
+      Kept Permit Solutions Others Joined
+      Given = {List.takeDrop Open Count - 1 - Count div 16 Kept}
+      Right = {NewExplorer Me.wanted Me.team Permit (Me.next) := Permit (Me.rest) := Solutions Given.1.1}
    in
-      {List.takeDrop Open Count - 1 - Count div 16 Kept Given}
+      {Exchange Me.team Others Joined}
+      Joined = if Others == nil then nil else Right|Others end
       for open(S _ _) in Given do {Kernel.setPermit S Permit} end
-      thread Solutions = {Guarded Right fun {$} {Resume Right Given} end} end
+      thread Solutions = {Resume Right Given} end
       Kept
    end
 
-   % If the thread is terminated, those to its right stop too.
-   fun {Guarded Me Explore}
-      try {Explore}
+   fun {Search Wanted Script}
+      Done Team = {NewCell _}
+      Me = {NewExplorer Wanted Team true Done nil {Space.new Script}}
+   in
+      @Team = [Me]
+      try
+         Solutions = {Visit Me @(Me.current) nil}
+      in
+         {Wait Done}
+         _ = {Length Solutions}
+         Solutions
       catch Problem then
-         if {Not {IsDet @(Me.3)}} then @(Me.3) = false end
+         for Member in Team := nil do {Space.kill @(Member.current)} end
          raise Problem end
       end
-   end
-
-   fun {Search Wanted Script}
-      Done
-      Me = explorer(Wanted true {NewCell Done} {NewCell nil})
-      Solutions = {Guarded Me fun {$} {Visit Me {Space.new Script} nil} end}
-   in
-      {Wait Done}
-      _ = {Length Solutions}
-      Solutions
    end
 
    % These give a list of the spaces that have succeeded.

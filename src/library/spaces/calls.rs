@@ -1,10 +1,12 @@
 //! The module `Space`, and the built-ins behind `choice`, the parallel search and the store's chores.
 
+use super::effects::take_out;
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::errors;
 use crate::library::fault::Fault;
 use crate::library::params::{Determined, params, part};
+use crate::library::patience::await_permit;
 use crate::library::procedures::procedure_arity;
 use crate::library::stop::Stop;
 use crate::scheduler::Identity;
@@ -37,6 +39,19 @@ fn on<T>(
     Ok(space.in_custody(call, checked).map_err(Stop::WaitQuiet)??)
 }
 
+/// The same for an operation that changes the space. On one of another family, that is an effect outside.
+#[inline]
+fn change<T>(
+    call: &mut Call,
+    space: Space,
+    work: impl FnOnce(&mut Mutator) -> Result<T, Stop>,
+) -> Result<T, Fault> {
+    if call.space().is_some_and(|current| current.outermost() != space.outermost()) {
+        await_permit(call)?;
+    }
+    on(call, space, work)
+}
+
 fn refuse<T>(heap: &mut Mutator, why: Value, space: Space) -> Result<T, Stop> {
     errors::raise_kernel(heap, &[why, space.value()])
 }
@@ -58,19 +73,22 @@ fn unless_merged(heap: &mut Mutator, space: Space) -> Result<(), Stop> {
 fn inject(call: &mut Call, space: Space, script: Script) -> Result<(), Fault> {
     let parent = Identity::of(call.worker.current());
     let identity = parent.child(parent.origin()).word();
-    call.worker.count_thread();
-    on(call, space, |heap| {
+    change(call, space, |heap| {
         unless_merged(heap, space)?;
         if !space.has_failed() {
-            space.start(heap, identity, script.0);
+            // A thread of a sibling must not hand over what is its own.
+            let script = take_out(heap, script.0, space.parent())?;
+            space.start(heap, identity, script);
         }
         Ok(())
-    })
+    })?;
+    call.worker.count_thread();
+    Ok(())
 }
 
 #[inline]
 fn commit(call: &mut Call, space: Space, first: i64, last: i64) -> Result<(), Fault> {
-    on(call, space, |heap| {
+    change(call, space, |heap| {
         unless_merged(heap, space)?;
         let count = match once_stable(heap, space)? {
             Status::Failed => return Ok(()),
@@ -128,14 +146,14 @@ builtins! {
     fn "Space.commit2"(call, space: Space, first: i64, last: i64) { commit(call, space, first, last) }
     fn "Space.inject"(call, space: Space, script: Script) { inject(call, space, script) }
     fn "Space.kill"(call, space: Space) {
-        on(call, space, |heap| {
+        change(call, space, |heap| {
             if !space.is_merged() {
                 space.fail(heap);
             }
             Ok(())
         })
     }
-    fn "Space.merge"(call, space: Space) -> Value { on(call, space, |heap| merge(heap, space)) }
+    fn "Space.merge"(call, space: Space) -> Value { change(call, space, |heap| merge(heap, space)) }
 
     // Gives the variable that a commit binds to the number of an alternative.
     fn "Kernel.offer"(call, alternatives: Count) -> Value {
@@ -153,7 +171,7 @@ builtins! {
         })
     }
     fn "Kernel.refreshLink"(call, link: Link) {
-        Ok(link.space().in_custody(call, |heap| link.refresh(heap)).map_err(Stop::WaitQuiet)?)
+        Ok(link.space().in_custody(call, |heap| link.heed(heap)).map_err(Stop::WaitQuiet)?)
     }
     fn "Kernel.failLate"(call, thread: Value, exception: Value, trace: Value) {
         call.worker.fail_late(thread, exception, trace);

@@ -2,8 +2,9 @@
 
 use crate::library::call::Call;
 use crate::library::errors;
+use crate::library::patience::await_permit;
 use crate::library::stop::Stop;
-use crate::store::{Atom, Home, Kind, Object, TOP_LEVEL, Value, atom};
+use crate::store::{Atom, Home, Kind, Mutator, Object, TOP_LEVEL, Value, atom};
 
 /// What becomes of a built-in that is called in a space.
 #[derive(Clone, Copy)]
@@ -58,7 +59,7 @@ impl Standing {
     #[inline(always)]
     pub fn check(self, call: &mut Call) -> Result<(), Stop> {
         match self {
-            InOrder if call.is_in_space() => call.await_permit(),
+            InOrder if call.is_in_space() => await_permit(call),
             Refused(which) if call.is_in_space() => Err(call.global_state(which)),
             _ => Ok(()),
         }
@@ -77,11 +78,6 @@ impl Call<'_> {
     #[cold]
     fn global_state(&mut self, which: &str) -> Stop {
         Stop::Raise(errors::kernel(self, &[atom!("globalState"), Value::atom(Atom::new(which))]))
-    }
-
-    fn await_permit(&mut self) -> Result<(), Stop> {
-        let outcome = self.space().map_or(Ok(()), |space| space.may_act());
-        outcome.map_err(|permit| permit.map_or(Stop::Yield, Stop::WaitQuiet))
     }
 
     /// Raises unless the object is at home where the running thread is.
@@ -113,21 +109,22 @@ impl Call<'_> {
             return Ok(deliver(self, message));
         }
         let home = home();
-        let message = self.take_out(message, home)?;
+        if home == TOP_LEVEL {
+            await_permit(self)?;
+        }
+        let message = take_out(self, message, home)?;
         let inside = self.move_to(home);
         let result = deliver(self, message);
         self.move_to(inside);
         Ok(result)
     }
+}
 
-    #[inline(never)]
-    fn take_out(&mut self, message: Value, home: Home) -> Result<Value, Stop> {
-        if home == TOP_LEVEL {
-            self.await_permit()?;
-        }
-        self.export(message, home).or_else(|culprits| {
-            let culprits = self.list(culprits);
-            errors::raise_kernel(self, &[atom!("spaceSituatedness"), culprits])
-        })
-    }
+/// The value as the running thread sees it, for its own home or an outer one.
+#[inline(never)]
+pub fn take_out(heap: &mut Mutator, value: Value, home: Home) -> Result<Value, Stop> {
+    heap.export(value, home).or_else(|culprits| {
+        let culprits = heap.list(culprits);
+        errors::raise_kernel(heap, &[atom!("spaceSituatedness"), culprits])
+    })
 }

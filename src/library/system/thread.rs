@@ -131,7 +131,7 @@ builtins! {
     }
     fn "Kernel.yieldOnce"(call, has_yielded: Value) {
         let is_first_try = has_yielded.resolve().is_variable();
-        call.fulfil(has_yielded, Value::UNIT);
+        call.tell(has_yielded, Value::UNIT)?;
         if is_first_try { yield_slice(call) } else { Ok(()) }
     }
 }

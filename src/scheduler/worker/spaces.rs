@@ -27,15 +27,14 @@ impl Worker {
         if permit == Permit::Refused {
             outermost.fail(&mut self.heap);
         }
+        space.catch_up(&mut self.heap);
         let mut preempted = None;
         if !space.outwards().any(Space::has_failed) {
             self.heap.move_to(space.value());
             match permit {
-                // A branch that may never be wanted must not be what fills the memory.
-                Permit::Pending(variable) if self.heap.shared().is_crowded() => {
-                    let (ticket, variable) =
-                        (Ticket::new(&mut self.heap, task), self.heap.localise(variable));
-                    self.heap.park_on_any(ticket, Reason::Quiet, &[variable]);
+                // A branch that may never be wanted must not be what fills the memory either.
+                Permit::Pending(variable) if outermost.is_held() || self.heap.shared().is_crowded() => {
+                    self.park_for_permit(task, variable);
                     space.deactivate(&mut self.heap);
                 }
                 _ => preempted = self.take_turn_in(space, engine, task),
@@ -67,6 +66,10 @@ impl Worker {
                 self.heap.situate(after);
                 match after.reason() {
                     Reason::Ready => preempted = Some(after),
+                    Reason::Quiet if space.outermost().is_permit(variable) => {
+                        space.outermost().hold(&mut self.heap);
+                        self.park_in_space(after, variable);
+                    }
                     _ => self.park_in_space(after, variable),
                 }
             }
@@ -102,6 +105,12 @@ impl Worker {
         };
     }
 
+    /// For a task that has not had its turn.
+    fn park_for_permit(&mut self, task: Task, permit: Value) {
+        let (ticket, permit) = (Ticket::new(&mut self.heap, task), self.heap.localise(permit));
+        self.heap.park_on_any(ticket, Reason::Quiet, &[permit]);
+    }
+
     fn end_in_space(&mut self, task: Task) {
         self.end_handle();
         if task.thread() != Task::CHORE {
@@ -122,13 +131,13 @@ impl Worker {
 
     /// Reports an uncaught exception and fails the space, once that is in order.
     fn fail_in_order(&mut self, space: Space, identity: Identity, failure: Failure) {
-        if space.may_act().is_ok() {
-            return self.fail_now(identity, failure);
-        }
+        let Err(permit) = space.may_act() else { return self.fail_now(identity, failure) };
         let places: Vec<Value> = failure.trace.iter().map(|place| stored(&mut self.heap, place)).collect();
         let trace = self.heap.list(places);
         let task = self.heap.chore(Chore::Fail, &[identity.word(), failure.exception, trace]);
-        self.heap.wake(task);
+        let Some(permit) = permit else { return self.heap.wake(task) };
+        space.outermost().hold(&mut self.heap);
+        self.park_for_permit(task, permit);
     }
 
     /// What a [`Chore::Fail`] does with its arguments when its time has come.

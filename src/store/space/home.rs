@@ -62,7 +62,7 @@ impl Object {
 }
 
 impl Task {
-    /// The identity of a [chore](Chore).
+    /// The identity of a [chore](Chore) that is not among its space's residents.
     pub const CHORE: Value = Value::UNIT;
 
     /// Which thread this is, wherever it is. In a space, a task's identity is the cell `Thread|Home`.
@@ -175,11 +175,13 @@ impl Mutator {
         }
     }
 
-    /// A thread of the current space that is not among its residents, and is not runnable yet.
+    /// A thread of the current space that is not runnable yet.
     pub fn chore(&mut self, chore: Chore, arguments: &[Value]) -> Task {
         let procedure = self.shared().chores.get().map_or(Value::UNIT, |chores| chores[chore as usize]);
         let word = |index: usize| index.checked_sub(1).map_or(procedure, |index| arguments[index]);
-        let task = Task::new(self, Reason::Start, Task::CHORE, 1 + arguments.len(), word);
+        // Only that one can be left waiting, and so keep its space from being entailed.
+        let identity = if matches!(chore, Chore::Unify) { Value::TRUE } else { Task::CHORE };
+        let task = Task::new(self, Reason::Start, identity, 1 + arguments.len(), word);
         self.situate(task);
         task
     }

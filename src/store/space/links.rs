@@ -10,9 +10,9 @@
 //!   unifies the two, which may fail the space. Until it has, the space has a link and so is not stable.
 //! - **From inside out.** Only need gets out, and at a merge the bindings.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
-use super::{Chore, LINKS, Permit, Space};
+use super::{Chore, LINKS, Permit, Space, TOP_LEVEL};
 use crate::store::annotation::Annotation;
 use crate::store::value::Unbound;
 use crate::store::{Kind, Mutator, Object, Task, Ticket, UnifyError, Value, Variable};
@@ -124,20 +124,19 @@ impl Link {
         is_idle.then_some(proxy)
     }
 
+    /// Unifies the proxy with what the real variable has become. Ask from within the space.
+    fn refresh(self, heap: &mut Mutator) -> Result<(), UnifyError> {
+        let (witness, proxy) = (self.witness(), self.cut(heap));
+        let current = heap.localise(self.real());
+        witness.into_iter().for_each(|witness| heap.note_witness(witness));
+        heap.equate(proxy, current, self.0.detail() == READ_ONLY)
+    }
+
     /// What the link's thread does once the real variable has changed.
-    pub fn refresh(self, heap: &mut Mutator) {
-        if self.is_cut() {
-            return;
+    pub fn heed(self, heap: &mut Mutator) {
+        if !self.is_cut() {
+            self.space().refresh_links(heap);
         }
-        let space = self.space();
-        space.visit(heap, |heap| {
-            let (witness, proxy) = (self.witness(), self.cut(heap));
-            let current = heap.localise(self.real());
-            witness.into_iter().for_each(|witness| heap.note_witness(witness));
-            if heap.equate(proxy, current, self.0.detail() == READ_ONLY).is_err() {
-                space.fail(heap);
-            }
-        });
     }
 }
 
@@ -153,6 +152,19 @@ impl Space {
         self.0.get(LINKS) != Value::NONE
     }
 
+    /// Catches up with all that has happened to its outer variables.
+    #[inline(never)]
+    pub(super) fn refresh_links(self, heap: &mut Mutator) {
+        let stale: Vec<Link> = self.links().filter(|link| link.is_stale()).collect();
+        if !stale.is_empty() {
+            self.visit(heap, |heap| {
+                if stale.iter().rev().try_for_each(|link| link.refresh(heap)).is_err() {
+                    self.fail(heap);
+                }
+            });
+        }
+    }
+
     /// Returns each proxy with its real variable, and whether that was read-only.
     pub(super) fn cut_links(self, heap: &mut Mutator) -> Vec<(Value, Value, bool)> {
         let cut =
@@ -161,17 +173,23 @@ impl Space {
         cut
     }
 
-    /// Takes the links that are cut out of the list, and tells the parent what the space needs. That may start a
-    /// lazy computation, so it waits for the permit.
-    pub(super) fn tend_links(self, heap: &mut Mutator) {
+    /// Takes the links that are cut out of the list, and returns the others.
+    fn tidy_links(self, heap: &mut Mutator) -> Vec<Link> {
         let links: Vec<Link> = self.links().collect();
         let first = links.iter().rev().fold(Value::NONE, |next, link| {
             link.0.set(heap, NEXT_LINK, next);
             link.0.value()
         });
         self.0.set(heap, LINKS, first);
+        links
+    }
+
+    /// Tells the parent what the space needs. That may start a lazy computation, so it waits for the permit.
+    pub(super) fn tell_needs(self, heap: &mut Mutator) {
+        let links = self.tidy_links(heap);
         heap.within(self.value(), |heap| match self.permit() {
-            Permit::Pending(variable) => _ = heap.localise(variable),
+            // The link to it has the space settled again when the permit comes.
+            Permit::Pending(variable) if !links.is_empty() => _ = heap.localise(variable),
             _ => {
                 for link in links.iter().filter(|link| link.has_untold_need(heap)).collect::<Vec<_>>() {
                     heap.within(self.parent(), |heap| heap.make_needed(link.real()));
@@ -180,20 +198,18 @@ impl Space {
         });
     }
 
-    /// For a space in which nothing can run. If it does not depend on what is outside, it loses its links.
+    /// For a space in which nothing can run: gives up the proxies that are only other names for their variables.
     pub(super) fn drop_idle_links(self, heap: &mut Mutator) {
         heap.within(self.value(), |heap| {
             // Two links with one proxy stand for an equation.
-            let mut proxies = FxHashSet::default();
-            if self
-                .links()
-                .all(|link| link.idle_proxy(heap).is_some_and(|proxy| proxies.insert(proxy.value())))
-            {
-                for (proxy, real, _) in self.cut_links(heap) {
-                    proxy
-                        .unbound()
-                        .into_iter()
-                        .for_each(|proxy| _ = heap.change(proxy.value(), proxy.state(), real));
+            let mut uses = FxHashMap::<Value, usize>::default();
+            self.links().for_each(|link| *uses.entry(link.proxy().resolve()).or_default() += 1);
+            for link in self.links() {
+                if let Some(proxy) =
+                    link.idle_proxy(heap).filter(|proxy| uses.get(&proxy.value()) == Some(&1))
+                {
+                    link.cut(heap);
+                    heap.change(proxy.value(), proxy.state(), link.real());
                 }
             }
         });
@@ -203,22 +219,25 @@ impl Space {
 impl Mutator {
     /// The value, with a variable of the current space in the place of an outer one.
     #[inline]
-    pub fn localise(&mut self, value: Value) -> Value {
+    pub fn localise(&mut self, mut value: Value) -> Value {
         loop {
             match value.unbound() {
-                Ok(variable) if self.is_outer(variable) => self.link(variable),
+                Ok(variable) if self.is_outer(variable) => value = self.link(variable),
                 Ok(variable) => return variable.value(),
                 Err(value) => return value,
             }
         }
     }
 
-    /// Brings the variable one space nearer to the current one, unless it has changed since it was seen.
+    /// Brings the variable one space nearer to the current one, and returns the proxy. If the variable has
+    /// changed since it was seen, this returns it instead.
     #[cold]
-    fn link(&mut self, real: Variable) {
+    fn link(&mut self, real: Variable) -> Value {
         let (old, home) = (real.annotation(), real.home());
         let spaces = self.space().into_iter().flat_map(Space::outwards);
-        let Some(space) = spaces.take_while(|space| space.value() != home).last() else { return };
+        let Some(space) = spaces.take_while(|space| space.value() != home).last() else {
+            return real.value();
+        };
         let state = if real.is_read_only() { Unbound::FREE.read_only() } else { Unbound::FREE };
         let state = if real.is_needed() { state.needed() } else { state };
         let state = self.annotated(
@@ -240,22 +259,23 @@ impl Mutator {
         link.set(self, TICKET, ticket.value());
         let waiter = self.object(Kind::TicketWaiter, &[old.waiters, ticket.value()]);
         let joined = Annotation { waiters: waiter.value(), ..old };
-        if self.annotate(real, real.state().shadowed(), joined) {
-            space.0.set(self, LINKS, link.value());
-            if task.space().is_none() {
-                self.list_parked(task, false);
-            }
+        let is_linked = self.annotate(real, real.state().shadowed(), joined);
+        if !is_linked {
+            return real.value();
         }
+        space.0.set(self, LINKS, link.value());
+        if task.space().is_none() {
+            self.list_parked(task, false);
+        }
+        link.get(PROXY)
     }
 
     /// The same, for a thread that is about to bind or narrow the variable. If that is what first ties its family
     /// to the top level, the thread stops for a moment, so that a report can [name the place](Self::note_witness).
     #[cold]
     pub(in crate::store) fn link_for_binding(&mut self, real: Variable) -> Result<(), UnifyError> {
-        let is_first = Space::of(real.home()).is_none()
-            && self
-                .space()
-                .is_some_and(|space| space.outermost().links().all(|link| link.witness().is_none()));
+        let is_first = real.home() == TOP_LEVEL
+            && self.space().is_some_and(|space| space.outermost().links().next().is_none());
         self.link(real);
         if is_first && std::mem::take(&mut self.may_stop_for_witness) {
             return Err(UnifyError::Wait(Value::UNIT));
@@ -290,6 +310,7 @@ impl Mutator {
         self.may_stop_for_witness = may_stop;
         if let Err(UnifyError::Wait(_)) = result {
             let task = self.chore(Chore::Unify, &[proxy, real]);
+            self.count_residents(1);
             self.wake(task);
             return Ok(());
         }

@@ -54,9 +54,10 @@ const LINKS: usize = 9;
 const NAMES: usize = 10;
 /// See [`Permit`].
 const PERMIT: usize = 11;
-const CUSTODY: usize = 12;
-const PARENT: usize = 13;
-const SLOTS: usize = 14;
+const IS_HELD: usize = 12;
+const CUSTODY: usize = 13;
+const PARENT: usize = 14;
+const SLOTS: usize = 15;
 
 const FAILED: Value = Value::FALSE;
 
@@ -107,7 +108,7 @@ impl Space {
     }
 
     #[inline]
-    fn parent(self) -> Home {
+    pub fn parent(self) -> Home {
         Self::resolve(self.0.get(PARENT))
     }
 

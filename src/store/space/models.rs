@@ -19,7 +19,7 @@ fn first_worker() -> Mutator {
 fn refresh_links(heap: &mut Mutator) {
     while let Some(task) = heap.woken.pop() {
         let link = Link::of_task(task).unwrap();
-        while link.space().in_custody(heap, |heap| link.refresh(heap)).is_err() {
+        while link.space().in_custody(heap, |heap| link.heed(heap)).is_err() {
             thread::yield_now();
         }
     }

@@ -70,10 +70,11 @@ impl Space {
         let equations = self.cut_links(heap);
         self.close(heap, heap.home());
         parent.filter(|_| active > 0).into_iter().for_each(|parent| parent.deactivate(heap));
-        // In the order in which the space made them.
-        for (proxy, real, is_read_only) in equations.into_iter().rev() {
-            heap.equate(proxy, real, is_read_only)?;
-        }
-        Ok(root)
+        // In the order in which the space made them, and all of them, since a failure may be caught.
+        let outcomes = equations
+            .into_iter()
+            .rev()
+            .map(|(proxy, real, is_read_only)| heap.equate(proxy, real, is_read_only));
+        outcomes.reduce(Result::and).unwrap_or(Ok(())).map(|()| root)
     }
 }

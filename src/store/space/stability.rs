@@ -3,7 +3,7 @@
 //! A space counts its runnable threads, and those of its children that have any. When the count falls to zero it
 //! is *settled*: it drops the links that say nothing, lets a lone alternative go on, or else announces its status.
 
-use super::{ACTIVE, CHOICE, FAILED, FIRST, Home, LAST, NEWS, PERMIT, RESIDENTS, Space, TOP_LEVEL};
+use super::{ACTIVE, CHOICE, FAILED, FIRST, Home, IS_HELD, LAST, NEWS, PERMIT, RESIDENTS, Space, TOP_LEVEL};
 use crate::store::{Mutator, Value, atom};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -84,7 +84,7 @@ impl Space {
         }
     }
 
-    /// Whether a thread in it, or in a space around it, can run.
+    /// Whether any thread of its family can run.
     #[inline]
     pub fn is_active(self) -> bool {
         let outermost = self.outermost();
@@ -117,8 +117,8 @@ impl Space {
             return self.close(heap, FAILED);
         }
         if self.has_links() {
-            self.tend_links(heap);
             self.drop_idle_links(heap);
+            self.tell_needs(heap);
         }
         match self.status() {
             Status::Alternatives(1) => self.decide(heap, self.number(FIRST)),
@@ -128,7 +128,16 @@ impl Space {
 
     /// At the end of a turn that leaves the space running: passes on its needs, and those of the spaces around it.
     pub fn pass_on_needs(self, heap: &mut Mutator) {
-        self.outwards().filter(|space| space.has_links()).for_each(|space| space.tend_links(heap));
+        self.outwards().filter(|space| space.has_links()).for_each(|space| space.tell_needs(heap));
+    }
+
+    /// At the start of a turn: has this space and those around it catch up with the outside, the outermost first.
+    #[inline]
+    pub fn catch_up(self, heap: &mut Mutator) {
+        if self.outwards().any(Self::has_links) {
+            let linked: Vec<Self> = self.outwards().filter(|space| space.has_links()).collect();
+            linked.into_iter().rev().for_each(|space| space.refresh_links(heap));
+        }
     }
 
     /// Does the work as a thread of this space would.
@@ -152,12 +161,31 @@ impl Space {
     /// For an outermost space. Any other has its permit.
     #[inline]
     pub fn permit(self) -> Permit {
-        let permit = std::iter::successors(Some(self.0.get(PERMIT)), |permit| permit.binding()).last();
-        match permit.unwrap_or(Value::TRUE) {
+        match self.permit_aliases().last().unwrap_or(Value::TRUE) {
             Value::TRUE => Permit::Given,
             variable if variable.is_variable() => Permit::Pending(variable),
             _ => Permit::Refused,
         }
+    }
+
+    /// Whether the permit has been this variable, whatever that has been bound to since.
+    pub fn is_permit(self, variable: Value) -> bool {
+        variable.is_variable() && self.permit_aliases().any(|alias| alias == variable)
+    }
+
+    #[inline]
+    fn permit_aliases(self) -> impl Iterator<Item = Value> {
+        std::iter::successors(Some(self.0.get(PERMIT)), |permit| permit.binding())
+    }
+
+    /// Keeps the family of this outermost space from running until it has its permit. One of its threads waits with
+    /// an effect, and the others might fail the space before that has happened.
+    pub fn hold(self, heap: &mut Mutator) {
+        self.0.set(heap, IS_HELD, Value::TRUE);
+    }
+
+    pub fn is_held(self) -> bool {
+        self.0.get(IS_HELD) == Value::TRUE
     }
 
     /// Makes an outermost space and its clones wait with their effects until this is `true`.

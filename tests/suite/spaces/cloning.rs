@@ -74,3 +74,21 @@ fn outer_data_is_shared_and_dead_branches_are_garbage() {
     let run = ozflow(&["run", "--max-memory", "12M"], &format!("{RANGE}{program}"));
     assert_eq!((run.status, &*run.stdout), (0, "[201]\n[0]\n"), "{}", run.stderr);
 }
+
+#[test]
+fn a_name_that_is_a_feature_of_a_large_record_stays_one() {
+    let program = "{Show {SearchAll fun {$}
+           Key = {NewName} Table = {AdjoinAt {List.toTuple t {List.number 1 70 1}} Key found}
+        in _ = {Upto 1 2} _ = {Upto 1 2} {CondSelect Table Key lost} end}}";
+    assert_prints(program, &["[found found found found]"]);
+}
+
+#[test]
+fn deep_records_are_shared_if_they_are_outer_and_copied_if_not() {
+    let program = "fun {Nest N X} if N == 0 then X else {Nest N - 1 node(X N)} end end
+        fun {Core T} case T of node(Inner _) then {Core Inner} else T end end
+        Outer = {Nest 500 leaf}
+        {Show {SearchAll fun {$} X Own = {Nest 500 X} in X = {Upto 1 3} {Core Own} end}}
+        {Show {Map {SearchAll fun {$} Box = [Outer] in _ = {Upto 1 3} Box.1 end} fun {$ T} {System.eq T Outer} end}}";
+    assert_prints(program, &["[1 2 3]", "[true true true]"]);
+}

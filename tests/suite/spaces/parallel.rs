@@ -22,20 +22,29 @@ fn output_and_messages_come_in_depth_first_order() {
 
 #[test]
 fn nothing_shows_of_the_branches_after_the_first_solution() {
-    for right in
-        ["{Spin}", "{Endless}", "{Show wrong} 2", "raise wrong end", "Lazy + 1", "{Wait Never} 2", "{Grow}"]
-    {
+    for right in [
+        "{Spin}",
+        "{Endless}",
+        "{Show wrong} 2",
+        "raise wrong end",
+        "Lazy + 1",
+        "{Wait Never} 2",
+        "{Grow}",
+        "{Space.kill Outer} 2",
+        "{NewArray 1 1000000000 0}",
+    ] {
         let program = format!(
             "{WORK}fun {{Spin}} {{Spin}} end fun {{Endless}} choice fail [] {{Endless}} end end
             fun {{Grow}} 1 + {{Grow}} end
+            Outer = {{Space.new proc {{$ _}} skip end}}
             Never Lazy = {{ByNeed fun {{$}} {{Show wrong}} 1 end}}
-            {{Show {{SearchOne fun {{$}} choice {{Work 200000}} 1 [] {right} end end}}}}"
+            {{Show {{SearchOne fun {{$}} choice {{Work 200000}} 1 [] {right} end end}}}} {{Show {{Space.ask Outer}}}}"
         );
         let run = ozflow(
             &["run", "--workers", "2", "--max-memory", "6M", "--timeout", "60"],
             &format!("{RANGE}{program}"),
         );
-        assert_eq!((run.status, &*run.stdout), (0, "[1]\n"), "{right}: {}", run.stderr);
+        assert_eq!((run.status, &*run.stdout), (0, "[1]\nsucceeded\n"), "{right}: {}", run.stderr);
     }
 }
 
@@ -59,4 +68,21 @@ fn limits_reach_into_a_search() {
         let run = ozflow(&[&["run"], &limit[..]].concat(), &format!("declare {program}"));
         assert_eq!((run.status, &*run.stdout), (4, ""), "{program}: {}", run.stderr);
     }
+}
+
+#[test]
+fn an_effect_is_not_lost_to_a_propagator_that_fails_while_it_waits() {
+    let program = "_ = {SearchAll proc {$ _} A = {Space.choose 4} X Y Z in
+           {Work 20000} [X Y Z] ::: 0#1 X \\=: Y Y \\=: Z X \\=: Z {Space.waitStable} X = 0 {Show A}
+        end}";
+    let run = ozflow(&["run", "--workers", "2"], &format!("declare {WORK}{program}"));
+    assert_eq!((run.status, &*run.stdout), (0, "1\n2\n3\n4\n"), "{}", run.stderr);
+}
+
+#[test]
+fn terminating_the_caller_ends_all_the_branches() {
+    let program = "proc {Spin} {Spin} end Caller Ms P = {NewPort Ms}
+        thread Caller = {Thread.this} _ = {SearchAll proc {$ _} choice {Work 50000} [] {Send P started} {Spin} end end} end
+        {Wait Ms} {Thread.terminate Caller} {Show ended}";
+    assert_prints(&format!("{WORK}{program}"), &["ended"]);
 }

@@ -86,3 +86,27 @@ fn a_domain_is_printed_on_request_as_the_space_sees_it() {
         {Wait {Space.askVerbose {Space.new proc {$ _} X :: 0#4 {Show X} end}}} {Show [X _]}";
     assert_prints(program, &["_", "_{1 3 4}", "[_{1 3 4 6#9} _]"]);
 }
+
+#[test]
+fn a_guard_that_only_mentions_an_outer_variable_does_not_hold_up_the_search() {
+    let program = "X proc {Same A B} A = B end
+        {Show {SearchAll proc {$ R} Y in
+           thread R = cond Z in {Same Z X} Y = 1 then one else other end end Y = {Upto 1 2}
+        end}}";
+    assert_prints(program, &["[one other]"]);
+}
+
+#[test]
+fn what_is_a_space_s_own_cannot_be_injected_into_a_sibling() {
+    let program = "S = {Space.new proc {$ _} skip end}
+        {Show {SearchOne fun {$} C = {NewCell 0} in
+           try {Space.inject S proc {$ R} R = C end} done catch error(kernel(K ...) ...) then K end
+        end}}";
+    assert_prints(program, &["[spaceSituatedness]"]);
+}
+
+#[test]
+fn a_cyclic_failed_value_can_be_sent() {
+    let program = "Ms P = {NewPort Ms} _ = {SearchOne proc {$ _} X = {Value.failed X} in {Send P X} end} {Show {IsFailed Ms.1}}";
+    assert_prints(program, &["true"]);
+}

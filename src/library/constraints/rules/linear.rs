@@ -37,18 +37,19 @@ pub fn unit_sum<const COUNT: usize>(constants: &[i64], operands: &mut Operands) 
     let (least, greatest) = relation.limits();
     let domains = &mut operands.domains[..COUNT];
     for _ in 0..PASSES {
-        let ranges: [_; COUNT] = std::array::from_fn(|index| bounds(&domains[index]));
-        let (mut low, mut high) = (constant, constant);
-        for (&sign, (min, max)) in signs.iter().zip(ranges) {
-            low += if sign > 0 { min } else { -max };
-            high += if sign > 0 { max } else { -min };
+        let (mut ranges, mut low, mut high, mut widest) = ([(0, 0); COUNT], constant, constant, 0);
+        for index in 0..COUNT {
+            let (min, max) = bounds(&domains[index]);
+            low += if signs[index] > 0 { min } else { -max };
+            high += if signs[index] > 0 { max } else { -min };
+            (ranges[index], widest) = ((min, max), widest.max(max - min));
         }
         // How far the sum may rise from its lowest, and fall from its highest.
         let rise = greatest.map_or(high, |greatest| greatest.min(high)) - low;
         let fall = high - least.map_or(low, |least| least.max(low));
         require(rise >= 0 && fall >= 0)?;
         let slack = rise.min(fall);
-        if ranges.iter().all(|(min, max)| max - min <= slack) {
+        if widest <= slack {
             return Ok(Progress::entailed_if(slack == high - low));
         }
         for index in 0..COUNT {

@@ -16,7 +16,6 @@ use crate::store::annotation::Annotation;
 use crate::store::propagator::{FIRST_OPERAND, Propagator, live_in};
 use crate::store::value::Unbound;
 use crate::store::{Kind, Mutator, Object, Value, Variable};
-use structures::{OpenCell, UNNOTED_FIELDS};
 
 /// What a worker keeps from one copy to the next.
 #[derive(Default)]
@@ -32,7 +31,8 @@ pub struct Copying {
     bare: Vec<(Value, Variable)>,
     /// Variables that stand in for the copies of these structures.
     postponed: Vec<(Value, Value)>,
-    cells: Vec<OpenCell>,
+    /// List cells whose heads have been copied, with those copies.
+    cells: Vec<(Value, Value)>,
     fields: Vec<Value>,
     /// Structures that hold nothing of any space: the young ones, and the old.
     landmarks: [FxHashSet<Value>; 2],
@@ -55,10 +55,13 @@ struct Copier<'a> {
     /// Whether what has been learnt about names has made the copy wrong.
     must_restart: bool,
     has_landmarks: bool,
-    /// How many values may belong to some space, and how many fields have been walked.
+    /// The deep structures that were found to be outer data, until one was not.
+    outer_parts: Option<FxHashSet<Value>>,
+    /// How many values may belong to some space.
     doubts: usize,
+    /// How many fields have been walked: outside landmarks, and in all.
     steps: usize,
-    credit: usize,
+    all_steps: usize,
     depth: usize,
 }
 
@@ -77,7 +80,7 @@ impl Mutator {
         let spaces: Vec<Space> = around.take_while(|space| space.value() != home).collect();
         let Some(&outermost) = spaces.last() else { return Ok(message) };
         Copier::with(self, outermost, Some(Vec::new()), |copier| {
-            spaces.iter().for_each(|space| copier.learn_names(*space));
+            copier.namers = spaces;
             let copy = copier.value(message);
             copier.finish_all();
             copier.culprits.take().filter(|culprits| !culprits.is_empty()).map_or(Ok(copy), Err)
@@ -112,7 +115,8 @@ impl Copier<'_> {
             must_restart: false,
             doubts: 0,
             steps: 0,
-            credit: UNNOTED_FIELDS,
+            all_steps: 0,
+            outer_parts: Some(FxHashSet::default()),
             depth: 0,
         });
         state.forget_copies();
@@ -133,7 +137,7 @@ impl Copier<'_> {
             [ROOT, CHOICE].into_iter().for_each(|slot| self.update(copy, slot));
             self.finish_all();
             self.state.moved_variables.drain(..).for_each(Variable::restore);
-            self.state.moved_propagators.drain(..).for_each(|propagator| propagator.restore(self.heap));
+            self.state.moved_propagators.drain(..).for_each(Propagator::restore);
             if !self.must_restart {
                 self.list_names();
                 return Space(copy);
@@ -221,10 +225,8 @@ impl Copier<'_> {
     #[inline(always)]
     fn update(&mut self, object: Object, slot: usize) {
         let old = object.get(slot);
-        // The object is a copy anyway, so it need not keep a variable that is bound to an integer.
-        let new = Some(old.follow()).filter(|value| value.is_small()).unwrap_or_else(|| self.value(old));
-        if new != old {
-            object.set(self.heap, slot, new);
+        if !old.is_small() {
+            object.overwrite(slot, self.value(old));
         }
     }
 
@@ -247,12 +249,11 @@ impl Copier<'_> {
             // A space that was merged into a local one may be the home of local things.
             Kind::Space => self.is_local(Space::resolve(value)) || self.is_local(object.home()),
             Kind::Builtin | Kind::WeakDictionary => false,
-            Kind::Failed if self.culprits.is_some() => return self.unfinished_copy(object),
             _ => object.home_slot(kind).is_none() || self.is_local(object.home()),
         };
         match Space::of(value) {
             _ if !is_local => return value,
-            _ if self.culprits.is_some() => return self.blame(value),
+            _ if self.culprits.is_some() && kind != Kind::Failed => return self.blame(value),
             Some(space) => self.learn_names(space),
             None => {}
         }
@@ -318,8 +319,12 @@ impl Copier<'_> {
     fn propagator(&mut self, original: Propagator) -> Value {
         original.copy().unwrap_or_else(|| {
             let copy = self.heap.duplicate(original.0);
-            (FIRST_OPERAND..copy.len()).for_each(|slot| self.update(copy, slot));
-            original.point_at(self.heap, copy);
+            for (slot, operand) in (FIRST_OPERAND..).zip(original.operands()) {
+                let known = operand.follow();
+                let new = if known.is_small() { known } else { self.value(*operand) };
+                copy.overwrite(slot, new);
+            }
+            original.point_at(copy);
             self.state.moved_propagators.push(original);
             copy.value()
         })

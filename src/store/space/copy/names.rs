@@ -13,7 +13,7 @@ impl Copier<'_> {
         if names.is_cons() && !self.namers.contains(&space) {
             self.names.extend(Spine::new(names).map(|name| (name, Value::NONE)));
             self.namers.push(space);
-            self.must_restart = true;
+            (self.must_restart, self.has_landmarks) = (true, false);
         }
     }
 
@@ -31,25 +31,28 @@ impl Copier<'_> {
     }
 
     pub(super) fn name(&mut self, name: Value) -> Value {
-        self.doubts += usize::from(!matches!(name, Value::TRUE | Value::FALSE | Value::UNIT));
-        match self.names.get_mut(&name) {
-            None => name,
-            Some(_) if self.culprits.is_some() => self.blame(name),
-            Some(new) => {
-                if *new == Value::NONE {
-                    *new = Value::new_name();
-                }
-                *new
-            }
+        self.blame_if_local(name);
+        let Some(new) = self.names.get_mut(&name) else { return name };
+        if *new == Value::NONE {
+            *new = Value::new_name();
         }
+        *new
     }
 
     /// For a label, a feature or a key.
     pub(super) fn keep_name(&mut self, name: Value) {
-        match self.names.get_mut(&name) {
-            None => {}
-            Some(_) if self.culprits.is_some() => _ = self.blame(name),
-            Some(new) => self.must_restart |= ![name, Value::NONE].contains(&std::mem::replace(new, name)),
+        self.blame_if_local(name);
+        if let Some(new) = self.names.get_mut(&name) {
+            self.must_restart |= ![name, Value::NONE].contains(&std::mem::replace(new, name));
+        }
+    }
+
+    /// Few messages hold a name, so the spaces' lists are searched only then.
+    fn blame_if_local(&mut self, name: Value) {
+        let mut local_names = self.namers.iter().flat_map(|space| Spine::new(space.0.get(NAMES)));
+        let is_made = name.is_name() && !matches!(name, Value::TRUE | Value::FALSE | Value::UNIT);
+        if self.culprits.is_some() && is_made && local_names.any(|local| local == name) {
+            self.blame(name);
         }
     }
 }

@@ -1,71 +1,74 @@
 //! Copying records and lists.
 //!
 //! They are walked, and shared if they hold nothing that is copied. A worker remembers the large ones that hold only
-//! what is the top level's, so a search does not walk its outer data again at each choice.
+//! what is the top level's, so a search does not walk its outer data again at each choice. A name in one may be
+//! a space's, so the copy of a space that has names does not use them.
 //!
 //! The walk loops along lists and recurses into the rest. Where it meets a cycle or would go too deep, it puts in a
 //! variable that is bound to the copy later.
 
 use super::Copier;
-use crate::store::{Mutator, Shape, TOP_LEVEL, Value};
+use crate::store::{Kind, Mutator, Shape, TOP_LEVEL, Value};
 
 /// So many fields are walked before the structures are noted. Until then a shared one may be copied twice, and a
 /// cyclic one unrolled, which nobody can tell.
-pub const UNNOTED_FIELDS: usize = 256;
+const UNNOTED_FIELDS: usize = 256;
 /// Outer data is remembered once for so many of its fields.
 const FIELDS_PER_LANDMARK: usize = 64;
 const MAX_DEPTH: usize = 64;
 
-/// A list cell whose head has been copied, and whose tail has not.
-pub struct OpenCell {
-    cell: Value,
-    head: Value,
-    start: Start,
-}
-
-/// Where the walk was when it came to a structure.
-#[derive(Clone, Copy)]
-struct Start {
-    steps: usize,
-    is_noted: bool,
-}
-
 impl Copier<'_> {
     #[inline(never)]
     pub(super) fn list(&mut self, first: Value) -> Value {
-        let (bottom, doubts) = (self.state.cells.len(), self.doubts);
-        let (mut cell, mut last_tail) = (first, first);
+        let (bottom, doubts, steps) = (self.state.cells.len(), self.doubts, self.steps);
+        let (mut cell, mut last_tail, mut first_noted) = (first, first, usize::MAX);
         let mut copy = loop {
             let Some((head, tail)) = cell.as_cons() else { break self.value(last_tail) };
-            let start = match self.enter(cell, 2, tail == Value::NONE) {
-                Ok(start) => start,
+            match self.enter(cell, 2, tail == Value::NONE) {
+                Ok(false) => {}
+                Ok(true) => first_noted = first_noted.min(self.state.cells.len()),
                 Err(known) => break self.unless_same(last_tail, cell, known),
-            };
+            }
             let head = self.value(head);
-            self.state.cells.push(OpenCell { cell, head, start });
+            self.state.cells.push((cell, head));
             // Only `value` can look into a variable that is not bound to the next cell.
             (cell, last_tail) = (tail.follow(), tail);
         };
-        while self.state.cells.len() > bottom
-            && let Some(OpenCell { cell, head, start }) = self.state.cells.pop()
-            && let Some((old_head, old_tail)) = cell.as_cons()
-        {
-            let tail = self.unless_same(old_tail, old_tail.follow(), copy);
-            let is_shared = (head, tail) == (old_head, old_tail) && tail != Value::NONE;
-            copy = if is_shared { cell } else { self.heap.cons(head.follow(), tail.follow()) };
-            self.leave(cell, copy, start, doubts);
+        let (mut is_shared, mut shared_cells) = (copy == last_tail && copy != Value::NONE, 0);
+        for index in (bottom..self.state.cells.len()).rev() {
+            let (cell, head) = self.state.cells[index];
+            is_shared = is_shared && self.may_share(cell, head);
+            copy = if is_shared { cell } else { self.heap.cons(head.follow(), copy) };
+            if index >= first_noted {
+                self.note_copy(cell, copy);
+            }
+            if is_shared {
+                shared_cells += 1;
+                if shared_cells % (FIELDS_PER_LANDMARK / 2) == 0 {
+                    self.make_landmark(cell, doubts);
+                }
+            }
         }
+        self.state.cells.truncate(bottom);
+        self.leave(first, copy, steps, doubts);
         copy
+    }
+
+    /// Whether a cell whose tail is shared can be. A message gets no bound variable.
+    #[inline(always)]
+    fn may_share(&self, cell: Value, head: Value) -> bool {
+        cell.as_cons()
+            .is_some_and(|(old, tail)| old == head && (self.culprits.is_none() || !tail.is_variable()))
     }
 
     #[inline(never)]
     pub(super) fn record(&mut self, record: Value, shape: &'static Shape, fields: &[Value]) -> Value {
-        let (has_hole, doubts) = (fields.contains(&Value::NONE), self.doubts);
-        let start = match self.enter(record, fields.len(), has_hole) {
-            Ok(start) => start,
+        let (has_hole, doubts, steps) = (fields.contains(&Value::NONE), self.doubts, self.steps);
+        let is_noted = match self.enter(record, fields.len(), has_hole) {
+            Ok(is_noted) => is_noted,
             Err(known) => return known,
         };
-        if !self.names.is_empty() {
+        if !self.namers.is_empty() {
             self.keep_name(shape.label());
             (0..fields.len()).for_each(|index| self.keep_name(shape.feature(index).word()));
         }
@@ -78,7 +81,10 @@ impl Copier<'_> {
         let is_shared = !has_hole && copies.iter().eq(fields);
         let copy = if is_shared { record } else { self.heap.record(shape, copies) };
         self.state.fields.truncate(bottom);
-        self.leave(record, copy, start, doubts);
+        if is_noted {
+            self.note_copy(record, copy);
+        }
+        self.leave(record, copy, steps, doubts);
         copy
     }
 
@@ -86,9 +92,7 @@ impl Copier<'_> {
     #[inline(always)]
     pub(super) fn deeper(&mut self, structure: Value, copy: impl FnOnce(&mut Self) -> Value) -> Value {
         if self.depth == MAX_DEPTH {
-            let stand_in = self.heap.within(TOP_LEVEL, Mutator::variable);
-            self.state.postponed.push((stand_in, structure));
-            return stand_in;
+            return self.too_deep(structure);
         }
         self.depth += 1;
         let copy = copy(self);
@@ -96,17 +100,68 @@ impl Copier<'_> {
         copy
     }
 
-    /// Fails with the copy if that is known. A hole may lead to a structure that has one, so that is copied just once.
+    #[cold]
+    fn too_deep(&mut self, structure: Value) -> Value {
+        if self.namers.is_empty() && self.culprits.is_none() && self.is_all_outer(structure) {
+            self.steps += FIELDS_PER_LANDMARK;
+            return structure;
+        }
+        let stand_in = self.heap.within(TOP_LEVEL, Mutator::variable);
+        self.state.postponed.push((stand_in, structure));
+        stand_in
+    }
+
+    /// Whether the structure holds only what is the top level's. After one that does not, this copy asks no more.
+    fn is_all_outer(&mut self, structure: Value) -> bool {
+        let Some(mut seen) = self.outer_parts.take() else { return false };
+        let mut pending = vec![structure];
+        while let Some(value) = pending.pop() {
+            let is_outer = match value.unbound_itself() {
+                Ok(variable) => variable.home() == TOP_LEVEL,
+                Err(content) if content != value => {
+                    pending.push(content);
+                    true
+                }
+                _ if value == Value::NONE || value.as_forward().is_some() => false,
+                _ => match (value.as_record(), value.as_any_object()) {
+                    (Some(record), _) => {
+                        if record.width() > 0 && !self.is_landmark(value) && seen.insert(value) {
+                            pending.extend(record.fields());
+                        }
+                        true
+                    }
+                    (_, Some(object)) => {
+                        object.home() == TOP_LEVEL && !value.is(Kind::Failed) && !value.is(Kind::Space)
+                    }
+                    _ => true,
+                },
+            };
+            if !is_outer {
+                return false;
+            }
+        }
+        self.outer_parts = Some(seen);
+        true
+    }
+
     #[inline(always)]
-    fn enter(&mut self, structure: Value, width: usize, has_hole: bool) -> Result<Start, Value> {
-        if self.has_landmarks && self.state.landmarks[usize::from(!structure.is_young())].contains(&structure)
-        {
+    fn is_landmark(&self, structure: Value) -> bool {
+        self.has_landmarks && self.state.landmarks[usize::from(!structure.is_young())].contains(&structure)
+    }
+
+    /// Says whether the structure is noted, or fails with its copy if that is known. A hole may lead to a structure
+    /// that has one, so that is copied just once.
+    #[inline(always)]
+    fn enter(&mut self, structure: Value, width: usize, has_hole: bool) -> Result<bool, Value> {
+        if self.is_landmark(structure) {
             return Err(structure);
         }
-        self.credit = self.credit.saturating_sub(width);
-        let start = Start { steps: self.steps, is_noted: has_hole || self.credit == 0 };
-        self.steps += width;
-        if start.is_noted { self.note(structure).map_or(Ok(start), Err) } else { Ok(start) }
+        (self.steps, self.all_steps) = (self.steps + width, self.all_steps + width);
+        if has_hole || self.all_steps > UNNOTED_FIELDS {
+            self.note(structure).map_or(Ok(true), Err)
+        } else {
+            Ok(false)
+        }
     }
 
     /// Gives what stands for the structure if it has been met before: a variable, if it is still being walked.
@@ -122,21 +177,31 @@ impl Copier<'_> {
         Some(*copy)
     }
 
-    /// `doubts` is that count from before the structure.
-    #[inline(always)]
-    fn leave(&mut self, original: Value, copy: Value, start: Start, doubts: usize) {
-        if start.is_noted
-            && let Some(stand_in) = self.state.copies.insert(original, copy)
-        {
+    #[inline(never)]
+    fn note_copy(&mut self, original: Value, copy: Value) {
+        if let Some(stand_in) = self.state.copies.insert(original, copy) {
             self.heap.fulfil(stand_in, copy);
         }
+    }
+
+    /// `steps` and `doubts` are those counts from before the structure.
+    #[inline(always)]
+    fn leave(&mut self, original: Value, copy: Value, steps: usize, doubts: usize) {
         if copy == original
-            && self.steps - start.steps >= FIELDS_PER_LANDMARK
-            && (self.doubts == doubts || self.space.parent() == TOP_LEVEL)
-            && self.culprits.is_none()
+            && self.steps - steps >= FIELDS_PER_LANDMARK
+            && self.make_landmark(original, doubts)
         {
-            self.state.landmarks[usize::from(!original.is_young())].insert(original);
-            self.steps = start.steps;
+            self.steps = steps;
         }
+    }
+
+    /// For a structure that is shared. Says whether it is known to hold only what is the top level's.
+    #[inline(never)]
+    fn make_landmark(&mut self, structure: Value, doubts: usize) -> bool {
+        let is_outer = (self.doubts == doubts || self.space.parent() == TOP_LEVEL) && self.culprits.is_none();
+        if is_outer {
+            self.state.landmarks[usize::from(!structure.is_young())].insert(structure);
+        }
+        is_outer
     }
 }
