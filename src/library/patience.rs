@@ -43,8 +43,13 @@ fn is_large(value: Value) -> bool {
 /// [heeds](heed) a halt.
 #[inline]
 pub fn reserve(worker: &Worker, words: usize) -> Result<(), Stop> {
-    if !worker.heap.shared().has_room_for(words) {
+    /// A branch of a search that may never be wanted does not take more than this at once.
+    const SPECULATIVE_WORDS: usize = 1 << 22;
+    let has_room = worker.heap.shared().has_room_for(words);
+    if !has_room || words > SPECULATIVE_WORDS {
         await_permit(&worker.heap)?;
+    }
+    if !has_room {
         worker.scheduler().halt(Halt::Memory);
     }
     if words < LARGE { Ok(()) } else { heed(worker) }

@@ -311,6 +311,26 @@ impl Object {
     }
 }
 
+/// An object that is known to have so many slots, so that using one needs no check.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) struct Fixed<const SLOTS: usize>(Object);
+
+impl<const SLOTS: usize> Fixed<SLOTS> {
+    /// For an object of this kind that has no detail.
+    #[inline(always)]
+    pub fn of(value: Value, kind: Kind) -> Option<Self> {
+        let header = Header::new(kind as u8, false, 0, SLOTS).word();
+        (value.first_word()? == header).then_some(Self(Object(value)))
+    }
+
+    #[inline(always)]
+    pub fn object(self) -> Object {
+        // SAFETY: `of` has seen the header, which never changes.
+        unsafe { std::hint::assert_unchecked(self.0.len() == SLOTS) };
+        self.0
+    }
+}
+
 #[must_use]
 pub struct SlotGuard(Object, usize);
 

@@ -18,16 +18,16 @@ impl Space {
     #[inline]
     fn take(self, heap: &mut Mutator, mut waiter: impl FnMut(&mut Mutator) -> Value) -> Result<(), Value> {
         loop {
-            let waiting = self.0.get(CUSTODY);
+            let waiting = self.slots().get(CUSTODY);
             if waiting == FREE {
-                if self.0.replace(heap, CUSTODY, FREE, Value::NIL) {
+                if self.slots().replace(heap, CUSTODY, FREE, Value::NIL) {
                     return Ok(());
                 }
                 continue;
             }
             let waiter = waiter(heap);
             let longer = heap.cons(waiter, waiting);
-            if self.0.replace(heap, CUSTODY, waiting, longer) {
+            if self.slots().replace(heap, CUSTODY, waiting, longer) {
                 return Err(waiter);
             }
         }
@@ -36,7 +36,7 @@ impl Space {
     /// Lets go of the family of this outermost space. What has waited for it becomes this worker's to run.
     #[inline]
     pub fn let_go(self, heap: &mut Mutator) {
-        let waiting = self.0.swap(heap, CUSTODY, FREE);
+        let waiting = self.slots().swap(heap, CUSTODY, FREE);
         if waiting != Value::NIL {
             heap.within(TOP_LEVEL, |heap| {
                 for waiter in Spine::new(waiting) {
@@ -52,7 +52,7 @@ impl Space {
     /// Whether another worker would like the family of this outermost space.
     #[inline]
     pub fn is_wanted(self) -> bool {
-        self.0.get(CUSTODY).is_cons()
+        self.slots().get(CUSTODY).is_cons()
     }
 
     /// Takes the family of a runnable task's space, and returns the space and the outermost one. If another worker

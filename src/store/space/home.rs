@@ -152,8 +152,8 @@ impl Mutator {
     pub fn new_name(&mut self) -> Value {
         let name = Value::new_name();
         if let Some(space) = self.space() {
-            let names = self.cons(name, space.0.get(NAMES));
-            space.0.set(self, NAMES, names);
+            let names = self.cons(name, space.slots().get(NAMES));
+            space.slots().set(self, NAMES, names);
         }
         name
     }

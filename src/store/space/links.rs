@@ -143,13 +143,13 @@ impl Link {
 impl Space {
     /// Those that are not cut, the newest first.
     pub fn links(self) -> impl Iterator<Item = Link> {
-        std::iter::successors(Link::of(self.0.get(LINKS)), |link| Link::of(link.0.get(NEXT_LINK)))
+        std::iter::successors(Link::of(self.slots().get(LINKS)), |link| Link::of(link.0.get(NEXT_LINK)))
             .filter(|link| !link.is_cut())
     }
 
     #[inline]
     pub(super) fn has_links(self) -> bool {
-        self.0.get(LINKS) != Value::NONE
+        self.slots().get(LINKS) != Value::NONE
     }
 
     /// Catches up with all that has happened to its outer variables.
@@ -169,7 +169,7 @@ impl Space {
     pub(super) fn cut_links(self, heap: &mut Mutator) -> Vec<(Value, Value, bool)> {
         let cut =
             self.links().map(|link| (link.cut(heap), link.real(), link.0.detail() == READ_ONLY)).collect();
-        self.0.set(heap, LINKS, Value::NONE);
+        self.slots().set(heap, LINKS, Value::NONE);
         cut
     }
 
@@ -180,7 +180,7 @@ impl Space {
             link.0.set(heap, NEXT_LINK, next);
             link.0.value()
         });
-        self.0.set(heap, LINKS, first);
+        self.slots().set(heap, LINKS, first);
         links
     }
 
@@ -245,7 +245,7 @@ impl Mutator {
             Annotation { domain: old.domain, ..Annotation::plain(space.value(), Value::NONE) },
         );
         let slots = [
-            space.0.get(LINKS),
+            space.slots().get(LINKS),
             real.value(),
             self.variable_in(state),
             space.value(),
@@ -263,7 +263,7 @@ impl Mutator {
         if !is_linked {
             return real.value();
         }
-        space.0.set(self, LINKS, link.value());
+        space.slots().set(self, LINKS, link.value());
         if task.space().is_none() {
             self.list_parked(task, false);
         }

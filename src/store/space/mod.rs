@@ -28,10 +28,11 @@ pub use links::Link;
 pub(super) use links::proxy_in_view;
 pub use stability::{Permit, Status};
 
+use super::layout::Fixed;
 use super::{Kind, Mutator, Object, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Space(Object);
+pub struct Space(Fixed<SLOTS>);
 
 // The first slot ends the waiter list of a new variable, which points at its space.
 
@@ -65,7 +66,7 @@ impl Space {
     /// A child of the current space, with no root yet.
     fn empty(heap: &mut Mutator) -> Self {
         let parent = heap.home();
-        Self(heap.object_with(Kind::Space, 0, SLOTS, |slot| match slot {
+        Self::made(heap.object_with(Kind::Space, 0, SLOTS, |slot| match slot {
             ACTIVE | RESIDENTS => Value::small(0),
             NAMES => Value::NIL,
             PERMIT => Value::TRUE,
@@ -76,70 +77,80 @@ impl Space {
 
     #[inline(always)]
     pub fn of(value: Value) -> Option<Self> {
-        value.as_object(Kind::Space).map(Self)
+        Fixed::of(value, Kind::Space).map(Self)
+    }
+
+    #[inline(always)]
+    fn made(object: Object) -> Self {
+        Self::of(object.value()).expect("a space has all its slots")
+    }
+
+    #[inline(always)]
+    fn slots(self) -> Object {
+        self.0.object()
     }
 
     #[inline(always)]
     pub fn value(self) -> Value {
-        self.0.value()
+        self.slots().value()
     }
 
     pub fn root(self) -> Value {
-        self.0.get(ROOT)
+        self.slots().get(ROOT)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn has_failed(self) -> bool {
-        self.0.get(FATE) == FAILED
+        self.slots().get(FATE) == FAILED
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_merged(self) -> bool {
-        !matches!(self.0.get(FATE), Value::NONE | FAILED)
+        !matches!(self.slots().get(FATE), Value::NONE | FAILED)
     }
 
     /// Where the things of this home belong now, after all merges.
-    #[inline]
+    #[inline(always)]
     pub fn resolve(mut home: Home) -> Home {
         while let Some(space) = Self::of(home).filter(|space| space.is_merged()) {
-            home = space.0.get(FATE);
+            home = space.slots().get(FATE);
         }
         home
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn parent(self) -> Home {
-        Self::resolve(self.0.get(PARENT))
+        Self::resolve(self.slots().get(PARENT))
     }
 
     /// This space, and then each that it is nested in.
-    #[inline]
+    #[inline(always)]
     pub fn outwards(self) -> impl Iterator<Item = Self> {
         std::iter::successors(Some(self), |space| Self::of(space.parent()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn outermost(self) -> Self {
         self.outwards().last().unwrap_or(self)
     }
 
     /// Whether the resolved home is this space or one below it.
-    #[inline]
+    #[inline(always)]
     pub fn encloses(self, home: Home) -> bool {
         home == self.value()
             || Self::of(home).is_some_and(|inner| inner.outwards().any(|space| space == self))
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(self, slot: usize) -> i64 {
-        self.0.get(slot).as_small().unwrap_or(0)
+        self.slots().get(slot).as_small().unwrap_or(0)
     }
 
     /// Returns the sum.
-    #[inline]
+    #[inline(always)]
     fn add(self, heap: &mut Mutator, slot: usize, change: i64) -> i64 {
         let sum = self.number(slot) + change;
-        self.0.set(heap, slot, Value::small(sum));
+        self.slots().set(heap, slot, Value::small(sum));
         sum
     }
 
@@ -148,9 +159,9 @@ impl Space {
         let parent = self.parent();
         self.cut_links(heap);
         for slot in [ROOT, CHOICE, NAMES] {
-            self.0.set(heap, slot, Value::NONE);
+            self.slots().set(heap, slot, Value::NONE);
         }
-        self.0.assign(heap, FATE, fate);
+        self.slots().assign(heap, FATE, fate);
         self.announce(heap, parent);
     }
 }

@@ -8,7 +8,7 @@ impl Space {
     pub fn new(heap: &mut Mutator) -> Self {
         let space = Self::empty(heap);
         let root = heap.within(space.value(), Mutator::variable);
-        space.0.set(heap, ROOT, root);
+        space.slots().set(heap, ROOT, root);
         space
     }
 
@@ -23,7 +23,7 @@ impl Space {
     }
 
     pub fn has_choice(self) -> bool {
-        self.0.get(CHOICE) != Value::NONE
+        self.slots().get(CHOICE) != Value::NONE
     }
 
     /// For the current space, which has no choice pending. Gives the variable that a commit binds.
@@ -34,9 +34,9 @@ impl Space {
     }
 
     fn set_choice(self, heap: &mut Mutator, choice: Value, first: i64, last: i64) {
-        self.0.set(heap, CHOICE, choice);
-        self.0.set(heap, FIRST, Value::small(first));
-        self.0.set(heap, LAST, Value::small(last));
+        self.slots().set(heap, CHOICE, choice);
+        self.slots().set(heap, FIRST, Value::small(first));
+        self.slots().set(heap, LAST, Value::small(last));
     }
 
     /// For a stable space with a choice: keeps these of its alternatives, which count from 1.
@@ -45,12 +45,12 @@ impl Space {
         if first == last {
             return self.decide(heap, skipped + first);
         }
-        self.set_choice(heap, self.0.get(CHOICE), skipped + first, skipped + last);
+        self.set_choice(heap, self.slots().get(CHOICE), skipped + first, skipped + last);
     }
 
     pub(super) fn decide(self, heap: &mut Mutator, alternative: i64) {
-        let choice = self.0.get(CHOICE);
-        self.0.set(heap, CHOICE, Value::NONE);
+        let choice = self.slots().get(CHOICE);
+        self.slots().set(heap, CHOICE, Value::NONE);
         heap.within(self.value(), |heap| heap.fulfil(choice, Value::small(alternative)));
     }
 
@@ -60,11 +60,11 @@ impl Space {
         if let Some(heir) = heap.space() {
             heir.add(heap, ACTIVE, active);
             heir.add(heap, RESIDENTS, self.number(RESIDENTS));
-            let names =
-                Spine::new(self.0.get(NAMES)).fold(heir.0.get(NAMES), |names, name| heap.cons(name, names));
-            heir.0.set(heap, NAMES, names);
+            let names = Spine::new(self.slots().get(NAMES))
+                .fold(heir.slots().get(NAMES), |names, name| heap.cons(name, names));
+            heir.slots().set(heap, NAMES, names);
             if self.has_choice() {
-                heir.set_choice(heap, self.0.get(CHOICE), self.number(FIRST), self.number(LAST));
+                heir.set_choice(heap, self.slots().get(CHOICE), self.number(FIRST), self.number(LAST));
             }
         }
         let equations = self.cut_links(heap);

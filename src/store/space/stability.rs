@@ -31,20 +31,24 @@ pub enum Permit {
 }
 
 impl Space {
-    #[inline]
+    #[inline(always)]
     pub fn status(self) -> Status {
         match () {
             () if self.has_failed() => Status::Failed,
             () if self.is_merged() => Status::Merged,
             () if self.number(ACTIVE) > 0 => Status::Running,
-            () if self.has_links() && self.links().any(|link| link.is_stale()) => Status::Running,
-            () if self.has_links() => Status::Suspended,
-            () if self.0.get(CHOICE) != Value::NONE => {
+            () if self.has_links() => self.status_with_links(),
+            () if self.slots().get(CHOICE) != Value::NONE => {
                 Status::Alternatives(self.number(LAST) - self.number(FIRST) + 1)
             }
             () if self.number(RESIDENTS) > 0 => Status::Stuck,
             () => Status::Entailed,
         }
+    }
+
+    #[inline(never)]
+    fn status_with_links(self) -> Status {
+        if self.links().any(|link| link.is_stale()) { Status::Running } else { Status::Suspended }
     }
 
     /// The status as `Space.askVerbose` gives it: a variable while the space is running.
@@ -63,22 +67,22 @@ impl Space {
 
     /// The variable that gets the [answer](Self::answer) when the space next comes to rest.
     pub fn news(self, heap: &mut Mutator) -> Value {
-        if self.0.get(NEWS) == Value::NONE {
+        if self.slots().get(NEWS) == Value::NONE {
             let variable = heap.within(self.parent(), Mutator::read_only_variable);
-            self.0.set(heap, NEWS, variable);
+            self.slots().set(heap, NEWS, variable);
         }
-        self.0.get(NEWS)
+        self.slots().get(NEWS)
     }
 
     /// Whether a thread waits for the space to be stable.
     pub fn is_asked(self) -> bool {
-        self.0.get(NEWS).unbound().is_ok_and(|news| news.is_awaited())
+        self.slots().get(NEWS).unbound().is_ok_and(|news| news.is_awaited())
     }
 
     pub(super) fn announce(self, heap: &mut Mutator, parent: Home) {
-        let news = self.0.get(NEWS);
+        let news = self.slots().get(NEWS);
         if news != Value::NONE && self.status() != Status::Running {
-            self.0.set(heap, NEWS, Value::NONE);
+            self.slots().set(heap, NEWS, Value::NONE);
             let answer = self.answer(heap);
             heap.within(parent, |heap| heap.fulfil(news, answer));
         }
@@ -175,23 +179,23 @@ impl Space {
 
     #[inline]
     fn permit_aliases(self) -> impl Iterator<Item = Value> {
-        std::iter::successors(Some(self.0.get(PERMIT)), |permit| permit.binding())
+        std::iter::successors(Some(self.slots().get(PERMIT)), |permit| permit.binding())
     }
 
     /// Keeps the family of this outermost space from running until it has its permit. One of its threads waits with
     /// an effect, and the others might fail the space before that has happened.
     pub fn hold(self, heap: &mut Mutator) {
-        self.0.set(heap, IS_HELD, Value::TRUE);
+        self.slots().set(heap, IS_HELD, Value::TRUE);
     }
 
     pub fn is_held(self) -> bool {
-        self.0.get(IS_HELD) == Value::TRUE
+        self.slots().get(IS_HELD) == Value::TRUE
     }
 
     /// Makes an outermost space and its clones wait with their effects until this is `true`.
     pub fn set_permit(self, heap: &mut Mutator, permit: Value) {
         if self.parent() == TOP_LEVEL {
-            self.0.set(heap, PERMIT, permit);
+            self.slots().set(heap, PERMIT, permit);
         }
     }
 

@@ -125,7 +125,7 @@ impl Copier<'_> {
     }
 
     fn clone_space(&mut self, parent: Home) -> Space {
-        let original = self.space.0;
+        let original = self.space.slots();
         self.learn_names(self.space);
         loop {
             self.must_restart = false;
@@ -140,7 +140,7 @@ impl Copier<'_> {
             self.state.moved_propagators.drain(..).for_each(Propagator::restore);
             if !self.must_restart {
                 self.list_names();
-                return Space(copy);
+                return Space::made(copy);
             }
             self.state.forget_copies();
             self.names.iter_mut().filter(|(old, new)| old != new).for_each(|(_, new)| *new = Value::NONE);
@@ -243,7 +243,7 @@ impl Copier<'_> {
     fn object(&mut self, object: Object) -> Value {
         let (value, Some(kind)) = (object.value(), object.value().kind()) else { return object.value() };
         let is_local = match kind {
-            Kind::Space if object == self.space.0 && self.culprits.is_none() => return self.new_space,
+            Kind::Space if object == self.space.slots() && self.culprits.is_none() => return self.new_space,
             // Nothing else leads to these.
             Kind::Task | Kind::Frame => return self.unfinished_copy(object),
             // A space that was merged into a local one may be the home of local things.

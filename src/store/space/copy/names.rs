@@ -9,7 +9,7 @@ use crate::store::{Spine, Value};
 
 impl Copier<'_> {
     pub(super) fn learn_names(&mut self, space: Space) {
-        let names = space.0.get(NAMES);
+        let names = space.slots().get(NAMES);
         if names.is_cons() && !self.namers.contains(&space) {
             self.names.extend(Spine::new(names).map(|name| (name, Value::NONE)));
             self.namers.push(space);
@@ -20,12 +20,12 @@ impl Copier<'_> {
     /// Gives each copied space those of its names that have been met.
     pub(super) fn list_names(&mut self) {
         for space in self.namers.clone() {
-            let met = Spine::new(space.0.get(NAMES))
+            let met = Spine::new(space.slots().get(NAMES))
                 .map(|name| self.names[&name])
                 .filter(|name| *name != Value::NONE);
             let names = self.heap.list(met.collect::<Vec<_>>());
             if let Some(copy) = Space::of(self.value(space.value())) {
-                copy.0.set(self.heap, NAMES, names);
+                copy.slots().set(self.heap, NAMES, names);
             }
         }
     }
@@ -49,7 +49,7 @@ impl Copier<'_> {
 
     /// Few messages hold a name, so the spaces' lists are searched only then.
     fn blame_if_local(&mut self, name: Value) {
-        let mut local_names = self.namers.iter().flat_map(|space| Spine::new(space.0.get(NAMES)));
+        let mut local_names = self.namers.iter().flat_map(|space| Spine::new(space.slots().get(NAMES)));
         let is_made = name.is_name() && !matches!(name, Value::TRUE | Value::FALSE | Value::UNIT);
         if self.culprits.is_some() && is_made && local_names.any(|local| local == name) {
             self.blame(name);
