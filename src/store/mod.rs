@@ -52,7 +52,7 @@ pub use pairs::{Pairs, UnifyError, Visited};
 pub use propagator::Propagator;
 pub use record::Record;
 pub use shape::{Hint, Shape};
-pub use space::{Chore, Home, Link, Permit, Space, Status, TOP_LEVEL};
+pub use space::{Chore, Hold, Home, Link, Permit, Space, Status, TOP_LEVEL};
 pub use spine::Spine;
 pub use task::{Reason, Task};
 pub use value::Value;

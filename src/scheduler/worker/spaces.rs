@@ -6,7 +6,9 @@
 use super::{TICK_FUEL, Worker};
 use crate::diagnostic::{FileId, Span};
 use crate::scheduler::{Engine, Failure, Identity, Outcome, Place};
-use crate::store::{Atom, Chore, Mutator, Permit, Reason, Space, Spine, TOP_LEVEL, Task, Ticket, Value};
+use crate::store::{
+    Atom, Chore, Hold, Mutator, Permit, Reason, Space, Spine, TOP_LEVEL, Task, Ticket, Value,
+};
 
 /// Between two splits of a search a worker takes this many steps, which is about as long as waking another takes.
 const STEPS_PER_SPLIT: u64 = 16 * TICK_FUEL as u64;
@@ -31,14 +33,21 @@ impl Worker {
         let mut preempted = None;
         if !space.outwards().any(Space::has_failed) {
             self.heap.move_to(space.value());
-            match permit {
-                // A branch that may never be wanted must not be what fills the memory either.
-                Permit::Pending(variable) if outermost.is_held() || self.heap.shared().is_crowded() => {
-                    self.park_for_permit(task, variable);
+            let hold = outermost.hold_on(&mut self.heap, task);
+            let obstacle = match (hold, permit) {
+                (Hold::KeptBack(release), _) => Some(release),
+                // A branch that may never be wanted must not be what fills the memory.
+                (_, Permit::Pending(variable)) if self.heap.shared().is_crowded() => Some(variable),
+                _ => None,
+            };
+            match obstacle {
+                Some(variable) => {
+                    self.park_unchanged(task, variable);
                     space.deactivate(&mut self.heap);
                 }
-                _ => preempted = self.take_turn_in(space, engine, task),
+                None => preempted = self.take_turn_in(space, engine, task),
             }
+            hold.end(&mut self.heap);
             self.heap.move_to(TOP_LEVEL);
         }
         outermost.let_go(&mut self.heap);
@@ -67,7 +76,7 @@ impl Worker {
                 match after.reason() {
                     Reason::Ready => preempted = Some(after),
                     Reason::Quiet if space.outermost().is_permit(variable) => {
-                        space.outermost().hold(&mut self.heap);
+                        space.outermost().hold_for(&mut self.heap, after);
                         self.park_in_space(after, variable);
                     }
                     _ => self.park_in_space(after, variable),
@@ -106,9 +115,9 @@ impl Worker {
     }
 
     /// For a task that has not had its turn.
-    fn park_for_permit(&mut self, task: Task, permit: Value) {
-        let (ticket, permit) = (Ticket::new(&mut self.heap, task), self.heap.localise(permit));
-        self.heap.park_on_any(ticket, Reason::Quiet, &[permit]);
+    fn park_unchanged(&mut self, task: Task, variable: Value) {
+        let (ticket, variable) = (Ticket::new(&mut self.heap, task), self.heap.localise(variable));
+        self.heap.park_on_any(ticket, Reason::Quiet, &[variable]);
     }
 
     fn end_in_space(&mut self, task: Task) {
@@ -136,8 +145,8 @@ impl Worker {
         let trace = self.heap.list(places);
         let task = self.heap.chore(Chore::Fail, &[identity.word(), failure.exception, trace]);
         let Some(permit) = permit else { return self.heap.wake(task) };
-        space.outermost().hold(&mut self.heap);
-        self.park_for_permit(task, permit);
+        space.outermost().hold_for(&mut self.heap, task);
+        self.park_unchanged(task, permit);
     }
 
     /// What a [`Chore::Fail`] does with its arguments when its time has come.

@@ -6,6 +6,7 @@
 //! | [`custody`] | which worker may touch a space |
 //! | [`links`] | how a space binds, narrows and waits for an outer variable |
 //! | [`stability`] | when a space has come to rest, and what it then says |
+//! | [`permit`] | when a branch of a parallel search may have effects |
 //! | [`operations`] | making, choosing, committing and merging |
 //! | [`copy`] | cloning, and what a message may take out |
 //!
@@ -20,13 +21,15 @@ mod links;
 #[cfg(all(test, feature = "loom"))]
 mod models;
 mod operations;
+mod permit;
 mod stability;
 
 pub(super) use copy::Copying;
 pub use home::{Chore, Home, TOP_LEVEL};
 pub use links::Link;
 pub(super) use links::proxy_in_view;
-pub use stability::{Permit, Status};
+pub use permit::{Hold, Permit};
+pub use stability::Status;
 
 use super::layout::Fixed;
 use super::{Kind, Mutator, Object, Value};
@@ -55,7 +58,8 @@ const LINKS: usize = 9;
 const NAMES: usize = 10;
 /// See [`Permit`].
 const PERMIT: usize = 11;
-const IS_HELD: usize = 12;
+/// `Task|Release`, while a thread [waits with an effect](Space::hold_for).
+const HOLD: usize = 12;
 const CUSTODY: usize = 13;
 const PARENT: usize = 14;
 const SLOTS: usize = 15;
@@ -158,7 +162,7 @@ impl Space {
     fn close(self, heap: &mut Mutator, fate: Value) {
         let parent = self.parent();
         self.cut_links(heap);
-        for slot in [ROOT, CHOICE, NAMES] {
+        for slot in [ROOT, CHOICE, NAMES, HOLD] {
             self.slots().set(heap, slot, Value::NONE);
         }
         self.slots().assign(heap, FATE, fate);

@@ -3,7 +3,7 @@
 //! A space counts its runnable threads, and those of its children that have any. When the count falls to zero it
 //! is *settled*: it drops the links that say nothing, lets a lone alternative go on, or else announces its status.
 
-use super::{ACTIVE, CHOICE, FAILED, FIRST, Home, IS_HELD, LAST, NEWS, PERMIT, RESIDENTS, Space, TOP_LEVEL};
+use super::{ACTIVE, CHOICE, FAILED, FIRST, Home, LAST, NEWS, Permit, RESIDENTS, Space};
 use crate::store::{Mutator, Value, atom};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -17,17 +17,6 @@ pub enum Status {
     Entailed,
     Failed,
     Merged,
-}
-
-/// Whether a family may have effects outside. A parallel search withholds that from a branch until all those to
-/// its left are done.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Permit {
-    Given,
-    /// This variable of the top level will say.
-    Pending(Value),
-    /// The branch is not wanted, and fails.
-    Refused,
 }
 
 impl Space {
@@ -158,54 +147,8 @@ impl Space {
             return;
         }
         let was_active = self.number(ACTIVE) > 0;
+        self.end_hold_within(heap);
         self.close(heap, FAILED);
         Self::of(self.parent()).filter(|_| was_active).into_iter().for_each(|parent| parent.deactivate(heap));
-    }
-
-    /// For an outermost space. Any other has its permit.
-    #[inline]
-    pub fn permit(self) -> Permit {
-        match self.permit_aliases().last().unwrap_or(Value::TRUE) {
-            Value::TRUE => Permit::Given,
-            variable if variable.is_variable() => Permit::Pending(variable),
-            _ => Permit::Refused,
-        }
-    }
-
-    /// Whether the permit has been this variable, whatever that has been bound to since.
-    pub fn is_permit(self, variable: Value) -> bool {
-        variable.is_variable() && self.permit_aliases().any(|alias| alias == variable)
-    }
-
-    #[inline]
-    fn permit_aliases(self) -> impl Iterator<Item = Value> {
-        std::iter::successors(Some(self.slots().get(PERMIT)), |permit| permit.binding())
-    }
-
-    /// Keeps the family of this outermost space from running until it has its permit. One of its threads waits with
-    /// an effect, and the others might fail the space before that has happened.
-    pub fn hold(self, heap: &mut Mutator) {
-        self.slots().set(heap, IS_HELD, Value::TRUE);
-    }
-
-    pub fn is_held(self) -> bool {
-        self.slots().get(IS_HELD) == Value::TRUE
-    }
-
-    /// Makes an outermost space and its clones wait with their effects until this is `true`.
-    pub fn set_permit(self, heap: &mut Mutator, permit: Value) {
-        if self.parent() == TOP_LEVEL {
-            self.slots().set(heap, PERMIT, permit);
-        }
-    }
-
-    /// Whether a thread of this space may now do what shows outside. If not, it should wait for the variable,
-    /// or without one let the others run: the space may be about to fail.
-    pub fn may_act(self) -> Result<(), Option<Value>> {
-        match self.outermost().permit() {
-            Permit::Pending(variable) => Err(Some(variable)),
-            Permit::Given if !self.outwards().flat_map(Self::links).any(|link| link.is_stale()) => Ok(()),
-            _ => Err(None),
-        }
     }
 }
