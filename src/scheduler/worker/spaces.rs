@@ -164,10 +164,14 @@ impl Worker {
         }
     }
 
-    /// At a tick: whether the running thread is in a space that another worker wants, or that nobody wants.
+    /// At a tick: whether the running thread is in a space that another worker wants, or that nobody wants. One that
+    /// may never be wanted stops after each slice, so that its stack counts towards a crowded heap.
     pub(super) fn should_leave_space(&self) -> bool {
-        let outermost = self.heap.space().map(Space::outermost);
-        outermost.is_some_and(|space| space.is_wanted() || space.permit() == Permit::Refused)
+        self.heap.space().map(Space::outermost).is_some_and(|space| match space.permit() {
+            Permit::Refused => true,
+            Permit::Pending(_) if self.slices.is_over() => true,
+            _ => space.is_wanted(),
+        })
     }
 
     /// Does the work as the top level, which sees nothing that a space has assumed.

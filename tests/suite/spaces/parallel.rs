@@ -41,7 +41,7 @@ fn nothing_shows_of_the_branches_after_the_first_solution() {
             {{Show {{SearchOne fun {{$}} choice {{Work 200000}} 1 [] {right} end end}}}} {{Show {{Space.ask Outer}}}}"
         );
         let run = ozflow(
-            &["run", "--workers", "2", "--max-memory", "6M", "--timeout", "60"],
+            &["run", "--workers", "2", "--max-memory", "32M", "--timeout", "60"],
             &format!("{RANGE}{program}"),
         );
         assert_eq!((run.status, &*run.stdout), (0, "[1]\nsucceeded\n"), "{right}: {}", run.stderr);
