@@ -48,16 +48,16 @@ impl Ticket {
 
     /// Wakes the task, unless somebody else did.
     pub fn claim(self, heap: &mut Mutator) {
-        if let Some(task) = self.0.swap(heap, 0, Value::TAKEN).as_object(Kind::Task) {
-            heap.wake(Task(task));
-        }
+        self.take(heap).into_iter().for_each(|task| heap.wake(task));
     }
 
     /// Drops the task, unless somebody has woken it.
     pub(super) fn cancel(self, heap: &mut Mutator) {
-        if let Some(task) = self.0.swap(heap, 0, Value::TAKEN).as_object(Kind::Task) {
-            task.set(heap, NEXT, Value::TAKEN);
-        }
+        self.take(heap).into_iter().for_each(|task| task.0.set(heap, NEXT, Value::TAKEN));
+    }
+
+    fn take(self, heap: &mut Mutator) -> Option<Task> {
+        Task::of(self.0.swap(heap, 0, Value::TAKEN))
     }
 }
 
