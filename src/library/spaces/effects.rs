@@ -98,17 +98,16 @@ impl Call<'_> {
     }
 
     /// Does `deliver` in that home, with the message as the running thread sees it.
-    #[inline(always)]
+    #[inline(never)]
     pub fn send_to<T>(
         &mut self,
-        home: impl FnOnce() -> Home,
+        home: Home,
         message: Value,
         deliver: impl FnOnce(&mut Self, Value) -> T,
     ) -> Result<T, Stop> {
         if !self.is_in_space() {
             return Ok(deliver(self, message));
         }
-        let home = home();
         if home == TOP_LEVEL {
             await_permit(self)?;
         }

@@ -29,10 +29,14 @@ builtins! {
         Ok(port.value())
     }
     fn "Port.send"(call, port: Port, message: Value) {
-        Ok(call.send_to(|| port.0.home(), message, |call, message| send(call, port, message))?)
+        if call.is_in_space() {
+            return Ok(call.send_to(port.0.home(), message, |call, message| send(call, port, message))?);
+        }
+        send(call, port, message);
+        Ok(())
     }
     fn "Port.sendRecv"(call, port: Port, question: Value) -> Value {
-        Ok(call.send_to(|| port.0.home(), question, |call, question| {
+        Ok(call.send_to(port.0.home(), question, |call, question| {
             let answer = call.variable();
             let message = call.tuple(atom!("#"), &[question, answer]);
             send(call, port, message);

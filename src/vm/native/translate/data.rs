@@ -5,6 +5,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, AtomicRmwOp, InstBuilder};
 
 use super::instructions::Covered;
+use super::objects::home_offset;
 use super::paths::{Flow, Then};
 use super::sort::{Operand, Sort};
 use super::state::{Known, Place};
@@ -188,8 +189,13 @@ impl Translator {
             let content = ins!(self).atomic_load(I64, MEMORY, address);
             return self.conclude(then, Known::Word(content));
         };
-        let is_own = self.plainly_owns(slot.object, kind);
-        self.exit_unless(is_own, Why::Usual);
+        // One check serves all the writes to an object along a path.
+        let (home, own) = (Known::Field(slot.object, home_offset(kind)), Known::Constant(encoding::HOME));
+        if self.path.state.current(home) != own {
+            let is_own = self.plainly_owns(slot.object, kind);
+            self.exit_unless(is_own, Why::Usual);
+            self.path.state.shortcuts.insert(home, own);
+        }
         let done = |this: &mut Self| this.conclude(then, Known::Constant(Value::UNIT));
         // What is no pointer needs no write barrier.
         for (sorts, sort) in [(Sorts::SMALL, Sort::Small), (Sorts::LITERAL, Sort::Literal)] {

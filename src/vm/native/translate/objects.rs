@@ -34,6 +34,11 @@ impl Layout {
     }
 }
 
+/// In bytes, for a kind that has its home in a fixed slot.
+pub fn home_offset(kind: Kind) -> i32 {
+    8 * (1 + kind.home_slot().unwrap_or(0) as i32)
+}
+
 impl Translator {
     fn new_object(&mut self, sort: Sort, words: Vec<Known>) -> Known {
         let id = self.objects_made;
@@ -66,9 +71,10 @@ impl Translator {
 
     /// Whether the running thread may change an object of this kind, as far as one comparison tells.
     pub(super) fn plainly_owns(&mut self, object: ir::Value, kind: Kind) -> ir::Value {
-        let offset = 8 * (1 + kind.home_slot().unwrap_or(0) as i32);
-        let (noted, home) =
-            (ins!(self).load(I64, MEMORY, object, offset), self.word(Known::Constant(encoding::HOME)));
+        let (noted, home) = (
+            ins!(self).load(I64, MEMORY, object, home_offset(kind)),
+            self.word(Known::Constant(encoding::HOME)),
+        );
         ins!(self).icmp(IntCC::Equal, noted, home)
     }
 
