@@ -46,6 +46,8 @@ fn loom_stability_against_a_late_binding() {
             };
             let early = space.in_custody(&mut heap, speculate).unwrap();
             assert!([Status::Running, Status::Suspended, expected].contains(&early));
+            // Telling the top level that `X` is needed wakes the link too.
+            refresh_links(&mut heap);
             binder.join().unwrap();
             assert_eq!(space.status(), expected);
         });
