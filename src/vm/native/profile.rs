@@ -155,6 +155,12 @@ impl Seen {
     /// Whether the instruction that is about to run meets nothing new, and a variable. Native code follows those
     /// that it expects, so this one was unbound then, though another core may have bound it since.
     pub fn expects_wait(&self, at: Address, frame: Frame) -> bool {
+        // The end of a stream is by far the most common, and has nothing else to compare.
+        if let Op::MatchCons { a, .. } = *at.op()
+            && frame.get(a).resolve().is_variable()
+        {
+            return self.is_reached && self.operands[0].meets(Sorts::VARIABLE);
+        }
         let mut now = *self;
         now.add(at, frame);
         now == *self && operands(at, frame).into_iter().flatten().any(Value::is_variable)
