@@ -133,8 +133,10 @@ handler! {
 
 handler! {
     /// For operands that are not the usual ones. Often they are, behind variables that have been bound.
+    /// The two are one argument: on Windows a fifth would go on the stack, and the call would be no jump.
     #[cold]
-    fn unusual_pair(step, a: Reg, b: Reg) {
+    fn unusual_pair(step, operands: [Reg; 2]) {
+        let [a, b] = operands;
         let (at, before) = (step.at, [step.get(a), step.get(b)]);
         match [step.frame.resolve(a), step.frame.resolve(b)] {
             after if after != before => step.go_to(at),
@@ -265,7 +267,7 @@ impl<'s, 'c> Step<'s, 'c> {
     pub fn unusual<const COUNT: usize>(self, operands: [Reg; COUNT]) {
         match operands[..] {
             [a] if self.get(a).is_variable() => self.determine(a),
-            [a, b] => unusual_pair(self.at, self.frame, self.context, a, b),
+            [a, b] => unusual_pair(self.at, self.frame, self.context, [a, b]),
             _ => self.hand_to(slow),
         }
     }
