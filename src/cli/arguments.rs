@@ -235,12 +235,12 @@ pub fn parse() -> Command {
     };
     let is_short = words.get(1).is_some_and(|word| !is_command(word) && is_for_run(word));
     // A program may be named like one of these commands. But editors start `lsp` in folders that nobody has
-    // looked at, so it is the server whenever one of them may be asking.
+    // looked at, so it is the server whenever one of them may be asking, through a pipe.
     let is_file = |word: &&OsString| {
         Path::new(word).is_file()
             && match word.to_str() {
                 Some("setup" | "fmt") => true,
-                Some("lsp") => words.len() > 2 || !may_be_editor(),
+                Some("lsp") => words.len() > 2 || terminal::Input::kind() != terminal::Input::Pipe,
                 _ => false,
             }
     };
@@ -267,19 +267,6 @@ pub fn parse() -> Command {
         })
     });
     parsed.command.unwrap_or_else(|| Command::Repl(Default::default()))
-}
-
-/// Whether standard input may be a pipe or a socket, which is what an editor talks through.
-fn may_be_editor() -> bool {
-    #[cfg(unix)]
-    {
-        use std::os::{fd::AsFd, unix::fs::FileTypeExt};
-        let input = std::io::stdin().as_fd().try_clone_to_owned().map(std::fs::File::from);
-        let kind = input.and_then(|input| input.metadata()).map(|it| it.file_type());
-        !kind.is_ok_and(|kind| kind.is_file() || kind.is_char_device())
-    }
-    #[cfg(not(unix))]
-    !std::io::IsTerminal::is_terminal(&std::io::stdin())
 }
 
 /// Whether `ozflow run` takes these words.

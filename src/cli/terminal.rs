@@ -27,7 +27,46 @@ pub fn read_source(path: &Path) -> Result<Source, Error> {
 
 /// Whether this is a terminal that knows colours and can move its cursor. One that has no name is taken to.
 pub fn obeys_escapes(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal() && (anstyle_query::term_supports_color() || std::env::var_os("TERM").is_none())
+    stream.is_terminal()
+        && (anstyle_query::term_supports_color() || std::env::var_os("TERM").is_none())
+        && turn_on_escapes()
+}
+
+/// A console of Windows prints escapes as text until it is asked to obey them.
+fn turn_on_escapes() -> bool {
+    #[cfg(windows)]
+    return crossterm::ansi_support::supports_ansi();
+    #[cfg(not(windows))]
+    true
+}
+
+/// What standard input is.
+#[derive(PartialEq, Eq)]
+pub enum Input {
+    File,
+    Device,
+    /// Or a socket, or what the system does not tell.
+    Pipe,
+}
+
+impl Input {
+    pub fn kind() -> Self {
+        #[cfg(unix)]
+        let kind = {
+            use std::os::{fd::AsFd, unix::fs::FileTypeExt};
+            let input = io::stdin().as_fd().try_clone_to_owned().map(std::fs::File::from);
+            let kind = input.and_then(|input| input.metadata()).map(|found| found.file_type());
+            kind.map(|kind| (kind.is_file(), kind.is_char_device()))
+        };
+        #[cfg(windows)]
+        let kind = winapi_util::file::typ(winapi_util::HandleRef::stdin())
+            .map(|kind| (kind.is_disk(), kind.is_char()));
+        match kind {
+            Ok((true, _)) => Self::File,
+            Ok((_, true)) => Self::Device,
+            _ => Self::Pipe,
+        }
+    }
 }
 
 pub fn wants_colour() -> bool {

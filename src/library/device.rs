@@ -80,7 +80,8 @@ mod system {
         true
     }
 
+    /// Nothing is known to go without waiting.
     pub fn write_some<T>(_: &T, _: &[u8], _: Duration) -> io::Result<usize> {
-        Err(io::ErrorKind::Unsupported.into())
+        Ok(0)
     }
 }

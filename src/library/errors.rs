@@ -112,10 +112,9 @@ pub fn os_about(heap: &mut Mutator, operation: &str, name: &str, error: &std::io
 }
 
 fn os_cause(heap: &mut Mutator, operation: &str, error: &std::io::Error) -> Value {
-    let number = Value::small(error.raw_os_error().unwrap_or(0).into());
-    let description = error.to_string();
-    let description = description.split(" (os error").next().unwrap_or_default();
-    let fields = [atom!("os"), heap.string(operation), number, heap.string(description)];
+    let (number, description) = super::errno::of(error);
+    let fields =
+        [atom!("os"), heap.string(operation), Value::small(number.into()), heap.string(&description)];
     heap.tuple(atom!("os"), &fields)
 }
 

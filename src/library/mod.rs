@@ -22,6 +22,7 @@ mod constraints;
 mod device;
 mod dialect;
 mod equality;
+mod errno;
 pub mod errors;
 mod fault;
 mod follow;

@@ -183,7 +183,7 @@ impl<'s> TokenStream<'s> {
         if self.is_being_read(path) {
             return Err(refuse("that file is already being read, so it would insert itself for ever".into()));
         }
-        let text = match path.canonicalize().ok().and_then(|real| self.directives.unsaved.get(&real)) {
+        let text = match dunce::canonicalize(path).ok().and_then(|real| self.directives.unsaved.get(&real)) {
             Some(text) => text.to_string().into(),
             None => SourceText::decode(&std::fs::read(path).map_err(|error| refuse(error.to_string()))?),
         };

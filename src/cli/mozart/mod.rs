@@ -14,7 +14,8 @@ use settings::Settings;
 /// Runs the tool that the binary was called as, if it was called as one.
 pub fn main() -> Option<ExitCode> {
     let mut words = std::env::args_os();
-    match Path::new(&words.next()?).file_stem()?.to_str()? {
+    // Windows and macOS find a command in whatever case it is typed.
+    match Path::new(&words.next()?).file_stem()?.to_ascii_lowercase().to_str()? {
         "ozc" => Some(ozc::main(words.collect(), Settings::from_environment())),
         "ozengine" => Some(ozengine::main(words.collect(), Settings::from_environment())),
         _ => None,

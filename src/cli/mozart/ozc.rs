@@ -80,6 +80,7 @@ impl Ozc<'_> {
             Goal::List if output.as_os_str() == "-" => print(&listing),
             Goal::List => std::fs::write(&output, listing)
                 .map_err(|error| refuse(&format!("cannot write `{}`: {error}", output.display()))),
+            Goal::Dump { is_executable: true, .. } if cfg!(windows) => write_launcher(&output),
             _ => Ok(()),
         }
     }
@@ -155,6 +156,18 @@ impl Ozc<'_> {
 fn refuse(text: &str) -> ExitCode {
     terminal::say(&frames::notice("output error", text));
     ExitCode::FAILURE
+}
+
+/// Windows heeds no `#!`, so there the command is a script beside the functor.
+fn write_launcher(functor: &Path) -> Step {
+    // `%~dpn0` is the script's own path, without `.cmd`.
+    const SCRIPT: &[u8] = b"@ozengine \"%~dpn0\" %*\r\n";
+    let path = functor.with_added_extension("cmd");
+    let written = match std::fs::read(&path) {
+        Ok(old) if old != SCRIPT => Err(std::io::Error::other("it is there already, and is not ozc's")),
+        _ => std::fs::write(&path, SCRIPT),
+    };
+    written.map_err(|error| refuse(&format!("cannot write `{}`: {error}", path.display())))
 }
 
 fn print(text: &str) -> Step {

@@ -11,6 +11,9 @@ use crate::cli::terminal;
 
 const TOOLS: [&str; 2] = ["ozc", "ozengine"];
 
+/// Every version's binary holds these words, since its help does. So they must stay as they are.
+const SIGNATURE: &str = "ozflow setup ~/.local/ozflow   make bin/ozc and bin/ozengine there";
+
 const EXAMPLES: &str = "\
 Examples:
   ozflow setup ~/.local/ozflow   make bin/ozc and bin/ozengine there, and say how to use them
@@ -55,38 +58,66 @@ fn install(folder: &Path) -> io::Result<PathBuf> {
             .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })?;
         #[cfg(unix)]
         std::os::unix::fs::symlink(&binary, &tool)?;
+        // Windows lets few users make links.
         #[cfg(not(unix))]
         fs::copy(&binary, &tool)?;
     }
     Ok(home)
 }
 
-/// A link to any ozflow, or a copy of this one.
+/// A link to any ozflow, or a copy of one.
 fn is_ours(tool: &Path, binary: &Path) -> bool {
     match tool.read_link() {
         Ok(target) => target == binary || target.file_stem().is_some_and(|name| name == "ozflow"),
         Err(_) => {
-            tool.is_file() && fs::read(tool).is_ok_and(|tool| fs::read(binary).is_ok_and(|own| own == tool))
+            let is_signed =
+                |bytes: Vec<u8>| bytes.windows(SIGNATURE.len()).any(|part| part == SIGNATURE.as_bytes());
+            tool.is_file() && fs::read(tool).is_ok_and(is_signed)
         }
     }
 }
 
+/// As one word for the shell, which on Windows is PowerShell.
+fn quoted(text: &str) -> String {
+    // It takes the typographic quotes for plain ones.
+    let doubled = |text: String, quote: char| text.replace(quote, &format!("{quote}{quote}"));
+    let inside = match cfg!(windows) {
+        true => "'‘’‚‛".chars().fold(text.into(), doubled),
+        false => text.replace('\'', r"'\''"),
+    };
+    format!("'{inside}'")
+}
+
 fn instructions(home: &Path) -> String {
     let text = |path: &Path| path.to_string_lossy().into_owned();
-    let shell = |path: &Path| format!("'{}'", visible::marked(&text(path)).replace('\'', r"'\''"));
+    let shell = |path: &Path| quoted(&visible::marked(&text(path)));
     let json =
         |path: &Path| visible::json(&serde_json::Value::from(text(path)).to_string(), |_| false).to_string();
     let lisp = |path: &Path| {
         format!("\"{}\"", visible::marked(&text(path)).replace('\\', r"\\").replace('"', "\\\""))
     };
     let (bin, [ozc, ozengine]) = (home.join("bin"), TOOLS.map(|tool| tool_in(home, tool)));
-    format!(
-        "Made {} and {}.
+    let (bin_word, home_word) = (shell(&bin), shell(home));
+    let for_shell = match cfg!(windows) {
+        true => format!(
+            "They are copies, so run this again when you have updated ozflow.
 
+For make and PowerShell, put this into the file that $PROFILE names:
+
+  $env:Path = {bin_word} + ';' + $env:Path
+  $env:OZHOME = {home_word}"
+        ),
+        false => format!(
+            "
 For make and the shell, put this into your profile:
 
-  export PATH={}:\"$PATH\"
-  export OZHOME={}
+  export PATH={bin_word}:\"$PATH\"
+  export OZHOME={home_word}"
+        ),
+    };
+    format!(
+        "Made {} and {}.
+{for_shell}
 
 For VS Code's Oz extension, put this into settings.json:
 
@@ -99,8 +130,6 @@ For Emacs with Mozart's Oz mode, put this into your init file, before the mode i
 ",
         shell(&ozc),
         shell(&ozengine),
-        shell(&bin),
-        shell(home),
         json(&ozengine),
         lisp(home),
         lisp(&bin),

@@ -45,7 +45,11 @@ fn temporary_file(suffix: &str, text: &str) -> io::Result<PathBuf> {
         let is_odd = |it: char| it.is_whitespace() || it.is_control() || it == '\'';
         folder.is_absolute() && folder.to_str().is_some_and(|name| !name.contains(is_odd))
     };
-    let folder = [std::env::temp_dir(), "/tmp".into()].into_iter().find(is_plain);
+    let shared = match std::env::var_os("SystemRoot").filter(|_| cfg!(windows)) {
+        Some(root) => PathBuf::from(root).join("Temp"),
+        None => "/tmp".into(),
+    };
+    let folder = [std::env::temp_dir(), shared].into_iter().find(is_plain);
     let folder = folder.ok_or_else(|| io::Error::other("the temporary folder has a blank in its name"))?;
     let mut file = tempfile::Builder::new().prefix("ozflow-").suffix(suffix).tempfile_in(folder)?;
     file.write_all(text.as_bytes())?;

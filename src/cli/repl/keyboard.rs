@@ -3,6 +3,7 @@
 //! A thread of its own reads them, since crossterm neither reads without waiting nor returns from a hang-up.
 
 use std::collections::VecDeque;
+use std::io;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
@@ -10,6 +11,8 @@ use crossterm::event::{self, Event, KeyCode, KeyModifiers};
 
 /// No finger presses the next key this soon.
 const BURST: Duration = Duration::from_millis(20);
+/// Two keys may be struck at once.
+const LEAST_PASTED: usize = 3;
 
 pub struct Keyboard {
     events: Receiver<Event>,
@@ -23,7 +26,9 @@ pub struct HungUp;
 impl Keyboard {
     pub fn listen() -> Self {
         let (sender, events) = mpsc::channel();
-        let read = move || while read_event().is_ok_and(|event| sender.send(event).is_ok()) {};
+        let pass_on = move |events: Vec<Event>| events.into_iter().all(|event| sender.send(event).is_ok());
+        let read_events = if cfg!(windows) { read_burst } else { read_one };
+        let read = move || while read_events().is_ok_and(&pass_on) {};
         let reader = std::thread::Builder::new().name("ozflow keys".into());
         reader.spawn(read).unwrap_or_else(|_| crate::cli::memory::give_up());
         Self { events, ahead: VecDeque::new() }
@@ -61,13 +66,48 @@ impl Keyboard {
 }
 
 /// A tab with more keys right behind it counts as a paste of its own, since not every terminal marks pastes.
-fn read_event() -> std::io::Result<Event> {
+fn read_one() -> io::Result<Vec<Event>> {
     let event = event::read()?;
     let is_tab = event.as_key_press_event().is_some_and(|key| key.code == KeyCode::Tab);
-    Ok(if is_tab && event::poll(BURST)? { Event::Paste("\t".into()) } else { event })
+    Ok(vec![if is_tab && event::poll(BURST)? { Event::Paste("\t".into()) } else { event }])
+}
+
+/// Windows marks no paste. It gives the keys that would type the text, faster than fingers could.
+fn read_burst() -> io::Result<Vec<Event>> {
+    let mut events = Vec::new();
+    loop {
+        // Each key comes again when it is released.
+        events.extend(Some(event::read()?).filter(|event| !event.is_key_release()));
+        // The first waits are too short for a key that is held down to repeat.
+        if !event::poll(if events.len() < LEAST_PASTED { BURST / 10 } else { BURST })? {
+            return Ok(as_pasted(events));
+        }
+    }
+}
+
+/// A burst of nothing but text is a paste.
+fn as_pasted(burst: Vec<Event>) -> Vec<Event> {
+    let typed = |event: &Event| {
+        let key = event.as_key_event()?;
+        match (
+            key.code,
+            key.modifiers.contains(KeyModifiers::CONTROL),
+            key.modifiers.contains(KeyModifiers::ALT),
+        ) {
+            // A bare line feed arrives with Control.
+            (KeyCode::Enter | KeyCode::Char('j'), true, false) => Some('\n'),
+            (KeyCode::Enter, false, false) => Some('\r'),
+            (KeyCode::Tab, false, false) => Some('\t'),
+            // Both modifiers together are the AltGr key.
+            (KeyCode::Char(character), control, alt) if control == alt => Some(character),
+            _ => None,
+        }
+    };
+    let text = burst.iter().map(typed).collect::<Option<String>>().filter(|_| burst.len() >= LEAST_PASTED);
+    text.map_or(burst, |text| vec![Event::Paste(text)])
 }
 
 /// After a hang-up, the terminal refuses even this question.
 fn has_hung_up() -> bool {
-    !std::io::IsTerminal::is_terminal(&std::io::stdin())
+    !io::IsTerminal::is_terminal(&io::stdin())
 }

@@ -31,8 +31,10 @@ impl RawMode {
     pub fn enter() -> Option<Self> {
         terminal::enable_raw_mode().ok()?;
         IS_RESTORED.store(false, Ordering::SeqCst);
-        // Without it, a paste arrives as if it were typed.
-        io::stdout().execute(EnableBracketedPaste).ok();
+        // Without it, a paste arrives as if it were typed. On Windows it does anyway, and the keyboard sees to that.
+        if !cfg!(windows) {
+            io::stdout().execute(EnableBracketedPaste).ok();
+        }
         Some(Self(()))
     }
 }

@@ -324,8 +324,8 @@ pub fn takes_more_declarations(text: &str) -> bool {
 pub fn expanded(path: &str) -> PathBuf {
     let path =
         ['"', '\''].iter().find_map(|quote| path.strip_prefix(*quote)?.strip_suffix(*quote)).unwrap_or(path);
-    path.strip_prefix("~/")
-        .and_then(|rest| Some(std::env::home_dir()?.join(rest)))
+    path.strip_prefix('~')
+        .and_then(|rest| Some(std::env::home_dir()?.join(rest.strip_prefix(std::path::is_separator)?)))
         .unwrap_or_else(|| path.into())
 }
 

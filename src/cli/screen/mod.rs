@@ -113,8 +113,10 @@ impl State {
         }
         let ((columns, height), mut frame) = (size(), Vec::new());
         self.erase(columns, &mut frame)?;
-        // The editor's raw mode does not return the carriage by itself.
         let text = String::from_utf8_lossy(bytes);
+        // A console of Windows takes only text.
+        let bytes = if cfg!(windows) { text.as_bytes() } else { bytes };
+        // The editor's raw mode does not return the carriage by itself.
         let lines = match crossterm::terminal::is_raw_mode_enabled() {
             Ok(true) => bytes.split(|byte| *byte == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..]),
             _ => bytes.into(),

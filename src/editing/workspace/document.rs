@@ -38,8 +38,8 @@ pub struct Replacement {
 
 /// One spelling for each file. That of a file which is not saved yet stays as it is.
 pub fn real_path(path: &Path) -> PathBuf {
-    let beside_parent = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(beside_parent).unwrap_or_else(|| path.into())
+    let beside_parent = || Some(dunce::canonicalize(path.parent()?).ok()?.join(path.file_name()?));
+    dunce::canonicalize(path).ok().or_else(beside_parent).unwrap_or_else(|| path.into())
 }
 
 impl Document {

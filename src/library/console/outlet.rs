@@ -3,7 +3,7 @@
 //! What a reader does not take at once waits in a backlog, and so does all that follows it on either stream.
 
 use std::collections::VecDeque;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use super::deadline::Deadline;
@@ -46,6 +46,14 @@ impl Stream {
 
 fn write_all(writer: &mut dyn Write, bytes: &[u8]) -> io::Result<usize> {
     writer.write_all(bytes).and_then(|()| writer.flush()).map(|()| bytes.len())
+}
+
+/// A console of Windows takes only text.
+fn write_standard(mut stream: impl Write + IsTerminal, bytes: &[u8]) -> io::Result<usize> {
+    if cfg!(windows) && stream.is_terminal() {
+        return write_all(&mut stream, String::from_utf8_lossy(bytes).as_bytes()).map(|_| bytes.len());
+    }
+    write_all(&mut stream, bytes)
 }
 
 impl Outlet {
@@ -117,8 +125,8 @@ impl Outlet {
             (None, Stream::Error) if device::may_block(&io::stderr()) => {
                 device::write_some(&io::stderr().lock(), bytes, patience)
             }
-            (None, Stream::Out) => write_all(&mut io::stdout(), bytes),
-            (None, Stream::Error) => write_all(&mut io::stderr(), bytes),
+            (None, Stream::Out) => write_standard(io::stdout(), bytes),
+            (None, Stream::Error) => write_standard(io::stderr(), bytes),
         };
         match &result {
             // There is nowhere left to complain to.

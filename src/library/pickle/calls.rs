@@ -12,13 +12,13 @@ use crate::capacity::on_deep_stack;
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::dialect::Dialect;
-use crate::library::errors;
 use crate::library::fault::Fault;
 use crate::library::loader::Loader;
 use crate::library::patience::wait_while;
 use crate::library::stop::Stop;
 use crate::library::system::urls::local_path;
 use crate::library::text::{Bytes, Text};
+use crate::library::{errno, errors};
 use crate::scheduler::Halt;
 use crate::store::{Atom, Value, atom};
 
@@ -104,9 +104,7 @@ pub fn save_file(
         files::replace(&path, &[header, &envelope::seal(&body, level)].concat(), content)
     };
     wait_while(&|| call.heed().is_ok(), write).ok_or(Stop::Yield)?.map_err(|error| {
-        let error = error.to_string();
-        let reason =
-            format!("the file cannot be written: {}", error.split(" (os error").next().unwrap_or_default());
+        let reason = format!("the file cannot be written: {}", errno::of(&error).1);
         generic(call, "pickle:write", &reason, None, &name)
     })
 }

@@ -1,6 +1,6 @@
 //! Bytes that were read ahead, and how they become characters.
 //!
-//! Text is UTF-8, in which a stray byte stands for its Latin-1 character. A [tidy](Reading::is_tidy) reader
+//! Text is UTF-8, in which a stray byte stands for its Latin-1 character. A [tidy](Tidying::All) reader
 //! also understands a file as other editors save it. The bytes stay as they came, so positions are the file's.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, WINDOWS_1252};
@@ -13,9 +13,17 @@ const BYTE_ORDER_MARKS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"]
 pub struct Reading {
     /// Whether each element is a byte. Those of UTF-16 text are the bytes of its UTF-8.
     pub is_bytes: bool,
-    /// Whether to skip a byte-order mark, notice UTF-16, and make each line end a line feed. In text, a stray
+    pub tidying: Tidying,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tidying {
+    None,
+    /// Makes CRLF a line feed.
+    Crlf,
+    /// Skips a byte-order mark, notices UTF-16, and makes each line end a line feed. In text, a stray
     /// byte is then one of Windows-1252, as it is in source.
-    pub is_tidy: bool,
+    All,
 }
 
 /// Where an element starts.
@@ -124,7 +132,7 @@ impl Buffer {
 
     fn notice_encoding(&mut self, reading: Reading) -> Option<()> {
         let bytes = self.unread();
-        if !reading.is_tidy || self.encoding.is_some() || bytes.is_empty() {
+        if reading.tidying != Tidying::All || self.encoding.is_some() || bytes.is_empty() {
             return Some(());
         }
         let may_begin = |mark: &&[u8]| mark.len() > bytes.len() && mark.starts_with(bytes);
@@ -144,11 +152,11 @@ impl Buffer {
     /// The element, and the place of the next.
     fn element_at(&self, place: Place, reading: Reading) -> Option<(char, Place)> {
         let (character, end) = self.character_at(place.byte, reading)?;
-        if reading.is_tidy && character == '\r' {
+        if reading.tidying != Tidying::None && character == '\r' {
             return match self.character_at(end, reading) {
                 Some(('\n', end)) => Some(('\n', Place::at(end))),
                 None if !self.is_complete => None,
-                _ => Some(('\n', Place::at(end))),
+                _ => Some((if reading.tidying == Tidying::All { '\n' } else { '\r' }, Place::at(end))),
             };
         }
         if !(reading.is_bytes && self.is_wide()) {
@@ -173,7 +181,7 @@ impl Buffer {
             match std::str::from_utf8(&bytes[..length.min(bytes.len())]) {
                 Ok(text) => (text.chars().next()?, length),
                 Err(error) if error.error_len().is_none() && !self.is_complete => return None,
-                Err(_) if reading.is_tidy => {
+                Err(_) if reading.tidying == Tidying::All => {
                     (WINDOWS_1252.decode_without_bom_handling(&[first]).0.chars().next()?, 1)
                 }
                 Err(_) => (char::from(first), 1),
@@ -197,7 +205,7 @@ impl Buffer {
 mod tests {
     use super::*;
 
-    const PLAIN: Reading = Reading { is_bytes: false, is_tidy: false };
+    const PLAIN: Reading = Reading { is_bytes: false, tidying: Tidying::None };
 
     fn take(buffer: &mut Buffer, least: usize, most: usize) -> Option<String> {
         buffer.take(PLAIN, least, most).map(|taken| taken.text)
@@ -214,6 +222,16 @@ mod tests {
         buffer.append(b"!");
         buffer.step_back();
         assert_eq!(take(&mut buffer, 2, 2).as_deref(), Some("€!"));
+    }
+
+    #[test]
+    fn crlf_is_one_line_feed_even_if_it_is_cut_in_two() {
+        let (mut buffer, reading) = (Buffer::default(), Reading { tidying: Tidying::Crlf, ..PLAIN });
+        buffer.append(b"a\rb\r");
+        assert!(buffer.take(reading, 4, 4).is_none());
+        buffer.append(b"\n\r\r\n\r");
+        buffer.is_complete = true;
+        assert_eq!(buffer.take(reading, 9, 9).unwrap().text, "a\rb\n\r\n\r");
     }
 
     #[test]
@@ -234,7 +252,7 @@ mod tests {
         for saved in [marked.into(), wide(u16::to_le_bytes), wide(u16::to_be_bytes)] {
             for is_bytes in [false, true] {
                 let (mut buffer, mut lines) = (Buffer::default(), Vec::new());
-                let reading = Reading { is_bytes, is_tidy: true };
+                let reading = Reading { is_bytes, tidying: Tidying::All };
                 for byte in &saved {
                     buffer.append(&[*byte]);
                     lines.extend(buffer.take_line(reading));

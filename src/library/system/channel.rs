@@ -9,7 +9,7 @@ use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::net::Shutdown;
 
 use super::buffer::Buffer;
-use super::posix;
+use super::platform::Link;
 use crate::library::console::{Console, Stream};
 use crate::library::stop::Stop;
 use crate::library::{device, errors, patience};
@@ -22,8 +22,7 @@ const CHUNK_BYTES: usize = 1 << 16;
 
 pub enum Device {
     File(File),
-    /// Our end of a two-way socket to a child process.
-    Child(File),
+    Child(Link),
     Input(Mutex<Box<dyn Read + Send>>),
     /// The console writes to it.
     Output(Stream),
@@ -55,8 +54,10 @@ pub struct Channel {
 
 impl Channel {
     pub fn new(name: String, device: Device) -> Arc<Self> {
-        let may_block =
-            matches!(&device, Device::File(file) | Device::Child(file) if device::may_block(file));
+        let may_block = match &device {
+            Device::File(file) => device::may_block(file),
+            other => matches!(other, Device::Child(_)),
+        };
         let (fill, buffer, error) = Default::default();
         Arc::new(Self { name, device, fill, spill: may_block.then(Mutex::default), buffer, error })
     }
@@ -158,11 +159,19 @@ impl Channel {
             whole => return Ok(whole.map(|_| result)),
         };
         let (channel, name) = (self.clone(), self.name.clone());
-        let write = move || channel.file()?.write_all(&bytes[written..]).map(|()| result);
+        let write = move || channel.write_all(&bytes[written..]).map(|()| result);
         let done =
             self.offload(worker, write, move |heap, done| errors::or_failed(heap, "write", &name, done))?;
         *spill = done.as_ref().ok().map(|done| worker.heap.root(*done));
         Ok(done)
+    }
+
+    /// Blocks.
+    fn write_all(&self, bytes: &[u8]) -> io::Result<()> {
+        match &self.device {
+            Device::Child(link) => link.write_all(bytes),
+            _ => self.file()?.write_all(bytes),
+        }
     }
 
     /// Waits for a write that is under way.
@@ -172,20 +181,23 @@ impl Channel {
 
     /// Ends one direction of the talk with a child, or both.
     pub fn shut_down(&self, how: Shutdown) -> io::Result<()> {
-        posix::shut_down(self.file()?, how)
+        match &self.device {
+            Device::Child(link) => link.shut_down(how),
+            _ => Err(io::Error::other("Socket operation on non-socket")),
+        }
     }
 
     /// Tells a child that we are gone. Dropping the channel would not, while a blocking call holds it.
     pub fn hang_up(&self) {
-        if let Device::Child(_) = self.device {
-            // It fails only if the child has hung up first.
-            self.shut_down(Shutdown::Both).ok();
+        if let Device::Child(link) = &self.device {
+            link.shut_down(Shutdown::Both).ok();
         }
     }
 
     fn file(&self) -> io::Result<&File> {
         match &self.device {
-            Device::File(file) | Device::Child(file) => Ok(file),
+            Device::File(file) => Ok(file),
+            Device::Child(link) => Ok(link.file()),
             _ => Err(ErrorKind::Unsupported.into()),
         }
     }

@@ -5,7 +5,7 @@
 
 use std::process::Child;
 
-use super::posix;
+use super::platform;
 use crate::sync::plain::{Arc, Mutex};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,7 +25,11 @@ const LOST: i64 = -1;
 
 /// Reaps the child if it has ended.
 fn status(child: &mut Child) -> Option<i64> {
-    child.try_wait().map_or(Some(LOST), |status| status.map(posix::raw_status))
+    child.try_wait().map_or(Some(LOST), |status| status.map(platform::raw_status))
+}
+
+fn find(children: &mut [(Child, Role)], number: i64) -> Option<&mut Child> {
+    children.iter_mut().map(|(child, _)| child).find(|child| i64::from(child.id()) == number)
 }
 
 /// The processes, and after them all that they have started, where the system has Linux's `/proc`.
@@ -83,10 +87,14 @@ impl Children {
 
     /// Does nothing to a process that is no child of this runtime, or not any more.
     pub fn signal(&self, number: u32, name: &str) {
-        let children = self.0.lock();
-        if children.iter().any(|(child, _)| child.id() == number) {
-            posix::signal(number.into(), name);
+        if let Some(child) = find(&mut self.0.lock(), number.into()) {
+            platform::signal(number.into(), Some(child), name);
         }
+    }
+
+    /// For any process. Gives whether it was sent, or nothing if no signal has this name.
+    pub fn signal_any(&self, number: i64, name: &str) -> Option<bool> {
+        platform::signal(number, find(&mut self.0.lock(), number), name)
     }
 
     /// The program has ended. If it was cut short, its children end with it.
@@ -95,7 +103,7 @@ impl Children {
         children.retain_mut(|(child, _)| status(child).is_none());
         let doomed = children.iter().filter(|(_, role)| is_cut_short || *role == Role::Dependent);
         for process in with_descendants(doomed.map(|(child, _)| child.id()).collect()) {
-            posix::signal(process.into(), "SIGTERM");
+            platform::signal(process.into(), find(&mut children, process.into()), "SIGTERM");
         }
         if !children.is_empty() {
             // A host that lives on should collect no zombies. Without a thread, it does.

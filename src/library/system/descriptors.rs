@@ -12,11 +12,19 @@ pub const STDIN: i64 = 0;
 pub const STDOUT: i64 = 1;
 pub const STDERR: i64 = 2;
 
+/// What the flags have asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Usual,
+    Binary,
+    /// `text` on Windows: the program's line feed is the file's CRLF.
+    Crlf,
+}
+
 #[derive(Clone)]
 pub struct Descriptor {
     pub channel: Arc<Channel>,
-    /// Whether it was opened with the flag `binary`.
-    pub is_binary: bool,
+    pub form: Form,
 }
 
 /// No number is used twice, so a stale one never names another file.
@@ -30,7 +38,7 @@ struct Table {
 }
 
 fn standard(name: &str, device: Device) -> Descriptor {
-    Descriptor { channel: Channel::new(name.into(), device), is_binary: false }
+    Descriptor { channel: Channel::new(name.into(), device), form: Form::Usual }
 }
 
 impl Default for Descriptors {
@@ -56,10 +64,10 @@ impl Descriptors {
         self.0.lock().has_own_input
     }
 
-    pub fn add(&self, channel: Arc<Channel>, is_binary: bool) -> i64 {
+    pub fn add(&self, channel: Arc<Channel>, form: Form) -> i64 {
         let Table { open, latest, .. } = &mut *self.0.lock();
         *latest += 1;
-        open.insert(*latest, Descriptor { channel, is_binary });
+        open.insert(*latest, Descriptor { channel, form });
         *latest
     }
 

@@ -1,6 +1,6 @@
 //! The file system operations of the module `OS`. Paths start at the runtime's own working directory.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 use std::{fs, io};
 
@@ -36,6 +36,15 @@ fn create_directory(path: &Path, permissions: u32) -> io::Result<()> {
     builder.create(path)
 }
 
+/// The real path of a directory that may become the working one.
+fn enterable(path: &Path) -> io::Result<PathBuf> {
+    // Unix refuses this for a file, and for a directory that may not be searched. Windows drops the dot unseen.
+    if !fs::metadata(path.join("."))?.is_dir() {
+        return Err(io::ErrorKind::NotADirectory.into());
+    }
+    dunce::canonicalize(path)
+}
+
 /// Sorted, so that no result depends on the file system's order.
 fn entry_names(path: &Path, dialect: Dialect) -> io::Result<Vec<String>> {
     let entries = fs::read_dir(path)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
@@ -50,13 +59,11 @@ fn entry_names(path: &Path, dialect: Dialect) -> io::Result<Vec<String>> {
 builtins! {
     fn "OS.getCWD"(call) -> Atom {
         let own = call.services.world.directory.lock().clone();
-        let directory = or_raise(call, "getcwd", own.map_or_else(|| fs::canonicalize("."), Ok))?;
+        let directory = or_raise(call, "getcwd", own.map_or_else(|| dunce::canonicalize("."), Ok))?;
         Ok(Atom::new(&directory.to_string_lossy()))
     }
     fn "OS.chDir"(call, path: Text) {
-        // Only a directory has an entry for itself.
-        let resolve = |path: &Path| fs::metadata(path.join(".")).and_then(|_| fs::canonicalize(path));
-        *call.services.world.directory.lock() = Some(at_path(call, "chdir", &path, resolve)?);
+        *call.services.world.directory.lock() = Some(at_path(call, "chdir", &path, enterable)?);
         Ok(())
     }
     fn "OS.getDir"(call, path: Text) -> Vec<Value> {

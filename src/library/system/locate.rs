@@ -54,9 +54,9 @@ fn file_for(call: &Call, path: &Path, base: &Path) -> PathBuf {
     settled(path)
 }
 
-/// One spelling for each file.
+/// One spelling for each file. On Windows it is the usual one, without `\\?\`.
 fn settled(path: PathBuf) -> PathBuf {
-    path.canonicalize().or_else(|_| std::path::absolute(&path)).unwrap_or(path)
+    dunce::canonicalize(&path).or_else(|_| std::path::absolute(&path)).unwrap_or(path)
 }
 
 /// `x.oz` for `x.ozf`, and for an `x` that is no file, unless only `x.ozf` is there.
@@ -83,7 +83,7 @@ fn file_place(call: &mut Call, path: &Path) -> Value {
 fn locate_name(call: &mut Call, name: &str, base: &Path) -> Value {
     let path = file_at(call, &format!("{name}.ozf"), base).unwrap_or_default();
     let is_importer =
-        || base.canonicalize().is_ok_and(|base| base.with_extension("") == path.with_extension(""));
+        || dunce::canonicalize(base).is_ok_and(|base| base.with_extension("") == path.with_extension(""));
     let is_hidden = SYSTEM_MODULES.split(' ').all(|own| own != name) && path.is_file() && !is_importer();
     let provided = if is_hidden { None } else { system_place(call, name) };
     provided.unwrap_or_else(|| file_place(call, &path))
@@ -99,8 +99,9 @@ fn locate_url(call: &mut Call, url: &str, base: &Path) -> Value {
 /// Raises `system(module(Reason load Path) debug:D)`.
 fn refuse(call: &mut Call, reason: &str, path: &Path) -> Fault {
     // Mozart's engine names the file as seen from the working directory.
-    let here =
-        call.services.world.path(".").canonicalize().ok().filter(|_| call.services.search.is_compiled_only);
+    let here = dunce::canonicalize(call.services.world.path("."))
+        .ok()
+        .filter(|_| call.services.search.is_compiled_only);
     let path = here.and_then(|here| path.strip_prefix(here).ok()).unwrap_or(path);
     let [reason, path] = [reason, &path.to_string_lossy()].map(|text| Value::atom(Atom::new(text)));
     let cause = call.tuple(atom!("module"), &[reason, atom!("load"), path]);

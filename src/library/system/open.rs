@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use percent_encoding::percent_decode_str;
 
 use super::channel::{Channel, Device};
-use super::descriptors::{STDERR, STDIN, STDOUT};
+use super::descriptors::{Form, STDERR, STDIN, STDOUT};
 use super::transfer::{awaited, descriptor};
 use super::urls::local_path;
 use crate::library::builtin::builtins;
@@ -28,20 +28,25 @@ struct Flags {
     creates: bool,
     truncates: bool,
     excludes: bool,
-    is_binary: bool,
+    form: Form,
 }
 
 impl Flags {
     fn of(names: &[&str], dialect: Dialect) -> Option<Self> {
         const KNOWN: [&str; 8] =
             ["read", "write", "append", "create", "truncate", "exclude", "text", "binary"];
-        let [read, write, appends, create, truncate, exclude, _, is_binary] =
+        let [read, write, appends, create, truncate, exclude, text, binary] =
             KNOWN.map(|flag| names.contains(&flag));
         let writes = write || appends;
         let is_fresh = dialect == Dialect::Mozart2 && writes && !read;
         let (creates, truncates) = (create || is_fresh, truncate || (is_fresh && !appends));
         let (reads, excludes) = (read || !writes, creates && exclude);
-        let flags = Self { reads, writes, appends, creates, truncates, excludes, is_binary };
+        let form = match (binary, text && cfg!(windows)) {
+            (true, _) => Form::Binary,
+            (false, true) => Form::Crlf,
+            (false, false) => Form::Usual,
+        };
+        let flags = Self { reads, writes, appends, creates, truncates, excludes, form };
         names.iter().all(|name| KNOWN.contains(name)).then_some(flags)
     }
 
@@ -62,7 +67,8 @@ impl Flags {
         }
         let file = options.open(path)?;
         if self.truncates && self.appends {
-            file.set_len(0)?;
+            // Windows lets a handle that appends do nothing else.
+            if cfg!(windows) { File::create(path).map(drop) } else { file.set_len(0) }?;
         }
         Ok(file)
     }
@@ -102,7 +108,7 @@ fn open(call: &mut Call, name: String, path: &Path, flags: Flags, mode: Record) 
     let (own_name, failed_name) = (name.clone(), name.clone());
     let open = move || {
         let channel = Channel::new(own_name, Device::File(flags.open(&path, permissions)?));
-        Ok(Value::small(descriptors.add(channel, flags.is_binary)))
+        Ok(Value::small(descriptors.add(channel, flags.form)))
     };
     if !may_block {
         return or_raise_about(call, "open", &name, open());
@@ -138,11 +144,11 @@ builtins! {
             "stderr" => STDERR,
             path => return open(call, path.into(), Path::new(path), flags, mode),
         };
-        if !flags.is_binary {
+        if flags.form == Form::Usual {
             return Ok(Value::small(number));
         }
         let channel = descriptor(call, "open", number)?.channel;
-        Ok(Value::small(call.services.world.descriptors.add(channel, true)))
+        Ok(Value::small(call.services.world.descriptors.add(channel, flags.form)))
     }
     fn "Kernel.openUrl"(call, url: Text, flags: Items, mode: Record<'_>) -> Value {
         let Some(flags) = flags_of(call, &flags)? else { return Ok(atom!("illegalFlags")) };

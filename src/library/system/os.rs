@@ -16,6 +16,11 @@ fn arbitrary_generator(call: &Call) -> Rng {
     call.worker.scheduler().options.seed.map_or_else(Rng::new, |seed| Rng::with_seed(!seed))
 }
 
+/// To Windows, `Path` and `PATH` are one variable.
+fn variable_key(name: &str) -> String {
+    if cfg!(windows) { name.to_ascii_uppercase() } else { name.into() }
+}
+
 builtins! {
     fn "OS.rand"(call) -> i64 {
         let mut random = call.services.world.random.lock();
@@ -39,7 +44,7 @@ builtins! {
     }
 
     fn "OS.getEnv"(call, name: Text) -> Value {
-        let own = call.services.world.variables.lock().0.get(&name.0).cloned();
+        let own = call.services.world.variables.lock().0.get(&variable_key(&name.0)).cloned();
         let text = own.or_else(|| Some(std::env::var_os(&name.0)?.to_string_lossy().into_owned()));
         Ok(text.map_or(Value::FALSE, |text| call.string(&text)))
     }
@@ -47,7 +52,7 @@ builtins! {
         let (variables, bytes) = &mut *call.services.world.variables.lock();
         let entry_bytes = name.0.len() + size_of::<[String; 2]>();
         *bytes += entry_bytes + text.0.len();
-        *bytes -= variables.insert(name.0, text.0).map_or(0, |old| entry_bytes + old.len());
+        *bytes -= variables.insert(variable_key(&name.0), text.0).map_or(0, |old| entry_bytes + old.len());
         Ok(call.reserve(*bytes / size_of::<Value>())?)
     }
     fn "OS.getPID"(_) -> i64 { Ok(std::process::id().into()) }

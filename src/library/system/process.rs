@@ -1,45 +1,35 @@
 //! Starting, signalling and awaiting other processes, for `OS` and `Open.pipe`.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::net::Shutdown;
-use std::process::{Child, Command, Stdio};
-use std::thread::JoinHandle;
+use std::io;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use super::channel::{Channel, Device};
 use super::children::{Children, Role};
-use super::posix;
+use super::descriptors::Form;
+use super::gatherer::Gatherer;
+use super::platform::{self, Link, NO_SUCH_COMMAND, shell};
 use super::transfer::awaited;
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
 use crate::library::console::Stream;
 use crate::library::fault::{Fault, or_raise, or_raise_about};
 use crate::library::params::{Items, part};
+use crate::library::patience;
 use crate::library::stop::Stop;
 use crate::library::text::Text;
-use crate::library::{errors, patience};
 use crate::store::{Atom, Mutator, Record, Value, atom};
-use crate::sync::plain::Arc;
 
-const SHELL: &str = "/bin/sh";
 const STREAMS: [Stream; 2] = [Stream::Out, Stream::Error];
-/// What becomes of a pipe's command that cannot be started. Programs look for these words.
-const NO_SUCH_COMMAND: &str = "echo execvp failed; exit 255";
 /// How long closing a pipe waits for its child to end.
 const FAREWELL: Duration = Duration::from_millis(500);
 const GLANCE: Duration = Duration::from_millis(1);
 
-fn require_unix(call: &mut Call, name: &str) -> Result<(), Fault> {
-    if cfg!(unix) { Ok(()) } else { errors::unsupported(call, "processes on this operating system", name) }
-}
-
-/// A command with the runtime's directory and environment. It waits until all earlier output is written.
-fn command(call: &mut Call, program: &str, arguments: &[impl AsRef<str>]) -> Result<Command, Fault> {
+/// The command with the runtime's directory and environment. It waits until all earlier output is written.
+fn prepared(call: &mut Call, mut command: Command) -> Result<Command, Fault> {
     let services = call.services;
     services.console.flush(call.worker)?;
-    let mut command = Command::new(program);
-    command.args(arguments.iter().map(AsRef::as_ref)).envs(&services.world.variables.lock().0);
+    command.envs(&services.world.variables.lock().0);
     if let Some(directory) = &*services.world.directory.lock() {
         command.current_dir(directory);
     }
@@ -49,49 +39,14 @@ fn command(call: &mut Call, program: &str, arguments: &[impl AsRef<str>]) -> Res
     Ok(command)
 }
 
-fn words(call: &mut Call, arguments: Items) -> Result<Vec<String>, Fault> {
-    arguments.0.into_iter().map(|argument| Ok(part::<Text>(call, argument, 2)?.0)).collect()
-}
-
-/// The child, and our end of a socket that is all three of its standard streams.
-fn spawn_joined(mut command: Command) -> io::Result<(Child, File)> {
-    let [ours, theirs] = posix::two_way()?;
-    Ok((command.stdin(theirs.try_clone()?).stdout(theirs.try_clone()?).stderr(theirs).spawn()?, ours))
-}
-
-/// Gathers a child's output for a writer of the host's, which a child cannot be handed.
-struct Gatherer {
-    socket: Arc<File>,
-    reader: JoinHandle<Vec<u8>>,
-}
-
-impl Gatherer {
-    fn start(command: &mut Command, stream: Stream, most_bytes: usize) -> io::Result<Self> {
-        let [ours, theirs] = posix::two_way()?;
-        match stream {
-            Stream::Out => command.stdout(theirs),
-            Stream::Error => command.stderr(theirs),
-        };
-        let socket = Arc::new(ours);
-        let source = socket.clone();
-        let read = move || {
-            let mut bytes = Vec::new();
-            // After an error or too much, the child learns that its reader has gone.
-            (&*source).take(most_bytes as u64).read_to_end(&mut bytes).ok();
-            posix::shut_down(&source, Shutdown::Both).ok();
-            bytes
-        };
-        Ok(Self {
-            socket,
-            reader: std::thread::Builder::new().name("ozflow child output".into()).spawn(read)?,
-        })
+fn without_shell(call: &mut Call, program: &str, arguments: Items) -> Result<Command, Fault> {
+    // Windows would follow a path from the process's directory, and not from the child's.
+    let is_path = cfg!(windows) && program.contains(std::path::is_separator);
+    let mut command = Command::new(if is_path { call.services.world.path(program) } else { program.into() });
+    for argument in arguments.0 {
+        command.arg(part::<Text>(call, argument, 2)?.0);
     }
-
-    /// The child has ended. What it left in the background is not waited for.
-    fn finish(self) -> Vec<u8> {
-        posix::shut_down(&self.socket, Shutdown::Read).ok();
-        self.reader.join().unwrap_or_default()
-    }
+    prepared(call, command)
 }
 
 /// Starts the command, and gives the work of waiting for its status and for its gathered output.
@@ -109,7 +64,7 @@ fn start_awaited(
     let number = children.add(command.spawn()?, Role::Awaited);
     Ok(move || {
         let status = loop {
-            posix::await_end(number);
+            platform::await_end(number);
             if let Some(status) = children.reap(number) {
                 break status;
             }
@@ -133,8 +88,7 @@ fn await_farewell(children: &Children, number: u32) {
 builtins! {
     #[applies]
     fn "OS.system"(call, line: Text) -> Value {
-        require_unix(call, "OS.system")?;
-        let command = command(call, SHELL, &["-c", &line.0])?;
+        let command = prepared(call, shell(&line.0))?;
         let wait = or_raise(call, "system", start_awaited(call, command))?;
         let outcome = patience::offload(call.worker, wait, outcome)?;
         let outcome = or_raise(call, "system", outcome)?;
@@ -154,21 +108,17 @@ builtins! {
         Err(call.continue_with("Kernel.endCommand", &[outcome, Value::small(index as i64 + 1)]).into())
     }
     fn "OS.pipe"(call, program: Text, arguments: Items, number: Value) -> Value {
-        require_unix(call, "OS.pipe")?;
-        let arguments = words(call, arguments)?;
-        let (wanted, stand_in) = (command(call, &program.0, &arguments)?, command(call, SHELL, &["-c", NO_SUCH_COMMAND])?);
-        let started = spawn_joined(wanted).or_else(|error| spawn_joined(stand_in).map_err(|_| error));
-        let (child, socket) = or_raise_about(call, "pipe", &program.0, started)?;
+        let (wanted, stand_in) = (without_shell(call, &program.0, arguments)?, prepared(call, shell(NO_SUCH_COMMAND))?);
+        let started = Link::spawn(wanted).or_else(|error| Link::spawn(stand_in).map_err(|_| error));
+        let (child, link) = or_raise_about(call, "pipe", &program.0, started)?;
         let world = &call.services.world;
         let child = Value::small(world.children.add(child, Role::Background).into());
-        let descriptor = Value::small(world.descriptors.add(Channel::new(program.0, Device::Child(socket)), false));
+        let descriptor = Value::small(world.descriptors.add(Channel::new(program.0, Device::Child(link)), Form::Usual));
         let pair = call.tuple(atom!("#"), &[descriptor, descriptor]);
         Err(call.continue_with("Kernel.tellAndGive", &[number, child, pair]).into())
     }
     fn "OS.exec"(call, program: Text, arguments: Items, is_dependent: bool) -> i64 {
-        require_unix(call, "OS.exec")?;
-        let arguments = words(call, arguments)?;
-        let started = command(call, &program.0, &arguments)?.spawn();
+        let started = without_shell(call, &program.0, arguments)?.spawn();
         let child = or_raise_about(call, "exec", &program.0, started)?;
         Ok(call.services.world.children.add(child, if is_dependent { Role::Dependent } else { Role::Background }).into())
     }
@@ -181,9 +131,8 @@ builtins! {
         Err(call.continue_with("Kernel.tellAndGive", &[number, Value::small(child), Value::small(status)]).into())
     }
     fn "OS.kill"(call, process: i64, signal: Atom) -> i64 {
-        require_unix(call, "OS.kill")?;
         call.services.console.flush(call.worker)?;
-        let is_sent = posix::signal(process, signal.text()).ok_or(Fault::Type(2, "Signal"))?;
+        let is_sent = call.services.world.children.signal_any(process, signal.text()).ok_or(Fault::Type(2, "Signal"))?;
         Ok(if is_sent { 0 } else { -1 })
     }
     #[applies]

@@ -1,6 +1,6 @@
 //! The module `Property`. A group such as `print` is the record of the standard properties `print.*`.
 
-use std::env::consts::{ARCH, OS};
+use std::env::consts::{self, ARCH};
 use std::path::Path;
 use std::time::Duration;
 
@@ -16,6 +16,15 @@ use crate::store::{Atom, Feature, Record, Root, Value, atom};
 
 /// What the print limits read as until they are set.
 const UNLIMITED: Value = Value::small(i32::MAX as i64);
+
+/// By the names that Mozart has for them.
+const OS: &str = if cfg!(windows) {
+    "win32"
+} else if cfg!(target_os = "macos") {
+    "darwin"
+} else {
+    consts::OS
+};
 
 type Reading = fn(&mut Call) -> Value;
 

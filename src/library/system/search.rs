@@ -23,13 +23,15 @@ enum Rule {
 
 impl Search {
     /// `rules` is as Mozart's `OZ_SEARCH_LOAD`: they are apart by colons, and a backslash quotes a character.
+    /// The paths of Windows hold both, so there they are apart by semicolons, and nothing quotes.
     /// Those of other kinds are passed over.
     pub fn compiled_only(rules: &str) -> Self {
+        const SEPARATOR: char = if cfg!(windows) { ';' } else { ':' };
         let (mut parts, mut characters) = (vec![vec![String::new()]], rules.chars());
         while let (Some(character), Some(words)) = (characters.next(), parts.last_mut()) {
             match (character, words.last_mut()) {
-                (':', _) => parts.push(vec![String::new()]),
-                ('\\', Some(word)) => word.extend(characters.next()),
+                (SEPARATOR, _) => parts.push(vec![String::new()]),
+                ('\\', Some(word)) if !cfg!(windows) => word.extend(characters.next()),
                 ('=', _) | (_, None) => words.push(String::new()),
                 (_, Some(word)) => word.push(character),
             }

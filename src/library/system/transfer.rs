@@ -5,9 +5,9 @@ use std::net::Shutdown;
 
 use dashu_int::IBig;
 
-use super::buffer::{Buffer, Reading};
+use super::buffer::{Buffer, Reading, Tidying};
 use super::channel::{Device, Until};
-use super::descriptors::{Descriptor, STDERR, STDIN, STDOUT};
+use super::descriptors::{Descriptor, Form, STDERR, STDIN, STDOUT};
 use crate::library::builtin::builtins;
 use crate::library::bulk;
 use crate::library::call::Call;
@@ -34,7 +34,7 @@ pub(super) fn awaited(
 }
 
 fn is_bytes(call: &Call, descriptor: &Descriptor) -> bool {
-    descriptor.is_binary || call.services.dialect == Dialect::Mozart2
+    descriptor.form == Form::Binary || call.services.dialect == Dialect::Mozart2
 }
 
 fn read<T>(
@@ -55,7 +55,8 @@ fn read_tidily<T>(
     take: impl Fn(&mut Buffer, Reading) -> Option<T>,
 ) -> Result<T, Fault> {
     let source = descriptor(call, "read", number)?;
-    let reading = Reading { is_bytes: is_bytes(call, &source), is_tidy: !source.is_binary };
+    let tidying = if source.form == Form::Binary { Tidying::None } else { Tidying::All };
+    let reading = Reading { is_bytes: is_bytes(call, &source), tidying };
     read(call, &source, until, |buffer| take(buffer, reading))
 }
 
@@ -65,7 +66,8 @@ fn read_list(call: &mut Call, number: i64, most: usize, tail: Value) -> Result<[
     // Someone may be typing or answering, so what is no file gives what it has.
     let is_file = matches!(source.channel.device, Device::File(_));
     let least = if is_file || most == usize::MAX { most } else { most.min(1) };
-    let reading = Reading { is_bytes: is_bytes(call, &source), is_tidy: false };
+    let tidying = if source.form == Form::Crlf { Tidying::Crlf } else { Tidying::None };
+    let reading = Reading { is_bytes: is_bytes(call, &source), tidying };
     let taken = read(call, &source, Until::Bytes(least), |buffer| buffer.take(reading, least, most))?;
     if call.services.dialect == Dialect::Mozart1 {
         call.services.world.recoding.lock().note_read(&source.channel.name, &taken);
@@ -95,10 +97,13 @@ fn warn_of_recoding(call: &mut Call, target: &str, bytes: &[u8]) -> Result<(), F
 fn write(call: &mut Call, number: i64, text: Value) -> Result<Value, Fault> {
     let target = descriptor(call, "write", number)?;
     let (is_bytes, channel) = (is_bytes(call, &target), target.channel);
-    let bytes = if is_bytes { part::<Bytes>(call, text, 2)?.0 } else { part::<Utf8>(call, text, 2)?.0 };
+    let mut bytes = if is_bytes { part::<Bytes>(call, text, 2)?.0 } else { part::<Utf8>(call, text, 2)?.0 };
     let count = if is_bytes { bytes.len() } else { characters_in(&bytes) };
     if !bytes.is_ascii() {
         warn_of_recoding(call, &channel.name, &bytes)?;
+    }
+    if target.form == Form::Crlf {
+        bytes = bytes.split(|byte| *byte == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..]);
     }
     if let Device::Output(stream) = channel.device {
         call.services.console.write(call.worker, stream, &bytes)?;
@@ -130,7 +135,7 @@ builtins! {
     fn "OS.write"(call, number: i64, text: Value) -> Value { write(call, number, text) }
     fn "OS.readSelect"(call, number: i64) {
         let source = descriptor(call, "select", number)?;
-        let reading = Reading { is_bytes: true, is_tidy: false };
+        let reading = Reading { is_bytes: true, tidying: Tidying::None };
         read(call, &source, Until::Bytes(1), |buffer| buffer.is_at_end(reading)).map(drop)
     }
     fn "OS.writeSelect"(call, number: i64) { Ok(descriptor(call, "select", number)?.channel.await_writes(call)?) }

@@ -29,7 +29,12 @@ mod tests {
     #[test]
     fn a_file_url_names_its_decoded_path() {
         let absolute: &[_] = match cfg!(windows) {
-            true => &[("file:///C:/a%20b", r"C:\a b")],
+            true => &[
+                ("file:///C:/a%20b", r"C:\a b"),
+                ("file:///c%3A/a", r"c:\a"),
+                (r"file://C:\a b/c", r"C:\a b\c"),
+                ("file://host/share/a", r"\\host\share\a"),
+            ],
             false => &[
                 ("file:///a%20b/caf%C3%A9", "/a b/café"),
                 ("file://localhost/a", "/a"),

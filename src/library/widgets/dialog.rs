@@ -43,7 +43,7 @@ pub fn open(tree: &mut Tree, request: &Message, folder: &Path) -> Answer<Id> {
 
 /// Folders come first, and end with a slash.
 fn list(tree: &mut Tree, id: Id, folder: &Path) -> Answer<()> {
-    let folder = folder.canonicalize().unwrap_or_else(|_| folder.into());
+    let folder = dunce::canonicalize(folder).unwrap_or_else(|_| folder.into());
     let entries = folder.read_dir().into_iter().flatten().flatten();
     let names =
         entries.filter_map(|entry| Some((!entry.path().is_dir(), entry.file_name().into_string().ok()?)));

@@ -1,5 +1,7 @@
 //! What Tab does: completing a name, a field, a command or a file.
 
+use std::path::is_separator;
+
 use ozflow::Runtime;
 use rustyline::completion::longest_common_prefix;
 
@@ -35,8 +37,9 @@ impl Editor {
             .and_then(|common| common.strip_prefix(word))
             .unwrap_or_default();
         // A list is easier to read without the module or the folder that all have in common.
+        let is_path = session::command(&self.buffer).is_some();
         let common = word
-            .rfind(if session::command(&self.buffer).is_some() { '/' } else { '.' })
+            .rfind(|character| if is_path { is_separator(character) } else { character == '.' })
             .map_or(0, |at| at + 1);
         self.insert(addition);
         if candidates.len() > 1 {
@@ -71,7 +74,7 @@ fn candidates<'a>(text: &'a str, runtime: &Runtime) -> (&'a str, Vec<String>) {
 
 /// The folders and Oz files whose paths start so.
 fn files(start: &str) -> Vec<String> {
-    let (folder, name) = start.split_at(start.rfind('/').map_or(0, |at| at + 1));
+    let (folder, name) = start.split_at(start.rfind(is_separator).map_or(0, |at| at + 1));
     let entries = std::fs::read_dir(session::expanded(if folder.is_empty() { "." } else { folder }));
     let path = |entry: std::fs::DirEntry| {
         let found = entry.file_name().into_string().ok().filter(|found| found.starts_with(name))?;

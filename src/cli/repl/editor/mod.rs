@@ -111,8 +111,9 @@ impl Editor {
             (Tab, ..) => self.complete(runtime),
             (Char('c'), true, false) => return Outcome::Cancelled,
             (Char('l'), true, false) => return Outcome::ClearScreen,
-            (Char('z'), true, false) => return Outcome::Suspended,
-            (Char('d'), true, false) if self.buffer.is_empty() => return Outcome::Left,
+            // On Windows it is the end of input.
+            (Char('z'), true, false) if !cfg!(windows) => return Outcome::Suspended,
+            (Char('d' | 'z'), true, false) if self.buffer.is_empty() => return Outcome::Left,
 
             (Left, false, false) | (Char('b'), true, false) => _ = self.buffer.move_backward(1),
             (Right, false, false) | (Char('f'), true, false) => _ = self.buffer.move_forward(1),
@@ -245,7 +246,10 @@ impl Editor {
     fn handle_in_search(&mut self, key: KeyEvent) -> bool {
         let Some(mut search) = self.search.take() else { return false };
         let mut goes_further = false;
-        match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
+        // With Alt, it is the AltGr key.
+        let control =
+            key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
+        match (key.code, control) {
             (KeyCode::Char('r'), true) => goes_further = true,
             (KeyCode::Char(character), false) => search.term.push(character),
             (KeyCode::Backspace, _) => search = Search::shortened(search),

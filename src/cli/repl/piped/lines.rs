@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use ozflow::LineDecoder;
 
+use crate::cli::terminal::Input;
+
 /// A writer that is silent for so long is taken to wait for an answer. It is not waited for again.
 const PAUSE: Duration = Duration::from_millis(500);
 /// One who writes so much at once is copying a file, and may only have found the pipe full.
@@ -27,7 +29,7 @@ impl Lines {
         let (sender, chunks) = mpsc::sync_channel(1);
         let reader = std::thread::Builder::new().name("ozflow input".into());
         reader.spawn(move || read_chunks(&sender)).unwrap_or_else(|_| crate::cli::memory::give_up());
-        let is_file = std::fs::metadata("/dev/stdin").is_ok_and(|input| input.is_file());
+        let is_file = Input::kind() == Input::File;
         Self { chunks, arrived: VecDeque::new(), is_file, patience: PAUSE, has_ended: false }
     }
 
