@@ -1,18 +1,28 @@
 //! Every case in `tests/conformance`, under each way of scheduling and collecting.
 
-use crate::support::{Case, programs_in, project};
+use crate::support::{Case, is_windows, programs_in, project};
 
+/// Those that can run on the binary's platform.
 pub fn cases() -> Vec<Case> {
+    cases_and_skipped().0
+}
+
+fn cases_and_skipped() -> (Vec<Case>, Vec<Case>) {
     let areas =
         std::fs::read_dir(project().join("tests/conformance")).unwrap().map(|entry| entry.unwrap().path());
     let mut areas: Vec<_> = areas.filter(|path| path.is_dir()).collect();
     areas.sort();
-    areas.iter().flat_map(|area| programs_in(area)).map(Case::read).collect()
+    let cases = areas.iter().flat_map(|area| programs_in(area)).map(Case::read);
+    cases.partition(|case| !(case.needs_unix && is_windows()))
 }
 
 pub fn check_all(options: &[&str]) {
-    let cases = cases();
+    let (cases, skipped) = cases_and_skipped();
     let failures: Vec<String> = cases.iter().filter_map(|case| case.check(options).err()).collect();
+    for case in &skipped {
+        println!("skipped, as it starts Unix's programs: {}", case.path.file_name().unwrap().display());
+    }
+    println!("{} passed, {} failed, {} skipped", cases.len() - failures.len(), failures.len(), skipped.len());
     assert!(cases.len() > 200, "the cases are missing");
     assert!(
         failures.is_empty(),

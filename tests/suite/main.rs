@@ -33,6 +33,7 @@ mod mozart;
 mod native;
 mod paragraphs;
 mod pickles;
+mod platforms;
 mod printing;
 #[cfg(unix)]
 mod processes;

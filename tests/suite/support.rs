@@ -1,4 +1,7 @@
 //! Running the `ozflow` command.
+//!
+//! `.ci/cross` points the tests at another platform's: `OZFLOW_TEST_BINARY` is its path, and `OZFLOW_TEST_EMULATOR`
+//! has the words that start it.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -16,10 +19,26 @@ pub fn project() -> PathBuf {
     env!("CARGO_MANIFEST_DIR").into()
 }
 
-pub fn command() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ozflow"));
-    command.env("OZFLOW_WINDOWS", "none");
+pub fn binary() -> PathBuf {
+    std::env::var_os("OZFLOW_TEST_BINARY").unwrap_or_else(|| env!("CARGO_BIN_EXE_ozflow").into()).into()
+}
+
+/// Whether the binary runs on Windows, wherever the tests do.
+pub fn is_windows() -> bool {
+    binary().extension().is_some_and(|extension| extension == "exe")
+}
+
+/// For a program of the binary's platform.
+pub fn command_for(program: &Path) -> Command {
+    let emulator = std::env::var("OZFLOW_TEST_EMULATOR").unwrap_or_default();
+    let mut words = emulator.split_whitespace().map(Path::new).chain([program]);
+    let mut command = Command::new(words.next().unwrap());
+    command.args(words).env("OZFLOW_WINDOWS", "none");
     command
+}
+
+pub fn command() -> Command {
+    command_for(&binary())
 }
 
 pub fn ozflow_in(folder: &Path, arguments: &[&str], input: &[u8]) -> Finished {
@@ -72,6 +91,8 @@ pub struct Case {
     pub input: Vec<u8>,
     pub status: i32,
     pub stdout: String,
+    /// Whether it starts other programs, which are Unix's: `sh`, `cat` and the like.
+    pub needs_unix: bool,
 }
 
 impl Case {
@@ -88,6 +109,9 @@ impl Case {
             status: words("% exit:").first().map_or(0, |status| status.parse().unwrap()),
             input: std::fs::read(path.with_extension("in")).unwrap_or_default(),
             stdout: std::fs::read_to_string(path.with_extension("out")).unwrap(),
+            needs_unix: ["OS.system", "OS.pipe", "OS.exec", "Open.pipe"]
+                .iter()
+                .any(|call| text.contains(call)),
             path,
         }
     }
