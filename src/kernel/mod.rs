@@ -6,12 +6,14 @@
 mod build;
 mod free;
 mod print;
+mod selections;
 mod strict;
 mod translate;
 mod tree;
 mod walk;
 
 pub use print::Listing;
+pub use selections::Selections;
 pub use strict::{strict, strict_procedure};
 pub use translate::Translator;
 pub use tree::*;

@@ -12,6 +12,11 @@ pub(super) trait Walk: Sized {
 
     fn operator(&mut self, _: Primitive) {}
 
+    /// The mention in `Subject.feature`.
+    fn selection(&mut self, subject: &Var, _feature: &Constant) {
+        self.mention(subject);
+    }
+
     fn procedure(&mut self, procedure: &Procedure) {
         self.local(&procedure.params, &procedure.body);
     }
@@ -68,7 +73,12 @@ fn statement(walk: &mut impl Walk, kind: &StmtKind) {
         StmtKind::Call { callee, args } => operands(walk, [callee].into_iter().chain(args)),
         StmtKind::Primitive { op, args, result } => {
             walk.operator(*op);
-            operands(walk, args);
+            match (op, &args[..]) {
+                (Primitive::Select, [Operand::Var(subject), Operand::Const(feature)]) => {
+                    walk.selection(subject, feature)
+                }
+                _ => operands(walk, args),
+            }
             result.iter().for_each(|result| walk.mention(result));
         }
         StmtKind::Try { body, exception, handler } => {

@@ -1,6 +1,7 @@
 //! Gives library names their values, loading a module's Oz part only when it is first needed.
 //!
-//! No lock is held while a module loads. Two workers may both load one, and the first to finish wins.
+//! Code that only selects from a module gets a record of just those fields, and of the largest modules only they are
+//! loaded. No lock is held meanwhile. Two workers may both load a module or a field, and the first to finish wins.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -9,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::front;
 use super::messages::Messages;
+use super::needs::Needs;
 use crate::backend::Backend;
 use crate::capacity::on_deep_stack;
 use crate::diagnostic::{FileId, SourceKind, SourceText};
@@ -24,6 +26,8 @@ pub struct Linker {
     pub(super) backend: Arc<dyn Backend>,
     pub(super) messages: Messages,
     loaded: Mutex<FxHashMap<&'static str, Root>>,
+    /// The exports of divisible modules, by module and field.
+    parts: Mutex<BTreeMap<(&'static str, &'static str), Root>>,
     constants: Mutex<Mutator>,
 }
 
@@ -48,17 +52,32 @@ impl Linker {
         messages: Messages,
         constants: Mutator,
     ) -> Self {
-        Self { services, backend, messages, loaded: Mutex::default(), constants: Mutex::new(constants) }
+        let (loaded, parts) = Default::default();
+        Self { services, backend, messages, loaded, parts, constants: Mutex::new(constants) }
     }
 
     /// A closure for a procedure whose free variables are `global` ones or library names.
     pub fn link(&self, worker: &mut Worker, procedure: Arc<Procedure>, global: &Global, once: u32) -> Value {
-        let value = |variable: &Var| {
-            let value = global(worker, variable);
-            let is_library = variable.origin == Origin::Library;
-            Some((variable.id, value.or_else(|| is_library.then(|| self.library(worker, &variable.name))?)?))
+        let given =
+            procedure.free.iter().filter_map(|variable| Some((variable.id, global(worker, variable)?)));
+        let mut values: FxHashMap<u32, Value> = given.collect();
+        let is_wanted = |name: &&Var| name.origin == Origin::Library && !values.contains_key(&name.id);
+        let names: Vec<&Var> = procedure.free.iter().filter(is_wanted).collect();
+        // What a seeded run loads is part of its schedule, and such runs share the translation of whole modules.
+        let needs = match names.is_empty() || worker.scheduler().options.seed.is_some() {
+            true => Needs::default(),
+            false => compile(worker, |_| Needs::of(&procedure, &names)).unwrap_or_default(),
         };
-        let values: FxHashMap<u32, Value> = procedure.free.iter().filter_map(value).collect();
+        for (module, fields) in needs.fields {
+            self.load_parts(worker, module, fields);
+        }
+        for name in names {
+            let value = match needs.selected.get(&name.id) {
+                Some((module, fields)) => self.selection(worker, module, fields),
+                None => self.library(worker, &name.name),
+            };
+            values.extend(value.map(|value| (name.id, value)));
+        }
         // The procedure is as deep as its source, so it is also dropped there.
         compile(worker, move |worker| {
             self.backend.closure(worker, &procedure, &|variable| values.get(&variable.id).copied(), once)
@@ -66,22 +85,62 @@ impl Linker {
         .unwrap_or(Value::UNIT)
     }
 
+    /// Loads those of the fields that are written in Oz and still missing, if the module can be divided.
+    fn load_parts(&self, worker: &mut Worker, module: &str, fields: Vec<&str>) -> Option<()> {
+        let module = catalogue::module(module).filter(|module| module.is_divisible())?;
+        let is_missing =
+            |field: &&str| fields.contains(field) && self.part(worker, module.name, field).is_none();
+        let missing: Vec<&str> = module.exports().map(|(field, _)| field).filter(is_missing).collect();
+        if !missing.is_empty() {
+            let builtins = self.module_record(worker, module, self.builtins(module));
+            self.evaluate(worker, module, module.excerpt(&missing)?, builtins)?;
+        }
+        Some(())
+    }
+
+    fn part(&self, worker: &Worker, module: &str, field: &str) -> Option<Value> {
+        let parts: &BTreeMap<(&str, &str), Root> = &self.parts.lock();
+        parts.get(&(module, field)).map(|root| root.get(&worker.heap))
+    }
+
+    /// A stand-in for the module, with just these fields.
+    fn selection(&self, worker: &mut Worker, module: &Module, fields: &[&str]) -> Option<Value> {
+        let entry = |field: &&str| Some((feature(field)?, self.field(worker, module.name, field)?));
+        let entries = fields.iter().map(entry).collect::<Option<_>>()?;
+        Some(self.module_record(worker, module, entries))
+    }
+
+    /// `path` is a field, or the way to a procedure within one.
+    fn field(&self, worker: &mut Worker, module: &str, path: &str) -> Option<Value> {
+        let ready =
+            self.services.builtin(&format!("{module}.{path}")).or_else(|| self.part(worker, module, path));
+        ready.or_else(|| {
+            let record = self.module(worker, catalogue::module(module)?)?;
+            path.split('.')
+                .try_fold(record, |record, step| Some(record.as_record()?.get(feature(step)?)?.resolve()))
+        })
+    }
+
+    /// With its constants.
+    fn builtins(&self, module: &Module) -> Vec<(Feature, Value)> {
+        let builtins = catalogue::builtins_of(module.name)
+            .map(|(field, builtin)| (field, self.services.builtin(builtin.name)));
+        let constants = catalogue::constants_of(module.name).map(|(field, value)| (field, Some(value)));
+        builtins.chain(constants).filter_map(|(field, value)| Some((feature(field)?, value?))).collect()
+    }
+
     fn module(&self, worker: &mut Worker, module: &'static Module) -> Option<Value> {
         if let Some(root) = self.loaded.lock().get(module.name) {
             return Some(root.get(&worker.heap));
         }
-        let builtins = catalogue::builtins_of(module.name)
-            .map(|(field, builtin)| (field, self.services.builtin(builtin.name)));
-        let constants = catalogue::constants_of(module.name).map(|(field, value)| (field, Some(value)));
-        let mut entries: Vec<_> =
-            builtins.chain(constants).filter_map(|(field, value)| Some((feature(field)?, value?))).collect();
+        let mut entries = self.builtins(module);
         if let Some(text) = module.oz_source {
             let builtins = self.module_record(worker, module, entries.clone());
             let exports = self.evaluate(worker, module, text, builtins)?;
             entries.retain(|(field, _)| {
                 !field.word().as_atom().is_some_and(|name| catalogue::is_inner(name.text()))
             });
-            entries.extend(exports.as_record()?.entries().map(|(feature, field)| (feature, field.resolve())));
+            entries.extend(exports);
         }
         let record = self.module_record(worker, module, entries);
         Some(
@@ -108,9 +167,9 @@ impl Linker {
         &self,
         worker: &mut Worker,
         module: &Module,
-        text: &'static str,
+        text: impl Into<SourceText>,
         builtins: Value,
-    ) -> Option<Value> {
+    ) -> Option<Vec<(Feature, Value)>> {
         let sources = &self.services.sources;
         let file = sources.add(format!("<library>/{}.oz", module.name), None, text, SourceKind::Library);
         let body = self.translate_module(module, file, worker.scheduler().options.seed.is_some())?;
@@ -120,7 +179,17 @@ impl Linker {
         let task = Task::new(&mut worker.heap, Reason::Start, identity, call.len(), |index| call[index]);
         let outcome = worker.uninterrupted(|worker| self.backend.engine().run(worker, task, None));
         assert!(matches!(outcome, Outcome::Ended), "the library module {} did not load", module.name);
-        Some(call[2].resolve())
+        let mut parts = module.is_divisible().then(|| self.parts.lock());
+        // A procedure that was loaded before stays the same value.
+        let export = |(feature, value): (Feature, Value)| {
+            let Some(parts) = &mut parts else { return Some((feature, value.resolve())) };
+            let key = (module.name, feature.word().as_atom()?.text());
+            Some((
+                feature,
+                parts.entry(key).or_insert_with(|| worker.heap.root(value.resolve())).get(&worker.heap),
+            ))
+        };
+        call[2].resolve().as_record()?.entries().map(export).collect()
     }
 
     /// The body of a module's functor. Seeded runs come by the thousand and would spend half their time on this, so
@@ -159,15 +228,10 @@ impl Linker {
 
 impl Loader for Linker {
     fn library(&self, worker: &mut Worker, name: &str) -> Option<Value> {
-        let Some((module, field)) = catalogue::alias(name).or_else(|| name.split_once('.')) else {
-            return self.module(worker, catalogue::module(name)?);
-        };
-        self.services.builtin(&format!("{module}.{field}")).or_else(|| {
-            let record = self.module(worker, catalogue::module(module)?)?;
-            field
-                .split('.')
-                .try_fold(record, |record, step| Some(record.as_record()?.get(feature(step)?)?.resolve()))
-        })
+        match catalogue::alias(name).or_else(|| name.split_once('.')) {
+            Some((module, path)) => self.field(worker, module, path),
+            None => self.module(worker, catalogue::module(name)?),
+        }
     }
 
     fn file(&self, worker: &mut Worker, path: &Path) -> Result<Value, LoadError> {
@@ -185,7 +249,9 @@ impl Loader for Linker {
                 Some((field, name, Some(feature.word().as_atom()?.text())))
             })
         });
-        fields.chain(modules.iter().copied()).collect()
+        let parts = self.parts.lock();
+        let parts = parts.iter().map(|(&(module, field), root)| (root.get(heap), module, Some(field)));
+        parts.chain(fields).chain(modules.iter().copied()).collect()
     }
 
     fn open(&self, closure: Value) -> Option<(Arc<Procedure>, Vec<Value>)> {

@@ -28,6 +28,7 @@ mod linker;
 mod mentions;
 mod messages;
 mod names;
+mod needs;
 mod outside;
 mod plan;
 mod program;

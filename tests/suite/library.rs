@@ -31,6 +31,24 @@ fn mozarts_names_exist_with_their_arities() {
     assert_eq!(ozflow(&["run"], &program), Finished { status: 0, stdout: expected, stderr: String::new() });
 }
 
+/// Each line is a unit of its own, so it loads just its field. The last loads the whole module.
+#[test]
+fn a_field_that_was_loaded_alone_is_the_modules_own() {
+    for module in ["List", "Record"] {
+        let arity = format!("for F in {{Arity {module}}} do {{Show F}} end");
+        let fields = ozflow(&["run"], &arity).stdout;
+        let mut program = "declare Kept = {NewDictionary}\n".to_owned();
+        fields.lines().for_each(|field| {
+            writeln!(program, "declare {{Dictionary.put Kept {field} {module}.{field}}}").unwrap()
+        });
+        write!(program, "declare {{Show {{Dictionary.toRecord '{module}' Kept}} == {module}}}").unwrap();
+        assert_eq!(
+            ozflow(&["run"], &program),
+            Finished { status: 0, stdout: "true\n".into(), stderr: String::new() }
+        );
+    }
+}
+
 #[test]
 fn functions_wait_for_each_part_of_their_arguments() {
     check("calls.oz", &[&["--workers", "4"], &["--seed", "1", "--nursery", "1K"]]);

@@ -1,6 +1,7 @@
 //! Which library names exist. Answering takes no runtime and no parsing.
 
 mod base;
+mod excerpt;
 mod manual;
 pub(super) mod modules;
 pub(super) mod unsupported;
