@@ -272,8 +272,11 @@ impl Services {
     /// The variable for a choice at the top level, which nothing will ever bind.
     pub(super) fn choice_without_engine(&self, worker: &mut Worker) -> Value {
         let heap = &mut worker.heap;
-        let variable = heap.read_only_variable();
-        self.unmade_choice.get_or_init(|| heap.root(variable)).get(heap)
+        let make = || {
+            let variable = heap.read_only_variable();
+            heap.root(variable)
+        };
+        self.unmade_choice.get_or_init(make).get(heap)
     }
 
     /// Whether a thread waits at such a choice.

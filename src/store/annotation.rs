@@ -81,7 +81,7 @@ impl Variable {
 
     #[inline]
     pub fn domain(self) -> Option<Domain> {
-        self.annotation().domain()
+        Some(self.stored_domain()).filter(|stored| *stored != Value::NONE).map(Domain::of)
     }
 
     /// Its domain in the stored form, or `NONE`.

@@ -7,11 +7,7 @@
 functor
 export All One
 define
-   % The verbose status of a space, once it is stable. If the thread is interrupted meanwhile, the space stops too.
-   fun {Status S}
-      try {Final {Space.askVerbose S}} catch Problem then {Space.kill S} raise Problem end end
-   end
-
+   % A space's verbose status, once that is stable.
    fun {Final Answer}
       case Answer of suspended(Later) then {Final Later} else Answer end
    end

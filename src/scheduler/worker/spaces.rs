@@ -130,8 +130,7 @@ impl Worker {
     /// Makes a new thread one of the current space's, which is runnable unless it waits for a `trigger`.
     #[cold]
     pub(super) fn spawn_in_space(&mut self, task: Task, trigger: Option<Value>) {
-        self.heap.situate(task);
-        self.heap.count_residents(1);
+        self.heap.settle_thread(task);
         match trigger {
             Some(trigger) => self.park_in_space(task, trigger),
             None => self.heap.wake(task),

@@ -166,6 +166,13 @@ impl Mutator {
         }
     }
 
+    /// Makes a new thread one of the current space's.
+    #[inline]
+    pub fn settle_thread(&mut self, task: Task) {
+        self.situate(task);
+        self.count_residents(1);
+    }
+
     /// Says in a task that nobody else has seen yet that it belongs to the current space.
     #[inline]
     pub fn situate(&mut self, task: Task) {

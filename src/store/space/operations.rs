@@ -16,8 +16,7 @@ impl Space {
     pub fn start(self, heap: &mut Mutator, identity: Value, procedure: Value) {
         heap.within(self.value(), |heap| {
             let task = Task::new(heap, Reason::Start, identity, 2, |index| [procedure, self.root()][index]);
-            heap.situate(task);
-            heap.count_residents(1);
+            heap.settle_thread(task);
             heap.wake(task);
         });
     }
