@@ -17,6 +17,7 @@ mod pool;
 mod queue;
 mod random;
 mod shared;
+mod thefts;
 mod timers;
 mod worker;
 

@@ -52,6 +52,10 @@ impl RunQueue {
         self.private_len() == 0 && (!self.may_have_shared || self.shared.is_empty())
     }
 
+    pub fn len(&self) -> usize {
+        self.private_len() + self.shared.len()
+    }
+
     pub fn private_len(&self) -> usize {
         self.waiting.len() + usize::from(self.next.is_some())
     }

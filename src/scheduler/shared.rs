@@ -10,6 +10,7 @@ use super::brakes::{HeldThreads, Patrol};
 use super::clock::Clock;
 use super::pool::Pool;
 use super::queue::RunQueue;
+use super::thefts::PoorThefts;
 use super::{Director, Engine, Errand, Supervisor, Worker};
 use crate::capacity::Stacks;
 use crate::diagnostic::Span;
@@ -73,6 +74,7 @@ pub struct Scheduler {
     pub(super) stealers: Vec<Stealer<Task>>,
     /// As each worker last evened them out. Relaxed: a stale one costs a needless offer or look.
     pub(super) queue_lengths: Box<[CachePadded<AtomicUsize>]>,
+    pub(super) poor_thefts: PoorThefts,
     pub(super) held: HeldThreads,
     pub(super) patrol: Mutex<Patrol>,
     /// When the workers last met to collect, if there were several.
@@ -101,6 +103,7 @@ impl Scheduler {
             pool: Pool::new(options.workers, Clock::new(options.seed.is_some())),
             stealers: queues.iter().map(RunQueue::stealer).collect(),
             queue_lengths: queues.iter().map(|_| CachePadded::default()).collect(),
+            poor_thefts: PoorThefts::default(),
             held: HeldThreads::new(),
             patrol: Mutex::default(),
             met: Mutex::default(),

@@ -178,6 +178,10 @@ impl<T> Deque<T> {
         self.0.lock().pop_front()
     }
 
+    pub fn len(&self) -> usize {
+        self.0.lock().len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.lock().is_empty()
     }

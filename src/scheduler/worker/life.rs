@@ -62,6 +62,7 @@ impl Worker {
             return;
         }
         let scheduler = self.scheduler.clone();
+        self.thefts.review(&scheduler.poor_thefts, self.exact_steps(), true);
         let may_search = !scheduler.pool.is_overstaffed();
         let call = scheduler
             .pool
@@ -121,13 +122,17 @@ impl Worker {
 
     /// Tries to steal, for as long as a busy worker takes to reach its next tick and share.
     fn search(&mut self) -> bool {
-        let Self { scheduler, queue, counts, index, .. } = self;
+        let steps = self.exact_steps();
+        let Self { scheduler, queue, counts, index, thefts, .. } = self;
         let workers = scheduler.stealers.len();
         let mut victims = (1..workers).map(|offset| &scheduler.stealers[(*index + offset) % workers]).cycle();
         let mut found = false;
         scheduler.pool.search(|| {
             let stolen = victims.by_ref().take(workers - 1).any(|victim| queue.steal_from(victim));
-            counts.steals += u64::from(stolen);
+            if stolen {
+                counts.steals += 1;
+                thefts.note_theft(queue.len(), steps);
+            }
             found = stolen || scheduler.heap.wants_collection();
             found || scheduler.pool.hungry_workers() == workers
         });

@@ -15,6 +15,7 @@ use std::time::Duration;
 use super::brakes::Lookout;
 use super::lost_cores::CoreWatch;
 use super::queue::RunQueue;
+use super::thefts::Thefts;
 use super::{Counts, Errand, Halt, Handle, Identity, Queued, Rng, Scheduler, Supervisor};
 use crate::store::{Mutator, Reason, Task, Value};
 use crate::sync::plain::Arc;
@@ -44,6 +45,9 @@ pub struct Worker {
     pub(super) slices: Slices,
     /// Since the last tick.
     switches: u32,
+    /// Those before it, and the turns that were cut short.
+    earlier_turns: u32,
+    thefts: Thefts,
     /// The steps from which a search may split again, and whether one has since the last tick.
     next_split: u64,
     has_split: bool,
@@ -107,6 +111,8 @@ impl Worker {
             steps: 0,
             slices: Slices::new(index as u64),
             switches: 0,
+            earlier_turns: 0,
+            thefts: Thefts::default(),
             next_split: 0,
             has_split: false,
             is_surplus: false,
@@ -128,6 +134,11 @@ impl Worker {
     /// The fuel that this worker has spent, as of its last tick.
     pub(super) fn steps(&self) -> u64 {
         self.steps
+    }
+
+    /// The same, as of now.
+    fn exact_steps(&self) -> u64 {
+        self.steps + u64::from(self.tick_fuel.saturating_sub(self.fuel))
     }
 
     /// The identity word for a task of the running thread.
@@ -199,6 +210,20 @@ impl Worker {
         self.queue.private_len()
             + self.scheduler.held.count()
             + self.cues.as_ref().map_or(0, |cues| cues.waiting)
+    }
+
+    /// A guess at how long the waiting threads will take, if the turns so far have taken `done`. There is one only
+    /// just after a turn has ended, since a thread that is still starting others says nothing about them.
+    #[cfg(native)]
+    pub fn work_ahead(&self, done: Duration) -> Duration {
+        const TELLING_TURNS: u32 = 8;
+        let turns = self.earlier_turns.saturating_add(self.switches);
+        let is_telling = (self.switches > 0 || self.slices.is_new()) && turns >= TELLING_TURNS;
+        if is_telling {
+            (done / turns).saturating_mul(self.queue.private_len() as u32)
+        } else {
+            Duration::ZERO
+        }
     }
 
     /// Makes the next stop the end of the running thread's time slice.
@@ -314,14 +339,17 @@ impl Worker {
     /// thread in lockstep, which is about to park, and would only be slower on another core. So would a
     /// whole group of threads whose turns are shorter than moving their data takes.
     fn share(&mut self) {
+        self.earlier_turns = self.earlier_turns.saturating_add(self.switches);
         let keep = match std::mem::take(&mut self.switches) {
             _ if std::mem::take(&mut self.has_split) => 0,
             0 => 0,
             switches if switches < TICK_FUEL / SHORT_TURN => 1,
             _ => CHATTY_GROUP,
         };
-        if self.scheduler.pool.wants_threads() && self.queue.share(keep) {
-            self.scheduler.pool.offer();
+        let Scheduler { pool, poor_thefts, .. } = &*self.scheduler;
+        self.thefts.review(poor_thefts, self.steps, false);
+        if pool.wants_threads() && self.thefts.is_offer_due(poor_thefts) && self.queue.share(keep) {
+            pool.offer();
         }
     }
 
@@ -357,6 +385,7 @@ impl Worker {
             self.supervisor.clone().pause(self);
         }
         self.take_woken();
+        self.earlier_turns = self.earlier_turns.saturating_add(preempted.is_some().into());
         self.queue.end_slice(preempted, ticks);
         let are_all_busy =
             || preempted.is_some() && self.queue.tasks().all(|task| task.reason() == Reason::Ready);

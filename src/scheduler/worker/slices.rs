@@ -51,6 +51,11 @@ impl Slices {
         self.left == 0
     }
 
+    #[cfg(native)]
+    pub fn is_new(&self) -> bool {
+        self.ticks == 0
+    }
+
     pub fn give_up(&mut self) {
         self.left = 0;
     }
