@@ -1,6 +1,7 @@
 //! System exceptions, in Mozart's shapes.
 
 use super::bulk::Few;
+use super::call::Call;
 use super::stop::Stop;
 use crate::store::{Atom, Feature, Kind, Mutator, Shape, Value, atom};
 use crate::sync::plain::LazyLock;
@@ -20,12 +21,24 @@ fn debug(heap: &mut Mutator, info: Value) -> (Value, Value) {
 }
 
 /// What arrives when a program raises this. A `debug` field is filled in, unless it has been before.
+#[inline]
 pub fn with_debug(heap: &mut Mutator, exception: Value) -> Value {
+    let has_names = exception.resolve().as_boxed_record().is_some_and(|(shape, _)| !shape.is_tuple());
+    if has_names { fill_debug(heap, exception) } else { exception }
+}
+
+fn fill_debug(heap: &mut Mutator, exception: Value) -> Value {
     let field = |value: Value, name| value.resolve().as_record()?.get(Feature::of(name)?);
     let is_open = field(exception, atom!("debug")).is_some_and(|old| field(old, atom!("stack")).is_none());
     let Some(record) = exception.resolve().as_record().filter(|_| is_open) else { return exception };
     let (name, filled) = debug(heap, Value::UNIT);
     Feature::of(name).map_or(exception, |name| heap.adjoin_at(record, name, filled))
+}
+
+/// The statement `raise`, which first waits for its value.
+#[inline]
+pub fn raise(call: &mut Call, exception: Value) -> Stop {
+    call.determined(exception).map_or_else(|stop| stop, |exception| Stop::Raise(with_debug(call, exception)))
 }
 
 /// The record with these features, which are small integers or literals.

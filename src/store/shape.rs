@@ -106,7 +106,7 @@ impl Shape {
         self.features.get(index).copied().unwrap_or(Feature::position(index))
     }
 
-    pub(super) fn features(&self) -> impl Iterator<Item = Feature> {
+    pub fn features(&self) -> impl Iterator<Item = Feature> {
         (0..self.width).map(|index| self.feature(index))
     }
 

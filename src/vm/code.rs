@@ -216,6 +216,13 @@ impl Address {
         self.details().map_or(Site::default(), |details| details.sites[self.index() as usize])
     }
 
+    /// The register for an exception that is raised here, and the first instruction of the routine's own handler.
+    #[inline]
+    pub fn catcher(self) -> Option<(Reg, Self)> {
+        let catch = self.entry().jump(self.details()?.sites[self.index() as usize].handler? * STRIDE);
+        if let Op::Catch { dst } = catch.op() { Some((*dst, catch.next())) } else { None }
+    }
+
     pub fn is_in_stub(self) -> bool {
         matches!(self.entry().next().op(), Op::Apply { .. })
     }

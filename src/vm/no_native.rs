@@ -2,7 +2,7 @@
 
 use super::Pace;
 use super::code::{Address, Code};
-use crate::scheduler::Scheduler;
+use crate::scheduler::{Scheduler, Worker};
 use crate::sync::plain::Arc;
 
 pub struct Tier;
@@ -28,7 +28,7 @@ impl Gate {
 
     pub fn trim(&mut self) {}
 
-    pub fn note_tick(&mut self, _: Address) {}
+    pub fn note_tick(&mut self, _: Address, _: &Worker) {}
 }
 
 #[derive(Clone, Default)]

@@ -291,3 +291,51 @@ fn a_lock_excludes_in_native_code() {
         assert_eq!(ozflow(&options, program).stdout, "30000\n");
     }
 }
+
+#[test]
+fn an_exception_that_native_code_passes_on_has_the_same_trace() {
+    for raise in ["raise stop(N) end", "_ = 1 div 0", "{Exception.raiseError stop}"] {
+        let program = format!(
+            "proc {{Inner N}} if N mod 3 == 0 then raise usual end elseif N == 200 then {raise} end end
+             proc {{Below D N}} if D == 0 then {{Inner N}} else {{Below D-1 N}} end {{Wait N}} end
+             proc {{Tidy N}} try {{Below 3 N}} finally {{Wait N}} end end
+             proc {{Outer N}} try {{Tidy N}} catch usual then skip end {{Outer N+1}} end
+             {{Outer 0}}"
+        );
+        let report = alike(&[], &program);
+        assert!(["Inner", "Below", "Tidy", "Outer"].iter().all(|name| report.contains(name)), "{report}");
+    }
+}
+
+#[test]
+fn a_native_handler_takes_only_exceptions_and_only_its_own() {
+    let program = "declare Late = thread {Delay 5} late end
+        fun {Below D N}
+           if D > 0 then 1 + {Below D-1 N}
+           elseif N == 50 then raise Late end
+           elseif N == 60 then try {Below 0 1} catch odd(_) then 1000 end
+           elseif N == 70 then case N of 0 then 0 end
+           elseif N mod 2 == 1 then raise odd(N) end
+           else 0 end
+        end
+        fun {Run N Sum}
+           if N == 0 then Sum else More = N - 1 in
+              try raise done({Below N mod 4 N}) end
+              catch done(D) then {Run More Sum+D} [] odd(_) then {Run More Sum+10}
+              [] late then {Run More Sum+10000} [] error(...) then {Run More Sum+100000} end
+           end
+        end
+        {Show {Run 100 0}}";
+    assert_eq!(alike(&["--nursery", "1K"], program), "111546\n");
+}
+
+#[test]
+fn records_that_native_code_builds_take_no_room_until_they_escape() {
+    let program = "fun {Move S} {AdjoinList {Adjoin {AdjoinAt S x S.x+1} moved(y:2)} [z#3]}.x end
+        fun {Run N S Sum} if N == 0 then Sum else {Run N-1 S Sum+{Move S}} end end
+        {Run 50000 state(x:1) 0} = 100000";
+    let runtime =
+        Runtime::builder().engine(Engine::Native).native_after(3).nursery(256 << 10).build().unwrap();
+    runtime.run(program).unwrap();
+    assert_eq!(runtime.stats().minor_collections + runtime.stats().major_collections < 2, HAS_TIER);
+}

@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 use super::Order;
+use super::catching::Passage;
 use super::profile::Seen;
 use super::version::Mode;
 use crate::library::Call;
@@ -20,6 +21,8 @@ pub struct Departure {
     pub handler: Handler,
     /// Oldest first.
     pub frames: Box<[FrameImage]>,
+    /// There is none if one of the frames has a handler.
+    pub passage: Option<Passage>,
     /// For each frame in turn, its result and then its registers.
     pub slots: Box<[Part]>,
     /// The words of the objects that have to be made, one after the other.
@@ -38,7 +41,7 @@ pub enum Why {
     FullStack,
     /// A draft has used up the fuel, and is published before the tick.
     Tick,
-    /// Nothing that new code would change, such as a raise, or a callee that has departed.
+    /// Nothing that new code would change, such as a missing `else`, or a callee that has departed.
     Usual,
     /// A helper has left the reason in the context.
     Stopped,
@@ -129,6 +132,18 @@ impl Departures {
 
     pub fn frames(&self) -> usize {
         self.calls.iter().map(|departure| departure.frames.len()).sum()
+    }
+
+    /// Whether a helper has stopped the thread, and no frame that has departed since has a handler.
+    #[inline(always)]
+    pub fn are_for_unhandled_stop(&self) -> bool {
+        self.calls.first().is_none_or(|newest| matches!(newest.why, Why::Stopped))
+            && self.calls.iter().all(|departure| departure.passage.is_some())
+    }
+
+    #[inline(always)]
+    pub fn passages(&self) -> impl Iterator<Item = &Passage> {
+        self.calls.iter().filter_map(|departure| departure.passage.as_ref())
     }
 
     /// Takes what the oldest frame has for its result.

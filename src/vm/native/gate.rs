@@ -6,8 +6,8 @@
 
 use std::any::Any;
 use std::mem::MaybeUninit;
-use std::time::{Duration, Instant};
 
+use super::cold::ColdWork;
 use super::departure::{Departures, Why};
 use super::helpers::Block;
 use super::profile::{Note, WATCHED_RUNS};
@@ -16,25 +16,21 @@ use super::version::{Mode, Native};
 use super::{Order, Tier, draft};
 use crate::capacity::CallRoom;
 use crate::library::Stop;
-use crate::scheduler::Queued;
+use crate::scheduler::{Queued, Worker};
 use crate::store::Value;
-use crate::sync::plain::Arc;
+use crate::sync::plain::{Arc, Ordering};
 use crate::vm::Pace;
 use crate::vm::bytecode::{CLOSURE_CAPTURES, Details, FIRST_REGISTER, Op, RESULT};
 use crate::vm::code::Address;
 use crate::vm::run::{Context, Cursor, Exit, Frame, Handler, Step, bindable, handler, handler_of};
 
-/// A longer time between two ticks was probably spent asleep, or on another process.
-const LONGEST_TICK: Duration = Duration::from_micros(100);
 /// A surprise counts once more for each so many frames that depart with it.
 const FRAMES_PER_SURPRISE: usize = 32;
 
 /// One worker's side of the native tier.
 pub struct Gate {
     tier: Arc<Tier>,
-    /// Until the tier [has started](Tier::add_work).
-    is_cold: bool,
-    last_tick: Option<Instant>,
+    cold_work: ColdWork,
     pub(super) rest: Rest,
     /// Whether native code has ticked since the handlers last unwound.
     pub(super) has_ticked: bool,
@@ -47,8 +43,7 @@ pub struct Gate {
 impl Gate {
     pub fn new(tier: Arc<Tier>) -> Self {
         Self {
-            is_cold: true,
-            last_tick: None,
+            cold_work: ColdWork::default(),
             rest: Rest::default(),
             has_ticked: false,
             room: CallRoom::default(),
@@ -65,14 +60,13 @@ impl Gate {
         self.departures.trim();
     }
 
-    pub fn note_tick(&mut self, at: Address) {
+    pub fn note_tick(&mut self, at: Address, worker: &Worker) {
         self.rest.note_tick();
-        if !self.is_cold {
-            return self.tier.warm(at.entry());
+        if self.tier.has_started.load(Ordering::Relaxed) {
+            self.tier.warm(at.entry());
+        } else if self.cold_work.is_enough(worker) {
+            self.tier.has_started.store(true, Ordering::Relaxed);
         }
-        let now = Instant::now();
-        let work = self.last_tick.replace(now).map_or(Duration::ZERO, |last| LONGEST_TICK.min(now - last));
-        self.is_cold = !self.tier.add_work(work);
     }
 
     #[inline(never)]

@@ -4,9 +4,10 @@
 use std::mem::{MaybeUninit, offset_of};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::catching::{self, Passage};
 use super::departure::Departure;
 use crate::kernel::Primitive;
-use crate::library::{self, Builtin, Call, builtin_of, objects};
+use crate::library::{self, Builtin, Call, builtin_of, errors, objects};
 use crate::store::{Hint, Value};
 use crate::vm::code::Address;
 use crate::vm::run::{Context, Cursor, Exit, Frame, Operation};
@@ -174,6 +175,17 @@ pub extern "C" fn tell_result(block: *mut Block, target: Value, result: Value) -
     stoppable(block, |context, _| {
         context.call.tell_result(target, result).map(|()| Value::UNIT).map_err(Exit::Stop)
     })
+}
+
+/// Always stops the thread: to raise the exception, or to wait for it.
+pub extern "C" fn raise(block: *mut Block, exception: Value) -> Value {
+    stoppable(block, |context, _| Err(Exit::Stop(errors::raise(&mut context.call, exception))))
+}
+
+/// After a helper or a callee has given `TAKEN`: the exception for the passage's handler, or `TAKEN` again.
+pub extern "C" fn catch(block: *mut Block, passage: &Passage) -> Value {
+    // SAFETY: as in `in_runtime`.
+    catching::catch(unsafe { &mut *(*block).context.cast() }, passage).unwrap_or(Value::TAKEN)
 }
 
 /// Writes a slot of a cell, an array or an object, with the write barrier.

@@ -2,6 +2,7 @@
 //!
 //! | part | does |
 //! | --- | --- |
+//! | [`cold`] | says when a program has enough work to start on it |
 //! | [`profile`] | notes what each instruction of a warm routine meets |
 //! | [`version`] | says when a routine is due, and publishes its code |
 //! | [`translate`] | turns bytecode and notes into Cranelift's form |
@@ -11,14 +12,17 @@
 //! | [`draft`] | makes a stream's elements in private, and binds once |
 //! | [`helpers`] | what native code calls in the runtime |
 //! | [`departure`] | the one way out, back to the interpreter |
+//! | [`catching`] | ends a departure at a handler, if it is for an exception |
 //!
 //! Native code is entered only at the start of a routine. It makes machine calls, and keeps its values in
-//! machine registers and on the machine's stack. It never waits, raises or collects. For these, and for
+//! machine registers and on the machine's stack. It never waits or collects. For these, and for
 //! whatever it was not compiled for, it *departs*: each native call writes out the frame that the interpreter
 //! would have had, and the interpreter goes on until its next call. So a bytecode address stays the only saved
 //! state, and the collector needs no stack maps.
 
 mod call_site;
+mod catching;
+mod cold;
 mod compiler;
 mod departure;
 mod draft;
@@ -33,8 +37,6 @@ mod version;
 pub use gate::Gate;
 pub use version::Heat;
 
-use std::time::Duration;
-
 use super::Pace;
 use super::code::{Address, Code};
 use crate::capacity::Stacks;
@@ -46,14 +48,12 @@ use version::Mode;
 
 /// Calls of a warm routine before it is compiled: enough for its notes to show the usual paths.
 const CALLS_BEFORE_COMPILING: u32 = 200;
-/// A program that works for less time than this would end before its first code is ready.
-const COLD_TIME: Duration = Duration::from_millis(4);
 
 /// The native tier of one runtime.
 pub struct Tier {
     pace: Pace,
-    /// The microseconds that the workers have interpreted before it started. Relaxed: it only decides when.
-    cold_micros: AtomicU64,
+    /// Until then nothing gets warm. Relaxed: it only decides when.
+    has_started: AtomicBool,
     side_work: Arc<SideWork>,
     workshop: Arc<Workshop>,
     /// To the compiler's thread, which the first order starts. There is none if the system refuses one.
@@ -88,7 +88,7 @@ impl Tier {
         };
         Self {
             pace,
-            cold_micros: 0.into(),
+            has_started: false.into(),
             side_work: scheduler.side_work.clone(),
             workshop: Arc::new(workshop),
             orders: OnceLock::new(),
@@ -104,12 +104,6 @@ impl Tier {
 
     pub fn compilations(&self) -> u64 {
         self.workshop.compilations.load(Ordering::Relaxed)
-    }
-
-    /// Says whether it is time to start.
-    fn add_work(&self, time: Duration) -> bool {
-        let earlier = self.cold_micros.fetch_add(time.as_micros() as u64, Ordering::Relaxed);
-        Duration::from_micros(earlier) + time >= COLD_TIME
     }
 
     fn warm(&self, entry: Address) {

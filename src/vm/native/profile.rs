@@ -174,9 +174,11 @@ impl Seen {
         }
         let operands = operands.map(|value| value.map_or(Value::NONE, Value::resolve));
         let (table, target) = match *at.op() {
-            Op::Select { .. } | Op::Index { .. } | Op::IfLabel { .. } | Op::MatchField { .. } => {
-                (Some(operands[0]), None)
-            }
+            Op::Select { .. }
+            | Op::Index { .. }
+            | Op::IfLabel { .. }
+            | Op::MatchField { .. }
+            | Op::Builtin { .. } => (Some(operands[0]), None),
             Op::GetAttribute { .. } | Op::SetAttribute { .. } => {
                 (objects::attribute_table(operands[0]), None)
             }
@@ -238,7 +240,7 @@ fn operands(at: Address, frame: Frame) -> [Option<Value>; OPERANDS] {
     values
 }
 
-/// The table of methods that a call looks into, and what it runs.
+/// The table of methods that a call looks into, or the first input of a built-in, and what it runs.
 fn destination(operands: [Value; OPERANDS], count: u32) -> (Option<Value>, Option<Target>) {
     let routine = |procedure: Value, count: u32| {
         fitting_closure(procedure, count).map(|_| Target::Routine(Address::of_closure(procedure)))
@@ -250,8 +252,8 @@ fn destination(operands: [Value; OPERANDS], count: u32) -> (Option<Value>, Optio
         [callee, class, _, message] if count == 3 && objects::is_static_call(callee) => {
             (objects::class_method_table(class), message)
         }
-        [callee, ..] if builtin_of(callee).is_some() && callee.is_permanent() => {
-            return (None, Some(Target::Builtin(callee)));
+        [callee, first, ..] if builtin_of(callee).is_some() && callee.is_permanent() => {
+            return (Some(first), Some(Target::Builtin(callee)));
         }
         [callee, ..] => return (None, routine(callee, count)),
     };

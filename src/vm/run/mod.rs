@@ -36,8 +36,8 @@ pub struct Interpreter {
 pub(super) struct Core {
     pub stack: Stack,
     pub gate: Gate,
+    pub trace: unwind::Trace,
     stubs: apply::Stubs,
-    trace: unwind::Trace,
 }
 
 /// Where the running thread is.
@@ -132,7 +132,7 @@ impl Context<'_> {
                 Err(stop) => self.raise_or_stop(stop)?,
             },
             Exit::Tick => {
-                core.gate.note_tick(cursor.at);
+                core.gate.note_tick(cursor.at, call.worker);
                 self.tick()?;
             }
             #[cfg(native)]

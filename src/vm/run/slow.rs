@@ -15,10 +15,7 @@ impl Core {
         let mut distance = STRIDE;
         match *at.op() {
             Op::Apply { count } => return self.apply(call, cursor, count),
-            Op::Raise { a, .. } => {
-                let exception = call.determined(get(a))?;
-                return Err(Stop::Raise(errors::with_debug(call, exception)));
-            }
+            Op::Raise { a, .. } => return Err(errors::raise(call, get(a))),
             Op::NoMatch { a } => {
                 return Err(Stop::Raise(call.no_else(at.site().span, Some(get(a)))));
             }

@@ -5,12 +5,12 @@
 use super::{Core, Cursor};
 use crate::scheduler::Failure;
 use crate::store::{Mutator, Value};
-use crate::vm::bytecode::{FIRST_REGISTER, Op, STRIDE};
+use crate::vm::bytecode::{FIRST_REGISTER, Op};
 use crate::vm::code::Address;
 
 /// Where the latest exception has been. A `finally`, or a `catch` with no fitting clause, raises it
 /// again, and the report should still show where it came from.
-pub(super) struct Trace {
+pub(in crate::vm) struct Trace {
     /// Only compared. If a collection has moved it, the trace starts afresh.
     exception: Value,
     addresses: Vec<Address>,
@@ -21,7 +21,19 @@ impl Trace {
         Self { exception: Value::NONE, addresses: Vec::new() }
     }
 
-    fn note(&mut self, address: Option<Address>) {
+    /// Says whether the trace starts afresh with a raise at this place.
+    #[inline]
+    pub fn restart(&mut self, place: Address, exception: Value) -> bool {
+        let is_new = !matches!(place.op(), Op::Raise { again: true, .. }) || self.exception != exception;
+        if is_new {
+            self.exception = exception;
+            self.addresses.clear();
+        }
+        is_new
+    }
+
+    #[inline]
+    pub fn note(&mut self, address: Option<Address>) {
         self.addresses.extend(address.filter(|_| self.addresses.len() < Failure::MAX_TRACE));
     }
 }
@@ -34,9 +46,7 @@ impl Core {
         exception: Value,
         heap: &Mutator,
     ) -> Result<Cursor, Box<Failure>> {
-        if !matches!(cursor.at.op(), Op::Raise { again: true, .. }) || self.trace.exception != exception {
-            self.trace.exception = exception;
-            self.trace.addresses.clear();
+        if self.trace.restart(cursor.at, exception) {
             self.trace.note(match *cursor.at.entry().next().op() {
                 // A call that is not a tail call is met again in its own frame.
                 Op::Apply { count } => Address::of(cursor.frame.get(FIRST_REGISTER + count + 1))
@@ -45,12 +55,9 @@ impl Core {
             });
         }
         loop {
-            if let Some(handler) =
-                cursor.at.site().handler.map(|index| cursor.at.entry().jump(index * STRIDE))
-                && let Op::Catch { dst } = handler.op()
-            {
-                cursor.frame.set(*dst, exception);
-                return Ok(Cursor { at: handler.next(), frame: cursor.frame });
+            if let Some((register, at)) = cursor.at.catcher() {
+                cursor.frame.set(register, exception);
+                return Ok(Cursor { at, frame: cursor.frame });
             }
             let Some(caller) = cursor.frame.caller().or_else(|| self.stack.load_below()) else {
                 // A search fails at every turn, and nobody hears where.

@@ -19,6 +19,7 @@ proc {Test X R} if {IsDet R} then skip end R = X if R == nil then {Show never} e
 fun {Sum Xs S} case Xs of nil then S [] X|Xr then {Sum Xr S+X} end end
 fun {Last T} case T of t(X nil) then X [] t(_ R) then {Last R} else T end end
 fun {Whole X} case X of A|R then {Whole A}|{Whole R} [] t(A R) then t({Whole A} {Whole R}) else X end end
+fun {Below D Raises X} if D > 0 then X - {Below D-1 Raises X} elseif Raises then raise oops(X) end else X end end
 class Box
    attr content
    meth init(X) content := X end
@@ -141,6 +142,43 @@ impl Loops {
         }
     }
 
+    fn record(&mut self, x: &str) -> String {
+        let shape = self.pick(&[
+            "p(x:_ y:B)",
+            "p(x:_ y:B)",
+            "q(A x:_)",
+            "p(x:_)",
+            "{Same p(w:A x:_ z:B)}",
+            "(_|B)",
+            "t(_ A)",
+            "none",
+        ]);
+        shape.replace('_', x)
+    }
+
+    fn use_of_record(&mut self, record: &str) -> String {
+        let changed = self.pick(&[
+            "R",
+            "{AdjoinAt R x A}",
+            "{AdjoinAt R 2 B}",
+            "{Adjoin R q(y:A 1:One)}",
+            "{Adjoin R '|'(1:A)}",
+            "{AdjoinList R [y#A x#One y#B]}",
+            "{Record.subtract R x}",
+            "{Record.map R fun {$ X} X + One end}",
+        ]);
+        let number = self.pick(&[
+            "{CondSelect R x B}",
+            "if {HasFeature R y} then R.y else One end",
+            "{Sum {Record.toList R} One}",
+            "{Sum {Map {Arity R} fun {$ K} R.K end} One}",
+            "if {Label R} == p andthen {Width R} == 2 then A else B end",
+            "case R of X|Y then X - Y [] q(X x:Y) then X - Y [] p(x:X y:Y) then Y - X [] p then A else B end",
+            "({Keep R} One)",
+        ]);
+        format!("local R = {record} in local S = {changed} in local R = S in {number} end end end")
+    }
+
     fn number(&mut self, depth: u32) -> String {
         if depth == 0 {
             return self.numbers[self.random.usize(..self.numbers.len())].clone();
@@ -148,7 +186,7 @@ impl Loops {
         let (a, v) = (self.number(depth - 1), self.name());
         let shallow = self.random.u32(..depth);
         let (b, rare) = (self.number(shallow), self.rare());
-        match self.random.u32(..34) {
+        match self.random.u32(..42) {
             0..7 => format!("({a} {} {b})", self.pick(&["+", "+", "-", "-"])),
             7 => format!("({a} * {})", self.pick(&["One", "(One+One)", "(~One-One-One)"])),
             8 => format!(
@@ -201,6 +239,26 @@ impl Loops {
                 format!("{{Pick {} {a} {b}}}", self.pick(&["N", "f(N)", "[N]", "{Pick N a g(1 2)}", "One"]))
             }
             31 => format!("{{FoldL {{Map [{a} {b}] fun {{$ {v}}} {v} + One end}} Number.'+' One}}"),
+            32..36 => {
+                let (usual, odd) = (self.record(&a), self.record(&b));
+                format!("local {v} = if {rare} then {odd} else {usual} end in {} end", self.use_of_record(&v))
+            }
+            36 => format!(
+                "try {{Twice fun {{$ {v}}} if {rare} then raise oops({v}) end else {a} end end {b}}} catch oops({v}) then {v} end"
+            ),
+            37 => format!("local {v} = {{NewCell One}} in try {a} finally {v} := {b} end + @{v} end"),
+            38 => format!(
+                "try if {rare} then {} end {a} catch {} then {b} end",
+                self.pick(&[
+                    "N = 0",
+                    "_ = N div 0",
+                    "_ = {Same p(x:N)}.y",
+                    "{Exception.raiseError odd(N)}",
+                    "raise error(N debug:unit) end"
+                ]),
+                self.pick(&["_", "error(...)", "failure(debug:d(...))", "error(_ debug:d(...))"])
+            ),
+            39 => format!("try {{Below N mod 3 {rare} {a}}} catch oops({v}) then {v} + {b} end"),
             _ => match self
                 .functions
                 .len()

@@ -194,7 +194,7 @@ impl Translator {
         let call = ins!(self).call_indirect(signature, code, &words);
         let result = self.function.dfg.first_result(call);
         let has_returned = self.is_not_taken(result);
-        self.end_unless(has_returned, |this| this.depart(Why::Usual, None));
+        self.end_unless(has_returned, Self::catch_or_depart);
         self.answer(if mode == Mode::Returning { Known::Word(result) } else { Known::NONE })
     }
 

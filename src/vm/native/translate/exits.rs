@@ -8,6 +8,7 @@ use super::paths::{Ended, Flow};
 use super::state::Known;
 use super::{MEMORY, Translator, calls};
 use crate::store::encoding;
+use crate::vm::code::Address;
 use crate::vm::native::departure::{Departure, FrameImage, Part, Rest, Why};
 use crate::vm::native::helpers::{self, Block, SCRATCH_WORDS};
 use crate::vm::run::handler_of;
@@ -17,7 +18,7 @@ impl Translator {
     pub(super) fn exit(&mut self, why: Why) -> Flow {
         let needed = calls::needed_by(self.at);
         self.path.state.top_mut().keep_only(&needed);
-        self.depart(why, Some(Rest::At(self.at)))
+        self.depart(why, Some(self.at))
     }
 
     /// The same, for a case that the notes did not show.
@@ -37,14 +38,14 @@ impl Translator {
         (self.path, self.misses.can_share) = (usual, can_share);
     }
 
-    /// Without a `newest`, that frame is in a call as the others are.
-    pub(super) fn depart(&mut self, why: Why, newest: Option<Rest>) -> Flow {
+    /// Without a place for the `newest` frame, that is in a call as the others are.
+    pub(super) fn depart(&mut self, why: Why, newest: Option<Address>) -> Flow {
         self.chill();
         let state = self.path.state.clone();
         let (mut frames, mut values) = (Vec::new(), Vec::new());
         for (depth, frame) in state.frames.iter().enumerate() {
             let in_call = frame.resume.map_or(Rest::Replaced, Rest::Calling);
-            let rest = newest.filter(|_| depth + 1 == state.frames.len()).unwrap_or(in_call);
+            let rest = newest.filter(|_| depth + 1 == state.frames.len()).map_or(in_call, Rest::At);
             let registers = frame.held().map(|(register, _)| register).collect();
             frames.push(FrameImage { rest, size: frame.entry.frame_size(), registers });
             values.push(frame.result);
@@ -66,6 +67,7 @@ impl Translator {
             why,
             handler,
             frames: frames.into(),
+            passage: self.free_passage(newest),
             slots,
             objects,
             words: words.len(),

@@ -2,6 +2,7 @@
 
 use super::Translator;
 use super::paths::{Flow, Then};
+use super::records::OnRecord;
 use super::sort::{Operand, Sort};
 use super::state::Known;
 use crate::kernel::Primitive;
@@ -27,6 +28,7 @@ pub enum Operator {
     GetItem,
     TakeLock,
     ReleaseLock,
+    OnRecord(OnRecord),
 }
 
 impl Operator {
@@ -60,7 +62,7 @@ impl Operator {
             "Kernel.takeLock" => return Some(Self::TakeLock),
             "Kernel.releaseLock" => return Some(Self::ReleaseLock),
             "Cell.new" => return Some(Self::NewCell),
-            _ => return None,
+            _ => return OnRecord::of_builtin(name).map(Self::OnRecord),
         }))
     }
 }
@@ -142,7 +144,8 @@ impl Translator {
             Op::CallKnown { closure, .. } | Op::TailCallKnown { closure } => self.call_known(closure),
             Op::CallSelf { .. } | Op::TailCallSelf => self.call_self(),
 
-            Op::Raise { .. } | Op::NoMatch { .. } | Op::NoElse => self.exit(Why::Usual),
+            Op::Raise { a, .. } => self.raise(a),
+            Op::NoMatch { .. } | Op::NoElse => self.exit(Why::Usual),
             // No path leads to these, or they are for seeded runs.
             Op::Enter { .. } | Op::Resume { .. } | Op::Catch { .. } | Op::Checkpoint | Op::Apply { .. }
             | Op::Underflow => self.refuse(),
@@ -203,8 +206,12 @@ impl Translator {
         values: &[Known],
         first_note: usize,
     ) -> Vec<Operand> {
-        let stores =
-            matches!(operator, Operator::NewCell | Operator::Of(Primitive::Assign | Primitive::PutField));
+        let stores = matches!(
+            operator,
+            Operator::NewCell
+                | Operator::Of(Primitive::Assign | Primitive::PutField)
+                | Operator::OnRecord(OnRecord::AdjoinAt | OnRecord::CondSelect)
+        );
         let operand = |(index, known): (usize, &Known)| match stores && index + 1 == values.len() {
             true => self.unresolved(first_note + index, *known),
             false => self.as_operand(first_note + index, *known),
@@ -233,6 +240,7 @@ impl Translator {
             }
             (Operator::TakeLock, &[guard]) => self.take_lock(guard, then),
             (Operator::ReleaseLock, &[guard, hold]) => self.release_lock(guard, hold, then),
+            (Operator::OnRecord(builtin), _) => self.on_record(builtin, operands, then),
             (Operator::Not, &[a]) => self.not(a, then),
             (Operator::Wait, &[a]) => {
                 self.attempt(|this| {

@@ -38,6 +38,7 @@ fn varying(entry: Address) -> Vec<Reg> {
         let op = at.op();
         let mut leads_there = matches!(op, Op::TailCallSelf) || op.goes_on() && repeats[index + 1];
         op.targets(|distance| leads_there |= repeats[index + (distance / STRIDE) as usize]);
+        leads_there |= at.catcher().is_some_and(|(_, handler)| repeats[handler.index() as usize]);
         repeats[index] = leads_there;
         op.registers(|register, role| {
             written.extend((leads_there && role == Role::Write).then_some(*register))

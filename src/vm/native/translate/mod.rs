@@ -11,7 +11,7 @@
 //! | --- | --- |
 //! | [`state`], [`sort`] | what is known, and the checks that show it |
 //! | [`paths`], [`merge`], [`loops`] | how paths part and meet |
-//! | [`objects`], [`exits`], [`runtime`] | allocating, departing, and calling helpers |
+//! | [`objects`], [`exits`], [`exceptions`], [`runtime`] | allocating, departing, catching, and calling helpers |
 //! | [`drafts`] | the version that makes a stream in private |
 //! | [`instructions`] | which of the rest translates each instruction |
 
@@ -32,6 +32,7 @@ mod conventions;
 mod data;
 mod dispatch;
 mod drafts;
+mod exceptions;
 mod exits;
 mod instructions;
 mod locks;
@@ -41,6 +42,7 @@ mod numbers;
 mod objects;
 mod paths;
 mod patterns;
+mod records;
 mod runtime;
 mod sort;
 mod state;
@@ -51,6 +53,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Function, InstBuilder, MemFlagsData, Signature};
 
 use super::Order;
+use super::catching::Passage;
 use super::departure::Departure;
 use super::profile::Seen;
 use super::version::Mode;
@@ -75,6 +78,7 @@ const MEMORY: MemFlagsData = MemFlagsData::trusted();
 pub struct Belongings {
     departures: Vec<Box<Departure>>,
     excerpts: Vec<Box<Excerpt>>,
+    passages: Vec<Box<Passage>>,
 }
 
 struct Translator {
@@ -104,6 +108,8 @@ struct Translator {
 /// One pass over one routine.
 struct Activation {
     entry: Address,
+    /// How many frames its paths have.
+    frames: usize,
     /// By instruction, the paths that lead there.
     arrivals: Vec<Vec<Path>>,
     /// The paths that call the routine again as their last act.
@@ -205,6 +211,7 @@ impl Translator {
         let arrivals = entry.instructions().map(|_| Vec::new()).collect();
         self.activations.push(Activation {
             entry,
+            frames: self.path.state.frames.len(),
             arrivals,
             repeats: Vec::new(),
             returns: Vec::new(),

@@ -50,7 +50,7 @@ impl Translator {
     /// For the result of a helper that can stop the thread.
     pub(super) fn exit_if_stopped(&mut self, result: ir::Value) {
         let goes_on = self.is_not_taken(result);
-        self.exit_unless(goes_on, Why::Stopped);
+        self.end_unless(goes_on, Self::catch_or_exit);
     }
 
     fn pay(&mut self, calls: u32) -> ir::Value {
@@ -82,7 +82,8 @@ impl Translator {
         let was_cold = self.path.is_cold;
         self.chill();
         let result = self.call_rarely(helpers::tick as *const (), left);
-        self.exit_if_stopped(result);
+        let goes_on = self.is_not_taken(result);
+        self.exit_unless(goes_on, Why::Stopped);
         self.jump(done, &[]);
         (self.path.block, self.path.is_cold) = (done, was_cold);
     }
