@@ -6,6 +6,7 @@
 mod brakes;
 mod clock;
 mod collection;
+mod contention;
 mod handle;
 mod identity;
 mod inbox;

@@ -236,6 +236,13 @@ impl<J> Pool<J> {
         self.barred.store(self.barred().max(self.workers - workers.max(1)), Ordering::Relaxed);
     }
 
+    /// The same for one worker, and just this long.
+    pub fn allow_only_one(&self, length: Duration) {
+        let mut state = self.state.lock();
+        state.bar.last_until(self.clock.now() + length);
+        self.barred.store(self.workers - 1, Ordering::Relaxed);
+    }
+
     pub fn is_barring(&self) -> bool {
         self.barred() > 0
     }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::brakes::{HeldThreads, Patrol};
 use super::clock::Clock;
+use super::contention::Contention;
 use super::pool::Pool;
 use super::queue::RunQueue;
 use super::thefts::PoorThefts;
@@ -16,7 +17,7 @@ use crate::capacity::Stacks;
 use crate::diagnostic::Span;
 use crate::store::{Heap, Reason, Task, Value};
 use crate::sync::Stealer;
-use crate::sync::plain::{Arc, AtomicBool, AtomicUsize, CachePadded, Mutex, OnceLock, Ordering};
+use crate::sync::plain::{Arc, AtomicBool, AtomicU64, AtomicUsize, CachePadded, Mutex, OnceLock, Ordering};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -74,6 +75,9 @@ pub struct Scheduler {
     pub(super) stealers: Vec<Stealer<Task>>,
     /// As each worker last evened them out. Relaxed: a stale one costs a needless offer or look.
     pub(super) queue_lengths: Box<[CachePadded<AtomicUsize>]>,
+    /// As of each worker's last tick. Relaxed: they only guide a guess.
+    pub(super) steps: Box<[CachePadded<AtomicU64>]>,
+    pub(super) contention: Mutex<Contention>,
     pub(super) poor_thefts: PoorThefts,
     pub(super) held: HeldThreads,
     pub(super) patrol: Mutex<Patrol>,
@@ -103,6 +107,8 @@ impl Scheduler {
             pool: Pool::new(options.workers, Clock::new(options.seed.is_some())),
             stealers: queues.iter().map(RunQueue::stealer).collect(),
             queue_lengths: queues.iter().map(|_| CachePadded::default()).collect(),
+            steps: queues.iter().map(|_| CachePadded::default()).collect(),
+            contention: Mutex::default(),
             poor_thefts: PoorThefts::default(),
             held: HeldThreads::new(),
             patrol: Mutex::default(),

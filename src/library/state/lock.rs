@@ -36,6 +36,7 @@ fn compete(call: &mut Call, lock: Lock, thread: Value) -> Result<Value, Stop> {
     while is_soon_free(lock) {
         // Standing back spends no fuel, and this worker may have other threads.
         if sync::stand_back() {
+            call.worker.note_contention();
             return Err(Stop::Yield);
         }
         if lock.take(call, thread) {

@@ -17,6 +17,7 @@ params! {
 #[inline(always)]
 fn send(call: &mut Call, port: Port, message: Value) {
     if mailbox::send(call, port.0, message) {
+        call.worker.note_contention();
         // Standing back spends no fuel, and the port's server may be waiting for this worker.
         call.worker.end_turn_soon();
     }

@@ -18,7 +18,7 @@ use super::queue::RunQueue;
 use super::thefts::Thefts;
 use super::{Counts, Errand, Halt, Handle, Identity, Queued, Rng, Scheduler, Supervisor};
 use crate::store::{Mutator, Reason, Task, Value};
-use crate::sync::plain::Arc;
+use crate::sync::plain::{Arc, Ordering};
 use slices::Slices;
 use stage::Cues;
 pub use stage::{Actor, ActorId, Director, FEEDER, Stage};
@@ -318,6 +318,7 @@ impl Worker {
 
     fn refuel(&mut self) {
         self.steps += u64::from(self.tick_fuel);
+        self.scheduler.steps[self.index].store(self.steps, Ordering::Relaxed);
         if self.scheduler.options.max_steps.is_some_and(|limit| self.steps > limit) {
             self.scheduler.halt(Halt::Steps);
         }
@@ -377,7 +378,7 @@ impl Worker {
                 Errand::Tidy => self.tidy(),
             }
         }
-        self.scheduler.pool.review_bar();
+        self.review_bar();
         self.tend_brakes();
         let ticks = self.slices.begin(self.queue.private_len() + self.scheduler.held.count());
         // A pause may allocate, so idle workers that repeated it could keep each other collecting.
