@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::tree::{Constant, Origin, Procedure, Var};
 use super::walk::Walk;
 
-/// By the id of a library name, the atoms after its dots. It has none if it is also used in another way.
+/// By the id of a library name, the features after its dots, or `None` if it is also used in another way.
 #[derive(Default)]
 pub struct Selections(FxHashMap<u32, Option<Vec<Constant>>>);
 
@@ -18,7 +18,7 @@ impl Selections {
     }
 
     /// The features, if selecting them is all that the procedure does with the name.
-    pub fn from(&self, name: &Var) -> Option<&[Constant]> {
+    pub fn features_of(&self, name: &Var) -> Option<&[Constant]> {
         self.0.get(&name.id)?.as_deref()
     }
 }

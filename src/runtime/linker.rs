@@ -64,10 +64,8 @@ impl Linker {
         let is_wanted = |name: &&Var| name.origin == Origin::Library && !values.contains_key(&name.id);
         let names: Vec<&Var> = procedure.free.iter().filter(is_wanted).collect();
         // What a seeded run loads is part of its schedule, and such runs share the translation of whole modules.
-        let needs = match names.is_empty() || worker.scheduler().options.seed.is_some() {
-            true => Needs::default(),
-            false => compile(worker, |_| Needs::of(&procedure, &names)).unwrap_or_default(),
-        };
+        let is_seeded = worker.scheduler().options.seed.is_some();
+        let needs = if is_seeded { Needs::default() } else { Needs::of(&procedure, &names) };
         for (module, fields) in needs.fields {
             self.load_parts(worker, module, fields);
         }
@@ -86,16 +84,17 @@ impl Linker {
     }
 
     /// Loads those of the fields that are written in Oz and still missing, if the module can be divided.
-    fn load_parts(&self, worker: &mut Worker, module: &str, fields: Vec<&str>) -> Option<()> {
-        let module = catalogue::module(module).filter(|module| module.is_divisible())?;
+    fn load_parts(&self, worker: &mut Worker, module: &str, fields: Vec<&str>) {
+        let Some(module) = catalogue::module(module).filter(|module| module.is_divisible()) else { return };
         let is_missing =
             |field: &&str| fields.contains(field) && self.part(worker, module.name, field).is_none();
         let missing: Vec<&str> = module.exports().map(|(field, _)| field).filter(is_missing).collect();
-        if !missing.is_empty() {
+        if !missing.is_empty()
+            && let Some(excerpt) = module.excerpt(&missing)
+        {
             let builtins = self.module_record(worker, module, self.builtins(module));
-            self.evaluate(worker, module, module.excerpt(&missing)?, builtins)?;
+            self.evaluate(worker, module, excerpt, builtins);
         }
-        Some(())
     }
 
     fn part(&self, worker: &Worker, module: &str, field: &str) -> Option<Value> {
@@ -121,7 +120,7 @@ impl Linker {
         })
     }
 
-    /// With its constants.
+    /// A module's built-ins and constants.
     fn builtins(&self, module: &Module) -> Vec<(Feature, Value)> {
         let builtins = catalogue::builtins_of(module.name)
             .map(|(field, builtin)| (field, self.services.builtin(builtin.name)));

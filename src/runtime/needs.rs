@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use crate::capacity::on_deep_stack;
 use crate::kernel::{Constant, Procedure, Selections, Var};
 use crate::library::catalogue::{self, Module};
 
@@ -16,15 +17,17 @@ pub struct Needs {
 }
 
 impl Needs {
-    /// For these library names among its free variables. It recurses as deep as source nests.
+    /// For these library names among its free variables.
     pub fn of(procedure: &Procedure, names: &[&Var]) -> Self {
         let (mut needs, mut selections) = (Self::default(), None);
+        // Without room for the stack, whole modules are loaded.
+        let find_selections = || on_deep_stack(|| Selections::of(procedure)).unwrap_or_default();
         for name in names {
             if let Some((module, field)) = catalogue::alias(&name.name) {
                 needs.fields.entry(module).or_default().push(field);
             } else if let Some(module) =
                 catalogue::module(&name.name).filter(|module| module.oz_source.is_some())
-                && let Some(features) = selections.get_or_insert_with(|| Selections::of(procedure)).from(name)
+                && let Some(features) = selections.get_or_insert_with(find_selections).features_of(name)
                 && let Some(fields) = fields_named(module, features)
             {
                 needs.fields.entry(module.name).or_default().extend(&fields);

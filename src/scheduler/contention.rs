@@ -9,10 +9,12 @@ use std::time::Duration;
 use super::Worker;
 use crate::sync::plain::Ordering;
 
-/// So many times within the window are an eighth of one worker's time.
+/// So many pauses of 64 µs within the window are an eighth of one worker's time.
 const STANDINGS_BACK: u32 = 16;
 const WINDOW: Duration = Duration::from_millis(8);
 const TRIAL: Duration = Duration::from_millis(2);
+/// How long a worker that has won stays alone. It does not grow, since the program may soon do something else.
+const SOLITUDE: Duration = Duration::from_millis(30);
 /// More workers are worth their cores if they take so many times the steps of one.
 const WORTHWHILE_GAIN: f64 = 1.15;
 /// A lost trial is followed by a respite. That doubles with each further loss, until trials take a thirtieth of the time.
@@ -44,7 +46,7 @@ pub struct Contention {
 impl Contention {
     /// Says whether a trial begins.
     fn note_standing_back(&mut self, now: Progress) -> bool {
-        if now.time < self.start.time {
+        if now.time < self.start.time || self.pace_together.is_some() {
             return false;
         }
         if self.standings_back == 0 || now.time > self.start.time + WINDOW {
@@ -59,15 +61,13 @@ impl Contention {
         begins
     }
 
-    /// Says whether a trial is over, and won by the one worker.
-    fn review(&mut self, now: Progress) -> bool {
-        let Some(together) = self.pace_together.take_if(|_| now.time >= self.start.time + TRIAL) else {
-            return false;
-        };
+    /// At the end of a trial: whether the one worker has won.
+    fn review(&mut self, now: Progress) -> Option<bool> {
+        let together = self.pace_together.take_if(|_| now.time >= self.start.time + TRIAL)?;
         let is_won = now.pace_since(self.start) * WORTHWHILE_GAIN > together;
         self.respite = if is_won { Duration::ZERO } else { (2 * self.respite).clamp(TRIAL, LONGEST_RESPITE) };
         self.start.time = now.time + self.respite;
-        is_won
+        Some(is_won)
     }
 }
 
@@ -77,16 +77,18 @@ impl Worker {
     pub fn note_contention(&self) {
         let scheduler = self.scheduler();
         if !scheduler.pool.is_barring() && scheduler.contention.lock().note_standing_back(self.progress()) {
-            scheduler.pool.allow_only_one(TRIAL);
+            // Judging the trial ends or renews this.
+            scheduler.pool.allow_only_one(SOLITUDE);
         }
     }
 
-    /// Between slices: lets all workers wake again, unless one alone has done better or their time is not over.
+    /// Between slices: judges a trial, and lets barred workers wake when their time is over.
     pub(super) fn review_bar(&self) {
         let scheduler = self.scheduler();
         if scheduler.pool.is_barring() {
-            if scheduler.contention.lock().review(self.progress()) {
-                scheduler.pool.prolong_bar();
+            let outcome = scheduler.contention.lock().review(self.progress());
+            if let Some(is_won) = outcome {
+                scheduler.pool.allow_only_one(if is_won { SOLITUDE } else { Duration::ZERO });
             }
             scheduler.pool.review_bar();
         }
@@ -116,7 +118,7 @@ mod tests {
                     time: now.time + TRIAL,
                     steps: now.steps + steps_alone * TRIAL.as_micros() as u64,
                 };
-                outcomes[usize::from(!contention.review(now))] += 1;
+                outcomes[usize::from(!contention.review(now).unwrap())] += 1;
             }
         }
         outcomes

@@ -39,11 +39,7 @@ impl Bar {
     }
 
     pub fn prolong(&mut self, now: Duration) {
-        self.last_until(now + SHORTEST_BAR);
-    }
-
-    pub fn last_until(&mut self, end: Duration) {
-        self.end = self.end.max(end);
+        self.end = self.end.max(now + SHORTEST_BAR);
     }
 
     pub fn is_over(&self, now: Duration) -> bool {

@@ -55,6 +55,10 @@ struct State<J> {
     /// The timer that last made a [`Prospect`] one of progress, and most likely still does.
     witness: (Duration, u64),
     bar: Bar,
+    /// How many workers that bar keeps asleep.
+    coreless: usize,
+    /// Until then all but one are kept asleep, for [contention](super::contention).
+    alone_until: Duration,
     /// The earliest deadline that some sleeper will wake for by itself.
     alarm: Option<Duration>,
     holds: usize,
@@ -99,6 +103,8 @@ impl<J> Pool<J> {
             timers_set: 0,
             witness: Default::default(),
             bar: Bar::default(),
+            coreless: 0,
+            alone_until: Duration::ZERO,
             alarm: None,
             holds: 0,
             unreported: false,
@@ -230,16 +236,17 @@ impl<J> Pool<J> {
     /// Lets no more than this many workers be awake, for a while.
     pub fn allow_only(&self, workers: usize) {
         let mut state = self.state.lock();
-        if !self.is_barring() {
+        if state.coreless == 0 {
             state.bar.begin(self.clock.now());
         }
-        self.barred.store(self.barred().max(self.workers - workers.max(1)), Ordering::Relaxed);
+        state.coreless = state.coreless.max(self.workers - workers.max(1));
+        self.barred.store(self.barred().max(state.coreless), Ordering::Relaxed);
     }
 
-    /// The same for one worker, and just this long.
+    /// Lets only one worker be awake, for just this long from now.
     pub fn allow_only_one(&self, length: Duration) {
         let mut state = self.state.lock();
-        state.bar.last_until(self.clock.now() + length);
+        state.alone_until = self.clock.now() + length;
         self.barred.store(self.workers - 1, Ordering::Relaxed);
     }
 
@@ -248,17 +255,21 @@ impl<J> Pool<J> {
     }
 
     pub fn prolong_bar(&self) {
-        self.state.lock().bar.prolong(self.clock.now());
+        let mut state = self.state.lock();
+        if state.coreless > 0 {
+            state.bar.prolong(self.clock.now());
+        }
     }
 
-    /// Lets all workers wake again, if the bar's time is over.
+    /// Lets the workers wake again whose time to sleep is over.
     pub fn review_bar(&self) {
-        if self.is_barring() {
-            let state = self.state.lock();
-            if state.bar.is_over(self.clock.now()) {
-                self.barred.store(0, Ordering::Relaxed);
-                self.work.notify_one();
-            }
+        let (mut state, now) = (self.state.lock(), self.clock.now());
+        if state.bar.is_over(now) {
+            state.coreless = 0;
+        }
+        if now >= state.alone_until && self.barred() > state.coreless {
+            self.barred.store(state.coreless, Ordering::Relaxed);
+            self.work.notify_one();
         }
     }
 

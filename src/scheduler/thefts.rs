@@ -1,7 +1,9 @@
 //! Whether stealing pays. Threads that park or end after a step or two cost more to move than to run.
 //!
-//! Only the thief learns that, so it says so in a count that all workers share. The higher that is, the more ticks
-//! they let pass between two offers. One theft that pays clears it.
+//! Only the thief learns that, so it says so in a count that all workers share. The higher that is, the longer
+//! they wait between two offers. One theft that pays clears it.
+
+use std::time::Duration;
 
 use crate::sync::plain::{AtomicU32, CachePadded, Ordering};
 
@@ -11,7 +13,8 @@ const TELLING_THREADS: usize = 8;
 const PAYING_STEPS: u64 = 4;
 /// The pause doubles with each so many poor thefts, which is about what one offer makes.
 const THEFTS_PER_DOUBLING: u32 = 8;
-/// The longest pause is then 128 ticks, a millisecond or two.
+const SHORTEST_PAUSE: Duration = Duration::from_micros(32);
+/// The longest pause is then 2 ms.
 const MOST_POOR_THEFTS: u32 = 7 * THEFTS_PER_DOUBLING;
 
 /// How many thefts in a row have not paid. Relaxed: it only guides a guess.
@@ -24,7 +27,7 @@ pub struct Thefts {
     /// The worker's steps from which its last theft has paid, until that is decided.
     paid_at: Option<u64>,
     is_telling: bool,
-    ticks_since_offer: u32,
+    last_offer: Duration,
 }
 
 impl Thefts {
@@ -44,10 +47,15 @@ impl Thefts {
     }
 
     /// At a tick at which another worker is hungry.
-    pub fn is_offer_due(&mut self, poor: &PoorThefts) -> bool {
-        self.ticks_since_offer += 1;
-        let is_due = self.ticks_since_offer >= 1 << (poor.0.load(Ordering::Relaxed) / THEFTS_PER_DOUBLING);
-        self.ticks_since_offer *= u32::from(!is_due);
+    pub fn is_offer_due(&mut self, poor: &PoorThefts, clock: impl FnOnce() -> Duration) -> bool {
+        let Some(doublings) = (poor.0.load(Ordering::Relaxed) / THEFTS_PER_DOUBLING).checked_sub(1) else {
+            return true;
+        };
+        let now = clock();
+        let is_due = now >= self.last_offer + SHORTEST_PAUSE * (1 << doublings);
+        if is_due {
+            self.last_offer = now;
+        }
         is_due
     }
 }
@@ -59,12 +67,13 @@ mod tests {
     #[test]
     fn offers_grow_rare_while_thefts_do_not_pay() {
         let (poor, mut thief, mut owner) = (PoorThefts::default(), Thefts::default(), Thefts::default());
+        let mut times = (1..).map(|tick| SHORTEST_PAUSE / 2 * tick);
         let mut offers_after = |thefts: usize, threads: usize, steps: u64| {
             for _ in 0..thefts {
                 thief.note_theft(threads, 0);
                 thief.review(&poor, steps, true);
             }
-            (0..256).filter(|_| owner.is_offer_due(&poor)).count()
+            times.by_ref().take(256).filter(|now| owner.is_offer_due(&poor, || *now)).count()
         };
         let offers = [
             offers_after(99, 1, 1),

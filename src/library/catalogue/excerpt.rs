@@ -68,6 +68,13 @@ mod tests {
     use super::super::module;
 
     #[test]
+    fn each_export_of_a_divisible_module_has_an_excerpt() {
+        for module in super::DIVISIBLE.map(|name| module(name).unwrap()) {
+            module.exports().for_each(|(field, _)| assert!(module.excerpt(&[field]).is_some(), "{field}"));
+        }
+    }
+
+    #[test]
     fn an_excerpt_has_what_its_exports_call_on_the_same_lines() {
         let list = module("List").unwrap();
         let excerpt = list.excerpt(&["number", "foldR"]).unwrap();

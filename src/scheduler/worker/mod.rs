@@ -45,7 +45,7 @@ pub struct Worker {
     pub(super) slices: Slices,
     /// Since the last tick.
     switches: u32,
-    /// Those before it, and the turns that were cut short.
+    /// The turns that ended before the last tick, or were preempted.
     earlier_turns: u32,
     thefts: Thefts,
     /// The steps from which a search may split again, and whether one has since the last tick.
@@ -349,7 +349,10 @@ impl Worker {
         };
         let Scheduler { pool, poor_thefts, .. } = &*self.scheduler;
         self.thefts.review(poor_thefts, self.steps, false);
-        if pool.wants_threads() && self.thefts.is_offer_due(poor_thefts) && self.queue.share(keep) {
+        if pool.wants_threads()
+            && self.thefts.is_offer_due(poor_thefts, || pool.clock.now())
+            && self.queue.share(keep)
+        {
             pool.offer();
         }
     }

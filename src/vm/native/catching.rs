@@ -16,7 +16,7 @@ pub struct Passage(pub Box<[Address]>);
 pub fn catch(context: &mut Context, passage: &Passage) -> Option<Value> {
     let (gate, trace) = (&mut context.core.gate, &mut context.core.trace);
     let Exit::Stop(Stop::Raise(exception)) = context.exit else { return None };
-    // The exit may be an old one.
+    // Only a helper's stop sets the exit, so after any other departure it is stale.
     if gate.panic.is_some() || !gate.departures.are_for_unhandled_stop() {
         return None;
     }

@@ -21,7 +21,7 @@ pub struct Departure {
     pub handler: Handler,
     /// Oldest first.
     pub frames: Box<[FrameImage]>,
-    /// There is none if one of the frames has a handler.
+    /// The frames' places, for the trace of an exception, unless one has a handler.
     pub passage: Option<Passage>,
     /// For each frame in turn, its result and then its registers.
     pub slots: Box<[Part]>,

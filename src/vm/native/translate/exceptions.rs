@@ -12,7 +12,7 @@ use crate::vm::native::helpers;
 /// The nearest handler among the frames of a path.
 struct Catcher {
     /// How many frames are left once it has been reached.
-    frames: usize,
+    depth: usize,
     exception: Reg,
     start: Address,
     passage: Passage,
@@ -44,10 +44,10 @@ impl Translator {
         self.depart(Why::Usual, None)
     }
 
-    /// Each frame's depth and place, newest first. Without a place for the `newest`, that is in a call.
+    /// Each frame's index and place, newest first. Without a place for the `newest`, that is in a call.
     fn places(&self, mut newest: Option<Address>) -> impl Iterator<Item = (usize, Address)> {
         let frames = self.path.state.frames.iter().enumerate().rev();
-        frames.filter_map(move |(depth, frame)| Some((depth, newest.take().or(frame.resume)?)))
+        frames.filter_map(move |(index, frame)| Some((index, newest.take().or(frame.resume)?)))
     }
 
     /// Through all the frames, unless one has a handler.
@@ -58,28 +58,28 @@ impl Translator {
 
     fn catcher(&self, newest: Option<Address>) -> Option<Catcher> {
         let mut passed = Vec::new();
-        self.places(newest).find_map(|(depth, place)| {
+        self.places(newest).find_map(|(index, place)| {
             passed.push(place);
             let (exception, start) = place.catcher()?;
-            Some(Catcher { frames: depth + 1, exception, start, passage: Passage(passed[..].into()) })
+            Some(Catcher { depth: index + 1, exception, start, passage: Passage(passed[..].into()) })
         })
     }
 
     /// Goes on where there is no exception for the catcher.
     fn try_to_catch(&mut self, catcher: Option<Catcher>) {
-        let Some(Catcher { frames, exception, start, passage }) = catcher else { return };
+        let Some(Catcher { depth, exception, start, passage }) = catcher else { return };
         let passage = Box::new(passage);
         let address = self.number(&raw const *passage as u64);
         self.belongings.passages.push(passage);
         let caught = self.call_helper(helpers::catch as *const (), &[address]);
         let is_caught = self.is_not_taken(caught);
         self.when(is_caught, |this| {
-            this.path.state.frames.truncate(frames);
+            this.path.state.frames.truncate(depth);
             this.path.state.top_mut().resume = None;
             this.set(exception, Known::Word(caught));
             let path = this.put_aside();
             // A last call that was inlined has taken its caller's frame, so the newest of them has the handler.
-            match this.activations.iter_mut().rfind(|activation| activation.frames == frames) {
+            match this.activations.iter_mut().rfind(|activation| activation.depth == depth) {
                 Some(activation) => activation.arrivals[start.index() as usize].push(path),
                 None => this.is_refused = true,
             }

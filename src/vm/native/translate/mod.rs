@@ -109,7 +109,7 @@ struct Translator {
 struct Activation {
     entry: Address,
     /// How many frames its paths have.
-    frames: usize,
+    depth: usize,
     /// By instruction, the paths that lead there.
     arrivals: Vec<Vec<Path>>,
     /// The paths that call the routine again as their last act.
@@ -211,7 +211,7 @@ impl Translator {
         let arrivals = entry.instructions().map(|_| Vec::new()).collect();
         self.activations.push(Activation {
             entry,
-            frames: self.path.state.frames.len(),
+            depth: self.path.state.frames.len(),
             arrivals,
             repeats: Vec::new(),
             returns: Vec::new(),
