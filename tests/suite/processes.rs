@@ -99,3 +99,13 @@ fn an_embedded_runtime_keeps_to_its_own_children_and_streams() {
     assert_eq!([stdout.text(), stderr.text()], ["a\nb\n0\n~1\n", "c\n"]);
     assert_eq!(own.wait().unwrap().code(), Some(7));
 }
+
+#[test]
+fn only_a_pipe_can_be_shut_down() {
+    let program = "File = {New Open.file init(name:f flags:[write create])}
+        for D in [{File getDesc(_ $)} 1] do
+           try {OS.shutDown D 1} catch system(os(os _ Number Words) ...) then {System.showInfo Number#' '#Words} end
+        end";
+    let number = rustix::io::Errno::NOTSOCK.raw_os_error();
+    assert_prints(program, &format!("{number} Socket operation on non-socket\n0 unsupported\n"));
+}

@@ -9,7 +9,7 @@ use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::net::Shutdown;
 
 use super::buffer::Buffer;
-use super::platform::Link;
+use super::platform::{self, Link};
 use crate::library::console::{Console, Stream};
 use crate::library::stop::Stop;
 use crate::library::{device, errors, patience};
@@ -183,7 +183,7 @@ impl Channel {
     pub fn shut_down(&self, how: Shutdown) -> io::Result<()> {
         match &self.device {
             Device::Child(link) => link.shut_down(how),
-            _ => Err(io::Error::other("Socket operation on non-socket")),
+            _ => self.file().and_then(|_| Err(platform::not_a_link())),
         }
     }
 

@@ -8,6 +8,7 @@ use std::process::Command;
 use std::thread::JoinHandle;
 
 use crate::library::console::Stream;
+use crate::library::device;
 use crate::scheduler::Rng;
 
 /// Random, so that no output holds it, and so short that a pipe takes it in one piece.
@@ -32,10 +33,14 @@ impl Gatherer {
     }
 
     /// The child has ended.
-    pub fn finish(mut self) -> Vec<u8> {
-        // It fails only if the reader has stopped already.
-        self.pipe.write_all(&self.mark).ok();
-        self.reader.join().unwrap_or_default()
+    pub fn finish(self) -> Vec<u8> {
+        let Self { mut pipe, mark, reader } = self;
+        // The child may have made the pipe non-blocking. Any other failure says that the reader has stopped already.
+        while pipe.write_all(&mark).is_err_and(|error| error.kind() == ErrorKind::WouldBlock) {
+            device::await_room(&pipe, device::MOMENT);
+        }
+        drop(pipe);
+        reader.join().unwrap_or_default()
     }
 }
 
@@ -53,5 +58,24 @@ fn read_to_mark(source: PipeReader, mark: Mark, most_bytes: usize) -> Vec<u8> {
             bytes.truncate(unsearched + offset);
             return bytes;
         }
+    }
+}
+
+#[cfg(all(test, unix, not(feature = "loom")))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mark_gets_into_a_pipe_that_the_child_has_left_full_and_non_blocking() {
+        let ((source, mut pipe), mark) = (io::pipe().unwrap(), [7; 16]);
+        rustix::io::ioctl_fionbio(&pipe, true).unwrap();
+        let written = std::iter::from_fn(|| pipe.write(&[0; 16]).ok()).sum::<usize>();
+        // As what the child has left in the background would, this keeps the pipe open.
+        let _kept = pipe.try_clone().unwrap();
+        let reader = std::thread::spawn(move || {
+            std::thread::sleep(10 * device::MOMENT);
+            read_to_mark(source, mark, usize::MAX)
+        });
+        assert_eq!(Gatherer { pipe, mark, reader }.finish().len(), written);
     }
 }

@@ -77,6 +77,11 @@ impl Link {
     }
 }
 
+/// For shutting down what is only a file.
+pub fn not_a_link() -> io::Error {
+    rustix::io::Errno::NOTSOCK.into()
+}
+
 /// Blocks until the child has ended, and leaves it unreaped, so that its number stays its own.
 pub fn await_end(child: u32) {
     if let Some(child) = one_process(child.into()) {

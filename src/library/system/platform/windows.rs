@@ -54,6 +54,10 @@ impl Link {
     }
 }
 
+pub fn not_a_link() -> io::Error {
+    io::Error::other("Socket operation on non-socket")
+}
+
 /// Only the child's handle can be waited for, and that stays under the lock of the children. So this returns early.
 pub fn await_end(_: u32) {
     std::thread::sleep(Duration::from_millis(2));
