@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::thread;
 use std::time::Duration;
-use std::{io, thread};
-
-use signal_hook::consts::SIGINT;
 
 /// Does something after a time, on a thread of its own.
 pub fn after(time: Duration, action: impl FnOnce() + Send + 'static) {
@@ -17,37 +15,24 @@ pub fn after(time: Duration, action: impl FnOnce() + Send + 'static) {
 }
 
 /// Calls the handler for each Ctrl-C, on a thread of its own.
-pub fn on_ctrl_c(handler: impl FnMut() + Send + 'static) {
-    // If nothing can listen, Ctrl-C still ends the process: the signal is taken over last.
-    listen(thread::Builder::new().name("ozflow ctrl-c".into()), handler).ok();
-}
-
 #[cfg(unix)]
-fn listen(thread: thread::Builder, mut handler: impl FnMut() + Send + 'static) -> io::Result<()> {
-    let mut signals = signal_hook::iterator::Signals::new::<_, i32>([])?;
+pub fn on_ctrl_c(mut handler: impl FnMut() + Send + 'static) {
+    let Ok(mut signals) = signal_hook::iterator::Signals::new::<_, i32>([]) else { return };
     let handle = signals.handle();
-    thread.spawn(move || signals.forever().for_each(|_| handler()))?;
-    handle.add_signal(SIGINT)
+    let wait = move || signals.forever().for_each(|_| handler());
+    // If nothing can listen, Ctrl-C still ends the process: the signal is taken over last.
+    if thread::Builder::new().name("ozflow ctrl-c".into()).spawn(wait).is_ok() {
+        handle.add_signal(signal_hook::consts::SIGINT).ok();
+    }
 }
 
-/// On Windows a signal can set a flag, but wakes nobody.
-#[cfg(not(unix))]
-fn listen(thread: thread::Builder, mut handler: impl FnMut() + Send + 'static) -> io::Result<()> {
-    use std::sync::atomic::Ordering;
-
-    const GLANCE: Duration = Duration::from_millis(25);
-    let flag = Arc::<AtomicBool>::default();
-    let was_pressed = flag.clone();
-    thread.spawn(move || {
-        loop {
-            thread::sleep(GLANCE);
-            // Relaxed: it guards nothing.
-            if was_pressed.swap(false, Ordering::Relaxed) {
-                handler();
-            }
-        }
-    })?;
-    signal_hook::flag::register(SIGINT, flag).map(drop)
+/// On Windows it is an event of the console.
+#[cfg(windows)]
+pub fn on_ctrl_c(handler: impl FnMut() + Send + 'static) {
+    static HANDLERS: parking_lot::Mutex<Vec<Box<dyn FnMut() + Send>>> = parking_lot::Mutex::new(Vec::new());
+    HANDLERS.lock().push(Box::new(handler));
+    // It takes only the first that it is given.
+    ctrlc::set_handler(|| HANDLERS.lock().iter_mut().for_each(|handler| handler())).ok();
 }
 
 /// A signal that is to end the process.
@@ -64,7 +49,7 @@ impl Termination {
 /// Hands the first such signal to the handler, on a thread of its own. While `is_tidy`, one ends the process at once.
 #[cfg(unix)]
 pub fn on_termination(is_tidy: Arc<AtomicBool>, handler: impl FnOnce(Termination) + Send + 'static) {
-    use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
     let Ok(mut signals) = signal_hook::iterator::Signals::new::<_, i32>([]) else { return };
     let handle = signals.handle();

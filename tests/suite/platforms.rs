@@ -168,6 +168,8 @@ fn on_windows_an_executable_functor_gets_a_script_that_replaces_no_other() {
     }
     assert_eq!(home.path().join("Main.cmd").exists(), is_windows());
     assert_eq!(finish(tool(&home, "ozc").args(["-x", "Part.oz"]), b"").status, i32::from(is_windows()));
+    let as_program = finish(tool(&home, "ozc").args(["-x", "Main.oz", "-o", "Main.exe"]), b"");
+    assert_eq!([as_program.status == 0, home.path().join("Main.exe").exists()], [!is_windows(); 2]);
     assert_eq!(fs::read(home.path().join("Part.cmd")).unwrap(), b"mine");
     if is_windows() {
         let program =
@@ -177,11 +179,15 @@ fn on_windows_an_executable_functor_gets_a_script_that_replaces_no_other() {
 }
 
 #[test]
-fn setup_replaces_the_copy_of_another_version() {
+fn setup_replaces_another_version_and_nothing_else() {
     let home = home();
     let ozc = home.path().join(if is_windows() { "bin/ozc.exe" } else { "bin/ozc" });
+    let help = printed(ozflow_in(home.path(), &["setup", "--help"], b""));
     fs::remove_file(&ozc).unwrap();
-    fs::write(&ozc, printed(ozflow_in(home.path(), &["setup", "--help"], b""))).unwrap();
+    fs::write(&ozc, &help).unwrap();
+    assert!(ozflow_in(home.path(), &["setup", "."], b"").stderr.contains("is not ozflow's"));
+    // Every program of Windows starts with those letters.
+    if is_windows() { fs::write(&ozc, format!("MZ{help}")) } else { fs::remove_file(&ozc) }.unwrap();
     let advice = printed(ozflow_in(home.path(), &["setup", "."], b""));
     assert!(advice.contains(if is_windows() { "$env:OZHOME = '" } else { "export OZHOME='" }), "{advice}");
     printed(finish(tool(&home, "ozc").arg("--help"), b""));

@@ -1,5 +1,6 @@
 //! Mozart's commands. Called by the name `ozc` or `ozengine`, the binary is that tool.
 
+mod launcher;
 mod ozc;
 mod ozc_options;
 mod ozengine;

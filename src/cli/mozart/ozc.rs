@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use ozflow::frames::{self, Verdict};
 use ozflow::{BatchCompiler, Compiled, Error, ErrorKind, Goal, Source};
 
+use super::launcher;
 use super::ozc_options::{self, Mode, Options, Verbosity};
 use super::settings::{self, Settings};
 use crate::cli::terminal;
@@ -74,14 +75,15 @@ impl Ozc<'_> {
                 Goal::Dump { output: output.clone(), level: options.level, is_executable }
             }
         };
+        let needs_launcher = cfg!(windows) && matches!(goal, Goal::Dump { is_executable: true, .. });
+        let launcher =
+            needs_launcher.then(|| launcher::place_for(&output)).transpose().map_err(|why| refuse(&why))?;
         let (listing, inserted) = self.feed(input, self.open(&path)?, &goal)?;
         match goal {
             Goal::Dependencies => print(&rule(&output, &path, &inserted)),
             Goal::List if output.as_os_str() == "-" => print(&listing),
-            Goal::List => std::fs::write(&output, listing)
-                .map_err(|error| refuse(&format!("cannot write `{}`: {error}", output.display()))),
-            Goal::Dump { is_executable: true, .. } if cfg!(windows) => write_launcher(&output),
-            _ => Ok(()),
+            Goal::List => write(&output, &listing),
+            _ => launcher.map_or(Ok(()), |launcher| write(&launcher, launcher::SCRIPT)),
         }
     }
 
@@ -158,16 +160,8 @@ fn refuse(text: &str) -> ExitCode {
     ExitCode::FAILURE
 }
 
-/// Windows heeds no `#!`, so there the command is a script beside the functor.
-fn write_launcher(functor: &Path) -> Step {
-    // `%~dpn0` is the script's own path, without `.cmd`.
-    const SCRIPT: &[u8] = b"@ozengine \"%~dpn0\" %*\r\n";
-    let path = functor.with_added_extension("cmd");
-    let written = match std::fs::read(&path) {
-        Ok(old) if old != SCRIPT => Err(std::io::Error::other("it is there already, and is not ozc's")),
-        _ => std::fs::write(&path, SCRIPT),
-    };
-    written.map_err(|error| refuse(&format!("cannot write `{}`: {error}", path.display())))
+fn write(path: &Path, text: &str) -> Step {
+    std::fs::write(path, text).map_err(|error| refuse(&format!("cannot write `{}`: {error}", path.display())))
 }
 
 fn print(text: &str) -> Step {

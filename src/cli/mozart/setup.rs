@@ -65,14 +65,16 @@ fn install(folder: &Path) -> io::Result<PathBuf> {
     Ok(home)
 }
 
-/// A link to any ozflow, or a copy of one.
+/// A link to any ozflow, or on Windows a copy of one.
 fn is_ours(tool: &Path, binary: &Path) -> bool {
     match tool.read_link() {
         Ok(target) => target == binary || target.file_stem().is_some_and(|name| name == "ozflow"),
         Err(_) => {
-            let is_signed =
-                |bytes: Vec<u8>| bytes.windows(SIGNATURE.len()).any(|part| part == SIGNATURE.as_bytes());
-            tool.is_file() && fs::read(tool).is_ok_and(is_signed)
+            let is_signed = |bytes: Vec<u8>| {
+                bytes.starts_with(b"MZ")
+                    && bytes.windows(SIGNATURE.len()).any(|part| part == SIGNATURE.as_bytes())
+            };
+            cfg!(windows) && tool.is_file() && fs::read(tool).is_ok_and(is_signed)
         }
     }
 }

@@ -27,7 +27,8 @@ impl Keyboard {
     pub fn listen() -> Self {
         let (sender, events) = mpsc::channel();
         let pass_on = move |events: Vec<Event>| events.into_iter().all(|event| sender.send(event).is_ok());
-        let read_events = if cfg!(windows) { read_burst } else { read_one };
+        let mut held = HeldKeys::default();
+        let mut read_events = move || if cfg!(windows) { read_burst(&mut held) } else { read_one() };
         let read = move || while read_events().is_ok_and(&pass_on) {};
         let reader = std::thread::Builder::new().name("ozflow keys".into());
         reader.spawn(read).unwrap_or_else(|_| crate::cli::memory::give_up());
@@ -72,12 +73,39 @@ fn read_one() -> io::Result<Vec<Event>> {
     Ok(vec![if is_tab && event::poll(BURST)? { Event::Paste("\t".into()) } else { event }])
 }
 
+/// The characters whose keys are down.
+#[derive(Default)]
+struct HeldKeys(Vec<char>);
+
+impl HeldKeys {
+    /// On Windows each key comes again when it is released. But a character that is entered by its number, with Alt
+    /// held down, comes only then.
+    fn as_typed(&mut self, event: Event) -> Option<Event> {
+        let Event::Key(key @ event::KeyEvent { code: KeyCode::Char(character), .. }) = event else {
+            return Some(event).filter(|event| !event.is_key_release());
+        };
+        let place = self.0.iter().position(|held| *held == character);
+        if !key.is_release() {
+            self.0.extend(place.is_none().then_some(character));
+            return Some(event);
+        }
+        // If Shift is let go first, the key comes up as another character than it went down as.
+        match place.or(self.0.len().checked_sub(1)) {
+            Some(place) => _ = self.0.remove(place),
+            None if !key.modifiers.contains(KeyModifiers::CONTROL) => {
+                return Some(Event::Key(key.code.into()));
+            }
+            None => {}
+        }
+        None
+    }
+}
+
 /// Windows marks no paste. It gives the keys that would type the text, faster than fingers could.
-fn read_burst() -> io::Result<Vec<Event>> {
+fn read_burst(held: &mut HeldKeys) -> io::Result<Vec<Event>> {
     let mut events = Vec::new();
     loop {
-        // Each key comes again when it is released.
-        events.extend(Some(event::read()?).filter(|event| !event.is_key_release()));
+        events.extend(held.as_typed(event::read()?));
         // The first waits are too short for a key that is held down to repeat.
         if !event::poll(if events.len() < LEAST_PASTED { BURST / 10 } else { BURST })? {
             return Ok(as_pasted(events));
