@@ -19,10 +19,15 @@ fn cases_and_skipped() -> (Vec<Case>, Vec<Case>) {
 pub fn check_all(options: &[&str]) {
     let (cases, skipped) = cases_and_skipped();
     let failures: Vec<String> = cases.iter().filter_map(|case| case.check(options).err()).collect();
-    for case in &skipped {
-        println!("skipped, as it starts Unix's programs: {}", case.path.file_name().unwrap().display());
-    }
-    println!("{} passed, {} failed, {} skipped", cases.len() - failures.len(), failures.len(), skipped.len());
+    let names = skipped.iter().map(|case| format!("skipped: {}\n", case.path.file_name().unwrap().display()));
+    println!(
+        "\nwith {}\n{}{} passed, {} failed, {} skipped",
+        options.join(" "),
+        names.collect::<String>(),
+        cases.len() - failures.len(),
+        failures.len(),
+        skipped.len()
+    );
     assert!(cases.len() > 200, "the cases are missing");
     assert!(
         failures.is_empty(),

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use tempfile::{TempDir, tempdir};
 
-use crate::support::{Case, Finished, command, command_for, finish, is_windows, ozflow_in, project};
+use crate::support::{Case, Finished, binary, command, command_for, finish, is_windows, ozflow_in, project};
 
 fn printed(finished: Finished) -> String {
     assert_eq!((finished.status, &*finished.stderr), (0, ""), "{}", finished.stdout);
@@ -114,17 +114,22 @@ fn a_child_answers_through_a_pipe_and_can_be_ended() {
         Answer = thread {Echo getS($)} end
         {Delay 50} {Echo putS(ping)} {System.showInfo Answer}
         {OS.shutDown {Echo getDesc(_ $)} 1} {System.showInfo {Echo getS($)}} {Show {Echo getS($)}#({Ended} == First)}
-        _ = {Start Second} {Show {OS.kill Second 'SIGTERM'}#({Ended} == Second)}
-        {System.showInfo {{New Child init(cmd:'no-such-command')} getS($)}}"#;
+        _ = {Start Second} {Show {OS.kill Second 'SIGTERM'}#({Ended} == Second)}"#;
     // Wine starts a program of Windows by itself, but qemu must be asked again.
-    let child = if is_windows() { Command::new(crate::support::binary()) } else { command() };
+    let child = if is_windows() { Command::new(binary()) } else { command() };
     let mut run = command();
     run.current_dir(&folder)
         .args(["run", "--timeout", "120", "-", "--"])
         .arg(child.get_program())
         .args(child.get_args());
     let text = printed(finish(&mut run, program.as_bytes()));
-    assert_eq!(text, "ping\nbye\nfalse#true\n0#true\nexecvp failed\n");
+    assert_eq!(text, "ping\nbye\nfalse#true\n0#true\n");
+    // For Unix this is in `processes.rs`, since qemu does not tell a parent that its child could not be started.
+    if is_windows() {
+        let missing = "declare class Child from Open.pipe Open.text end
+            {System.showInfo {{New Child init(cmd:'no-such-command')} getS($)}}";
+        assert_eq!(output(missing), "execvp failed\n");
+    }
 }
 
 fn tool(home: &TempDir, name: &str) -> Command {

@@ -2,6 +2,8 @@
 
 mod entries;
 mod functions;
+#[cfg(target_os = "linux")]
+mod leaks;
 mod lifetime;
 mod streams;
 mod values;

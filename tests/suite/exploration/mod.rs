@@ -5,7 +5,7 @@ mod model;
 
 use std::collections::BTreeSet;
 
-use crate::support::{ozflow, ozflow_in, project};
+use crate::support::{ozflow, project};
 
 struct Outcome {
     output: String,
@@ -284,7 +284,7 @@ fn the_commands_that_it_prints_run_in_a_shell() {
         "thread raise oops end end thread {Show a} end {System.showInfo {Application.getArgs plain}.1}";
     std::fs::write(folder.path().join(name), program).unwrap();
     let words = ["explore", "--exhaustive", "--keep-going", name, "--", "b c"];
-    let report = ozflow_in(folder.path(), &words, b"").stdout;
+    let report = crate::support::ozflow_in(folder.path(), &words, b"").stdout;
     let replay = |line: &str| {
         let script = line.strip_prefix("  replay: ozflow")?;
         let mut shell = std::process::Command::new("sh");
