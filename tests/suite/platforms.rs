@@ -212,6 +212,25 @@ fn a_file_as_standard_input_is_told_from_a_pipe() {
     assert_eq!(finish(&mut lsp(), b"").stdout, "");
 }
 
+#[cfg(unix)]
+#[test]
+fn ctrl_c_in_a_terminal_ends_a_program_with_a_report() {
+    use std::io::{BufRead, BufReader, Write};
+
+    let (folder, run) = (tempdir().unwrap(), command());
+    fs::write(folder.path().join("a.oz"), "{Show started} {Delay 100000}").unwrap();
+    let (terminal, its_end) = pty_process::blocking::open().unwrap();
+    terminal.resize(pty_process::Size::new(30, 100)).unwrap();
+    let run =
+        pty_process::blocking::Command::new(run.get_program()).args(run.get_args()).args(["run", "a.oz"]);
+    let mut child = run.current_dir(&folder).spawn(its_end).unwrap();
+    let mut lines = BufReader::new(&terminal).lines().map_while(Result::ok);
+    assert!(lines.any(|line| line.contains("started")));
+    (&terminal).write_all(b"\x03").unwrap();
+    assert!(lines.any(|line| line.contains("interrupted")));
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}
+
 /// Else `--engine native` would pass every case in the interpreter.
 #[cfg(all(feature = "native", any(target_arch = "x86_64", target_arch = "aarch64")))]
 #[test]
