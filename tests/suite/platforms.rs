@@ -199,6 +199,16 @@ fn setup_replaces_another_version_and_nothing_else() {
 }
 
 #[test]
+fn setup_replaces_a_copy_of_its_own_binary() {
+    let home = home();
+    let ozc = home.path().join(if is_windows() { "bin/ozc.exe" } else { "bin/ozc" });
+    fs::remove_file(&ozc).unwrap();
+    fs::copy(crate::support::binary(), &ozc).unwrap();
+    printed(ozflow_in(home.path(), &["setup", "."], b""));
+    assert_eq!(ozc.is_symlink(), !is_windows());
+}
+
+#[test]
 fn a_file_as_standard_input_is_told_from_a_pipe() {
     let folder = tempdir().unwrap();
     let path = folder.path().join("lsp");

@@ -65,16 +65,19 @@ fn install(folder: &Path) -> io::Result<PathBuf> {
     Ok(home)
 }
 
-/// A link to any ozflow, or on Windows a copy of one.
+/// A link to any ozflow, or a copy of this one. On Windows, a copy of any.
 fn is_ours(tool: &Path, binary: &Path) -> bool {
     match tool.read_link() {
         Ok(target) => target == binary || target.file_stem().is_some_and(|name| name == "ozflow"),
         Err(_) => {
-            let is_signed = |bytes: Vec<u8>| {
+            let is_signed = |bytes: &[u8]| {
                 bytes.starts_with(b"MZ")
                     && bytes.windows(SIGNATURE.len()).any(|part| part == SIGNATURE.as_bytes())
             };
-            cfg!(windows) && tool.is_file() && fs::read(tool).is_ok_and(is_signed)
+            let is_copy = |bytes: Vec<u8>| {
+                if cfg!(windows) { is_signed(&bytes) } else { fs::read(binary).is_ok_and(|own| own == bytes) }
+            };
+            tool.is_file() && fs::read(tool).is_ok_and(is_copy)
         }
     }
 }
