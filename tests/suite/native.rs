@@ -65,6 +65,20 @@ fn code_that_is_always_surprised_is_not_compiled_for_ever() {
 }
 
 #[test]
+fn a_late_base_case_of_an_inlined_call_needs_no_new_code() {
+    let compilations = |turning_point: u32| {
+        let program = format!(
+            "fun {{Sign X}} if X > {turning_point} then 1 else 0 end end
+             fun {{Sum I S}} if I == 100 then S else {{Sum I+1 S+{{Sign I}}}} end end
+             {{Sum 0 0}} = {}",
+            99 - turning_point
+        );
+        compiled(Runtime::builder().engine(Engine::Native).native_after(10), &program)
+    };
+    assert_eq!(compilations(50), compilations(1));
+}
+
+#[test]
 fn an_error_in_an_inlined_call_has_the_same_trace() {
     let report = alike(
         &[],

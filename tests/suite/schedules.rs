@@ -50,6 +50,20 @@ fn streams_run_in_constant_memory() {
 }
 
 #[test]
+fn a_short_batch_goes_through_a_chain_of_stages_in_one_piece() {
+    let runtime = ozflow::Runtime::builder().workers(1).build().unwrap();
+    let program = "declare
+        fun {Copy Xs} case Xs of X|Xr then X|{Copy Xr} end end
+        fun {Stages N Xs} if N == 0 then Xs else {Stages N-1 thread {Copy Xs} end} end end
+        First Last = {Stages 400 First}
+        First = {Append {List.number 1 500 1} _}
+        {Nth Last 500} + 0 = 500";
+    runtime.run(program).unwrap();
+    // Each stage may wait once before the batch, and does after it.
+    assert!(runtime.stats().suspensions <= 2 * 401, "{:?}", runtime.stats());
+}
+
+#[test]
 fn what_is_made_while_returning_is_collected() {
     let program = "declare fun {F N} if N == 0 then 1 else N*{F N-1} end end {Show {F 8000} mod 1000003}";
     let collections = ozflow(&["run", "--stats", "--nursery", "1M"], program).stderr;

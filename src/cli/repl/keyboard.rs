@@ -66,6 +66,15 @@ impl Keyboard {
     }
 }
 
+/// Whether each of the two is held. Both together with a character are the AltGr key, which has only chosen that.
+pub fn control_and_alt(key: event::KeyEvent) -> (bool, bool) {
+    match (key.code, key.modifiers.contains(KeyModifiers::CONTROL), key.modifiers.contains(KeyModifiers::ALT))
+    {
+        (KeyCode::Char(_), true, true) => (false, false),
+        (_, control, alt) => (control, alt),
+    }
+}
+
 /// A tab with more keys right behind it counts as a paste of its own, since not every terminal marks pastes.
 fn read_one() -> io::Result<Vec<Event>> {
     let event = event::read()?;
@@ -117,17 +126,13 @@ fn read_burst(held: &mut HeldKeys) -> io::Result<Vec<Event>> {
 fn as_pasted(burst: Vec<Event>) -> Vec<Event> {
     let typed = |event: &Event| {
         let key = event.as_key_event()?;
-        match (
-            key.code,
-            key.modifiers.contains(KeyModifiers::CONTROL),
-            key.modifiers.contains(KeyModifiers::ALT),
-        ) {
+        let (control, alt) = control_and_alt(key);
+        match (key.code, control, alt) {
             // A bare line feed arrives with Control.
             (KeyCode::Enter | KeyCode::Char('j'), true, false) => Some('\n'),
             (KeyCode::Enter, false, false) => Some('\r'),
             (KeyCode::Tab, false, false) => Some('\t'),
-            // Both modifiers together are the AltGr key.
-            (KeyCode::Char(character), control, alt) if control == alt => Some(character),
+            (KeyCode::Char(character), false, false) => Some(character),
             _ => None,
         }
     };

@@ -22,17 +22,25 @@ fn show(call: &mut Call, value: Value, end: &str) -> Result<(), Fault> {
 }
 
 fn browse(call: &mut Call, value: Value) -> Result<(), Fault> {
-    call.send_to(TOP_LEVEL, value, |call, value| match widgets::browse(call, value) {
-        true => Ok(()),
-        false => Ok(call.services.console.browse(call.worker, value)?),
-    })?
+    call.send_to(
+        || TOP_LEVEL,
+        value,
+        |call, value| match widgets::browse(call, value) {
+            true => Ok(()),
+            false => Ok(call.services.console.browse(call.worker, value)?),
+        },
+    )?
 }
 
 fn close(call: &mut Call) -> Result<(), Fault> {
-    call.send_to(TOP_LEVEL, Value::UNIT, |call, _| {
-        widgets::close_browser(call);
-        Ok(call.services.console.close_browser(call.worker)?)
-    })?
+    call.send_to(
+        || TOP_LEVEL,
+        Value::UNIT,
+        |call, _| {
+            widgets::close_browser(call);
+            Ok(call.services.console.close_browser(call.worker)?)
+        },
+    )?
 }
 
 /// A message to the browser's object. All but these concern the window.

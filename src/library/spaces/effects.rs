@@ -97,17 +97,25 @@ impl Call<'_> {
         }))
     }
 
-    /// Does `deliver` in that home, with the message as the running thread sees it.
-    #[inline(never)]
+    /// Does `deliver` in that home, with the message as the running thread sees it. A thread at the top level need
+    /// not look the home up.
+    #[inline(always)]
     pub fn send_to<T>(
+        &mut self,
+        home: impl FnOnce() -> Home,
+        message: Value,
+        deliver: impl FnOnce(&mut Self, Value) -> T,
+    ) -> Result<T, Stop> {
+        if self.is_in_space() { self.send_out(home(), message, deliver) } else { Ok(deliver(self, message)) }
+    }
+
+    #[inline(never)]
+    fn send_out<T>(
         &mut self,
         home: Home,
         message: Value,
         deliver: impl FnOnce(&mut Self, Value) -> T,
     ) -> Result<T, Stop> {
-        if !self.is_in_space() {
-            return Ok(deliver(self, message));
-        }
         if home == TOP_LEVEL {
             await_permit(self)?;
         }

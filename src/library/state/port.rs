@@ -3,7 +3,6 @@
 use super::mailbox;
 use crate::library::builtin::builtins;
 use crate::library::call::Call;
-use crate::library::fault::Fault;
 use crate::library::params::{Determined, params};
 use crate::store::{Kind, Object, Value, atom};
 
@@ -23,21 +22,6 @@ fn send(call: &mut Call, port: Port, message: Value) {
     }
 }
 
-/// Does `deliver` in the port's home, which a thread at the top level need not look up.
-#[inline(always)]
-fn at_home<T>(
-    call: &mut Call,
-    port: Port,
-    message: Value,
-    deliver: impl FnOnce(&mut Call, Value) -> T,
-) -> Result<T, Fault> {
-    Ok(if call.is_in_space() {
-        call.send_to(port.0.home(), message, deliver)?
-    } else {
-        deliver(call, message)
-    })
-}
-
 builtins! {
     fn "Port.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Port)) }
     fn "Port.new"(call, stream: Value) -> Value {
@@ -46,14 +30,14 @@ builtins! {
         Ok(port.value())
     }
     fn "Port.send"(call, port: Port, message: Value) {
-        at_home(call, port, message, |call, message| send(call, port, message))
+        Ok(call.send_to(|| port.0.home(), message, |call, message| send(call, port, message))?)
     }
     fn "Port.sendRecv"(call, port: Port, question: Value) -> Value {
-        at_home(call, port, question, |call, question| {
+        Ok(call.send_to(|| port.0.home(), question, |call, question| {
             let answer = call.variable();
             let message = call.tuple(atom!("#"), &[question, answer]);
             send(call, port, message);
             answer
-        })
+        })?)
     }
 }

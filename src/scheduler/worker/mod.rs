@@ -216,7 +216,7 @@ impl Worker {
     /// just after a turn has ended, since a thread that is still starting others says nothing about them.
     #[cfg(native)]
     pub fn work_ahead(&self, done: Duration) -> Duration {
-        const TELLING_TURNS: u32 = 8;
+        const TELLING_TURNS: u32 = 4;
         let turns = self.earlier_turns.saturating_add(self.switches);
         let is_telling = (self.switches > 0 || self.slices.is_new()) && turns >= TELLING_TURNS;
         if is_telling {
@@ -290,10 +290,11 @@ impl Worker {
             self.supervisor.clone().cull(self);
         }
         self.take_woken();
+        let (priority, is_turn_new) = (Identity::of(self.current).priority(), self.switches > 0);
         self.share();
         match self.seeded {
             Some(_) => self.slices.give_up(),
-            None => self.slices.charge(Identity::of(self.current).priority(), self.heap.allocated()),
+            None => self.slices.charge(priority, self.heap.allocated(), is_turn_new),
         }
         if self.should_leave_space() {
             self.give_up_slice();

@@ -24,6 +24,8 @@ pub struct Slices {
     pub was_woken: bool,
     /// Whether the next slice goes to the thread that has just been woken.
     pub favours_woken: bool,
+    /// The slice is used up, and only waits for the running thread to park.
+    is_in_overtime: bool,
     /// The bytes that the worker had allocated by the last tick.
     allocated: usize,
     /// The most threads that have lately competed here, times [`SLICES_PER_FORGETTING`].
@@ -40,6 +42,7 @@ impl Slices {
             ticks: 0,
             was_woken: false,
             favours_woken: false,
+            is_in_overtime: false,
             allocated: 0,
             crowd: 0,
             short: 0,
@@ -56,12 +59,21 @@ impl Slices {
         self.ticks == 0
     }
 
+    /// Whether it ends with the running thread's turn.
+    #[inline(always)]
+    pub fn is_in_overtime(&self) -> bool {
+        self.is_in_overtime
+    }
+
     pub fn give_up(&mut self) {
         self.left = 0;
     }
 
     /// Counts a tick, at which the worker has `allocated` so many bytes in all.
-    pub fn charge(&mut self, priority: Priority, allocated: usize) {
+    ///
+    /// A turn that began during the last tick gets one more to end in. Stopping it would cut its batch of a stream's
+    /// elements in two, and each later stage would then be woken for both halves.
+    pub fn charge(&mut self, priority: Priority, allocated: usize, is_turn_new: bool) {
         self.ticks += 1;
         let favour = if self.was_woken { WOKEN_FAVOUR } else { 1 };
         let cost = match priority {
@@ -71,12 +83,14 @@ impl Slices {
         };
         let bytes = allocated - std::mem::replace(&mut self.allocated, allocated);
         let weight = (bytes / BYTES_PER_WEIGHT).clamp(1, self.crowding());
-        self.left = self.left.saturating_sub(cost * weight as u32);
+        let left = self.left.saturating_sub(cost * weight as u32);
+        self.is_in_overtime = left == 0 && is_turn_new && !self.is_over() && !self.is_in_overtime;
+        self.left = if self.is_in_overtime { 1 } else { left };
     }
 
     /// Starts a slice, with so many threads competing. Returns how many ticks the last one had.
     pub fn begin(&mut self, threads: usize) -> usize {
-        (self.left, self.was_woken, self.favours_woken) = (SLICE, false, false);
+        (self.left, self.was_woken, self.favours_woken, self.is_in_overtime) = (SLICE, false, false, false);
         let crowd = threads.min(2 * MAX_CROWDING * THREADS_PER_CROWDING) * SLICES_PER_FORGETTING;
         self.crowd = crowd.max(self.crowd.saturating_sub(1));
         std::mem::take(&mut self.ticks)

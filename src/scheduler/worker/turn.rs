@@ -73,11 +73,19 @@ impl Worker {
         (self.switches, self.slices.was_woken) = (self.switches + 1, false);
         // A switch costs fuel too, so that threads that never call anything still reach a tick.
         self.fuel -= 1;
+        if self.fuel == 0 || self.slices.is_in_overtime() {
+            self.pause_between_turns();
+        }
+    }
+
+    #[inline(never)]
+    fn pause_between_turns(&mut self) {
+        self.current = Identity::of(self.current).word();
         if self.fuel == 0 {
-            self.current = Identity::of(self.current).word();
-            if !self.tick() && self.slices.is_over() {
-                self.end_slice(None);
-            }
+            self.tick();
+        }
+        if self.slices.is_over() || self.slices.is_in_overtime() {
+            self.end_slice(None);
         }
     }
 

@@ -8,11 +8,12 @@ mod history;
 mod indentation;
 mod view;
 
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{Event, KeyCode, KeyEvent};
 use ozflow::Runtime;
 use rustyline::line_buffer::{ChangeListener, DeleteListener, Direction, LineBuffer};
 use rustyline::{At, Movement, Word};
 
+use super::keyboard::control_and_alt;
 use super::session;
 use history::{History, Search};
 
@@ -103,8 +104,7 @@ impl Editor {
 
     fn handle_key(&mut self, key: KeyEvent, runtime: &Runtime) -> Outcome {
         use KeyCode::{Backspace, Char, Delete, Down, End, Enter, Home, Left, Right, Tab, Up};
-        let (control, alt) =
-            (key.modifiers.contains(KeyModifiers::CONTROL), key.modifiers.contains(KeyModifiers::ALT));
+        let (control, alt) = control_and_alt(key);
         match (key.code, control, alt) {
             (Enter, _, true) => self.break_line(),
             (Enter, ..) | (Char('j'), true, false) => return self.enter(),
@@ -145,8 +145,7 @@ impl Editor {
             (Char('_' | '7'), true, false) => {
                 self.undo.pop().map_or((), |(text, cursor)| self.set(&text, cursor))
             }
-            // Both modifiers together are the AltGr key.
-            (Char(character), ..) if control == alt => self.type_character(character),
+            (Char(character), false, false) => self.type_character(character),
             _ => {}
         }
         Outcome::Edited
@@ -246,9 +245,7 @@ impl Editor {
     fn handle_in_search(&mut self, key: KeyEvent) -> bool {
         let Some(mut search) = self.search.take() else { return false };
         let mut goes_further = false;
-        // With Alt, it is the AltGr key.
-        let control =
-            key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
+        let (control, _) = control_and_alt(key);
         match (key.code, control) {
             (KeyCode::Char('r'), true) => goes_further = true,
             (KeyCode::Char(character), false) => search.term.push(character),

@@ -158,7 +158,9 @@ impl Translator {
         match self.at.op() {
             // Between the moves before a call, the registers are not as any live set says.
             Op::Move { .. } | Op::Move2 { .. } | Op::Load { .. } | Op::Jump { .. } => true,
-            // The end of a long recursion comes late. In an inlined call, it would blur what the caller knows.
+            // The end of a long recursion comes late. In an inlined call, it would blur what the caller knows, unless
+            // it gives a number or a truth value, as the other ends then most likely do.
+            Op::ReturnConstant { value, .. } if value.is_small() || value.as_bool().is_some() => true,
             Op::IfIs { .. } | Op::Return | Op::ReturnValue { .. } | Op::ReturnConstant { .. } => {
                 self.activations.len() == 1
             }
