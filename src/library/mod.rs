@@ -60,6 +60,8 @@ pub mod slots {
     };
 }
 
+#[cfg(native)]
+pub use base::character::latin_1_values;
 pub use builtin::Builtin;
 pub use call::{Call, Host, Services};
 pub use compilation::{Compilation, Compiled, Evaluator};

@@ -23,6 +23,9 @@ const MAX_WORDS: usize = 1 << 13;
 /// Beyond this many words in the shorter factor, multiplying takes longer than copying does.
 const SHORT_FACTOR: usize = 4;
 
+/// A quotient of fewer bits can be told, to within two, from the operands' top words.
+const SHORT_QUOTIENT_BITS: usize = 32;
+
 thread_local! {
     static SCRATCH: RefCell<Vec<u64>> = const { RefCell::new(Vec::new()) };
 }
@@ -68,9 +71,45 @@ impl Digits<'_> {
 
     #[inline]
     fn compare_magnitude(&self, other: &Self) -> Ordering {
-        let (own, other) = (self.words(), other.words());
-        own.len().cmp(&other.len()).then_with(|| own.iter().rev().cmp(other.iter().rev()))
+        compare_words(self.words(), other.words())
     }
+
+    #[inline]
+    fn bit_length(&self) -> usize {
+        let words = self.words();
+        64 * words.len() - words[words.len() - 1].leading_zeros() as usize
+    }
+
+    /// The 64 bits of the magnitude from this one upwards.
+    #[inline]
+    fn bits_from(&self, lowest: usize) -> u64 {
+        let word = |index: usize| u128::from(self.words().get(lowest / 64 + index).copied().unwrap_or(0));
+        ((word(1) << 64 | word(0)) >> (lowest % 64)) as u64
+    }
+}
+
+#[inline]
+fn compare_words(left: &[u64], right: &[u64]) -> Ordering {
+    left.len().cmp(&right.len()).then_with(|| left.iter().rev().cmp(right.iter().rev()))
+}
+
+/// Without the zeros at the top.
+#[inline]
+fn trimmed(words: &[u64]) -> &[u64] {
+    &words[..words.iter().rposition(|word| *word != 0).map_or(0, |top| top + 1)]
+}
+
+/// Takes `factor` times `short` from `long`, which is at least that much.
+#[inline]
+fn subtract_multiple(long: &mut [u64], short: &[u64], factor: u64) {
+    let (mut carry, (low, high)) = (0, long.split_at_mut(short.len()));
+    let mut subtract = |word: &mut u64, digit: u64| {
+        let (product, excess) = digit.carrying_mul(factor, carry);
+        let (difference, has_borrowed) = word.overflowing_sub(product);
+        (*word, carry) = (difference, excess + u64::from(has_borrowed));
+    };
+    low.iter_mut().zip(short).for_each(|(word, digit)| subtract(word, *digit));
+    high.iter_mut().for_each(|word| subtract(word, 0));
 }
 
 /// Writes `long` plus or minus `short`, as `step` decides, and returns the last carry.
@@ -133,6 +172,24 @@ impl Mutator {
         })
     }
 
+    /// The remainder, if the divisor is not zero and the quotient is short, as at most steps of Euclid's algorithm.
+    pub fn remainder(&mut self, dividend: &Digits, divisor: &Digits) -> Option<Value> {
+        let (long, short, length) = (dividend.words(), divisor.words(), dividend.bit_length());
+        if short == [0] || length >= divisor.bit_length() + SHORT_QUOTIENT_BITS {
+            return None;
+        }
+        self.int_with(dividend.is_negative, long.len(), |result| {
+            result.copy_from_slice(long);
+            let lowest = length.saturating_sub(64);
+            // The divisor is rounded up, so that the first guess is never too large.
+            let rounded_up = divisor.bits_from(lowest).saturating_add((lowest > 0).into());
+            let mut factor = dividend.bits_from(lowest) / rounded_up.max(1);
+            while compare_words(trimmed(result), short).is_ge() {
+                subtract_multiple(result, short, std::mem::replace(&mut factor, 1));
+            }
+        })
+    }
+
     /// The integer whose magnitude `fill` writes, in all of so many words.
     #[inline(always)]
     fn int_with(&mut self, is_negative: bool, length: usize, fill: impl FnOnce(&mut [u64])) -> Option<Value> {
@@ -142,8 +199,7 @@ impl Mutator {
                     scratch.resize(length, 0);
                 }
                 fill(&mut scratch[..length]);
-                let used = scratch[..length].iter().rposition(|word| *word != 0).map_or(0, |top| top + 1);
-                self.int_of_words(is_negative, &scratch[..used])
+                self.int_of_words(is_negative, trimmed(&scratch[..length]))
             })
         })
     }
@@ -161,7 +217,16 @@ mod tests {
         let heap = &mut Mutator::new(Heap::new(HeapOptions::with_limit(1 << 30)));
         let mut random = fastrand::Rng::with_seed(1);
         let mut number = || {
-            let edges = [0, 1, u64::MAX, u64::MAX, 1 << 62, (1 << 62) - 1, 1 << 63, random.u64(..)];
+            let edges = [
+                0,
+                1,
+                u64::MAX,
+                u64::MAX,
+                1 << 62,
+                (1 << 62) - 1,
+                1 << 63,
+                random.u64(..) >> random.u32(..64),
+            ];
             let length = [0, 1, 1, 2, 3, 4, 9, 10][random.usize(..8)];
             let words: Vec<u64> = (0..length).map(|_| edges[random.usize(..edges.len())]).collect();
             IBig::from_parts(random.bool().into(), UBig::from_words(&words))
@@ -171,7 +236,10 @@ mod tests {
             let [left, right] = [&a, &b].map(|number| heap.big(number).as_digits().unwrap());
             assert_eq!(left.compare(&right), a.cmp(&b));
             let has_short_factor = left.words().len().min(right.words().len()) <= SHORT_FACTOR;
+            let has_short_quotient =
+                !b.is_zero() && left.bit_length() < right.bit_length() + SHORT_QUOTIENT_BITS;
             for (made, expected) in [
+                (heap.remainder(&left, &right), has_short_quotient.then(|| &a % &b)),
                 (heap.sum(&left, &right), Some(&a + &b)),
                 (heap.sum(&left, &right.negated()), Some(&a - &b)),
                 (heap.product(&left, &right), has_short_factor.then(|| &a * &b)),

@@ -160,8 +160,13 @@ impl Pairs {
         if let (Some(a), Some(b)) = (left.as_record(), right.as_record())
             && a.has_shape_of(b)
         {
-            if self.visited.enter(left, right, a.width()) {
-                self.open.push((a.fields(), b.fields()));
+            match (a.fields(), b.fields()) {
+                _ if !self.visited.enter(left, right, a.width()) => {}
+                // Most of a long walk is along two lists that agree.
+                (&[head, tail], &[other_head, other_tail]) if head == other_head => {
+                    (self.next, self.steps) = (Some((tail, other_tail)), self.steps + 1);
+                }
+                fields => self.open.push(fields),
             }
             return Ok(());
         }

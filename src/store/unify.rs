@@ -17,8 +17,9 @@ impl Mutator {
     #[inline(always)]
     pub fn unify_top(&mut self, left: Value, right: Value) -> Result<Option<(Value, Value)>, UnifyError> {
         let result = self.unify_variables(left, right);
+        let result = result.map(|pair| pair.filter(|&(left, right)| !self.bind_fresh_fields(left, right)));
         self.settle_waiters();
-        Ok(result?.filter(|&(left, right)| !self.bind_fresh_fields(left, right)))
+        result
     }
 
     /// Walks on, up to `most_steps` in all. A pair that must wait stays the next.
@@ -61,13 +62,18 @@ impl Mutator {
     }
 
     /// Most often one side is a flat pattern, as in `A#B = {F}`. Says whether that has made the two equal.
-    fn bind_fresh_fields(&self, left: Value, right: Value) -> bool {
+    fn bind_fresh_fields(&mut self, left: Value, right: Value) -> bool {
         left.as_record().zip(right.as_record()).is_some_and(|(a, b)| {
-            a.has_shape_of(b)
-                && a.fields()
-                    .iter()
-                    .zip(b.fields())
-                    .all(|(a, b)| self.bind_fresh(*a, *b) || self.bind_fresh(*b, *a))
+            a.has_shape_of(b) && a.fields().iter().zip(b.fields()).all(|(a, b)| self.bind_either(*a, *b))
         })
+    }
+
+    /// Binds a fresh variable on either side, and says whether the two are equal now.
+    #[inline(always)]
+    fn bind_either(&mut self, a: Value, b: Value) -> bool {
+        self.bind_fresh(a, b)
+            || self.bind_fresh(b, a)
+            || a == b
+            || self.is_fresh(a) && self.is_fresh(b) && matches!(self.unify_variables(a, b), Ok(None))
     }
 }

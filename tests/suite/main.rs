@@ -31,6 +31,7 @@ mod memory;
 #[cfg(unix)]
 mod mozart;
 mod native;
+mod native_library;
 mod paragraphs;
 mod pickles;
 mod platforms;

@@ -12,7 +12,7 @@ const HAS_TIER: bool = cfg!(all(feature = "native", any(target_arch = "x86_64", 
 const PACES: [&str; 2] = ["0", "3"];
 
 /// Gives what the interpreter wrote to both streams, once native code has done the same.
-fn alike(options: &[&str], program: &str) -> String {
+pub fn alike(options: &[&str], program: &str) -> String {
     let run = |engine: &[&str]| ozflow(&[&["run", "--workers", "1"], engine, options].concat(), program);
     let wanted = run(&["--engine", "interpreter"]);
     for calls in PACES {
@@ -319,6 +319,25 @@ fn an_exception_that_native_code_passes_on_has_the_same_trace() {
         let report = alike(&[], &program);
         assert!(["Inner", "Below", "Tidy", "Outer"].iter().all(|name| report.contains(name)), "{report}");
     }
+}
+
+#[test]
+fn an_exception_leaves_native_calls_for_any_handler() {
+    // `Catch` runs once, so it is interpreted unless all is compiled at once. The recursion is deeper than a run.
+    let program = "declare Cleaned = {NewCell 0}
+        fun {Dive N Last}
+           if N == 0 then raise Last end
+           elseif N mod 50000 == 1 then try N|{Dive N-1 Last} finally Cleaned := @Cleaned + 1 end
+           else [{Dive N-1 Last}] end
+        end
+        fun {Catch N} try {Dive N found(N)} catch found(M) then M end end
+        {Show {Catch 200000}#{Catch 30}#@Cleaned}
+        _ = {Dive 30 lost}";
+    let output = alike(&[], program);
+    assert!(
+        output.starts_with("200000#30#5\n") && output.contains("lost") && output.contains("Dive"),
+        "{output}"
+    );
 }
 
 #[test]

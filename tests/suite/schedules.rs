@@ -51,7 +51,7 @@ fn streams_run_in_constant_memory() {
 
 #[test]
 fn a_short_batch_goes_through_a_chain_of_stages_in_one_piece() {
-    let runtime = ozflow::Runtime::builder().workers(1).build().unwrap();
+    let runtime = ozflow::Runtime::builder().workers(1).stderr(std::io::sink()).build().unwrap();
     let program = "declare
         fun {Copy Xs} case Xs of X|Xr then X|{Copy Xr} end end
         fun {Stages N Xs} if N == 0 then Xs else {Stages N-1 thread {Copy Xs} end} end end

@@ -34,36 +34,77 @@ fn recased(character: char, mut other: impl ExactSizeIterator<Item = char>) -> c
     other.next().filter(|_| other.len() == 0 && is_letter(character)).unwrap_or(character)
 }
 
-builtins! {
-    fn "Char.is"(_, value: Determined) -> bool { Ok(as_char(value.0).is_some()) }
-    fn "Char.isAlNum"(_, character: char) -> bool { Ok(is_alphanumeric(character)) }
-    fn "Char.isAlpha"(_, character: char) -> bool { Ok(is_letter(character)) }
-    fn "Char.isCntrl"(_, character: char) -> bool { Ok(character.is_control()) }
-    fn "Char.isDigit"(_, character: char) -> bool { Ok(character.is_ascii_digit()) }
-    fn "Char.isGraph"(_, character: char) -> bool { Ok(is_graphic(character)) }
-    fn "Char.isLower"(_, character: char) -> bool { Ok(is_lower(character)) }
-    fn "Char.isPrint"(_, character: char) -> bool { Ok(!character.is_control()) }
-    fn "Char.isPunct"(_, character: char) -> bool { Ok(is_punctuation(character)) }
-    fn "Char.isSpace"(_, character: char) -> bool { Ok(is_space(character)) }
-    fn "Char.isUpper"(_, character: char) -> bool { Ok(character.is_uppercase()) }
-    fn "Char.isXDigit"(_, character: char) -> bool { Ok(character.is_ascii_hexdigit()) }
-    fn "Char.toLower"(_, character: char) -> char {
-        Ok(if character.is_ascii() { character.to_ascii_lowercase() } else { recased(character, character.to_lowercase()) })
+fn to_lower(character: char) -> char {
+    if character.is_ascii() {
+        character.to_ascii_lowercase()
+    } else {
+        recased(character, character.to_lowercase())
     }
-    fn "Char.toUpper"(_, character: char) -> char {
-        Ok(if character.is_ascii() { character.to_ascii_uppercase() } else { recased(character, character.to_uppercase()) })
+}
+
+fn to_upper(character: char) -> char {
+    if character.is_ascii() {
+        character.to_ascii_uppercase()
+    } else {
+        recased(character, character.to_uppercase())
     }
-    fn "Char.toAtom"(_, character: char) -> Atom {
-        Ok(if character == '\0' { Atom::EMPTY } else { Atom::new(character.encode_utf8(&mut [0; 4])) })
+}
+
+fn code(character: char) -> Value {
+    Value::small(u32::from(character).into())
+}
+
+fn class(character: char) -> Value {
+    match character {
+        _ if is_lower(character) => atom!("lower"),
+        _ if character.is_uppercase() => atom!("upper"),
+        _ if character.is_ascii_digit() => atom!("digit"),
+        _ if is_space(character) => atom!("space"),
+        _ if is_punctuation(character) => atom!("punct"),
+        _ => atom!("other"),
     }
-    fn "Char.type"(_, character: char) -> Value {
-        Ok(match character {
-            _ if is_lower(character) => atom!("lower"),
-            _ if character.is_uppercase() => atom!("upper"),
-            _ if character.is_ascii_digit() => atom!("digit"),
-            _ if is_space(character) => atom!("space"),
-            _ if is_punctuation(character) => atom!("punct"),
-            _ => atom!("other"),
-        })
-    }
+}
+
+/// Declares the module's built-ins, with these functions of one character, whose values need no heap.
+macro_rules! functions {
+    ($character:ident; $($name:literal => $value:expr,)*) => {
+        builtins! {
+            fn "Char.is"(_, value: Determined) -> bool { Ok(as_char(value.0).is_some()) }
+            fn "Char.toAtom"(_, character: char) -> Atom {
+                Ok(if character == '\0' { Atom::EMPTY } else { Atom::new(character.encode_utf8(&mut [0; 4])) })
+            }
+            $(fn $name(_, $character: char) -> Value { Ok($value) })*
+        }
+
+        /// What such a function gives for each code below 256, so that machine code can look that up.
+        #[cfg(native)]
+        pub fn latin_1_values(builtin: &str) -> Option<&'static [Value]> {
+            use crate::sync::plain::OnceLock;
+            match builtin {
+                $($name => {
+                    static VALUES: OnceLock<Vec<Value>> = OnceLock::new();
+                    Some(VALUES.get_or_init(|| ('\0'..='\u{FF}').map(|$character| $value).collect()))
+                })*
+                _ => None,
+            }
+        }
+    };
+}
+
+functions! {
+    character;
+    "Char.isAlNum" => Value::bool(is_alphanumeric(character)),
+    "Char.isAlpha" => Value::bool(is_letter(character)),
+    "Char.isCntrl" => Value::bool(character.is_control()),
+    "Char.isDigit" => Value::bool(character.is_ascii_digit()),
+    "Char.isGraph" => Value::bool(is_graphic(character)),
+    "Char.isLower" => Value::bool(is_lower(character)),
+    "Char.isPrint" => Value::bool(!character.is_control()),
+    "Char.isPunct" => Value::bool(is_punctuation(character)),
+    "Char.isSpace" => Value::bool(is_space(character)),
+    "Char.isUpper" => Value::bool(character.is_uppercase()),
+    "Char.isXDigit" => Value::bool(character.is_ascii_hexdigit()),
+    "Char.toLower" => code(to_lower(character)),
+    "Char.toUpper" => code(to_upper(character)),
+    "Char.type" => class(character),
 }

@@ -99,6 +99,11 @@ pub fn remainder(call: &mut Call, dividend: Value, divisor: Value) -> Result<Val
     if let Some(remainder) = dividend.as_small().zip(divisor.as_small()).and_then(|(a, b)| a.checked_rem(b)) {
         return Ok(Value::small(remainder));
     }
+    if let Some(remainder) =
+        dividend.as_digits().zip(divisor.as_digits()).and_then(|(a, b)| call.remainder(&a, &b))
+    {
+        return Ok(remainder);
+    }
     match integer_operands(dividend, divisor)? {
         (_, divisor) if divisor.is_zero() => Err(Stop::Raise(errors::mod_by_zero(call, dividend)).into()),
         (dividend, divisor) => {

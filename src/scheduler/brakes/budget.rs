@@ -50,6 +50,14 @@ impl Budget {
         now >= self.rests_until && self.credit(now) >= MIN_CREDIT
     }
 
+    /// For a backlog that threatens the memory limit. What an ordinary hold has left to pay would take too long now.
+    pub fn forgive_ordinary_debt(&mut self, now: Duration) {
+        if !self.stretch.is_memory_tight {
+            self.rests_until = now;
+            self.empty_at = self.empty_at.min(now.saturating_sub(MIN_CREDIT));
+        }
+    }
+
     fn credit(&self, now: Duration) -> Duration {
         now.saturating_sub(self.empty_at).min(time_to_earn(MAX_CREDIT)) * 3 / 2
     }
@@ -123,6 +131,20 @@ mod tests {
     #[test]
     fn near_the_memory_limit_holds_take_nearly_all_of_it() {
         assert!((0.97..0.99).contains(&share_held(Duration::ZERO, true)));
+    }
+
+    #[test]
+    fn near_the_memory_limit_only_the_rest_after_an_ordinary_hold_is_cut_short() {
+        let allows_at_once = |was_memory_tight| {
+            let mut budget = Budget::default();
+            let end = budget.start_spending(Duration::from_millis(10), was_memory_tight);
+            budget.rest(end, 1);
+            budget.stop_spending(end, false);
+            assert!(!budget.allows(end));
+            budget.forgive_ordinary_debt(end);
+            budget.allows(end)
+        };
+        assert_eq!([false, true].map(allows_at_once), [true, false]);
     }
 
     #[test]

@@ -35,8 +35,15 @@ impl HeldThreads {
         self.due_at.load(Relaxed) <= micros(now)
     }
 
-    pub fn are_allowed(&self, now: Duration) -> bool {
-        self.count() > 0 || self.state.lock().budget.allows(now)
+    /// Whether a thread may be held for this brake.
+    pub fn are_allowed(&self, heap: &Mutator, now: Duration, brake: Brake) -> bool {
+        self.count() > 0 || {
+            let budget = &mut self.state.lock().budget;
+            if !budget.allows(now) && threatens_memory(heap, brake) {
+                budget.forgive_ordinary_debt(now);
+            }
+            budget.allows(now)
+        }
     }
 
     /// Returns false if the consumer has caught up meanwhile, or the budget is spent.
@@ -46,9 +53,8 @@ impl HeldThreads {
             return false;
         }
         if self.count.fetch_add(1, Relaxed) == 0 {
-            let is_memory_tight =
-                heap.shared().is_threatened_by(brake.backlog() * CONS_WORDS * size_of::<Value>());
-            self.due_at.store(micros(state.budget.start_spending(now, is_memory_tight)), Relaxed);
+            self.due_at
+                .store(micros(state.budget.start_spending(now, threatens_memory(heap, brake))), Relaxed);
         }
         let release = state.release.get_or_insert_with(|| {
             let variable = heap.variable();
@@ -94,4 +100,8 @@ impl HeldThreads {
             self.due_at.store(NEVER, Relaxed);
         }
     }
+}
+
+fn threatens_memory(heap: &Mutator, brake: Brake) -> bool {
+    heap.shared().is_threatened_by(brake.backlog() * CONS_WORDS * size_of::<Value>())
 }

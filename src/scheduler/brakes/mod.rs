@@ -53,7 +53,8 @@ impl Worker {
         if full.is_some() {
             scheduler.heap.note_backlog();
         }
-        let is_held = full.is_some() && scheduler.held.are_allowed(scheduler.now());
+        let is_held =
+            full.is_some_and(|brake| scheduler.held.are_allowed(&self.heap, scheduler.now(), brake));
         self.brake_inputs((before, after), steps, is_held.then_some(awaited));
         let identity = self.current();
         if let Some(brake) = full.filter(|_| is_held) {

@@ -134,16 +134,9 @@ impl Departures {
         self.calls.iter().map(|departure| departure.frames.len()).sum()
     }
 
-    /// Whether a helper has stopped the thread, and no frame that has departed since has a handler.
     #[inline(always)]
-    pub fn are_for_unhandled_stop(&self) -> bool {
-        self.calls.first().is_none_or(|newest| matches!(newest.why, Why::Stopped))
-            && self.calls.iter().all(|departure| departure.passage.is_some())
-    }
-
-    #[inline(always)]
-    pub fn passages(&self) -> impl Iterator<Item = &Passage> {
-        self.calls.iter().filter_map(|departure| departure.passage.as_ref())
+    pub fn is_empty(&self) -> bool {
+        self.calls.is_empty()
     }
 
     /// Takes what the oldest frame has for its result.

@@ -1,7 +1,7 @@
 //! From the interpreter into native code: the handlers that a warm routine runs in place of its own.
 //!
 //! A routine gets warm when a tick finds it running, when a warm one calls it, or when it calls one that is
-//! due. So finding what is hot costs cold code nothing.
+//! due or whose code ticks. So finding what is hot costs cold code nothing.
 #![allow(unsafe_code)]
 
 use std::any::Any;
@@ -36,6 +36,8 @@ pub struct Gate {
     pub(super) has_ticked: bool,
     pub(super) room: CallRoom,
     pub(super) departures: Departures,
+    /// The exception that is [on its way](super::catching) up the native calls.
+    pub(super) raised: Option<Value>,
     /// A panic cannot unwind through native code, so it waits here until that has departed.
     pub(super) panic: Option<Box<dyn Any + Send>>,
 }
@@ -48,6 +50,7 @@ impl Gate {
             has_ticked: false,
             room: CallRoom::default(),
             departures: Departures::default(),
+            raised: None,
             panic: None,
             tier,
         }
@@ -82,11 +85,16 @@ impl Gate {
         is_due
     }
 
+    #[inline(never)]
+    fn warm_caller(&self, frame: Frame) {
+        frame.caller().into_iter().for_each(|(caller, _)| self.tier.warm(caller.entry()));
+    }
+
     /// Counts a call of a version that has no code yet.
     #[inline(never)]
     fn count_call(&mut self, order: Order, frame: Frame) {
         if self.wish(order, 1) {
-            frame.caller().into_iter().for_each(|(caller, _)| self.tier.warm(caller.entry()));
+            self.warm_caller(frame);
         } else if !order.version().is_wishing() && !order.entry.routine().heat.has_code() {
             // The compiler is at work, or has given up.
             self.rest.begin(order.entry);
@@ -181,7 +189,12 @@ handler! {
             },
             _ => run(&mut step, native, frame, routine.arity),
         };
-        let calls = if step.core.gate.has_ticked { u32::MAX } else { fuel.saturating_sub(step.call.worker.fuel) };
+        let mut calls = fuel.saturating_sub(step.call.worker.fuel);
+        if step.core.gate.has_ticked {
+            // A loop's ticks may all fall in what it calls.
+            step.core.gate.warm_caller(frame);
+            calls = u32::MAX;
+        }
         if result == Value::TAKEN {
             let handler = take_over(&mut step, entry, frame, calls);
             (step.at, step.frame) = (step.cursor.at, step.cursor.frame);
@@ -246,6 +259,10 @@ unsafe fn run_with(
 #[inline(never)]
 fn take_over(context: &mut Context, entry: Address, frame: Frame, calls: u32) -> Handler {
     let Context { call, core, .. } = context;
+    if let Some(exception) = core.gate.raised.take() {
+        (context.cursor, context.exit) = (Cursor { at: entry, frame }, Exit::Escaped(exception));
+        return stopped;
+    }
     let frames = core.gate.departures.frames();
     let (cursor, departure) = core.gate.departures.restore(&mut core.stack, call, frame);
     if core.gate.tier.pace == Pace::WhenHot && !matches!(departure.why, Why::Tick) {
@@ -290,13 +307,14 @@ handler! {
     fn stopped(step) {
         let (at, exit) = (step.at, step.exit);
         match (exit, at.op()) {
-            (Exit::Stop(Stop::Apply(list)), &Op::Call { callee, .. }) => {
+            (Exit::Stop(Stop::Apply(list)), &Op::Call { callee, count, .. }) => {
                 step.frame = step.frame.push(callee.offset, at.next());
-                divert(&mut step, list, callee.none != RESULT, at);
+                let output = if callee.none == RESULT { private_output(step.frame, count) } else { Some(Value::NONE) };
+                divert(&mut step, list, output, at);
             }
             (Exit::Stop(Stop::Apply(list)), &Op::TailCall { count, .. }) => {
-                let wants_result = step.get(FIRST_REGISTER + count - 1) == Value::NONE;
-                divert(&mut step, list, wants_result, at);
+                let output = private_output(step.frame, count);
+                divert(&mut step, list, output, at);
             }
             // A thread cannot rest at a call. The stub that the interpreter makes for it can.
             (Exit::Stop(stop), op @ (Op::Call { .. } | Op::TailCall { .. })) if !matches!(stop, Stop::Raise(_)) => {
@@ -309,11 +327,16 @@ handler! {
     }
 }
 
+/// The last of so many arguments, if it is private. Any other output [is in the call](super::helpers::pass_target) already.
+fn private_output(frame: Frame, count: u32) -> Option<Value> {
+    Some(frame.get(FIRST_REGISTER + count.checked_sub(1)?)).filter(|last| last.is_private())
+}
+
 /// Goes on with the call that a built-in has asked for.
 #[inline(always)]
-fn divert(step: &mut Step, list: Value, wants_result: bool, site: Address) {
+fn divert(step: &mut Step, list: Value, output: Option<Value>, site: Address) {
     step.cursor = Cursor { at: step.at, frame: step.frame };
     let Context { call, core, cursor, .. } = &mut **step;
-    core.divert(call, cursor, list, wants_result.then_some(Value::NONE), site.word());
+    core.divert(call, cursor, list, output, site.word());
     (step.at, step.frame) = (step.cursor.at, step.cursor.frame);
 }

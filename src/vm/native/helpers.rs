@@ -5,10 +5,10 @@ use std::mem::{MaybeUninit, offset_of};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::catching::{self, Passage};
-use super::departure::Departure;
+use super::departure::{Departure, Why};
 use crate::kernel::Primitive;
-use crate::library::{self, Builtin, Call, builtin_of, errors, objects};
-use crate::store::{Hint, Value};
+use crate::library::{self, Builtin, Call, Stop, builtin_of, errors, objects};
+use crate::store::{Hint, Spine, Value};
 use crate::vm::code::Address;
 use crate::vm::run::{Context, Cursor, Exit, Frame, Operation};
 
@@ -91,12 +91,12 @@ impl Block {
 
     #[inline(always)]
     unsafe fn take(block: *mut Self, context: &Context) {
-        let free = context.call.free_addresses();
+        let worker = &*context.call.worker;
+        let (free, fuel, thread) = (worker.heap.free_addresses(), worker.fuel, worker.current());
         // SAFETY: the block lives until `lend` returns.
         unsafe {
             ((*block).free_start, (*block).free_end) = (free.start, free.end);
-            (*block).fuel = context.call.worker.fuel.into();
-            (*block).thread = context.call.worker.current();
+            ((*block).fuel, (*block).thread) = (fuel.into(), thread);
         }
     }
 
@@ -104,8 +104,10 @@ impl Block {
     unsafe fn give(block: *mut Self, context: &mut Context) {
         // SAFETY: as above. Native code has filled all that it took of the free addresses.
         unsafe {
-            context.call.skip_to((*block).free_start);
-            context.call.worker.fuel = (*block).fuel.max(1) as u32;
+            // All is read first, since a load may have to wait for the addresses of the stores before it.
+            let (free_start, fuel, worker) = ((*block).free_start, (*block).fuel, &mut *context.call.worker);
+            worker.heap.skip_to(free_start);
+            worker.fuel = fuel.max(1) as u32;
         }
     }
 }
@@ -211,6 +213,16 @@ pub extern "C" fn run_builtin(block: *mut Block, builtin: &Builtin) -> Value {
     in_library(block, builtin.inputs, builtin.run)
 }
 
+/// For a built-in that has stopped. If it goes on as a call, that gets the target for its output as a last argument.
+pub extern "C" fn pass_target(block: *mut Block, target: Value) -> Value {
+    in_runtime(block, |context, _| {
+        if let Exit::Stop(Stop::Apply(call)) = &mut context.exit {
+            *call = context.call.list(Spine::new(*call).chain([target]).collect::<Vec<_>>());
+        }
+    });
+    Value::UNIT
+}
+
 pub extern "C" fn run_primitive(block: *mut Block, primitive: Primitive, count: usize) -> Value {
     in_library(block, count, |call: &mut Call, operands: &[Value]| {
         library::primitive(call, primitive, operands)
@@ -251,11 +263,24 @@ pub extern "C" fn interpret(block: *mut Block, excerpt: Value) -> Value {
     })
 }
 
-/// Keeps the frames of one native call, which is about to return `TAKEN`.
+/// For one native call, which is about to return `TAKEN`.
 pub extern "C" fn depart(block: *mut Block, departure: &'static Departure) -> Value {
+    // SAFETY: as in `in_runtime`.
+    let context = unsafe {
+        (*block).fuel -= i64::from(departure.unpaid_calls);
+        &mut *(*block).context.cast::<Context>()
+    };
+    let has_stopped = matches!(departure.why, Why::Stopped);
+    match departure.passage.as_ref().and_then(|passage| catching::pass(context, passage, has_stopped)) {
+        Some(_) => Value::TAKEN,
+        None => keep_frames(block, departure),
+    }
+}
+
+#[inline(never)]
+fn keep_frames(block: *mut Block, departure: &'static Departure) -> Value {
     // SAFETY: as in `in_runtime`. Native code has written the departure's words.
     unsafe {
-        (*block).fuel -= i64::from(departure.unpaid_calls);
         let words = std::slice::from_raw_parts((&raw const (*block).scratch).cast(), departure.words);
         let mut made = 0;
         if !departure.objects.is_empty() {

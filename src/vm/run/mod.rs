@@ -21,7 +21,7 @@ use super::code::{Address, Code};
 use super::native::{Gate, Tier};
 use crate::backend::reason_for;
 use crate::library::{Call, Services, Stop};
-use crate::scheduler::{Engine, Outcome, Worker};
+use crate::scheduler::{Engine, Failure, Outcome, Worker};
 use crate::store::{Reason, Task, Value};
 use crate::sync::plain::Arc;
 pub(super) use dispatch::{Context, Step};
@@ -58,6 +58,9 @@ pub(super) enum Exit {
     /// It has ticked in native code, and the thread may not go on.
     #[cfg(native)]
     Preempted,
+    /// Native code had no handler for this exception, which has left the cursor's frame.
+    #[cfg(native)]
+    Escaped(Value),
     /// Nothing is the matter, but the build is unoptimised.
     Next,
     /// The native stack had to unwind.
@@ -137,6 +140,11 @@ impl Context<'_> {
             }
             #[cfg(native)]
             Exit::Preempted => return Break(self.save(Reason::Ready, Value::NONE)),
+            #[cfg(native)]
+            Exit::Escaped(exception) => {
+                let handler = core.unwind_callers(cursor.frame, exception, call);
+                self.go_to_handler(handler)?;
+            }
             Exit::Next => {}
             Exit::Pause => return Continue(handler_of(cursor.at.op())),
             Exit::NoHeap(words) => {
@@ -169,7 +177,12 @@ impl Context<'_> {
 
     fn raise_or_stop(&mut self, stop: Stop) -> ControlFlow<Outcome> {
         let Stop::Raise(exception) = stop else { return Break(self.stop(stop)) };
-        match self.core.unwind(self.cursor, exception, &self.call) {
+        let handler = self.core.unwind(self.cursor, exception, &self.call);
+        self.go_to_handler(handler)
+    }
+
+    fn go_to_handler(&mut self, handler: Result<Cursor, Box<Failure>>) -> ControlFlow<Outcome> {
+        match handler {
             Ok(handler) => self.cursor = handler,
             Err(failure) => return Break(Outcome::Failed(failure)),
         }

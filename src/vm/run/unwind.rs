@@ -2,7 +2,7 @@
 //!
 //! Entering a `try` costs nothing, because each instruction's site names its handler.
 
-use super::{Core, Cursor};
+use super::{Core, Cursor, Frame};
 use crate::scheduler::Failure;
 use crate::store::{Mutator, Value};
 use crate::vm::bytecode::{FIRST_REGISTER, Op};
@@ -34,7 +34,9 @@ impl Trace {
 
     #[inline]
     pub fn note(&mut self, address: Option<Address>) {
-        self.addresses.extend(address.filter(|_| self.addresses.len() < Failure::MAX_TRACE));
+        if let Some(address) = address.filter(|_| self.addresses.len() < Failure::MAX_TRACE) {
+            self.addresses.push(address);
+        }
     }
 }
 
@@ -42,7 +44,7 @@ impl Core {
     /// The handler's first instruction, with the exception in its register.
     pub(super) fn unwind(
         &mut self,
-        mut cursor: Cursor,
+        cursor: Cursor,
         exception: Value,
         heap: &Mutator,
     ) -> Result<Cursor, Box<Failure>> {
@@ -54,12 +56,18 @@ impl Core {
                 _ => Some(cursor.at),
             });
         }
+        cursor.catch(exception).map_or_else(|| self.unwind_callers(cursor.frame, exception, heap), Ok)
+    }
+
+    /// The same for an exception that has left this frame.
+    pub(super) fn unwind_callers(
+        &mut self,
+        mut frame: Frame,
+        exception: Value,
+        heap: &Mutator,
+    ) -> Result<Cursor, Box<Failure>> {
         loop {
-            if let Some((register, at)) = cursor.at.catcher() {
-                cursor.frame.set(register, exception);
-                return Ok(Cursor { at, frame: cursor.frame });
-            }
-            let Some(caller) = cursor.frame.caller().or_else(|| self.stack.load_below()) else {
+            let Some(caller) = frame.caller().or_else(|| self.stack.load_below()).map(Cursor::from) else {
                 // A search fails at every turn, and nobody hears where.
                 if heap.is_in_space() && exception.is_failure() {
                     self.trace.addresses.clear();
@@ -68,8 +76,20 @@ impl Core {
                 self.trace.exception = Value::NONE;
                 return Err(Box::new(Failure { exception, trace }));
             };
-            cursor = caller.into();
-            self.trace.note(Some(cursor.at));
+            self.trace.note(Some(caller.at));
+            match caller.catch(exception) {
+                Some(handler) => return Ok(handler),
+                None => frame = caller.frame,
+            }
         }
+    }
+}
+
+impl Cursor {
+    /// Hands the exception to this place's handler, if it has one.
+    fn catch(self, exception: Value) -> Option<Self> {
+        let (register, at) = self.at.catcher()?;
+        self.frame.set(register, exception);
+        Some(Self { at, ..self })
     }
 }

@@ -1,7 +1,7 @@
 //! Unification, and the delivering of private results.
 
-use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, InstBuilder};
 
 use rustc_hash::FxHashSet;
 
@@ -19,10 +19,7 @@ impl Translator {
         let (base, offset) = match private {
             Known::Hole { structure, tag, word } => (structure, 8 * i32::from(word) - i32::from(tag)),
             Known::AnyHole(hole) => {
-                let structure = ins!(self).ushr_imm_u(hole, HOLE_SHIFTS.1);
-                // An old one needs the write barrier, which happens once after each collection.
-                let is_young = self.is_young(structure);
-                self.exit_unless(is_young, Why::Usual);
+                let structure = self.young_structure(hole);
                 let start = ins!(self).band_imm_s(structure, !TAG_MASK as i64);
                 let scaled = ins!(self).ushr_imm_u(hole, HOLE_SHIFTS.0 - 3);
                 let bytes = ins!(self).band_imm_u(scaled, i64::from(u8::MAX) << 3);
@@ -32,6 +29,15 @@ impl Translator {
         };
         let word = self.word(value);
         ins!(self).store(MEMORY, word, base, offset);
+    }
+
+    /// The structure that a hole is in. An old one needs the write barrier, so the code departs. That happens once
+    /// after each collection.
+    pub(super) fn young_structure(&mut self, hole: ir::Value) -> ir::Value {
+        let structure = ins!(self).ushr_imm_u(hole, HOLE_SHIFTS.1);
+        let is_young = self.is_young(structure);
+        self.exit_unless(is_young, Why::Usual);
+        structure
     }
 
     /// A result as a value: a private one becomes a new variable.

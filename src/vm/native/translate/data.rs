@@ -17,6 +17,9 @@ use crate::vm::native::departure::Why;
 use crate::vm::native::helpers;
 use crate::vm::native::profile::Sorts;
 
+/// A computed feature is compared with each of at most so many. The library searches a wider arity.
+const FEW_FEATURES: usize = 8;
+
 /// A slot of an object, which may be computed.
 #[derive(Clone, Copy)]
 struct Slot {
@@ -60,11 +63,43 @@ impl Translator {
                     let field = ins!(this).load(I64, MEMORY, address, 0);
                     this.conclude(then, Known::Word(field))
                 })?,
+                None if shape.width() <= FEW_FEATURES
+                    && shape.features().all(|own| own.as_big().is_none()) =>
+                {
+                    self.attempt(|this| {
+                        let (record, key) = (this.expect(subject.known, sort)?, this.word(key.known));
+                        for (index, feature) in shape.features().enumerate() {
+                            let is_it = this.is_word(key, feature.word());
+                            this.when(is_it, |this| {
+                                this.conclude(then, this.record_field(record, sort, index))
+                            });
+                        }
+                        this.miss()
+                    })?
+                }
                 _ => covered = false,
             }
         }
         self.item(subject, key, None, then)?;
         Ok(covered && subject.sorts.is_within(Sorts::RECORD | Sorts::CONS | Sorts::ARRAY))
+    }
+
+    /// A function of one character, by its values for the first codes.
+    pub(super) fn look_up(&mut self, table: &'static [Value], code: Operand, then: Then) -> Flow<Covered> {
+        if code.may_be(Sorts::SMALL) {
+            self.attempt(|this| {
+                let code = this.small(code)?;
+                let [first, width, start] =
+                    [0, table.len(), table.as_ptr() as usize].map(|n| this.number(n as u64));
+                let code = this.untagged(code);
+                let index = this.checked_index(code, first, width);
+                let offset = ins!(this).ishl_imm_u(index, 3);
+                let address = ins!(this).iadd(start, offset);
+                let value = ins!(this).load(I64, MEMORY, address, 0);
+                this.conclude(then, Known::Word(value))
+            })?;
+        }
+        Ok(code.sorts.is_within(Sorts::SMALL))
     }
 
     /// Counts from 0, and misses unless that is below the width.

@@ -1,8 +1,8 @@
 //! Calls of whatever a register holds: a closure, a built-in or an object.
 
+use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::instructions::Operator;
 use super::paths::{Flow, Then};
@@ -127,11 +127,11 @@ impl Translator {
             else {
                 continue;
             };
-            // The interpreter deals with holes, and makes a variable for an input that is still to come.
+            // The interpreter makes a variable for an input that is still to come.
             let then = match (builtin.has_output, arguments.last().copied()) {
                 (false, last) if !last.is_some_and(Known::is_private) => Then::Return,
                 (true, Some(Known::NONE)) => Then::Answer,
-                (true, Some(last)) if !last.is_private() && !builtin.applies => Then::Bind(last),
+                (true, Some(last)) => Then::Bind(last),
                 _ => continue,
             };
             self.attempt(|this| {
@@ -139,6 +139,10 @@ impl Translator {
                     let word = this.word(callee);
                     let is_it = this.is_word(word, procedure);
                     this.check(is_it);
+                }
+                // Afterwards it would be too late: the interpreter would run the built-in again.
+                if let Then::Bind(Known::AnyHole(hole)) = then {
+                    this.young_structure(hole);
                 }
                 this.builtin(builtin, &arguments[..builtin.inputs], 1, then)
             })?;
@@ -150,7 +154,7 @@ impl Translator {
                 let words = [this.word(callee), this.number(inputs.len() as u64)];
                 let builtin = this.call_helper(helpers::find_function as *const (), &words);
                 this.check(builtin);
-                let result = this.run_builtin(builtin, inputs);
+                let result = this.call_library(helpers::run_builtin as *const (), &[builtin], inputs);
                 this.answer(result)
             })?;
         }
@@ -172,12 +176,21 @@ impl Translator {
         }
         self.fall_back(covered, |this| {
             let address = this.number(&raw const *builtin as u64);
-            let result = this.run_builtin(address, inputs);
-            this.conclude(then, result)
+            this.fill_scratch(inputs);
+            let result = this.call_helper(helpers::run_builtin as *const (), &[address]);
+            let goes_on = this.is_not_taken(result);
+            this.end_unless(goes_on, |this| {
+                if let Then::Bind(target) = then
+                    && builtin.applies
+                    && !target.is_private()
+                {
+                    this.chill();
+                    let target = this.word(target);
+                    this.call_helper(helpers::pass_target as *const (), &[target]);
+                }
+                this.catch_or_exit()
+            });
+            this.conclude(then, Known::Word(result))
         })
-    }
-
-    fn run_builtin(&mut self, builtin: ir::Value, inputs: &[Known]) -> Known {
-        self.call_library(helpers::run_builtin as *const (), &[builtin], inputs)
     }
 }

@@ -6,6 +6,7 @@ use super::records::OnRecord;
 use super::sort::{Operand, Sort};
 use super::state::Known;
 use crate::kernel::Primitive;
+use crate::library;
 use crate::store::{Kind, Value, encoding};
 use crate::vm::bytecode::{Op, Reg};
 use crate::vm::native::departure::Why;
@@ -29,6 +30,8 @@ pub enum Operator {
     TakeLock,
     ReleaseLock,
     OnRecord(OnRecord),
+    /// With its values for the first codes.
+    OnCharacter(&'static [Value]),
 }
 
 impl Operator {
@@ -62,6 +65,7 @@ impl Operator {
             "Kernel.takeLock" => return Some(Self::TakeLock),
             "Kernel.releaseLock" => return Some(Self::ReleaseLock),
             "Cell.new" => return Some(Self::NewCell),
+            _ if name.starts_with("Char.") => return library::latin_1_values(name).map(Self::OnCharacter),
             _ => return OnRecord::of_builtin(name).map(Self::OnRecord),
         }))
     }
@@ -243,6 +247,7 @@ impl Translator {
             (Operator::TakeLock, &[guard]) => self.take_lock(guard, then),
             (Operator::ReleaseLock, &[guard, hold]) => self.release_lock(guard, hold, then),
             (Operator::OnRecord(builtin), _) => self.on_record(builtin, operands, then),
+            (Operator::OnCharacter(table), &[code]) => self.look_up(table, code, then),
             (Operator::Not, &[a]) => self.not(a, then),
             (Operator::Wait, &[a]) => {
                 self.attempt(|this| {

@@ -42,7 +42,7 @@ pub enum Then {
     Answer,
     /// The same, and it has no output.
     Return,
-    /// The same, and this is its last argument, which is not private.
+    /// The same, and this is its last argument, which is not `NONE`.
     Bind(Known),
 }
 

@@ -101,7 +101,7 @@ impl Translator {
         Known::Word(result)
     }
 
-    fn fill_scratch(&mut self, values: &[Known]) {
+    pub(super) fn fill_scratch(&mut self, values: &[Known]) {
         self.is_refused |= values.len() > SCRATCH_WORDS;
         let (words, shared) = (self.words(values), self.shared());
         for (index, word) in words.into_iter().enumerate() {

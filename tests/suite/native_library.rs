@@ -1,0 +1,60 @@
+//! What native code does itself in place of the library, or around a built-in, gives what the library would.
+
+use crate::native::alike;
+
+#[test]
+fn characters_are_looked_up_only_where_the_table_has_them() {
+    let functions = "isAlNum isAlpha isCntrl isDigit isGraph isLower isPrint isPunct isSpace isUpper isXDigit toLower toUpper type";
+    let calls: String = functions.split(' ').map(|name| format!("{{Char.{name} C}} ")).collect();
+    let program = format!(
+        "fun {{All C}} try [{calls}] catch error(kernel(type ...) ...) then refused end end
+         for C in {{Append {{List.number 0 400 1}} [~1 a 1114112]}} do {{Show C#{{All C}}}} end"
+    );
+    let output = alike(&[], &program);
+    let upper = "65#[true true false false true false true false false true true 97 65 upper]";
+    assert!(
+        output.contains(upper) && output.ends_with("~1#refused\na#refused\n1114112#refused\n"),
+        "{output}"
+    );
+}
+
+#[test]
+fn a_computed_feature_finds_its_field_or_raises() {
+    let program = "declare Name = {NewName} Late = thread {Delay 5} b end
+        fun {Get R F} try R.F catch error(kernel('.' ...) ...) then 1000 [] error(kernel(type ...) ...) then 2000 end end
+        fun {Sum R Fs} {FoldL Fs fun {$ S F} S + {Get R F} end 0} end
+        Known = [a b 7 Name true]
+        Record = r(a:1 b:2 7:4 Name:8 true:16)
+        for _ in 1..5 do {Sum Record Known} = 31 end
+        {Show [{Sum Record [Late]} {Sum Record [c 1]} {Sum Record [1.5]} {Sum s(a:3) [a]} {Sum 5|6 [1 2 3]}]}";
+    assert_eq!(alike(&[], program), "[2 2000 2000 3 1011]\n");
+}
+
+#[test]
+fn a_built_in_that_goes_on_as_a_call_still_gives_its_output() {
+    // A long string with a late end is followed by a procedure of the library, and a short one is waited for.
+    let program = "declare
+        fun {Digits N} End in
+           if N mod 7 == 0 then thread {Delay 1} End = nil end else End = nil end
+           {Append {Map {MakeList if N mod 2 == 0 then 600 else 0 end} fun {$ _} &0 end} {Append {IntToString N} End}}
+        end
+        fun {Both N} pair({VirtualString.length {Digits N}} {VirtualString.length {Digits N+1}}) end
+        fun {Read Text} {VirtualString.length Text} end
+        fun {Last N} last({Read {Digits N}}) end
+        fun {Sum N S} if N == 0 then S else B = {Both N} in {Sum N-1 S + B.1 + B.2 + {Last N}.1} end end
+        {Show {Sum 60 0}}";
+    for nursery in ["1K", "1M"] {
+        assert_eq!(alike(&["--nursery", nursery], program), "54334\n");
+    }
+}
+
+#[test]
+fn a_built_in_that_fills_a_field_has_its_effect_once() {
+    let program = "declare Stream Server = {NewPort Stream}
+        fun {Ask N} if N == 0 then {Port.sendRecv Server ask} else _ = {MakeList 9} in {Ask N-1} end end
+        fun {Boxed N} box({Ask N}) end
+        for N in 1..500 do _ = {Boxed N mod 9} end
+        {Send Server last#_}
+        {Show {Length {List.takeWhile Stream fun {$ M} M.1 == ask end}}}";
+    assert_eq!(alike(&["--nursery", "1K"], program), "500\n");
+}
