@@ -80,6 +80,12 @@ impl Digits<'_> {
         64 * words.len() - words[words.len() - 1].leading_zeros() as usize
     }
 
+    /// If the magnitude is that of a small integer, and a power of two.
+    #[inline]
+    fn exponent_of_two(&self) -> Option<usize> {
+        self.small.is_power_of_two().then(|| self.small.trailing_zeros() as usize)
+    }
+
     /// The 64 bits of the magnitude from this one upwards.
     #[inline]
     fn bits_from(&self, lowest: usize) -> u64 {
@@ -172,8 +178,27 @@ impl Mutator {
         })
     }
 
-    /// The remainder, if the divisor is not zero and the quotient is short, as at most steps of Euclid's algorithm.
+    /// The quotient, if the divisor is a small power of two.
+    pub fn quotient(&mut self, dividend: &Digits, divisor: &Digits) -> Option<Value> {
+        let shift = divisor.exponent_of_two()?;
+        self.int_with(dividend.is_negative != divisor.is_negative, dividend.words().len(), |result| {
+            result
+                .iter_mut()
+                .enumerate()
+                .for_each(|(index, word)| *word = dividend.bits_from(64 * index + shift));
+        })
+    }
+
+    /// The remainder for such a divisor, or if the quotient is short, as at most steps of Euclid's algorithm.
     pub fn remainder(&mut self, dividend: &Digits, divisor: &Digits) -> Option<Value> {
+        if divisor.exponent_of_two().is_some() {
+            return Some(
+                self.int_of_words(
+                    dividend.is_negative,
+                    trimmed(&[dividend.words()[0] & (divisor.small - 1)]),
+                ),
+            );
+        }
         let (long, short, length) = (dividend.words(), divisor.words(), dividend.bit_length());
         if short == [0] || length >= divisor.bit_length() + SHORT_QUOTIENT_BITS {
             return None;
@@ -220,6 +245,7 @@ mod tests {
             let edges = [
                 0,
                 1,
+                1 << random.u32(..64),
                 u64::MAX,
                 u64::MAX,
                 1 << 62,
@@ -238,8 +264,10 @@ mod tests {
             let has_short_factor = left.words().len().min(right.words().len()) <= SHORT_FACTOR;
             let has_short_quotient =
                 !b.is_zero() && left.bit_length() < right.bit_length() + SHORT_QUOTIENT_BITS;
+            let is_shift = right.exponent_of_two().is_some();
             for (made, expected) in [
-                (heap.remainder(&left, &right), has_short_quotient.then(|| &a % &b)),
+                (heap.remainder(&left, &right), (has_short_quotient || is_shift).then(|| &a % &b)),
+                (heap.quotient(&left, &right), is_shift.then(|| &a / &b)),
                 (heap.sum(&left, &right), Some(&a + &b)),
                 (heap.sum(&left, &right.negated()), Some(&a - &b)),
                 (heap.product(&left, &right), has_short_factor.then(|| &a * &b)),

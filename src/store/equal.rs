@@ -4,7 +4,7 @@
 //! trial binding means true.
 
 use super::Value;
-use super::pairs::{Classes, Pairs, UnifyError};
+use super::pairs::{Classes, Pairs, UnifyError, after_common_cells};
 
 #[derive(PartialEq, Eq, Debug)]
 pub enum Equality {
@@ -26,6 +26,8 @@ pub fn equal_if_flat(mut left: Value, mut right: Value, most_records: usize) -> 
         let differs = |a: Value, b: Value| !a.is_pointer() && b.is_determined();
         (left == right || differs(left, right) || differs(right, left)).then_some(left == right)
     };
+    // Such a cell takes a small part of the time that a record does below.
+    (left, right) = after_common_cells(left.resolve(), right.resolve(), 4 * most_records).0;
     for _ in 0..most_records {
         (left, right) = (left.resolve(), right.resolve());
         if let Some(is_equal) = by_words(left, right) {

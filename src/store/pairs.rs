@@ -93,6 +93,23 @@ impl Visited {
     }
 }
 
+/// A walk that is to stop after some steps may go so many list cells further.
+const MOST_COMMON_CELLS: usize = 64;
+
+/// Passes at most so many cells of two lists whose heads are the very same values. Gives the rests, and the number of cells.
+#[inline(always)]
+pub(super) fn after_common_cells(mut left: Value, mut right: Value, most: usize) -> ((Value, Value), usize) {
+    let mut cells = 0;
+    while cells < most
+        && left != right
+        && let Some((own, other)) = left.as_cons().zip(right.as_cons())
+        && (own.0 == other.0 || own.0.resolve() == other.0.resolve())
+    {
+        (left, right, cells) = (own.1.resolve(), other.1.resolve(), cells + 1);
+    }
+    ((left, right), cells)
+}
+
 /// The pairs of parts that a walk has still to visit, depth first and from left to right.
 pub struct Pairs {
     next: Option<(Value, Value)>,
@@ -160,13 +177,14 @@ impl Pairs {
         if let (Some(a), Some(b)) = (left.as_record(), right.as_record())
             && a.has_shape_of(b)
         {
-            match (a.fields(), b.fields()) {
-                _ if !self.visited.enter(left, right, a.width()) => {}
-                // Most of a long walk is along two lists that agree.
-                (&[head, tail], &[other_head, other_tail]) if head == other_head => {
-                    (self.next, self.steps) = (Some((tail, other_tail)), self.steps + 1);
-                }
-                fields => self.open.push(fields),
+            // Most of a long walk is along two lists that agree.
+            let (rests, cells) =
+                after_common_cells(left, right, MOST_COMMON_CELLS.min(self.visited.credit / 2));
+            if cells > 0 {
+                self.visited.credit -= 2 * cells;
+                (self.next, self.steps) = (Some(rests), self.steps + 2 * cells - 1);
+            } else if self.visited.enter(left, right, a.width()) {
+                self.open.push((a.fields(), b.fields()));
             }
             return Ok(());
         }

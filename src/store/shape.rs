@@ -13,6 +13,8 @@ use crate::sync::plain::{AtomicU32, DashMap, LazyLock, OnceLock, Ordering};
 pub struct Shape {
     label: Value,
     width: usize,
+    /// The same for a tuple, and else zero. So one comparison tells machine code that a position is a feature.
+    tuple_width: usize,
     /// In arity order. Empty for a tuple, whose features follow from its width.
     features: Vec<Feature>,
     /// Relaxed: it only decides when hashing starts to pay.
@@ -48,8 +50,12 @@ static CONS: Shape = Shape::new(Value::atom(Atom::CONS), 2, Vec::new());
 static SHAPES: LazyLock<DashMap<&'static Shape, (), FxBuildHasher>> = LazyLock::new(DashMap::default);
 
 impl Shape {
+    #[cfg(native)]
+    pub const TUPLE_WIDTH_OFFSET: usize = std::mem::offset_of!(Self, tuple_width);
+
     const fn new(label: Value, width: usize, features: Vec<Feature>) -> Self {
-        Self { label, width, features, searches: AtomicU32::new(0), positions: OnceLock::new() }
+        let tuple_width = if features.is_empty() { width } else { 0 };
+        Self { label, width, tuple_width, features, searches: AtomicU32::new(0), positions: OnceLock::new() }
     }
 
     pub(super) fn positional(label: Value, width: usize) -> &'static Self {
@@ -134,7 +140,7 @@ impl Shape {
     pub fn index_of(&self, feature: Feature) -> Option<usize> {
         if self.is_tuple() {
             let index = (feature.word().as_small()? - 1) as usize;
-            (index < self.width).then_some(index)
+            (index < self.tuple_width).then_some(index)
         } else if self.width <= SCAN_WIDTH {
             self.features.iter().position(|own| *own == feature)
         } else if self.positions.get().is_none()

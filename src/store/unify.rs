@@ -74,6 +74,6 @@ impl Mutator {
         self.bind_fresh(a, b)
             || self.bind_fresh(b, a)
             || a == b
-            || self.is_fresh(a) && self.is_fresh(b) && matches!(self.unify_variables(a, b), Ok(None))
+            || (self.is_fresh(a) || self.is_fresh(b)) && matches!(self.unify_variables(a, b), Ok(None))
     }
 }

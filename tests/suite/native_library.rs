@@ -31,6 +31,38 @@ fn a_computed_feature_finds_its_field_or_raises() {
 }
 
 #[test]
+fn fields_are_found_in_records_of_many_shapes_and_in_objects() {
+    let program = "declare class Box feat size:7 meth noop skip end end
+        fun {Ask R F} [{HasFeature R F} {CondSelect R F none} try R.F catch error(...) then raised end] end
+        for Width in 1..20 do T = {MakeTuple t Width} in
+           for I in 1..Width do T.I = I end
+           {Ask T Width} = [true Width Width]
+           {Ask T Width+1} = [false none raised]
+        end
+        Big = {Pow 2 70}
+        for R#F in [{New Box noop}#size {New Box noop}#other atom#1 {AdjoinAt r Big 5}#Big {NewArray 1 1 9}#1] do
+           {Show {Ask R F}}
+        end";
+    assert_eq!(
+        alike(&[], program),
+        "[true 7 7]\n[false none raised]\n[false none raised]\n[true 5 5]\n[true 9 9]\n"
+    );
+}
+
+#[test]
+fn a_method_tells_cells_from_the_names_of_attributes() {
+    let program = "declare class Tally
+           attr count:0
+           meth init skip end
+           meth add(Target ?Sum) Own = {NewCell 1} in Target := @Target + @Own Own := 5 Sum = @Target + @Own end
+        end
+        Object = {New Tally init} Cell = {NewCell 100}
+        for _ in 1..20 do {Object add(Cell _)} end
+        {Show [{Object add(count $)} {Object add(Cell $)} {Object add({NewArray 1 1 7}#1 $)}]}";
+    assert_eq!(alike(&[], program), "[6 126 13]\n");
+}
+
+#[test]
 fn a_built_in_that_goes_on_as_a_call_still_gives_its_output() {
     // A long string with a late end is followed by a procedure of the library, and a short one is waited for.
     let program = "declare

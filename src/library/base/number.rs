@@ -85,6 +85,11 @@ pub fn quotient(call: &mut Call, dividend: Value, divisor: Value) -> Result<Valu
     if let Some(quotient) = dividend.as_small().zip(divisor.as_small()).and_then(|(a, b)| a.checked_div(b)) {
         return Ok(call.int(quotient));
     }
+    if let Some(quotient) =
+        dividend.as_digits().zip(divisor.as_digits()).and_then(|(a, b)| call.quotient(&a, &b))
+    {
+        return Ok(quotient);
+    }
     match integer_operands(dividend, divisor)? {
         (_, divisor) if divisor.is_zero() => Err(Stop::Raise(errors::div_by_zero(call, dividend)).into()),
         (dividend, divisor) => {

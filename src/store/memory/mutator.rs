@@ -184,10 +184,9 @@ impl Mutator {
     #[inline]
     pub fn list_parked(&mut self, task: Task, pinned: bool) {
         let list = if pinned { &mut self.notes.pinned } else { &mut self.notes.parked };
-        match list.last_mut() {
-            Some(last) if !last.is_parked() => *last = task,
-            _ => list.push(task),
-        }
+        // In a chain of lazy calls, threads wake in the opposite order, and so leave nothing for the collector to look at.
+        while list.pop_if(|last| !last.is_parked()).is_some() {}
+        list.push(task);
     }
 
     /// The listed tasks that are still parked. Complete while all other workers sleep.

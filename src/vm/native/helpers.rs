@@ -8,7 +8,7 @@ use super::catching::{self, Passage};
 use super::departure::{Departure, Why};
 use crate::kernel::Primitive;
 use crate::library::{self, Builtin, Call, Stop, builtin_of, errors, objects};
-use crate::store::{Hint, Spine, Value};
+use crate::store::{Feature, Hint, Spine, Value};
 use crate::vm::code::Address;
 use crate::vm::run::{Context, Cursor, Exit, Frame, Operation};
 
@@ -234,6 +234,17 @@ pub extern "C" fn find_function(_: *mut Block, callee: Value, inputs: usize) -> 
     builtin_of(callee)
         .map(|(_, builtin)| builtin)
         .filter(|builtin| builtin.has_output && builtin.inputs == inputs)
+}
+
+/// The field of a record or the feature of an object, `absent` if a record has none, or else `TAKEN`.
+pub extern "C" fn find_field(_: *mut Block, subject: Value, key: Value, absent: Value) -> Value {
+    let Some(feature) = Feature::from_word(key) else { return Value::TAKEN };
+    match subject.as_record() {
+        Some(record) => record.get(feature).unwrap_or(absent),
+        None => {
+            objects::Instance::of(subject).and_then(|object| object.feature(feature)).unwrap_or(Value::TAKEN)
+        }
+    }
 }
 
 /// The method for a message in a table of methods, or `NONE`.

@@ -17,9 +17,6 @@ use crate::vm::native::departure::Why;
 use crate::vm::native::helpers;
 use crate::vm::native::profile::Sorts;
 
-/// A computed feature is compared with each of at most so many. The library searches a wider arity.
-const FEW_FEATURES: usize = 8;
-
 /// A slot of an object, which may be computed.
 #[derive(Clone, Copy)]
 struct Slot {
@@ -55,33 +52,60 @@ impl Translator {
                     this.conclude(then, this.record_field(record, sort, index))
                 })?,
                 None if shape.is_tuple() && sort != Sort::Cons => self.attempt(|this| {
-                    let (tuple, position) = (this.expect(subject.known, sort)?, this.small(key)?);
-                    let [first, width] = [1, shape.width() as u64].map(|number| this.number(number));
-                    let (position, tuple) = (this.untagged(position), this.word(tuple));
-                    let index = this.checked_index(position, first, width);
-                    let address = this.address_of(Slot { object: tuple, index });
-                    let field = ins!(this).load(I64, MEMORY, address, 0);
-                    this.conclude(then, Known::Word(field))
+                    let tuple = this.expect(subject.known, sort)?;
+                    let (tuple, width) = (this.word(tuple), this.number(shape.width() as u64));
+                    this.field_at(tuple, width, key, then)
                 })?,
-                None if shape.width() <= FEW_FEATURES
-                    && shape.features().all(|own| own.as_big().is_none()) =>
-                {
-                    self.attempt(|this| {
-                        let (record, key) = (this.expect(subject.known, sort)?, this.word(key.known));
-                        for (index, feature) in shape.features().enumerate() {
-                            let is_it = this.is_word(key, feature.word());
-                            this.when(is_it, |this| {
-                                this.conclude(then, this.record_field(record, sort, index))
-                            });
-                        }
-                        this.miss()
-                    })?
-                }
                 _ => covered = false,
             }
         }
         self.item(subject, key, None, then)?;
+        if !covered && key.may_be(Sorts::SMALL) && subject.may_be(Sorts::RECORD) {
+            self.attempt(|this| {
+                let tuple = this.word(subject.known);
+                let width = this.tuple_width(tuple);
+                this.field_at(tuple, width, key, then)
+            })?;
+            if key.sorts.is_within(Sorts::SMALL) && subject.sorts.is_within(Sorts::RECORD) {
+                self.chill();
+            }
+        }
+        if !covered || subject.may_be(Sorts::INSTANCE) {
+            self.attempt(|this| {
+                let field = this.find_field(subject, key, Known::Constant(Value::TAKEN));
+                this.conclude(then, Known::Word(field))
+            })?;
+        }
         Ok(covered && subject.sorts.is_within(Sorts::RECORD | Sorts::CONS | Sorts::ARRAY))
+    }
+
+    /// Misses unless the value is a boxed record. It is zero if that is no tuple.
+    fn tuple_width(&mut self, value: ir::Value) -> ir::Value {
+        self.check_boxed(value);
+        // The word of a shape is odd, and one more than its address.
+        let shape = ins!(self).load(I64, MEMORY, value, 0);
+        let is_record = self.masked(shape, 1, IntCC::NotEqual, 0);
+        self.check(is_record);
+        ins!(self).load(I64, MEMORY, shape, Shape::TUPLE_WIDTH_OFFSET as i32 - 1)
+    }
+
+    /// A tuple's field, by a computed position.
+    fn field_at(&mut self, tuple: ir::Value, width: ir::Value, position: Operand, then: Then) -> Flow {
+        let position = self.small(position)?;
+        let (position, first) = (self.untagged(position), self.number(1));
+        let index = self.checked_index(position, first, width);
+        let address = self.address_of(Slot { object: tuple, index });
+        let field = ins!(self).load(I64, MEMORY, address, 0);
+        self.conclude(then, Known::Word(field))
+    }
+
+    /// For any shape and any feature: the field, or what stands for an `absent` one. Misses where only the library can tell.
+    pub(super) fn find_field(&mut self, subject: Operand, key: Operand, absent: Known) -> ir::Value {
+        let words = self.words(&[subject.known, key.known, absent]);
+        let field = self.call_harmless(helpers::find_field as *const (), &words);
+        let is_known = self.is_not_taken(field);
+        self.check(is_known);
+        field
     }
 
     /// A function of one character, by its values for the first codes.
@@ -156,6 +180,24 @@ impl Translator {
             })?;
         }
         Ok(cell.sorts.is_within(Sorts::CELL))
+    }
+
+    /// In a method, the target of `@` or `:=` may also be the name of an attribute, which is left to the library.
+    pub(super) fn cell_in_method(
+        &mut self,
+        object: Operand,
+        target: Operand,
+        new: Option<Operand>,
+        then: Then,
+    ) -> Flow<Covered> {
+        if target.may_be(Sorts::CELL) {
+            self.attempt(|this| {
+                this.expect_determined(object)?;
+                this.cell(target, new, then)?;
+                this.miss()
+            })?;
+        }
+        Ok(false)
     }
 
     pub(super) fn attribute(&mut self, object: Reg, name: Feature, new: Option<Reg>, then: Then) -> Flow {

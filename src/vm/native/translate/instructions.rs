@@ -11,7 +11,6 @@ use crate::store::{Kind, Value, encoding};
 use crate::vm::bytecode::{Op, Reg};
 use crate::vm::native::departure::Why;
 use crate::vm::native::helpers;
-use crate::vm::native::profile::Sorts;
 use crate::vm::operators::Application;
 
 /// What native code can do by itself, be it written as an operator or as a call of a built-in.
@@ -182,14 +181,7 @@ impl Translator {
         let operator = Operator::Of(primitive);
         let operands = self.operands(operator, &application.operands, 0);
         let covered = self.operate(operator, &operands, then)?;
-        // The interpreter has its own short cuts for records.
-        let is_field = primitive == Primitive::Select
-            && operands[0].may_be(Sorts::RECORD)
-            && (matches!(self.at.op(), Op::Select { .. }) || operands[1].may_be(Sorts::SMALL));
-        self.fall_back(covered, |this| match is_field {
-            true => this.interpret(),
-            false => this.run_primitive(then),
-        })
+        self.fall_back(covered, |this| this.run_primitive(then))
     }
 
     /// It reads the registers again, since paths have met after the attempts.
@@ -215,7 +207,7 @@ impl Translator {
         let stores = matches!(
             operator,
             Operator::NewCell
-                | Operator::Of(Primitive::Assign | Primitive::PutField)
+                | Operator::Of(Primitive::Assign | Primitive::AssignAttribute | Primitive::PutField)
                 | Operator::OnRecord(OnRecord::AdjoinAt | OnRecord::CondSelect)
         );
         let operand = |(index, known): (usize, &Known)| match stores && index + 1 == values.len() {
@@ -235,6 +227,9 @@ impl Translator {
             (Operator::Of(PutField), &[array, index, item]) => self.item(array, index, Some(item), then),
             (Operator::Of(Access), &[cell]) => self.cell(cell, None, then),
             (Operator::Of(Assign), &[cell, content]) => self.cell(cell, Some(content), then),
+            (Operator::Of(AccessAttribute | AssignAttribute), &[object, target, ref new @ ..]) => {
+                self.cell_in_method(object, target, new.first().copied(), then)
+            }
             (Operator::NewCell, &[content]) => {
                 let cell = self.new_boxed(
                     Sort::CELL,
@@ -256,10 +251,7 @@ impl Translator {
                 Ok(true)
             }
             (
-                Operator::Of(
-                    ReadOnly | Exchange | ExchangeField | AccessAttribute | AssignAttribute
-                    | ExchangeAttribute | WaitNeeded | NoElse,
-                ),
+                Operator::Of(ReadOnly | Exchange | ExchangeField | ExchangeAttribute | WaitNeeded | NoElse),
                 _,
             ) => Ok(false),
             _ => self.arithmetic(operator, operands, then),

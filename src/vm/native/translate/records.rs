@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use cranelift_codegen::ir::InstBuilder;
+use cranelift_codegen::ir::condcodes::IntCC;
+
 use super::Translator;
 use super::instructions::Covered;
 use super::paths::{Flow, Then};
@@ -63,6 +66,25 @@ enum Request {
 
 impl Translator {
     pub(super) fn on_record(&mut self, builtin: OnRecord, operands: &[Operand], then: Then) -> Flow<Covered> {
+        let covered = self.on_known_shapes(builtin, operands, then)?;
+        if !covered && operands[0].may_be(Sorts::RECORD) {
+            match (builtin, operands) {
+                (OnRecord::CondSelect, &[subject, key, default]) => self.attempt(|this| {
+                    let field = this.find_field(subject, key, default.known);
+                    this.conclude(then, Known::Word(field))
+                })?,
+                (OnRecord::HasFeature, &[subject, key]) => self.attempt(|this| {
+                    let field = this.find_field(subject, key, Known::NONE);
+                    let has_it = ins!(this).icmp_imm_s(IntCC::NotEqual, field, Value::NONE.bits() as i64);
+                    this.conclude(then, Known::Truth(has_it))
+                })?,
+                _ => {}
+            }
+        }
+        Ok(covered)
+    }
+
+    fn on_known_shapes(&mut self, builtin: OnRecord, operands: &[Operand], then: Then) -> Flow<Covered> {
         let (subject, others) = (operands[0], &operands[1..]);
         let Some(request) = self.request(builtin, others) else { return Ok(false) };
         let (sorts, mut covered) = self.record_sorts(subject);
