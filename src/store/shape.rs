@@ -14,6 +14,7 @@ pub struct Shape {
     label: Value,
     width: usize,
     /// The same for a tuple, and else zero. So one comparison tells machine code that a position is a feature.
+    #[cfg_attr(not(native), expect(dead_code))]
     tuple_width: usize,
     /// In arity order. Empty for a tuple, whose features follow from its width.
     features: Vec<Feature>,
@@ -140,7 +141,7 @@ impl Shape {
     pub fn index_of(&self, feature: Feature) -> Option<usize> {
         if self.is_tuple() {
             let index = (feature.word().as_small()? - 1) as usize;
-            (index < self.tuple_width).then_some(index)
+            (index < self.width).then_some(index)
         } else if self.width <= SCAN_WIDTH {
             self.features.iter().position(|own| *own == feature)
         } else if self.positions.get().is_none()

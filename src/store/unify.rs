@@ -6,6 +6,9 @@
 use super::pairs::{Pairs, UnifyError};
 use super::{Mutator, Value};
 
+/// A wider record is left to the walk, which can be stopped and taken up again.
+const WIDEST_PATTERN: usize = 16;
+
 impl Mutator {
     #[inline]
     pub fn unify(&mut self, left: Value, right: Value) -> Result<(), UnifyError> {
@@ -64,7 +67,9 @@ impl Mutator {
     /// Most often one side is a flat pattern, as in `A#B = {F}`. Says whether that has made the two equal.
     fn bind_fresh_fields(&mut self, left: Value, right: Value) -> bool {
         left.as_record().zip(right.as_record()).is_some_and(|(a, b)| {
-            a.has_shape_of(b) && a.fields().iter().zip(b.fields()).all(|(a, b)| self.bind_either(*a, *b))
+            a.has_shape_of(b)
+                && a.width() <= WIDEST_PATTERN
+                && a.fields().iter().zip(b.fields()).all(|(a, b)| self.bind_either(*a, *b))
         })
     }
 

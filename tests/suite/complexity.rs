@@ -104,6 +104,17 @@ fn unification_goes_on_at_the_read_only_variable() {
 }
 
 #[test]
+fn wide_records_are_not_walked_again_after_each_wait() {
+    let program = "Late = {MakeList N}
+        A = {List.toTuple t {Append Numbers {Map Late fun {$ V} !!V end}}}
+        B = {List.toTuple t {Append Numbers Numbers}}
+        thread {List.forAllInd Late proc {$ I V} {WaitNeeded V} V = I end} end
+        A = B
+        {Show A.(2*N) == N}";
+    assert_shows(2 * LONG, program, "true");
+}
+
+#[test]
 fn a_long_literal_is_matched_once() {
     let text = "a".repeat(20_000);
     let program = format!(

@@ -3,6 +3,7 @@
 //! Where it cannot go on, it writes the words that it holds, names a [`Departure`] that says what they mean,
 //! and returns `TAKEN`. Its caller sees that and does the same, and so on down to the interpreter, which then
 //! builds all their frames. Calls that were inlined get theirs too, and what was never allocated is now.
+//! Only an exception [writes no frames](super::catching) until it meets a handler.
 #![allow(unsafe_code)]
 
 use super::Order;

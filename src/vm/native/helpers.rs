@@ -216,7 +216,8 @@ pub extern "C" fn run_builtin(block: *mut Block, builtin: &Builtin) -> Value {
 /// For a built-in that has stopped. If it goes on as a call, that gets the target for its output as a last argument.
 pub extern "C" fn pass_target(block: *mut Block, target: Value) -> Value {
     in_runtime(block, |context, _| {
-        if let Exit::Stop(Stop::Apply(call)) = &mut context.exit {
+        // After a panic the exit is stale.
+        if let (Exit::Stop(Stop::Apply(call)), None) = (&mut context.exit, &context.core.gate.panic) {
             *call = context.call.list(Spine::new(*call).chain([target]).collect::<Vec<_>>());
         }
     });

@@ -12,7 +12,7 @@
 //! | [`draft`] | makes a stream's elements in private, and binds once |
 //! | [`helpers`] | what native code calls in the runtime |
 //! | [`departure`] | the one way out, back to the interpreter |
-//! | [`catching`] | ends a departure at a handler, if it is for an exception |
+//! | [`catching`] | takes an exception to its handler, without writing frames |
 //!
 //! Native code is entered only at the start of a routine. It makes machine calls, and keeps its values in
 //! machine registers and on the machine's stack. It never waits or collects. For these, and for

@@ -1,8 +1,8 @@
 //! Calls of whatever a register holds: a closure, a built-in or an object.
 
-use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::instructions::Operator;
 use super::paths::{Flow, Then};
@@ -154,7 +154,7 @@ impl Translator {
                 let words = [this.word(callee), this.number(inputs.len() as u64)];
                 let builtin = this.call_helper(helpers::find_function as *const (), &words);
                 this.check(builtin);
-                let result = this.call_library(helpers::run_builtin as *const (), &[builtin], inputs);
+                let result = this.run_builtin(builtin, inputs, None);
                 this.answer(result)
             })?;
         }
@@ -176,21 +176,22 @@ impl Translator {
         }
         self.fall_back(covered, |this| {
             let address = this.number(&raw const *builtin as u64);
-            this.fill_scratch(inputs);
-            let result = this.call_helper(helpers::run_builtin as *const (), &[address]);
-            let goes_on = this.is_not_taken(result);
-            this.end_unless(goes_on, |this| {
-                if let Then::Bind(target) = then
-                    && builtin.applies
-                    && !target.is_private()
-                {
-                    this.chill();
-                    let target = this.word(target);
-                    this.call_helper(helpers::pass_target as *const (), &[target]);
-                }
-                this.catch_or_exit()
-            });
-            this.conclude(then, Known::Word(result))
+            let target = match then {
+                Then::Bind(target) if builtin.applies && !target.is_private() => Some(target),
+                _ => None,
+            };
+            let result = this.run_builtin(address, inputs, target);
+            this.conclude(then, result)
+        })
+    }
+
+    /// A `target` for the output is passed on if the built-in goes on as a call.
+    fn run_builtin(&mut self, builtin: ir::Value, inputs: &[Known], target: Option<Known>) -> Known {
+        self.call_library(helpers::run_builtin as *const (), &[builtin], inputs, |this| {
+            if let Some(target) = target {
+                let target = this.word(target);
+                this.call_helper(helpers::pass_target as *const (), &[target]);
+            }
         })
     }
 }

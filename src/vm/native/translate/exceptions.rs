@@ -31,7 +31,6 @@ impl Translator {
 
     /// For a helper that has stopped the thread. Most never raise, so only a handler that has run gets a way to it.
     pub(super) fn catch_or_exit(&mut self) -> Flow {
-        self.chill();
         let catcher = self.catcher(Some(self.at)).filter(|catcher| self.seen_at(catcher.start).is_reached);
         self.try_to_catch(catcher);
         self.exit(Why::Stopped)

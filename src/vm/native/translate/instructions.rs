@@ -189,7 +189,7 @@ impl Translator {
         let Some(application) = self.application() else { return self.refuse() };
         let (primitive, operands) = (application.primitive, application.arguments());
         let arguments = [primitive as u64, operands.len() as u64].map(|number| self.number(number));
-        let result = self.call_library(helpers::run_primitive as *const (), &arguments, &operands);
+        let result = self.call_library(helpers::run_primitive as *const (), &arguments, &operands, |_| ());
         self.conclude(then, result)
     }
 

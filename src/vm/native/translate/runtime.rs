@@ -49,8 +49,16 @@ impl Translator {
 
     /// For the result of a helper that can stop the thread.
     pub(super) fn exit_if_stopped(&mut self, result: ir::Value) {
+        self.exit_if_stopped_after(result, |_| ());
+    }
+
+    fn exit_if_stopped_after(&mut self, result: ir::Value, preparation: impl FnOnce(&mut Self)) {
         let goes_on = self.is_not_taken(result);
-        self.end_unless(goes_on, Self::catch_or_exit);
+        self.end_unless(goes_on, |this| {
+            this.chill();
+            preparation(this);
+            this.catch_or_exit()
+        });
     }
 
     fn pay(&mut self, calls: u32) -> ir::Value {
@@ -94,14 +102,15 @@ impl Translator {
         helper: *const (),
         arguments: &[ir::Value],
         operands: &[Known],
+        when_stopped: impl FnOnce(&mut Self),
     ) -> Known {
         self.fill_scratch(operands);
         let result = self.call_helper(helper, arguments);
-        self.exit_if_stopped(result);
+        self.exit_if_stopped_after(result, when_stopped);
         Known::Word(result)
     }
 
-    pub(super) fn fill_scratch(&mut self, values: &[Known]) {
+    fn fill_scratch(&mut self, values: &[Known]) {
         self.is_refused |= values.len() > SCRATCH_WORDS;
         let (words, shared) = (self.words(values), self.shared());
         for (index, word) in words.into_iter().enumerate() {
