@@ -30,7 +30,7 @@ pub use outside::Hold;
 pub use pool::Prospect;
 pub use random::Rng;
 pub use shared::{Abandoned, Counts, Halt, Options, Scheduler};
-pub use worker::{Actor, ActorId, Director, FEEDER, Stage, Worker};
+pub use worker::{Actor, ActorId, Director, FEEDER, Stage, Visit, Worker};
 
 use crate::diagnostic::Span;
 use crate::store::{Mutator, Root, Task, Value};

@@ -73,6 +73,12 @@ impl RunQueue {
         }
     }
 
+    #[inline]
+    pub fn next(&self) -> Option<Task> {
+        self.next
+    }
+
+    #[inline]
     pub fn take_next(&mut self) -> Option<Task> {
         self.next.take()
     }

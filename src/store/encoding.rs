@@ -7,7 +7,7 @@ use super::memory::Generation;
 pub use super::memory::{BLOCK_BYTES, LARGE_WORDS};
 use super::value::Header;
 pub use super::value::{
-    ANNOTATED, CONS, HOLE_SHIFTS, IMMEDIATE, SHADOWED, TAG_MASK, UNBOUND, UNBOUND_MASK, VARIABLE,
+    ANNOTATED, CONS, HOLE_SHIFTS, IMMEDIATE, NEEDED, SHADOWED, TAG_MASK, UNBOUND, UNBOUND_MASK, VARIABLE,
 };
 use super::{Kind, Mutator, Value};
 
@@ -19,6 +19,9 @@ pub const LENGTH_SHIFT: i64 = 32;
 pub fn header(kind: Kind, detail: u16, length: usize) -> Value {
     Header::new(kind as u8, kind.is_raw(), detail, length).word()
 }
+
+/// The slots of a new task before its state. The second is for its identity.
+pub const TASK_HEADING: [Value; 2] = [Value::TAKEN, Value::NONE];
 
 /// A compiler's stand-ins for two words that depend on the running thread's space: see [`Mutator::situation`].
 pub const FRESH: Value = Value::marker(2);

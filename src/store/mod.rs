@@ -20,6 +20,7 @@ mod feature;
 mod hole;
 mod interned;
 mod layout;
+mod lazy;
 mod memory;
 #[cfg(all(test, feature = "loom"))]
 mod models;

@@ -41,7 +41,7 @@ const HOLE: u64 = 0x3E;
 pub const HOLE_SHIFTS: (i64, i64) = (PAYLOAD_SHIFT as i64, PAYLOAD_SHIFT as i64 + 8);
 pub const UNBOUND: u64 = 0x86;
 pub const UNBOUND_MASK: u64 = 0x87;
-const NEEDED: u64 = 0x40;
+pub const NEEDED: u64 = 0x40;
 const READ_ONLY: u64 = 0x20;
 /// See [`annotation`](super::annotation).
 pub const ANNOTATED: u64 = 0x10;

@@ -72,6 +72,13 @@ impl Value {
         Err(self)
     }
 
+    /// This very variable if it is unbound, or else what its word holds.
+    #[inline(always)]
+    pub(super) fn unbound_itself(self) -> Result<Variable, Self> {
+        let content = load(self.state_word().ok_or(self)?);
+        Unbound::of(content).map(|state| Variable { value: self, state }).ok_or(content)
+    }
+
     /// Points this bound variable past the next one, and returns where it leads. So each walk halves a long
     /// chain. A link that would need the write barrier stays, which leaves one for each generation.
     #[inline(always)]
@@ -96,13 +103,6 @@ impl Value {
 /// For a clone's variables and their originals, which no other worker can reach. So the stores are Relaxed, and
 /// need no write barrier: the word is new, or is restored before the next safepoint.
 impl Value {
-    /// This very variable if it is unbound, or else what its word holds.
-    #[inline(always)]
-    pub(super) fn unbound_itself(self) -> Result<Variable, Self> {
-        let content = load(self.state_word().ok_or(self)?);
-        Unbound::of(content).map(|state| Variable { value: self, state }).ok_or(content)
-    }
-
     #[inline(always)]
     pub(super) fn start_as(self, state: Unbound) {
         self.overwrite(state.word());
@@ -115,7 +115,7 @@ impl Value {
 }
 
 #[inline(always)]
-fn swap(variable: Value, seen: Unbound, content: Value) -> bool {
+pub(super) fn swap(variable: Value, seen: Unbound, content: Value) -> bool {
     variable.state_word().is_some_and(|word| {
         word.compare_exchange(seen.word().bits(), content.bits(), Ordering::SeqCst, Ordering::SeqCst).is_ok()
     })

@@ -4,6 +4,7 @@
 //! worker looks at what others want: it shares threads with hungry workers, and stops the
 //! running one for a collection or at the end of its time slice.
 
+mod guests;
 mod life;
 mod slices;
 mod spaces;
@@ -19,6 +20,8 @@ use super::thefts::Thefts;
 use super::{Counts, Errand, Halt, Handle, Identity, Queued, Rng, Scheduler, Supervisor};
 use crate::store::{Mutator, Reason, Task, Value};
 use crate::sync::plain::{Arc, Ordering};
+use guests::Guests;
+pub use guests::Visit;
 use slices::Slices;
 use stage::Cues;
 pub use stage::{Actor, ActorId, Director, FEEDER, Stage};
@@ -47,6 +50,7 @@ pub struct Worker {
     switches: u32,
     /// The turns that ended before the last tick, or were preempted.
     earlier_turns: u32,
+    guests: Guests,
     thefts: Thefts,
     /// The steps from which a search may split again, and whether one has since the last tick.
     next_split: u64,
@@ -112,6 +116,7 @@ impl Worker {
             slices: Slices::new(index as u64),
             switches: 0,
             earlier_turns: 0,
+            guests: Guests::new(seeded.is_some()),
             thefts: Thefts::default(),
             next_split: 0,
             has_split: false,
@@ -132,7 +137,7 @@ impl Worker {
     }
 
     /// The fuel that this worker has spent, as of its last tick.
-    pub(super) fn steps(&self) -> u64 {
+    pub fn steps(&self) -> u64 {
         self.steps
     }
 
@@ -170,6 +175,9 @@ impl Worker {
     #[inline(always)]
     pub fn spawn(&mut self, task: Task) {
         self.count_thread();
+        if self.guests.note_spawn() {
+            self.slices.end_with_turn();
+        }
         if self.heap.is_in_space() { self.spawn_in_space(task, None) } else { self.queue.push(task) }
     }
 
@@ -181,6 +189,24 @@ impl Worker {
     /// Starts a thread that waits until `variable` is needed, without running it first.
     #[inline(always)]
     pub fn spawn_lazily(&mut self, task: Task, variable: Value) {
+        if !self.spawn_on_fresh(task, variable) {
+            self.spawn_on_any(task, variable);
+        }
+    }
+
+    /// The usual case of that, which allocates nothing. In any other it does nothing, and returns false.
+    #[inline(always)]
+    pub fn spawn_on_fresh(&mut self, task: Task, variable: Value) -> bool {
+        let is_parked = !self.scheduler.options.list_lazy_threads && self.heap.park_on_fresh(task, variable);
+        if is_parked {
+            self.count_thread();
+            self.counts.suspensions += 1;
+        }
+        is_parked
+    }
+
+    #[inline(never)]
+    fn spawn_on_any(&mut self, task: Task, variable: Value) {
         self.count_thread();
         if self.heap.is_in_space() {
             self.spawn_in_space(task, Some(variable))
@@ -304,7 +330,8 @@ impl Worker {
                 self.give_up_slice();
             }
         }
-        !self.slices.is_over()
+        !self.guests.overstay()
+            && !self.slices.is_over()
             && !self.needs_tick()
             && !self.is_surplus
             && !self.scheduler.pool.is_closed()
@@ -382,6 +409,7 @@ impl Worker {
                 Errand::Tidy => self.tidy(),
             }
         }
+        self.guests.begin_slice();
         self.review_bar();
         self.tend_brakes();
         let ticks = self.slices.begin(self.queue.private_len() + self.scheduler.held.count());

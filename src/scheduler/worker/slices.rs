@@ -69,6 +69,11 @@ impl Slices {
         self.left = 0;
     }
 
+    /// Gives the slice up, and ends it even if the running thread parks before its next tick.
+    pub fn end_with_turn(&mut self) {
+        (self.left, self.is_in_overtime) = (0, true);
+    }
+
     /// Counts a tick, at which the worker has `allocated` so many bytes in all.
     ///
     /// A turn that began during the last tick gets one more to end in. Stopping it would cut its batch of a stream's

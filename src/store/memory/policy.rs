@@ -21,6 +21,9 @@ pub(super) struct Policy {
     pub old_bytes: usize,
     /// What the last minor collection copied, fading so that one is tried again now and then.
     minor_bytes: usize,
+    /// How long the last major and the last minor collection took.
+    major_pause: Duration,
+    minor_pause: Duration,
     insists: bool,
     /// Whether the last major collection found next to nothing dead.
     is_growing: bool,
@@ -63,6 +66,8 @@ const RESTRAINED_COLLECTIONS: u32 = 16;
 const RESTRAINED_BYTES: usize = 8 << 20;
 /// And a minor collection counts so many times: what it copies is mostly dead, yet stays until the next major one.
 const RESTRAINED_MINOR_WEIGHT: usize = 3;
+/// So many times if it has also taken longer. The cells of a lazy stream lie far apart, and each is a cache miss.
+const SPARSE_MINOR_WEIGHT: usize = 8;
 /// Giving back less than this is not worth the page faults of taking it again.
 const KEPT_FREE_BYTES: usize = 32 << 20;
 /// A smaller heap is never tidied.
@@ -90,6 +95,8 @@ impl Policy {
             true if self.is_growing => (1, MAX_PATIENCE_BYTES.min(2 * self.live_bytes)),
             _ => (1, 0),
         };
+        let is_sparse = options.is_elastic && self.major_pause < self.minor_pause;
+        let minor_weight = if is_sparse { SPARSE_MINOR_WEIGHT } else { minor_weight };
         let slack = patience + SLACK_NURSERIES * young_bytes.min(options.nursery_bytes);
         self.insists
             || self.live_bytes < minor_weight * self.minor_bytes
@@ -119,13 +126,13 @@ impl Policy {
         }
         if !is_major {
             self.old_bytes += copied_bytes;
-            self.minor_bytes = copied_bytes;
+            (self.minor_bytes, self.minor_pause) = (copied_bytes, pause);
             self.tidying.get_or_insert_with(|| (Instant::now(), FIRST_TIDYING));
             return usize::MAX;
         }
         // About as much of the nursery has survived as in the last minor collection.
         self.is_growing = copied_bytes + self.old_bytes / DEAD_DIVISOR >= self.old_bytes + self.minor_bytes;
-        (self.live_bytes, self.old_bytes) = (copied_bytes, copied_bytes);
+        (self.live_bytes, self.old_bytes, self.major_pause) = (copied_bytes, copied_bytes, pause);
         self.minor_bytes -= self.minor_bytes.div_ceil(FADE_DIVISOR);
         let was_asked_for = std::mem::take(&mut self.insists);
         let earlier = self.tidying.filter(|_| was_asked_for);

@@ -7,9 +7,9 @@
 use std::any::Any;
 use std::mem::MaybeUninit;
 
+use super::block::Block;
 use super::cold::ColdWork;
 use super::departure::{Departures, Why};
-use super::helpers::Block;
 use super::profile::{Note, WATCHED_RUNS};
 use super::rest::Rest;
 use super::version::{Mode, Native};
@@ -35,6 +35,8 @@ pub struct Gate {
     /// Whether native code has ticked since the handlers last unwound.
     pub(super) has_ticked: bool,
     pub(super) room: CallRoom,
+    /// How far a guest's calls may take the machine's stack: no further than those of its host.
+    pub(super) stack_floor: usize,
     pub(super) departures: Departures,
     /// The exception that is [on its way](super::catching) up the native calls.
     pub(super) raised: Option<Value>,
@@ -49,6 +51,7 @@ impl Gate {
             rest: Rest::default(),
             has_ticked: false,
             room: CallRoom::default(),
+            stack_floor: 0,
             departures: Departures::default(),
             raised: None,
             panic: None,
@@ -196,7 +199,7 @@ handler! {
             calls = u32::MAX;
         }
         if result == Value::TAKEN {
-            let handler = take_over(&mut step, entry, frame, calls);
+            let handler = take_over(&mut step, entry, frame, Some(calls));
             (step.at, step.frame) = (step.cursor.at, step.cursor.frame);
             return step.hand_to(handler);
         }
@@ -243,38 +246,46 @@ unsafe fn run_with(
     frame: Frame,
     arity: u32,
 ) -> Value {
-    type Doorway = unsafe extern "C" fn(*mut Block, usize, *const Value, *const Value) -> Value;
     let arguments = frame.above(FIRST_REGISTER).slots();
+    // SAFETY: the frame stays as it is until the code has returned, and the context is reached only through the block.
+    unsafe { Block::lend(block, context, |block| call(block, native, arguments, arity)) }
+}
+
+/// # Safety
+/// The block has been lent. The code's arguments and what its closure captured stay at that address until it returns.
+#[inline(always)]
+pub(super) unsafe fn call(block: *mut Block, native: Native, arguments: *const Value, arity: u32) -> Value {
+    type Doorway = unsafe extern "C" fn(*mut Block, usize, *const Value, *const Value) -> Value;
     // All that native code reads of a closure is what it captured, and that follows the arguments.
     let closure = arguments.wrapping_add(arity as usize).wrapping_sub(1 + CLOSURE_CAPTURES);
-    // SAFETY: the doorway was compiled with this signature, for this code's number of arguments. The frame
-    // stays as it is until the code has returned, and the context is reached only through the block.
-    unsafe {
-        let doorway = std::mem::transmute::<usize, Doorway>(native.doorway);
-        Block::lend(block, context, |block| doorway(block, native.code, closure, arguments))
-    }
+    // SAFETY: the doorway was compiled with this signature, for this code's number of arguments.
+    unsafe { std::mem::transmute::<usize, Doorway>(native.doorway)(block, native.code, closure, arguments) }
 }
 
 /// Puts the frames that native code has left on the stack, from `frame` on. Gives the handler for the cursor.
+/// With the run's number of `calls`, the routine may come to rest.
 #[inline(never)]
-fn take_over(context: &mut Context, entry: Address, frame: Frame, calls: u32) -> Handler {
+pub(super) fn take_over(context: &mut Context, entry: Address, frame: Frame, calls: Option<u32>) -> Handler {
     let Context { call, core, .. } = context;
+    if let Some(panic) = core.gate.panic.take() {
+        std::panic::resume_unwind(panic);
+    }
     if let Some(exception) = core.gate.raised.take() {
         (context.cursor, context.exit) = (Cursor { at: entry, frame }, Exit::Escaped(exception));
         return stopped;
     }
     let frames = core.gate.departures.frames();
     let (cursor, departure) = core.gate.departures.restore(&mut core.stack, call, frame);
-    if core.gate.tier.pace == Pace::WhenHot && !matches!(departure.why, Why::Tick) {
+    if let Some(calls) = calls
+        && core.gate.tier.pace == Pace::WhenHot
+        && !matches!(departure.why, Why::Tick)
+    {
         core.gate.rest.note_departure(entry, calls, frames);
     }
     if matches!(departure.why, Why::FullStack) {
         core.gate.room.widen(call.worker.scheduler().options.stack_bytes);
     }
     context.cursor = cursor;
-    if let Some(panic) = context.core.gate.panic.take() {
-        std::panic::resume_unwind(panic);
-    }
     let (Cursor { at, frame }, gate) = (cursor, &context.core.gate);
     match (&departure.why, note_of(at)) {
         (Why::Stopped, _) => return stopped,

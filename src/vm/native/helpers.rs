@@ -1,142 +1,14 @@
-//! What native code shares with the runtime, and the functions that it calls there.
+//! The functions that native code calls in the runtime.
 #![allow(unsafe_code)]
 
-use std::mem::{MaybeUninit, offset_of};
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
+use super::block::{Block, in_runtime, stoppable};
 use super::catching::{self, Passage};
 use super::departure::{Departure, Why};
 use crate::kernel::Primitive;
 use crate::library::{self, Builtin, Call, Stop, builtin_of, errors, objects};
 use crate::store::{Feature, Hint, Spine, Value};
 use crate::vm::code::Address;
-use crate::vm::run::{Context, Cursor, Exit, Frame, Operation};
-
-/// With the rest of a [`Block`], just under a page, so that making one needs no probe of the stack.
-pub const SCRATCH_WORDS: usize = 480;
-
-/// Native code keeps this block's address in a register.
-#[repr(C)]
-pub struct Block {
-    free_start: usize,
-    /// Inlined calls are paid for in arrears, so this can fall below zero. Its place keeps its neighbours from
-    /// being copied as one, which would stall just after a store to either.
-    fuel: i64,
-    free_end: usize,
-    stack_limit: usize,
-    /// The identity word of the running thread.
-    thread: Value,
-    /// What `encoding::FRESH` and `encoding::HOME` stand for.
-    situation: [Value; 2],
-    /// What a helper gave that was called with all registers preserved.
-    answer: u64,
-    context: *mut (),
-    /// The start of a [draft](super::draft), and the word that its next cell goes into.
-    draft: Value,
-    draft_end: *mut Value,
-    /// Operands for a helper, and the words of a departure.
-    scratch: [MaybeUninit<Value>; SCRATCH_WORDS],
-}
-
-impl Block {
-    pub const FUEL: i32 = offset_of!(Self, fuel) as i32;
-    pub const FREE_START: i32 = offset_of!(Self, free_start) as i32;
-    pub const FREE_END: i32 = offset_of!(Self, free_end) as i32;
-    pub const STACK_LIMIT: i32 = offset_of!(Self, stack_limit) as i32;
-    pub const THREAD: i32 = offset_of!(Self, thread) as i32;
-    pub const SITUATION: i32 = offset_of!(Self, situation) as i32;
-    pub const ANSWER: i32 = offset_of!(Self, answer) as i32;
-    pub const DRAFT_END: i32 = offset_of!(Self, draft_end) as i32;
-
-    pub const fn scratch(index: usize) -> i32 {
-        (offset_of!(Self, scratch) + 8 * index) as i32
-    }
-
-    /// Lends the worker's fuel and free memory to native code, whose first call has been paid for.
-    ///
-    /// # Safety
-    /// There is room for a block at that address, and `run` does nothing but run native code with it.
-    #[inline(always)]
-    pub unsafe fn lend(
-        block: *mut Self,
-        context: &mut Context,
-        run: impl FnOnce(*mut Self) -> Value,
-    ) -> Value {
-        // SAFETY: each field but the scratch words is written before it is read.
-        unsafe {
-            (*block).stack_limit = block as usize - context.core.gate.room.bytes();
-            Self::take(block, context);
-            (*block).fuel += 1;
-            (*block).situation = context.call.situation();
-            (*block).context = (&raw mut *context).cast();
-            (*block).draft_end = &raw mut (*block).draft;
-            let result = run(block);
-            Self::give(block, context);
-            result
-        }
-    }
-
-    /// Gives the whole draft, which ends in `rest`.
-    ///
-    /// # Safety
-    /// The block has been lent, and has not moved since. There has been no safepoint.
-    #[inline(always)]
-    pub unsafe fn finish_draft(block: *mut Self, rest: Value) -> Value {
-        // SAFETY: the end is the block's own word, or the empty tail of a young cell that nothing else reaches.
-        unsafe {
-            (*block).draft_end.write(rest);
-            (*block).draft
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn take(block: *mut Self, context: &Context) {
-        let worker = &*context.call.worker;
-        let (free, fuel, thread) = (worker.heap.free_addresses(), worker.fuel, worker.current());
-        // SAFETY: the block lives until `lend` returns.
-        unsafe {
-            ((*block).free_start, (*block).free_end) = (free.start, free.end);
-            ((*block).fuel, (*block).thread) = (fuel.into(), thread);
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn give(block: *mut Self, context: &mut Context) {
-        // SAFETY: as above. Native code has filled all that it took of the free addresses.
-        unsafe {
-            // All is read first, since a load may have to wait for the addresses of the stores before it.
-            let (free_start, fuel, worker) = ((*block).free_start, (*block).fuel, &mut *context.call.worker);
-            worker.heap.skip_to(free_start);
-            worker.fuel = fuel.max(1) as u32;
-        }
-    }
-}
-
-/// Runs `work` with the worker as it would be in the interpreter, and the scratch words as a frame.
-#[inline(always)]
-fn in_runtime<T>(block: *mut Block, work: impl FnOnce(&mut Context, Frame) -> T) -> T {
-    // SAFETY: only native code calls a helper, with the block that `lend` gave it. The context is idle meanwhile.
-    unsafe {
-        let context = &mut *(*block).context.cast::<Context>();
-        Block::give(block, context);
-        let result = work(context, Frame::over((&raw mut (*block).scratch).cast()));
-        Block::take(block, context);
-        result
-    }
-}
-
-/// The same for what can stop the thread. Then it gives `TAKEN`, and leaves the reason in the context.
-#[inline(always)]
-fn stoppable(block: *mut Block, work: impl FnOnce(&mut Context, Frame) -> Result<Value, Exit>) -> Value {
-    in_runtime(block, |context, scratch| {
-        match catch_unwind(AssertUnwindSafe(|| work(context, scratch))) {
-            Ok(Ok(value)) => return value,
-            Ok(Err(exit)) => context.exit = exit,
-            Err(panic) => context.core.gate.panic = Some(panic),
-        }
-        Value::TAKEN
-    })
-}
+use crate::vm::run::{Context, Cursor, Exit, Operation};
 
 /// The way back up a recursion has no call to tick at. So what may allocate a lot is left to the interpreter while
 /// a collection is wanted.
@@ -186,8 +58,8 @@ pub extern "C" fn raise(block: *mut Block, exception: Value) -> Value {
 
 /// After a helper or a callee has given `TAKEN`: the exception for the passage's handler, or `TAKEN` again.
 pub extern "C" fn catch(block: *mut Block, passage: &Passage) -> Value {
-    // SAFETY: as in `in_runtime`.
-    catching::catch(unsafe { &mut *(*block).context.cast() }, passage).unwrap_or(Value::TAKEN)
+    // SAFETY: only native code calls a helper.
+    catching::catch(unsafe { Block::context(block) }, passage).unwrap_or(Value::TAKEN)
 }
 
 /// Writes a slot of a cell, an array or an object, with the write barrier.
@@ -277,10 +149,10 @@ pub extern "C" fn interpret(block: *mut Block, excerpt: Value) -> Value {
 
 /// For one native call, which is about to return `TAKEN`.
 pub extern "C" fn depart(block: *mut Block, departure: &'static Departure) -> Value {
-    // SAFETY: as in `in_runtime`.
+    // SAFETY: only native code calls a helper.
     let context = unsafe {
-        (*block).fuel -= i64::from(departure.unpaid_calls);
-        &mut *(*block).context.cast::<Context>()
+        Block::pay(block, departure.unpaid_calls);
+        Block::context(block)
     };
     let has_stopped = matches!(departure.why, Why::Stopped);
     match departure.passage.as_ref().and_then(|passage| catching::pass(context, passage, has_stopped)) {
@@ -291,14 +163,15 @@ pub extern "C" fn depart(block: *mut Block, departure: &'static Departure) -> Va
 
 #[inline(never)]
 fn keep_frames(block: *mut Block, departure: &'static Departure) -> Value {
-    // SAFETY: as in `in_runtime`. Native code has written the departure's words.
+    // SAFETY: only native code calls a helper, and it has written the departure's words.
     unsafe {
-        let words = std::slice::from_raw_parts((&raw const (*block).scratch).cast(), departure.words);
+        let words =
+            std::slice::from_raw_parts(block.byte_offset(Block::scratch(0) as isize).cast(), departure.words);
         let mut made = 0;
         if !departure.objects.is_empty() {
             made = in_runtime(block, |context, _| departure.make_objects(&mut context.call, words));
         }
-        (*(*block).context.cast::<Context>()).core.gate.departures.keep(departure, words, made);
+        Block::context(block).core.gate.departures.keep(departure, words, made);
     }
     Value::TAKEN
 }

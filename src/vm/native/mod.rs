@@ -10,16 +10,18 @@
 //! | [`gate`] | the handlers that lead from the interpreter into native code |
 //! | [`rest`] | closes a gate that only costs time |
 //! | [`draft`] | makes a stream's elements in private, and binds once |
-//! | [`helpers`] | what native code calls in the runtime |
+//! | [`block`], [`helpers`] | what native code shares with the runtime, and calls there |
+//! | [`threads`] | starts threads, and runs those that native code waits for |
 //! | [`departure`] | the one way out, back to the interpreter |
 //! | [`catching`] | takes an exception to its handler, without writing frames |
 //!
 //! Native code is entered only at the start of a routine. It makes machine calls, and keeps its values in
-//! machine registers and on the machine's stack. It never waits or collects. For these, and for
+//! machine registers and on the machine's stack. It never parks or collects. For these, and for
 //! whatever it was not compiled for, it *departs*: each native call writes out the frame that the interpreter
 //! would have had, and the interpreter goes on until its next call. So a bytecode address stays the only saved
 //! state, and the collector needs no stack maps.
 
+mod block;
 mod call_site;
 mod catching;
 mod cold;
@@ -31,6 +33,7 @@ mod helpers;
 mod pages;
 mod profile;
 mod rest;
+mod threads;
 mod translate;
 mod version;
 

@@ -49,11 +49,15 @@ impl Sorts {
     pub const OTHER: Self = Self(1 << 10);
     /// Bound or not. What a bound one stands for is noted too.
     pub const VARIABLE: Self = Self(1 << 11);
+    /// A variable that was unbound.
+    pub const UNBOUND: Self = Self(1 << 12);
     pub const ALL: Self = Self(u16::MAX);
 
     fn of(value: Value) -> Self {
         match value.kind() {
-            _ if value.is_variable() => Self::VARIABLE,
+            _ if value.is_variable() => {
+                Self::VARIABLE | value.unbound().map_or_else(Self::of, |_| Self::UNBOUND)
+            }
             _ if value.is_small() => Self::SMALL,
             _ if value.is_cons() => Self::CONS,
             _ if !value.is_pointer() => Self::LITERAL,
@@ -80,7 +84,7 @@ impl Sorts {
 
     /// Whether all values but variables were of these sorts.
     pub fn is_within(self, other: Self) -> bool {
-        self.0 & !(other | Self::VARIABLE).0 == 0
+        self.0 & !(other | Self::VARIABLE | Self::UNBOUND).0 == 0
     }
 }
 
@@ -157,9 +161,11 @@ impl Seen {
     pub fn expects_wait(&self, at: Address, frame: Frame) -> bool {
         // The end of a stream is by far the most common, and has nothing else to compare.
         if let Op::MatchCons { a, .. } = *at.op()
-            && frame.get(a).resolve().is_variable()
+            && let Ok(end) = frame.get(a).unbound()
         {
-            return self.is_reached && self.operands[0].meets(Sorts::VARIABLE);
+            // Only a lazy stream is worth new code that waits.
+            let expected = if end.value().lazy_thread().is_some() { Sorts::UNBOUND } else { Sorts::VARIABLE };
+            return self.is_reached && self.operands[0].meets(expected);
         }
         let mut now = *self;
         now.add(at, frame);
@@ -170,7 +176,7 @@ impl Seen {
         let operands = operands(at, frame);
         self.is_reached = true;
         for (sorts, value) in self.operands.iter_mut().zip(operands.into_iter().flatten()) {
-            *sorts = *sorts | Sorts::of(value) | Sorts::of(value.resolve());
+            *sorts = *sorts | Sorts::of(value);
         }
         let operands = operands.map(|value| value.map_or(Value::NONE, Value::resolve));
         let (table, target) = match *at.op() {
@@ -186,6 +192,7 @@ impl Seen {
             Op::CallKnown { closure, .. } | Op::TailCallKnown { closure } => {
                 return Some(Address::of_closure(closure));
             }
+            Op::SpawnLazily { ref captures, .. } => return Some(Address::in_word(captures.routine)),
             _ => (None, None),
         };
         if let Some((shape, _)) = table.and_then(Value::as_boxed_record) {
@@ -210,7 +217,7 @@ impl Note {
         self.runs.load(Ordering::Relaxed)
     }
 
-    /// Notes the instruction that is about to run, and gives the routine that it calls.
+    /// Notes the instruction that is about to run, and gives the routine that it calls or leaves to a lazy thread.
     pub fn watch(&self, at: Address, frame: Frame) -> Option<Address> {
         self.runs.store((self.runs() + 1).min(WATCHED_RUNS), Ordering::Relaxed);
         self.seen.lock().add(at, frame)

@@ -2,6 +2,7 @@
 
 mod apply;
 mod dispatch;
+mod guests;
 mod handlers;
 mod inspect;
 mod slow;
@@ -11,6 +12,8 @@ mod unwind;
 pub use dispatch::{Handler, LONGEST_RUN, pause, underflow};
 pub use handlers::handler_of;
 pub use inspect::activations;
+#[cfg(native)]
+pub(super) use stack::{first_heading, unstarted};
 #[cfg(native)]
 pub(super) use {dispatch::handler, handlers::Operation, handlers::bindable, handlers::fitting_closure};
 
@@ -90,30 +93,13 @@ impl Engine for Interpreter {
     fn run(&mut self, worker: &mut Worker, task: Task, injected: Option<Value>) -> Outcome {
         let Self { services, core } = self;
         let mut call = Call { worker, services };
-        let cursor = match task.reason() {
-            Reason::Start => core.start(&mut call, task.state()),
-            _ => core.stack.load(task.state()).into(),
-        };
+        let cursor = core.load(&mut call, task);
         let mut context = Context { call, core, exit: Exit::Pause, cursor };
         match injected {
             Some(exception) => context.exit = Exit::Stop(Stop::Raise(exception)),
             None => cursor.at.handler()(cursor.at, cursor.frame, &mut context),
         }
-        loop {
-            while !cfg!(optimised) && matches!(context.exit, Exit::Next) {
-                context.cursor.at.handler()(context.cursor.at, context.cursor.frame, &mut context);
-            }
-            // The two usual ends of a turn come first, and everything else is out of line.
-            match context.exit {
-                Exit::Stop(stop @ (Stop::Wait(_) | Stop::WaitNeeded(_))) => return context.stop(stop),
-                Exit::Underflow if context.core.stack.is_exhausted() => return Outcome::Ended,
-                _ => {}
-            }
-            match context.recover() {
-                Continue(handler) => handler(context.cursor.at, context.cursor.frame, &mut context),
-                Break(outcome) => return outcome,
-            }
-        }
+        context.finish_turn()
     }
 
     fn trim(&mut self) {
@@ -122,7 +108,46 @@ impl Engine for Interpreter {
     }
 }
 
+impl Core {
+    /// Replaces the stack's content by the task's newest frame.
+    #[inline(always)]
+    fn load(&mut self, call: &mut Call, task: Task) -> Cursor {
+        match task.reason() {
+            Reason::Start => self.start(call, task.state()),
+            _ => self.stack.load(task.state()).into(),
+        }
+    }
+}
+
 impl Context<'_> {
+    /// Goes on from where the handlers have left off, until the thread stops or ends.
+    #[inline(always)]
+    fn finish_turn(&mut self) -> Outcome {
+        loop {
+            while !cfg!(optimised) && matches!(self.exit, Exit::Next) {
+                self.cursor.at.handler()(self.cursor.at, self.cursor.frame, self);
+            }
+            // The usual ends of a turn come first, and everything else is out of line.
+            let handler = match self.exit {
+                Exit::Stop(Stop::Wait(variable)) => {
+                    let cursor = self.cursor;
+                    let is_bound = self.host(variable);
+                    self.cursor = cursor;
+                    if !is_bound {
+                        return self.stop(Stop::Wait(variable));
+                    }
+                    cursor.at.handler()
+                }
+                Exit::Underflow if self.core.stack.is_exhausted() => return Outcome::Ended,
+                _ => match self.recover() {
+                    Continue(handler) => handler,
+                    Break(outcome) => return outcome,
+                },
+            };
+            handler(self.cursor.at, self.cursor.frame, self);
+        }
+    }
+
     /// Deals with the exit, and gives the handler to go on with at the cursor.
     #[inline(never)]
     fn recover(&mut self) -> ControlFlow<Outcome, Handler> {

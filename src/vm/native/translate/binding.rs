@@ -9,7 +9,7 @@ use super::paths::{Ended, Flow};
 use super::sort::Sort;
 use super::state::{Known, Place};
 use super::{MEMORY, Translator};
-use crate::store::encoding::{self, HOLE_SHIFTS, TAG_MASK, VARIABLE};
+use crate::store::encoding::{self, HOLE_SHIFTS, NEEDED, TAG_MASK, VARIABLE};
 use crate::vm::bytecode::Reg;
 use crate::vm::native::departure::Why;
 use crate::vm::native::helpers;
@@ -80,10 +80,11 @@ impl Translator {
                     this.check_not(is_variable);
                 }
             }
-            // As `Mutator::bind_fresh` does. Looking first saves a locked instruction where somebody waits.
+            // Nobody waits, though it may be needed. Looking first saves a locked instruction where somebody does.
             let content = this.content(words[0]);
             let fresh = this.word(Known::Constant(encoding::FRESH));
-            let is_free = ins!(this).icmp(IntCC::Equal, content, fresh);
+            let unneeded = ins!(this).band_imm_s(content, !NEEDED as i64);
+            let is_free = ins!(this).icmp(IntCC::Equal, unneeded, fresh);
             this.check(is_free);
             let address = ins!(this).iadd_imm_s(words[0], -(VARIABLE as i64));
             let found = ins!(this).atomic_cas(MEMORY, address, content, words[1]);

@@ -11,9 +11,9 @@ use crate::store::Value;
 use crate::vm::Pace;
 use crate::vm::bytecode::{Details, Op, Reg};
 use crate::vm::code::Address;
+use crate::vm::native::block::Block;
 use crate::vm::native::call_site::CallSite;
 use crate::vm::native::departure::Why;
-use crate::vm::native::helpers::Block;
 use crate::vm::native::profile::WATCHED_RUNS;
 use crate::vm::native::version::{Heat, Mode};
 

@@ -9,7 +9,7 @@ use cranelift_codegen::ir::{self, AbiParam, Function, InstBuilder, Signature, Us
 use cranelift_codegen::isa::CallConv;
 
 use super::MEMORY;
-use crate::vm::native::helpers::Block;
+use crate::vm::native::block::Block;
 
 #[derive(Clone, Copy)]
 pub struct Conventions {

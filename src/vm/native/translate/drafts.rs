@@ -13,7 +13,7 @@ use super::state::{Known, ObjectId, Place};
 use super::{MEMORY, Translator};
 use crate::store::encoding::CONS;
 use crate::vm::bytecode::FIRST_REGISTER;
-use crate::vm::native::helpers::Block;
+use crate::vm::native::block::Block;
 use crate::vm::native::version::Mode;
 
 /// That variable is the first object to be made. It keeps its number in every round, so that paths agree on it.

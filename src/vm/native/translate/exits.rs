@@ -9,8 +9,9 @@ use super::state::Known;
 use super::{MEMORY, Translator, calls};
 use crate::store::encoding;
 use crate::vm::code::Address;
+use crate::vm::native::block::{Block, SCRATCH_WORDS};
 use crate::vm::native::departure::{Departure, FrameImage, Part, Rest, Why};
-use crate::vm::native::helpers::{self, Block, SCRATCH_WORDS};
+use crate::vm::native::helpers;
 use crate::vm::run::handler_of;
 
 impl Translator {

@@ -68,6 +68,14 @@ impl Operator {
             _ => return OnRecord::of_builtin(name).map(Self::OnRecord),
         }))
     }
+
+    /// Whether it waits for either of two operands, whatever value the other has.
+    fn needs_both(self) -> bool {
+        use Primitive::*;
+        let Self::Of(primitive) = self else { return false };
+        matches!(primitive, Add | Subtract | Multiply | Divide | Div | Mod | Select)
+            || matches!(primitive, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual)
+    }
 }
 
 /// Whether the attempts have dealt with all that an instruction has been seen to meet.
@@ -94,8 +102,10 @@ impl Translator {
             Op::GetAttribute { dst, a, name, .. } => self.attribute(a, name, None, Store(dst)),
             Op::SetAttribute { a, b, name, .. } => self.attribute(a, name, Some(b), Drop),
             Op::Builtin { dst, ref call } => self.builtin(call.builtin, &self.all(&call.arguments), 0, Store(dst)),
-            Op::ComputedRecord { .. } | Op::Match { .. } | Op::WaitNeeded { .. }
-            | Op::Spawn { .. } | Op::SpawnLazily { .. } => self.interpret(),
+            Op::ComputedRecord { .. } | Op::Match { .. } => self.interpret(),
+            Op::Spawn { origin, ref captures } => self.spawn(origin, None, captures),
+            Op::SpawnLazily { origin, a, ref captures } => self.spawn(origin, Some(a), captures),
+            Op::WaitNeeded { a } => self.wait_needed(a),
 
             Op::NewVariable { dst } => {
                 let variable = self.new_variable();
@@ -171,7 +181,7 @@ impl Translator {
         }
     }
 
-    fn all(&self, registers: &[Reg]) -> Vec<Known> {
+    pub(super) fn all(&self, registers: &[Reg]) -> Vec<Known> {
         registers.iter().map(|register| self.get(*register)).collect()
     }
 
@@ -214,7 +224,15 @@ impl Translator {
             true => self.unresolved(first_note + index, *known),
             false => self.as_operand(first_note + index, *known),
         };
-        values.iter().enumerate().map(operand).collect()
+        let operands: Vec<Operand> = values.iter().enumerate().map(operand).collect();
+        match operands[..] {
+            [only] if operator == Operator::Wait => vec![self.awaited(only, Known::Constant(Value::UNIT))],
+            [a, b] if operator.needs_both() => {
+                let a = self.awaited(a, b.known);
+                vec![a, self.awaited(b, a.known)]
+            }
+            _ => operands,
+        }
     }
 
     /// Makes the attempts that suit the operands.

@@ -12,7 +12,7 @@ use super::state::Known;
 use super::{MEMORY, Translator};
 use crate::library::slots::{LOCK_FREE, LOCK_HELD, LOCK_OWNER, LOCK_STATE};
 use crate::store::{Kind, Value};
-use crate::vm::native::helpers::Block;
+use crate::vm::native::block::Block;
 
 const OWNER_OFFSET: i32 = 8 * (1 + LOCK_OWNER as i32);
 

@@ -12,6 +12,7 @@
 //! | [`state`], [`sort`] | what is known, and the checks that show it |
 //! | [`paths`], [`merge`], [`loops`] | how paths part and meet |
 //! | [`objects`], [`exits`], [`exceptions`], [`runtime`] | allocating, departing, catching, and calling helpers |
+//! | [`threads`] | starting them, and waiting for them |
 //! | [`drafts`] | the version that makes a stream in private |
 //! | [`instructions`] | which of the rest translates each instruction |
 
@@ -46,6 +47,7 @@ mod records;
 mod runtime;
 mod sort;
 mod state;
+mod threads;
 
 pub use conventions::Conventions;
 

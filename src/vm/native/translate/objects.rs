@@ -8,7 +8,8 @@ use super::sort::Sort;
 use super::state::{Known, Object, ObjectId, State};
 use super::{MEMORY, Translator};
 use crate::store::{Kind, Shape, Value, encoding};
-use crate::vm::native::helpers::{self, Block};
+use crate::vm::native::block::Block;
+use crate::vm::native::helpers;
 
 /// Where virtual objects will lie, if they are allocated together.
 pub struct Layout {

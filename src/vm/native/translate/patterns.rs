@@ -30,7 +30,7 @@ impl Translator {
     }
 
     pub(super) fn take_apart(&mut self, subject: Reg, sort: Sort, fields: &[Reg], otherwise: Target) -> Flow {
-        let subject = self.operand(0, subject);
+        let subject = self.subject(subject);
         // Both paths will want it.
         if matches!(subject.known, Known::Field(..)) {
             self.word(subject.known);
@@ -47,7 +47,7 @@ impl Translator {
 
     /// The value is no pointer.
     pub(super) fn if_is(&mut self, subject: Reg, value: Value, [same, other]: [Address; 2]) -> Flow {
-        let subject = self.operand(0, subject);
+        let subject = self.subject(subject);
         let may_be_same =
             self.path.state.sort(subject.known).is_none_or(|sort| Sort::of(value).implies(sort));
         match self.path.state.current(subject.known) {
@@ -83,7 +83,7 @@ impl Translator {
     }
 
     pub(super) fn if_true(&mut self, condition: Reg, otherwise: Target) -> Flow {
-        let condition = self.operand(0, condition);
+        let condition = self.subject(condition);
         self.with_truth(condition, |this, truth| this.conclude(Then::Test(otherwise), truth))?;
         self.surprise()
     }
@@ -125,7 +125,7 @@ impl Translator {
     }
 
     pub(super) fn if_label(&mut self, subject: Reg, label: Value, otherwise: Target) -> Flow {
-        let subject = self.operand(0, subject);
+        let subject = self.subject(subject);
         let (sorts, covered) = self.record_sorts(subject);
         for (sort, shape) in sorts {
             let holds = Known::Constant(Value::bool(shape.label() == label));
@@ -163,7 +163,7 @@ impl Translator {
         targets: &FxHashMap<Value, Target>,
         otherwise: Target,
     ) -> Flow {
-        let (subject, at) = (self.operand(0, subject), self.at);
+        let (subject, at) = (self.subject(subject), self.at);
         let known = self.path.state.current(subject.known);
         let key = match (known, self.path.state.sort(known)) {
             (_, Some(Sort::Record(shape))) => Some(shape_key(shape)),

@@ -10,8 +10,9 @@ use super::{Conventions, MEMORY, Translator};
 use crate::store::Value;
 use crate::vm::bytecode::Reg;
 use crate::vm::code::Excerpt;
+use crate::vm::native::block::{Block, SCRATCH_WORDS};
 use crate::vm::native::departure::Why;
-use crate::vm::native::helpers::{self, Block, SCRATCH_WORDS};
+use crate::vm::native::helpers;
 use crate::vm::operands::Role;
 
 impl Translator {

@@ -5,11 +5,13 @@
 //! newest, and each return into an older one brings back that. So a switch costs what was pushed since
 //! the last one, and the collector never sees a stack.
 //!
-//! A deep stack grows by [`segments`], and is saved in [`runs`] of many frames.
+//! A deep stack grows by [`segments`], and is saved in [`runs`] of many frames. Those of a thread that lets
+//! another run in its place wait on [`shelves`].
 #![allow(unsafe_code)]
 
 mod runs;
 mod segments;
+mod shelves;
 
 pub use runs::saved_frames;
 
@@ -18,6 +20,7 @@ use crate::vm::bytecode::{FIRST_REGISTER, RESULT, RETURN_ADDRESS, Reg};
 use crate::vm::code::Address;
 use runs::Packer;
 use segments::{Segment, Slots};
+use shelves::Shelves;
 
 const ADDRESS: usize = 0;
 pub const BELOW: usize = 1;
@@ -178,6 +181,21 @@ fn take_lowest(mask: &mut u32) -> Reg {
     register
 }
 
+/// How the saved form of a thread that has not run yet begins.
+#[inline(always)]
+pub fn first_heading(entry: Value) -> [Value; SAVED_REGISTERS] {
+    [entry, Value::NONE, Value::NONE]
+}
+
+/// The routine of a thread that has not run yet, and the values that it starts from.
+#[cfg(native)]
+#[inline(always)]
+pub fn unstarted<'a>(task: Task) -> Option<(Address, &'a [Value])> {
+    let (heading, values) = task.state().split_first_chunk::<SAVED_REGISTERS>()?;
+    let entry = (task.reason() != Reason::Start).then(|| Address::in_word(heading[ADDRESS]))?;
+    (entry == entry.entry()).then_some((entry, values))
+}
+
 /// The saved form of a thread that has not run yet.
 #[inline(always)]
 pub fn first_task(
@@ -189,7 +207,7 @@ pub fn first_task(
     registers: &[Reg],
 ) -> Task {
     let values = registers.iter().map(|register| frame.get(*register));
-    Task::from_parts(heap, reason, identity, [entry, Value::NONE, Value::NONE], values)
+    Task::from_parts(heap, reason, identity, first_heading(entry), values)
 }
 
 pub struct Stack {
@@ -202,6 +220,7 @@ pub struct Stack {
     /// Oldest first.
     older: Vec<Segment>,
     spare: Vec<Slots>,
+    shelves: Shelves,
     /// Scratch space for spilling.
     callers: Vec<(Address, Frame)>,
     packer: Packer,
@@ -216,6 +235,7 @@ impl Stack {
             below: Value::NONE,
             older: Vec::new(),
             spare: Vec::new(),
+            shelves: Shelves::default(),
             callers: Vec::new(),
             packer: Packer::default(),
         }
