@@ -216,3 +216,22 @@ fn loom_a_shortened_chain_shows_what_was_bound() {
         assert_eq!(chain.map(Value::resolve), [cell.value(); 6]);
     });
 }
+
+/// Catches a claim that does not notice its swap failing.
+#[test]
+fn loom_a_lazy_thread_is_claimed_or_woken_once() {
+    check(3, || {
+        let mut heap = Mutator::new(heap());
+        let x = heap.variable();
+        let host = worker(&heap, move |heap| x.lazy_thread().is_some_and(|lazy| heap.claim(lazy)));
+        let consumer = worker(&heap, move |heap| park(heap, Reason::Value, x));
+        let lazy = task(&mut heap, Reason::Need);
+        if !heap.park_on_fresh(lazy, x) {
+            heap.park(lazy, x);
+        }
+        let ((is_claimed, _), (consumer, woken)) = (host.join().unwrap(), consumer.join().unwrap());
+        assert_eq!(usize::from(is_claimed) + times(lazy, &[&woken, &heap.woken]), 1);
+        heap.unify(x, ONE).unwrap();
+        assert_eq!(times(consumer, &[&woken, &heap.woken]), 1);
+    });
+}

@@ -19,6 +19,7 @@ mod formatting;
 mod frames;
 mod fuzz;
 mod generated;
+mod guests;
 mod input_output;
 mod interleavings;
 mod kernel_form;
