@@ -51,7 +51,7 @@ outputs! {
     () => |(), _| Value::UNIT;
     Value => |value, _| value;
     bool => |truth, _| Value::bool(truth);
-    char => |character, _| Value::small(i64::from(u32::from(character)));
+    char => |character, _| Value::character(character);
     usize => |count, heap| heap.int(count as i64);
     i64 => |number, heap| heap.int(number);
     IBig => |number, heap| heap.big(&number);

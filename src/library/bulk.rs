@@ -40,7 +40,7 @@ pub fn list<T>(
 
 /// The list of the characters, and then the tail.
 pub fn string(call: &mut Call, text: &str, tail: Value) -> Result<Value, Stop> {
-    list(call, text.chars(), 0, |_, character| Value::small(u32::from(character).into()), tail)
+    list(call, text.chars(), 0, |_, character| Value::character(character), tail)
 }
 
 /// The list of `Feature#Field` for each entry.

@@ -149,8 +149,10 @@ impl Mutator {
     /// The record, if the entries have exactly the features of this narrow shape.
     fn record_if_fitting(&mut self, shape: &'static Shape, entries: &[(Feature, Value)]) -> Option<Value> {
         let (mut fields, mut filled) = ([Value::NONE; SCAN_WIDTH], 0_u32);
-        for &(feature, field) in entries {
-            let index = shape.index_of(feature)?;
+        for (position, &(feature, field)) in entries.iter().enumerate() {
+            // They often come in the arity's order.
+            let is_in_order = position < shape.width() && shape.feature(position) == feature;
+            let index = if is_in_order { position } else { shape.index_of(feature)? };
             fields[index] = field;
             filled |= 1 << index;
         }
@@ -192,7 +194,7 @@ impl Mutator {
     }
 
     pub fn string(&mut self, text: &str) -> Value {
-        self.list(text.chars().map(|character| Value::small(i64::from(u32::from(character)))))
+        self.list(text.chars().map(Value::character))
     }
 }
 

@@ -147,6 +147,11 @@ impl Value {
     }
 
     #[inline(always)]
+    pub const fn character(character: char) -> Self {
+        Self::small(character as i64)
+    }
+
+    #[inline(always)]
     pub const fn bool(truth: bool) -> Self {
         Self::immediate(NAME, truth as u64)
     }

@@ -50,10 +50,6 @@ fn to_upper(character: char) -> char {
     }
 }
 
-fn code(character: char) -> Value {
-    Value::small(u32::from(character).into())
-}
-
 fn class(character: char) -> Value {
     match character {
         _ if is_lower(character) => atom!("lower"),
@@ -104,7 +100,7 @@ functions! {
     "Char.isSpace" => Value::bool(is_space(character)),
     "Char.isUpper" => Value::bool(character.is_uppercase()),
     "Char.isXDigit" => Value::bool(character.is_ascii_hexdigit()),
-    "Char.toLower" => code(to_lower(character)),
-    "Char.toUpper" => code(to_upper(character)),
+    "Char.toLower" => Value::character(to_lower(character)),
+    "Char.toUpper" => Value::character(to_upper(character)),
     "Char.type" => class(character),
 }

@@ -46,18 +46,19 @@ define
 
    fun {Unindexed F} fun {$ _ X} {F X} end end
 
-   % Divide splits the list of features. Only the parts that are asked for become records.
+   % Divide splits the list of entries. Only the parts that are asked for become records.
    fun {Part R Divide Test}
-      {WithOnly R {Divide {Record.arity R} fun {$ K} {Test K R.K} end}}
+      Entries = {Divide {Record.toListInd R} fun {$ K#X} {Test K X} end}
+   in
+      {List.toRecord {Record.label R} Entries}
    end
    proc {Parts R Divide Test ?First ?Second}
-      Ks Others
+      Entries Others
    in
-      {Divide {Record.arity R} fun {$ K} {Test K R.K} end Ks Others}
-      First = {WithOnly R Ks}
-      Second = {WithOnly R Others}
+      {Divide {Record.toListInd R} fun {$ K#X} {Test K X} end Entries Others}
+      First = {List.toRecord {Record.label R} Entries}
+      Second = {List.toRecord {Record.label R} Others}
    end
-   fun {WithOnly R Features} {List.toRecord {Record.label R} {List.map Features fun {$ K} K#R.K end}} end
 
    fun {FilterInd R Test} {Part R List.filter Test} end
    fun {TakeWhileInd R Test} {Part R List.takeWhile Test} end

@@ -155,7 +155,7 @@ builtins! {
     }
     fn "Kernel.readCharacter"(call, number: i64) -> Value {
         let taken = read_tidily(call, number, Until::Bytes(1), |buffer, reading| buffer.take(reading, 1, 1))?;
-        Ok(taken.text.chars().next().map_or(Value::FALSE, |character| Value::small(u32::from(character).into())))
+        Ok(taken.text.chars().next().map_or(Value::FALSE, Value::character))
     }
     fn "Kernel.readLine"(call, number: i64) -> Value {
         let line = read_tidily(call, number, Until::LineEnd, Buffer::take_line)?;

@@ -51,11 +51,12 @@ impl Budget {
     }
 
     /// For a backlog that threatens the memory limit. What an ordinary hold has left to pay would take too long now.
-    pub fn forgive_ordinary_debt(&mut self, now: Duration) {
+    pub fn allows_after_forgiving(&mut self, now: Duration) -> bool {
         if !self.stretch.is_memory_tight {
             self.rests_until = now;
             self.empty_at = self.empty_at.min(now.saturating_sub(MIN_CREDIT));
         }
+        self.allows(now)
     }
 
     fn credit(&self, now: Duration) -> Duration {
@@ -141,8 +142,7 @@ mod tests {
             budget.rest(end, 1);
             budget.stop_spending(end, false);
             assert!(!budget.allows(end));
-            budget.forgive_ordinary_debt(end);
-            budget.allows(end)
+            budget.allows_after_forgiving(end)
         };
         assert_eq!([false, true].map(allows_at_once), [true, false]);
     }

@@ -39,10 +39,7 @@ impl HeldThreads {
     pub fn are_allowed(&self, heap: &Mutator, now: Duration, brake: Brake) -> bool {
         self.count() > 0 || {
             let budget = &mut self.state.lock().budget;
-            if !budget.allows(now) && threatens_memory(heap, brake) {
-                budget.forgive_ordinary_debt(now);
-            }
-            budget.allows(now)
+            budget.allows(now) || (threatens_memory(heap, brake) && budget.allows_after_forgiving(now))
         }
     }
 
