@@ -46,6 +46,9 @@ mod table;
 mod text;
 pub mod widgets;
 
+#[cfg(native)]
+pub use state::send_at_top_level;
+
 /// The slots of the library's objects that machine code reads and writes by itself, and what a lock's hold.
 #[cfg(native)]
 pub mod slots {

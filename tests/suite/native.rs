@@ -372,3 +372,15 @@ fn records_that_native_code_builds_take_no_room_until_they_escape() {
     runtime.run(program).unwrap();
     assert_eq!(runtime.stats().minor_collections + runtime.stats().major_collections < 2, HAS_TIER);
 }
+
+#[test]
+fn the_trace_of_an_exception_has_every_call_of_a_recursion() {
+    let report = alike(
+        &[],
+        "fun {Ping N} if N == 0 then raise bottom end elseif N mod 40 == 0 then {Pong N-1} + 2 else {Ping N-1} + 1 end end
+         fun {Pong N} try {Ping N} + 1 finally skip end end
+         for _ in 1..5 do try _ = {Ping 100} catch bottom then skip end end
+         {Show {Ping 100} + 0}",
+    );
+    assert!(report.contains("Ping") && report.contains("Pong"), "{report}");
+}

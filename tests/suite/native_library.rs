@@ -90,3 +90,14 @@ fn a_built_in_that_fills_a_field_has_its_effect_once() {
         {Show {Length {List.takeWhile Stream fun {$ M} M.1 == ask end}}}";
     assert_eq!(alike(&["--nursery", "1K"], program), "500\n");
 }
+
+#[test]
+fn a_send_reaches_a_port_from_anywhere_and_refuses_anything_else() {
+    let program = "declare Stream Outer = {NewPort Stream} Late = thread {Delay 5} Outer end
+        proc {Flood P N} if N > 0 then {Send P N} {Flood P N-1} end end
+        {Flood Outer 20} {Flood Late 3}
+        {Show {Space.ask {Space.new proc {$ _} {Flood Outer 2} end}}}
+        try {Flood {NewCell 0} 1} catch error(kernel(type ...) ...) then {Show refused} end
+        {Show {List.take {List.drop Stream 18} 7}}";
+    assert_eq!(alike(&[], program), "succeeded\nrefused\n[2 1 3 2 1 2 1]\n");
+}

@@ -22,3 +22,5 @@ pub use array::item_slot;
 pub(super) use chunk::is_chunk;
 pub use mailbox::{port_end, send};
 pub use operators::{primitive, select};
+#[cfg(native)]
+pub use port::send_at_top_level;

@@ -22,6 +22,13 @@ fn send(call: &mut Call, port: Port, message: Value) {
     }
 }
 
+/// `Send` for a thread at the top level, where nothing can stop it.
+#[cfg(native)]
+#[inline(always)]
+pub fn send_at_top_level(call: &mut Call, port: Object, message: Value) {
+    send(call, Port(port), message);
+}
+
 builtins! {
     fn "Port.is"(_, value: Determined) -> bool { Ok(value.0.is(Kind::Port)) }
     fn "Port.new"(call, stream: Value) -> Value {

@@ -8,6 +8,7 @@ use std::any::Any;
 use std::mem::MaybeUninit;
 
 use super::block::Block;
+use super::catching::Raising;
 use super::cold::ColdWork;
 use super::departure::{Departures, Why};
 use super::profile::{Note, WATCHED_RUNS};
@@ -15,14 +16,14 @@ use super::rest::Rest;
 use super::version::{Mode, Native};
 use super::{Order, Tier, draft};
 use crate::capacity::CallRoom;
-use crate::library::Stop;
+use crate::library::{Stop, builtin_of};
 use crate::scheduler::{Queued, Worker};
 use crate::store::Value;
 use crate::sync::plain::{Arc, Ordering};
 use crate::vm::Pace;
-use crate::vm::bytecode::{CLOSURE_CAPTURES, Details, FIRST_REGISTER, Op, RESULT};
+use crate::vm::bytecode::{CLOSURE_CAPTURES, Callee, Details, FIRST_REGISTER, Op};
 use crate::vm::code::Address;
-use crate::vm::run::{Context, Cursor, Exit, Frame, Handler, Step, bindable, handler, handler_of};
+use crate::vm::run::{Context, Cursor, Exit, Frame, Handler, bindable, handler, handler_of};
 
 /// A surprise counts once more for each so many frames that depart with it.
 const FRAMES_PER_SURPRISE: usize = 32;
@@ -38,8 +39,7 @@ pub struct Gate {
     /// How far a guest's calls may take the machine's stack: no further than those of its host.
     pub(super) stack_floor: usize,
     pub(super) departures: Departures,
-    /// The exception that is [on its way](super::catching) up the native calls.
-    pub(super) raised: Option<Value>,
+    pub(super) raising: Raising,
     /// A panic cannot unwind through native code, so it waits here until that has departed.
     pub(super) panic: Option<Box<dyn Any + Send>>,
 }
@@ -53,7 +53,7 @@ impl Gate {
             room: CallRoom::default(),
             stack_floor: 0,
             departures: Departures::default(),
-            raised: None,
+            raising: Raising::default(),
             panic: None,
             tier,
         }
@@ -270,7 +270,7 @@ pub(super) fn take_over(context: &mut Context, entry: Address, frame: Frame, cal
     if let Some(panic) = core.gate.panic.take() {
         std::panic::resume_unwind(panic);
     }
-    if let Some(exception) = core.gate.raised.take() {
+    if let Some(exception) = core.gate.raising.end(&mut core.trace) {
         (context.cursor, context.exit) = (Cursor { at: entry, frame }, Exit::Escaped(exception));
         return stopped;
     }
@@ -317,37 +317,28 @@ handler! {
     /// Does what a helper has left in the context.
     fn stopped(step) {
         let (at, exit) = (step.at, step.exit);
-        match (exit, at.op()) {
-            (Exit::Stop(Stop::Apply(list)), &Op::Call { callee, count, .. }) => {
-                step.frame = step.frame.push(callee.offset, at.next());
-                let output = if callee.none == RESULT { private_output(step.frame, count) } else { Some(Value::NONE) };
-                divert(&mut step, list, output, at);
-            }
-            (Exit::Stop(Stop::Apply(list)), &Op::TailCall { count, .. }) => {
-                let output = private_output(step.frame, count);
-                divert(&mut step, list, output, at);
-            }
-            // A thread cannot rest at a call. The stub that the interpreter makes for it can.
-            (Exit::Stop(stop), op @ (Op::Call { .. } | Op::TailCall { .. })) if !matches!(stop, Stop::Raise(_)) => {
-                return step.hand_to(handler_of(op));
-            }
+        let (a, count, callee) = match *at.op() {
+            Op::Call { a, count, callee, .. } => (a, count, Some(callee)),
+            Op::TailCall { a, count, .. } => (a, count, None),
             _ => return step.leave(exit),
+        };
+        let (list, has_output) = match exit {
+            Exit::Stop(Stop::Apply(list)) => (list, builtin_of(step.frame.resolve(a)).is_some_and(|(_, it)| it.has_output)),
+            Exit::Telling(list) => (list, false),
+            // A thread cannot rest at a call. The stub that the interpreter makes for it can.
+            Exit::Stop(stop) if !matches!(stop, Stop::Raise(_)) => return step.hand_to(handler_of(at.op())),
+            _ => return step.leave(exit),
+        };
+        if let Some(Callee { offset, none }) = callee {
+            step.frame = step.frame.push(offset, at.next());
+            step.frame.set(none, Value::NONE);
         }
-        let at = step.at;
+        let output = has_output.then(|| step.get(FIRST_REGISTER + count - 1));
+        step.cursor = Cursor { at, frame: step.frame };
+        let Context { call, core, cursor, .. } = &mut *step;
+        core.divert(call, cursor, list, output, at.word());
+        let Cursor { at, frame } = step.cursor;
+        step.frame = frame;
         step.go_to(at)
     }
-}
-
-/// The last of so many arguments, if it is private. Any other output [is in the call](super::helpers::pass_target) already.
-fn private_output(frame: Frame, count: u32) -> Option<Value> {
-    Some(frame.get(FIRST_REGISTER + count.checked_sub(1)?)).filter(|last| last.is_private())
-}
-
-/// Goes on with the call that a built-in has asked for.
-#[inline(always)]
-fn divert(step: &mut Step, list: Value, output: Option<Value>, site: Address) {
-    step.cursor = Cursor { at: step.at, frame: step.frame };
-    let Context { call, core, cursor, .. } = &mut **step;
-    core.divert(call, cursor, list, output, site.word());
-    (step.at, step.frame) = (step.cursor.at, step.cursor.frame);
 }

@@ -6,7 +6,7 @@ use super::catching::{self, Passage};
 use super::departure::{Departure, Why};
 use crate::kernel::Primitive;
 use crate::library::{self, Builtin, Call, Stop, builtin_of, errors, objects};
-use crate::store::{Feature, Hint, Spine, Value};
+use crate::store::{Feature, Hint, Value};
 use crate::vm::code::Address;
 use crate::vm::run::{Context, Cursor, Exit, Operation};
 
@@ -47,7 +47,8 @@ pub extern "C" fn tell(block: *mut Block, left: Value, right: Value) -> Value {
 /// The same for the result of a built-in, which must not run again.
 pub extern "C" fn tell_result(block: *mut Block, target: Value, result: Value) -> Value {
     stoppable(block, |context, _| {
-        context.call.tell_result(target, result).map(|()| Value::UNIT).map_err(Exit::Stop)
+        let exit = |stop| if let Stop::Apply(call) = stop { Exit::Telling(call) } else { Exit::Stop(stop) };
+        context.call.tell_result(target, result).map(|()| Value::UNIT).map_err(exit)
     })
 }
 
@@ -83,17 +84,6 @@ fn in_library(block: *mut Block, count: usize, operation: impl Operation) -> Val
 
 pub extern "C" fn run_builtin(block: *mut Block, builtin: &Builtin) -> Value {
     in_library(block, builtin.inputs, builtin.run)
-}
-
-/// For a built-in that has stopped. If it goes on as a call, that gets the target for its output as a last argument.
-pub extern "C" fn pass_target(block: *mut Block, target: Value) -> Value {
-    in_runtime(block, |context, _| {
-        // After a panic the exit is stale.
-        if let (Exit::Stop(Stop::Apply(call)), None) = (&mut context.exit, &context.core.gate.panic) {
-            *call = context.call.list(Spine::new(*call).chain([target]).collect::<Vec<_>>());
-        }
-    });
-    Value::UNIT
 }
 
 pub extern "C" fn run_primitive(block: *mut Block, primitive: Primitive, count: usize) -> Value {
@@ -154,15 +144,19 @@ pub extern "C" fn depart(block: *mut Block, departure: &'static Departure) -> Va
         Block::pay(block, departure.unpaid_calls);
         Block::context(block)
     };
-    let has_stopped = matches!(departure.why, Why::Stopped);
-    match departure.passage.as_ref().and_then(|passage| catching::pass(context, passage, has_stopped)) {
-        Some(_) => Value::TAKEN,
-        None => keep_frames(block, departure),
+    match &departure.passage {
+        Some(passage) if context.core.gate.raising.repeat(passage) => Value::TAKEN,
+        _ => pass_or_keep_frames(block, departure),
     }
 }
 
 #[inline(never)]
-fn keep_frames(block: *mut Block, departure: &'static Departure) -> Value {
+extern "C" fn pass_or_keep_frames(block: *mut Block, departure: &'static Departure) -> Value {
+    // SAFETY: only native code calls a helper.
+    let (context, has_stopped) = (unsafe { Block::context(block) }, matches!(departure.why, Why::Stopped));
+    if departure.passage.as_ref().is_some_and(|passage| catching::pass(context, passage, has_stopped)) {
+        return Value::TAKEN;
+    }
     // SAFETY: only native code calls a helper, and it has written the departure's words.
     unsafe {
         let words =

@@ -1,4 +1,4 @@
-//! The [helpers](super::helpers) that start threads, and that wait for one without departing.
+//! The [helpers](super::helpers) that start threads, send to them, and wait for one without departing.
 //!
 //! A lazy thread that has code is run as a guest straight from its task, with its host's block. So needing a lazy
 //! value is little more than a call. Such a guest gets a frame only if it departs.
@@ -9,9 +9,9 @@ use std::mem::{replace, take};
 use super::block::{Block, in_runtime, stoppable};
 use super::gate;
 use super::version::{Mode, Native};
-use crate::library::Stop;
+use crate::library::{Stop, send_at_top_level};
 use crate::scheduler::{Identity, Outcome, Visit};
-use crate::store::{Task, Value};
+use crate::store::{Object, Task, Value};
 use crate::vm::run::{Context, Cursor, Exit, Handler, unstarted};
 
 /// Starts the thread of a task that lacks only its identity: at once, or else when `trigger` is needed.
@@ -32,6 +32,12 @@ fn spawn_in_runtime(block: *mut Block, task: Task, trigger: Value) {
         Value::NONE => context.call.worker.spawn(task),
         _ => context.call.worker.spawn_lazily(task, trigger),
     });
+}
+
+/// For a thread at the top level.
+pub extern "C" fn send(block: *mut Block, port: Object, message: Value) -> Value {
+    in_runtime(block, |context, _| send_at_top_level(&mut context.call, port, message));
+    Value::UNIT
 }
 
 /// For an instruction that needs the variable's value if `other` is determined. Gives the value, if guests bind it.

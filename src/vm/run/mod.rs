@@ -13,9 +13,9 @@ pub use dispatch::{Handler, LONGEST_RUN, pause, underflow};
 pub use handlers::handler_of;
 pub use inspect::activations;
 #[cfg(native)]
-pub(super) use stack::{first_heading, unstarted};
-#[cfg(native)]
 pub(super) use {dispatch::handler, handlers::Operation, handlers::bindable, handlers::fitting_closure};
+#[cfg(native)]
+pub(super) use {stack::first_heading, stack::unstarted, unwind::Trace};
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -64,6 +64,9 @@ pub(super) enum Exit {
     /// Native code had no handler for this exception, which has left the cursor's frame.
     #[cfg(native)]
     Escaped(Value),
+    /// The built-in that native code has called has had its effect. This list is a call that binds its output.
+    #[cfg(native)]
+    Telling(Value),
     /// Nothing is the matter, but the build is unoptimised.
     Next,
     /// The native stack had to unwind.
@@ -170,6 +173,8 @@ impl Context<'_> {
                 let handler = core.unwind_callers(cursor.frame, exception, call);
                 self.go_to_handler(handler)?;
             }
+            #[cfg(native)]
+            Exit::Telling(_) => unreachable!("the gate makes that call"),
             Exit::Next => {}
             Exit::Pause => return Continue(handler_of(cursor.at.op())),
             Exit::NoHeap(words) => {

@@ -38,6 +38,17 @@ impl Trace {
             self.addresses.push(address);
         }
     }
+
+    /// Notes these places so many times over.
+    #[cfg(native)]
+    #[inline(never)]
+    pub fn repeat(&mut self, places: &[Address], times: usize) {
+        let room = Failure::MAX_TRACE - self.addresses.len();
+        match *places {
+            [only] => self.addresses.extend(std::iter::repeat_n(only, times.min(room))),
+            _ => self.addresses.extend(places.iter().cycle().take((places.len() * times).min(room))),
+        }
+    }
 }
 
 impl Core {

@@ -1,4 +1,4 @@
-//! Reading records, and reading and writing cells, arrays and attributes.
+//! Reading and writing cells, arrays and attributes.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -25,118 +25,23 @@ struct Slot {
 }
 
 impl Translator {
-    /// The sorts of record to try for an operand, and whether those are all.
-    pub(super) fn record_sorts(&self, operand: Operand) -> (Vec<(Sort, &'static Shape)>, Covered) {
-        let shapes: Vec<&'static Shape> = match self.path.state.sort(operand.known) {
-            Some(Sort::Record(shape)) => return (vec![(Sort::Record(shape), shape)], true),
-            _ if operand.may_be(Sorts::RECORD) => self.seen.shapes.worth_testing().collect(),
-            _ => Vec::new(),
-        };
-        let cell = operand.may_be(Sorts::CONS).then_some((Sort::Cons, Shape::cons()));
-        let covered = !(operand.may_be(Sorts::RECORD) && self.seen.shapes.has_more);
-        (shapes.into_iter().map(|shape| (Sort::Record(shape), shape)).chain(cell).collect(), covered)
-    }
-
-    /// A field, by its index in the arity, of a record that is known to be of this sort.
-    pub(super) fn record_field(&self, record: Known, sort: Sort, index: usize) -> Known {
-        self.field(record, sort.tag(), index + usize::from(sort != Sort::Cons))
-    }
-
-    pub(super) fn select(&mut self, subject: Operand, key: Operand, then: Then) -> Flow<Covered> {
-        let (sorts, mut covered) = self.record_sorts(subject);
-        let feature = if let Known::Constant(value) = key.known { Feature::of(value) } else { None };
-        for (sort, shape) in sorts {
-            match feature.map(|feature| shape.index_of(feature)) {
-                Some(Some(index)) => self.attempt(|this| {
-                    let record = this.expect(subject.known, sort)?;
-                    this.conclude(then, this.record_field(record, sort, index))
-                })?,
-                None if shape.is_tuple() && sort != Sort::Cons => self.attempt(|this| {
-                    let tuple = this.expect(subject.known, sort)?;
-                    let (tuple, width) = (this.word(tuple), this.number(shape.width() as u64));
-                    this.field_at(tuple, width, key, then)
-                })?,
-                _ => covered = false,
-            }
-        }
-        self.item(subject, key, None, then)?;
-        if !covered && key.may_be(Sorts::SMALL) && subject.may_be(Sorts::RECORD) {
-            self.attempt(|this| {
-                let tuple = this.word(subject.known);
-                let width = this.tuple_width(tuple);
-                this.field_at(tuple, width, key, then)
-            })?;
-            if key.sorts.is_within(Sorts::SMALL) && subject.sorts.is_within(Sorts::RECORD) {
-                self.chill();
-            }
-        }
-        if !covered || subject.may_be(Sorts::INSTANCE) {
-            self.attempt(|this| {
-                let field = this.find_field(subject, key, Known::Constant(Value::TAKEN));
-                this.conclude(then, Known::Word(field))
-            })?;
-        }
-        Ok(covered && subject.sorts.is_within(Sorts::RECORD | Sorts::CONS | Sorts::ARRAY))
-    }
-
-    /// Misses unless the value is a boxed record. It is zero if that is no tuple.
-    fn tuple_width(&mut self, value: ir::Value) -> ir::Value {
-        self.check_boxed(value);
-        // The word of a shape is odd, and one more than its address.
-        let shape = ins!(self).load(I64, MEMORY, value, 0);
-        let is_record = self.masked(shape, 1, IntCC::NotEqual, 0);
-        self.check(is_record);
-        ins!(self).load(I64, MEMORY, shape, Shape::TUPLE_WIDTH_OFFSET as i32 - 1)
-    }
-
-    /// A tuple's field, by a computed position.
-    fn field_at(&mut self, tuple: ir::Value, width: ir::Value, position: Operand, then: Then) -> Flow {
-        let position = self.small(position)?;
-        let (position, first) = (self.untagged(position), self.number(1));
-        let index = self.checked_index(position, first, width);
-        let address = self.address_of(Slot { object: tuple, index });
-        let field = ins!(self).load(I64, MEMORY, address, 0);
-        self.conclude(then, Known::Word(field))
-    }
-
-    /// For any shape and any feature: the field, or what stands for an `absent` one. Misses where only the library can tell.
-    pub(super) fn find_field(&mut self, subject: Operand, key: Operand, absent: Known) -> ir::Value {
-        let words = self.words(&[subject.known, key.known, absent]);
-        let field = self.call_harmless(helpers::find_field as *const (), &words);
-        let is_known = self.is_not_taken(field);
-        self.check(is_known);
-        field
-    }
-
-    /// A function of one character, by its values for the first codes.
-    pub(super) fn look_up(&mut self, table: &'static [Value], code: Operand, then: Then) -> Flow<Covered> {
-        if code.may_be(Sorts::SMALL) {
-            self.attempt(|this| {
-                let code = this.small(code)?;
-                let [first, width, start] =
-                    [0, table.len(), table.as_ptr() as usize].map(|n| this.number(n as u64));
-                let code = this.untagged(code);
-                let index = this.checked_index(code, first, width);
-                let offset = ins!(this).ishl_imm_u(index, 3);
-                let address = ins!(this).iadd(start, offset);
-                let value = ins!(this).load(I64, MEMORY, address, 0);
-                this.conclude(then, Known::Word(value))
-            })?;
-        }
-        Ok(code.sorts.is_within(Sorts::SMALL))
-    }
-
     /// Counts from 0, and misses unless that is below the width.
-    fn checked_index(&mut self, position: ir::Value, first: ir::Value, width: ir::Value) -> ir::Value {
+    pub(super) fn checked_index(
+        &mut self,
+        position: ir::Value,
+        first: ir::Value,
+        width: ir::Value,
+    ) -> ir::Value {
         let index = ins!(self).isub(position, first);
         let is_within = ins!(self).icmp(IntCC::UnsignedLessThan, index, width);
         self.check(is_within);
         index
     }
 
-    fn address_of(&mut self, slot: Slot) -> ir::Value {
-        let offset = ins!(self).ishl_imm_u(slot.index, 3);
-        let address = ins!(self).iadd(slot.object, offset);
+    /// Of the word with this index among those that follow the object's first.
+    pub(super) fn address_of(&mut self, object: ir::Value, index: ir::Value) -> ir::Value {
+        let offset = ins!(self).ishl_imm_u(index, 3);
+        let address = ins!(self).iadd(object, offset);
         ins!(self).iadd_imm_s(address, 8)
     }
 
@@ -262,7 +167,7 @@ impl Translator {
     fn use_slot(&mut self, slot: Slot, kind: Kind, new: Option<Operand>, then: Then) -> Flow {
         self.note_effect();
         let Some(new) = new else {
-            let address = self.address_of(slot);
+            let address = self.address_of(slot.object, slot.index);
             let content = ins!(self).atomic_load(I64, MEMORY, address);
             return self.conclude(then, Known::Word(content));
         };
@@ -279,7 +184,7 @@ impl Translator {
             if new.may_be(sorts) {
                 self.attempt(|this| {
                     let known = this.expect(new.known, sort)?;
-                    let (word, address) = (this.word(known), this.address_of(slot));
+                    let (word, address) = (this.word(known), this.address_of(slot.object, slot.index));
                     // On x86-64 Cranelift's store comes with a fence, which is dearer than an exchange.
                     match cfg!(target_arch = "x86_64") {
                         true => _ = ins!(this).atomic_rmw(I64, MEMORY, AtomicRmwOp::Xchg, address, word),

@@ -154,7 +154,7 @@ impl Translator {
                 let words = [this.word(callee), this.number(inputs.len() as u64)];
                 let builtin = this.call_helper(helpers::find_function as *const (), &words);
                 this.check(builtin);
-                let result = this.run_builtin(builtin, inputs, None);
+                let result = this.run_builtin(builtin, inputs);
                 this.answer(result)
             })?;
         }
@@ -176,22 +176,12 @@ impl Translator {
         }
         self.fall_back(covered, |this| {
             let address = this.number(&raw const *builtin as u64);
-            let target = match then {
-                Then::Bind(target) if builtin.applies && !target.is_private() => Some(target),
-                _ => None,
-            };
-            let result = this.run_builtin(address, inputs, target);
+            let result = this.run_builtin(address, inputs);
             this.conclude(then, result)
         })
     }
 
-    /// A `target` for the output is passed on if the built-in goes on as a call.
-    fn run_builtin(&mut self, builtin: ir::Value, inputs: &[Known], target: Option<Known>) -> Known {
-        self.call_library(helpers::run_builtin as *const (), &[builtin], inputs, |this| {
-            if let Some(target) = target {
-                let target = this.word(target);
-                this.call_helper(helpers::pass_target as *const (), &[target]);
-            }
-        })
+    fn run_builtin(&mut self, builtin: ir::Value, inputs: &[Known]) -> Known {
+        self.call_library(helpers::run_builtin as *const (), &[builtin], inputs)
     }
 }

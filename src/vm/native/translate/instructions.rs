@@ -24,6 +24,7 @@ pub enum Operator {
     Min,
     Not,
     Wait,
+    Send,
     NewCell,
     GetItem,
     TakeLock,
@@ -61,6 +62,7 @@ impl Operator {
             "Value.min" => return Some(Self::Min),
             "Bool.not" => return Some(Self::Not),
             "Value.wait" => return Some(Self::Wait),
+            "Port.send" => return Some(Self::Send),
             "Kernel.takeLock" => return Some(Self::TakeLock),
             "Kernel.releaseLock" => return Some(Self::ReleaseLock),
             "Cell.new" => return Some(Self::NewCell),
@@ -199,7 +201,7 @@ impl Translator {
         let Some(application) = self.application() else { return self.refuse() };
         let (primitive, operands) = (application.primitive, application.arguments());
         let arguments = [primitive as u64, operands.len() as u64].map(|number| self.number(number));
-        let result = self.call_library(helpers::run_primitive as *const (), &arguments, &operands, |_| ());
+        let result = self.call_library(helpers::run_primitive as *const (), &arguments, &operands);
         self.conclude(then, result)
     }
 
@@ -217,6 +219,7 @@ impl Translator {
         let stores = matches!(
             operator,
             Operator::NewCell
+                | Operator::Send
                 | Operator::Of(Primitive::Assign | Primitive::AssignAttribute | Primitive::PutField)
                 | Operator::OnRecord(OnRecord::AdjoinAt | OnRecord::CondSelect)
         );
@@ -257,6 +260,7 @@ impl Translator {
                 );
                 self.conclude(then, cell).map(|()| true)
             }
+            (Operator::Send, &[port, message]) => self.send(port, message.known, then),
             (Operator::TakeLock, &[guard]) => self.take_lock(guard, then),
             (Operator::ReleaseLock, &[guard, hold]) => self.release_lock(guard, hold, then),
             (Operator::OnRecord(builtin), _) => self.on_record(builtin, operands, then),

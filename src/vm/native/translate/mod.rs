@@ -12,7 +12,7 @@
 //! | [`state`], [`sort`] | what is known, and the checks that show it |
 //! | [`paths`], [`merge`], [`loops`] | how paths part and meet |
 //! | [`objects`], [`exits`], [`exceptions`], [`runtime`] | allocating, departing, catching, and calling helpers |
-//! | [`threads`] | starting them, and waiting for them |
+//! | [`threads`] | starting them, sending to them, and waiting for them |
 //! | [`drafts`] | the version that makes a stream in private |
 //! | [`instructions`] | which of the rest translates each instruction |
 
@@ -45,6 +45,7 @@ mod paths;
 mod patterns;
 mod records;
 mod runtime;
+mod selection;
 mod sort;
 mod state;
 mod threads;

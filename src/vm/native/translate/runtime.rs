@@ -50,14 +50,9 @@ impl Translator {
 
     /// For the result of a helper that can stop the thread.
     pub(super) fn exit_if_stopped(&mut self, result: ir::Value) {
-        self.exit_if_stopped_after(result, |_| ());
-    }
-
-    fn exit_if_stopped_after(&mut self, result: ir::Value, preparation: impl FnOnce(&mut Self)) {
         let goes_on = self.is_not_taken(result);
         self.end_unless(goes_on, |this| {
             this.chill();
-            preparation(this);
             this.catch_or_exit()
         });
     }
@@ -103,11 +98,10 @@ impl Translator {
         helper: *const (),
         arguments: &[ir::Value],
         operands: &[Known],
-        when_stopped: impl FnOnce(&mut Self),
     ) -> Known {
         self.fill_scratch(operands);
         let result = self.call_helper(helper, arguments);
-        self.exit_if_stopped_after(result, when_stopped);
+        self.exit_if_stopped(result);
         Known::Word(result)
     }
 

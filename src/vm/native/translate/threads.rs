@@ -1,14 +1,15 @@
-//! Starting threads, and waiting for a value that a guest may bind without a departure.
+//! Starting threads, sending to them, and waiting for a value that a guest may bind without a departure.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 
 use super::Translator;
-use super::paths::Flow;
+use super::instructions::Covered;
+use super::paths::{Flow, Then};
 use super::sort::{Operand, Sort};
 use super::state::Known;
 use crate::store::encoding::{self, NEEDED, SHADOWED, UNBOUND, UNBOUND_MASK, VARIABLE};
-use crate::store::{Kind, Reason, Value};
+use crate::store::{Kind, Reason, TOP_LEVEL, Value};
 use crate::vm::bytecode::{Captures, Reg};
 use crate::vm::native::profile::Sorts;
 use crate::vm::native::threads;
@@ -25,6 +26,21 @@ impl Translator {
         words.push(self.number(origin.into()));
         self.call_helper(threads::spawn as *const (), &words);
         self.go_on()
+    }
+
+    /// From within a space, that is left to the library.
+    pub(super) fn send(&mut self, port: Operand, message: Known, then: Then) -> Flow<Covered> {
+        self.attempt(|this| {
+            let port = this.expect(port.known, Sort::Object(Kind::Port))?;
+            let home = this.word(Known::Constant(encoding::HOME));
+            let is_at_top_level = this.is_word(home, TOP_LEVEL);
+            this.check(is_at_top_level);
+            let words = this.words(&[port, message]);
+            this.call_helper(threads::send as *const (), &words);
+            this.conclude(then, Known::Constant(Value::UNIT))
+        })?;
+        self.chill();
+        Ok(false)
     }
 
     /// A lazy thread starts with this instruction, when its variable is needed already.
