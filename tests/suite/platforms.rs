@@ -233,12 +233,20 @@ fn ctrl_c_in_a_terminal_ends_a_program_with_a_report() {
     terminal.resize(pty_process::Size::new(30, 100)).unwrap();
     let run =
         pty_process::blocking::Command::new(run.get_program()).args(run.get_args()).args(["run", "a.oz"]);
+    let mut kept_open = crate::support::kept_open(&its_end);
     let mut child = run.current_dir(&folder).spawn(its_end).unwrap();
-    let mut lines = BufReader::new(&terminal).lines().map_while(Result::ok);
+    let waiter = std::thread::spawn(move || {
+        let status = child.wait().unwrap();
+        writeln!(kept_open, "it has ended").ok();
+        (status.code(), kept_open)
+    });
+    let lines = BufReader::new(&terminal).lines().map_while(Result::ok);
+    let mut lines = lines.take_while(|line| !line.contains("it has ended"));
     assert!(lines.any(|line| line.contains("started")));
     (&terminal).write_all(b"\x03").unwrap();
     assert!(lines.any(|line| line.contains("interrupted")));
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    lines.for_each(drop);
+    assert_eq!(waiter.join().unwrap().0, Some(130));
 }
 
 /// Else `--engine native` would pass every case in the interpreter.

@@ -153,6 +153,13 @@ impl Case {
     }
 }
 
+/// A copy of the program's end of a pseudo-terminal. Once that is closed, Linux may report the end of the output before
+/// its last bytes have arrived.
+#[cfg(unix)]
+pub fn kept_open(end: &pty_process::blocking::Pts) -> std::fs::File {
+    std::os::fd::AsFd::as_fd(end).try_clone_to_owned().unwrap().into()
+}
+
 /// Collects what a runtime in this process writes.
 #[derive(Clone, Default)]
 pub struct Output(Arc<Mutex<Vec<u8>>>);

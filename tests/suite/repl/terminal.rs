@@ -1,5 +1,6 @@
 //! `ozflow` in a pseudo-terminal, with an emulator that shows what a user would see.
 
+use std::fs::File;
 use std::io::{Read, Write};
 use std::num::NonZero;
 use std::process::{Child, Stdio};
@@ -9,6 +10,8 @@ use std::time::Duration;
 use pty_process::Size;
 use pty_process::blocking::{Command, Pty};
 use tempfile::TempDir;
+
+use crate::support::kept_open;
 
 /// Only a test that fails waits this long.
 const DEADLINE: Duration = Duration::from_secs(60);
@@ -23,6 +26,7 @@ pub struct Terminal {
     emulator: Arc<(Mutex<vt100::Parser>, Condvar)>,
     /// The working folder and the home folder.
     pub folder: Arc<TempDir>,
+    _kept_open: File,
 }
 
 fn positive(count: u16) -> NonZero<u16> {
@@ -54,6 +58,7 @@ impl Terminal {
         let mut command =
             Command::new(env!("CARGO_BIN_EXE_ozflow")).args(arguments).current_dir(folder.path());
         command = command.env_clear().env("TERM", "xterm").env("HOME", folder.path());
+        let kept_open = kept_open(&pts);
         let child = stdin.into_iter().fold(command, Command::stdin).spawn(pts).unwrap();
         let (pty, emulator) = (
             Arc::new(pty),
@@ -67,7 +72,7 @@ impl Terminal {
                 shared.1.notify_all();
             }
         });
-        Self { pty, child, emulator, folder }
+        Self { pty, child, emulator, folder, _kept_open: kept_open }
     }
 
     pub fn press(&self, keys: &str) -> &Self {
