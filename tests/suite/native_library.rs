@@ -101,3 +101,30 @@ fn a_send_reaches_a_port_from_anywhere_and_refuses_anything_else() {
         {Show {List.take {List.drop Stream 18} 7}}";
     assert_eq!(alike(&[], program), "succeeded\nrefused\n[2 1 3 2 1 2 1]\n");
 }
+
+#[test]
+fn big_integers_are_added_and_multiplied_in_place_or_by_the_library() {
+    let program = "declare Big = {Pow 2 64} Huge = {Pow 3 2000}
+        fun {All A B} try [A+B A-B A*B] catch error(kernel(type ...) ...) then refused end end
+        for N in 1..20 do {All Big N} = [Big+N Big-N Big*N] end
+        {Show [{All Big ~Big} {All 0 Big} {All Big 1.0} {All Big thread {Delay 1} 0 end}]}
+        {Show {Nth {All Huge Huge} 3} == {Pow 3 4000}}";
+    let (big, twice, square) =
+        ("18446744073709551616", "36893488147419103232", "340282366920938463463374607431768211456");
+    assert_eq!(
+        alike(&[], program),
+        format!("[[0 {twice} ~{square}] [{big} ~{big} 0] refused [{big} {big} 0]]\ntrue\n")
+    );
+}
+
+#[test]
+fn a_list_of_digits_is_read_as_any_other_numeral() {
+    let program = "declare Ones = &1|Ones
+        fun {Read Text} try {String.toInt Text} catch error(kernel(Why ...) ...) then Why end end
+        {Show {Map [\"7\" \"0\" \"010\" \"100\" \"~5\" \"12a\" nil '42' Ones &4|thread {Delay 1} \"2\" end] Read}}
+        {Show {Map [\"4611686018427387904\" \"9223372036854775808\"] Read}}";
+    assert_eq!(
+        alike(&[], program),
+        "[7 0 8 100 ~5 stringNoInt stringNoInt 42 type 42]\n[4611686018427387904 9223372036854775808]\n"
+    );
+}

@@ -36,6 +36,36 @@ fn parse_short_int(text: &str) -> Option<i64> {
     i64::from_str_radix(digits, radix).ok().map(|magnitude| if is_negative { -magnitude } else { magnitude })
 }
 
+/// What an integer is read from. A short list of decimal digits needs no text.
+enum Numeral {
+    Decimal(i64),
+    Other(Word),
+}
+
+impl Param for Numeral {
+    const EXPECTED: &'static str = Word::EXPECTED;
+    const MAY_BE_UNFINISHED: bool = Word::MAY_BE_UNFINISHED;
+
+    #[inline]
+    fn read(call: &mut Call, value: Value) -> Result<Option<Self>, Fault> {
+        match short_decimal(value) {
+            Some(number) => Ok(Some(Self::Decimal(number))),
+            None => Ok(Word::read(call, value)?.map(Self::Other)),
+        }
+    }
+}
+
+/// It has no sign and no leading `0`. A cyclic one overflows.
+fn short_decimal(mut digits: Value) -> Option<i64> {
+    let mut number = 0_i64;
+    while let Some((head, tail)) = digits.as_cons() {
+        let digit = u8::try_from(head.as_small()?).ok().filter(u8::is_ascii_digit)? - b'0';
+        number = number.checked_mul(10)?.checked_add(digit.into()).filter(|number| *number > 0)?;
+        digits = tail.follow();
+    }
+    (digits == Value::NIL && number > 0).then_some(number)
+}
+
 fn parse_int(text: &str) -> Option<IBig> {
     let (is_negative, digits, radix) = int_parts(text)?;
     let magnitude = IBig::from(UBig::from_str_radix(digits, radix).ok()?);
@@ -68,7 +98,11 @@ builtins! {
     fn "String.isInt"(_, text: Word) -> bool { Ok(int_parts(&text.0).is_some()) }
     fn "String.isFloat"(_, text: Word) -> bool { Ok(parse_float(&text.0).is_some()) }
     fn "String.toAtom"(_, text: Chars) -> Atom { Ok(Atom::new(&text.0)) }
-    fn "String.toInt"(call, text: Word) -> Value {
+    fn "String.toInt"(call, numeral: Numeral) -> Value {
+        let text = match numeral {
+            Numeral::Decimal(number) => return Ok(call.int(number)),
+            Numeral::Other(text) => text,
+        };
         if let Some(number) = parse_short_int(&text.0) {
             return Ok(call.int(number));
         }

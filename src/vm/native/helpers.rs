@@ -92,6 +92,20 @@ pub extern "C" fn run_primitive(block: *mut Block, primitive: Primitive, count: 
     })
 }
 
+/// Adds, subtracts or multiplies two integers where they lie. Gives `TAKEN` if that takes the library.
+pub extern "C" fn on_digits(block: *mut Block, left: Value, right: Value, primitive: Primitive) -> Value {
+    let (Some(left), Some(right)) = (left.as_digits(), right.as_digits()) else { return Value::TAKEN };
+    in_runtime(block, |context, _| {
+        unless_collecting(context).ok()?;
+        match primitive {
+            Primitive::Multiply => context.call.product(&left, &right),
+            Primitive::Subtract => context.call.sum(&left, &right.negated()),
+            _ => context.call.sum(&left, &right),
+        }
+    })
+    .unwrap_or(Value::TAKEN)
+}
+
 /// The built-in that a value is, if it has so many inputs and an output.
 pub extern "C" fn find_function(_: *mut Block, callee: Value, inputs: usize) -> Option<&'static Builtin> {
     builtin_of(callee)

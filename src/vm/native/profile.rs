@@ -51,6 +51,8 @@ impl Sorts {
     pub const VARIABLE: Self = Self(1 << 11);
     /// A variable that was unbound.
     pub const UNBOUND: Self = Self(1 << 12);
+    /// An integer that is not small.
+    pub const BIG: Self = Self(1 << 13);
     pub const ALL: Self = Self(u16::MAX);
 
     fn of(value: Value) -> Self {
@@ -69,6 +71,7 @@ impl Sorts {
     pub fn of_kind(kind: Kind) -> Self {
         match kind {
             Kind::Float => Self::FLOAT,
+            Kind::BigInt => Self::BIG,
             Kind::Array => Self::ARRAY,
             Kind::Cell => Self::CELL,
             Kind::Closure => Self::CLOSURE,

@@ -11,6 +11,7 @@ use super::sort::{Operand, Sort};
 use super::state::Known;
 use crate::kernel::Primitive::*;
 use crate::store::Value;
+use crate::vm::native::helpers;
 use crate::vm::native::profile::Sorts;
 
 fn comparison(operator: Operator) -> Option<(IntCC, FloatCC)> {
@@ -55,6 +56,18 @@ impl Translator {
                     operands.iter().map(|operand| this.float(*operand)).collect();
                 let result = this.on_floats(operator, &numbers?);
                 this.conclude(then, result)
+            })?;
+        }
+        if let (Operator::Of(primitive @ (Add | Subtract | Multiply)), [a, b]) = (operator, operands)
+            && (a.may_be(Sorts::BIG) || b.may_be(Sorts::BIG))
+        {
+            self.attempt(|this| {
+                let mut words = this.words(&[a.known, b.known]);
+                words.push(this.number(primitive as u64));
+                let result = this.call_helper(helpers::on_digits as *const (), &words);
+                let is_done = this.is_not_taken(result);
+                this.check(is_done);
+                this.conclude(then, Known::Word(result))
             })?;
         }
         Ok(operands.iter().all(|operand| operand.sorts.is_within(native)))
