@@ -21,7 +21,7 @@ fn awaited_by(task: Task) -> Unbound {
 }
 
 impl Value {
-    /// Of this very variable.
+    /// It follows no alias.
     #[inline(always)]
     pub fn lazy_thread(self) -> Option<LazyThread> {
         let state = self.unbound_itself().ok()?.state();

@@ -79,6 +79,12 @@ impl Value {
         Unbound::of(content).map(|state| Variable { value: self, state }).ok_or(content)
     }
 
+    /// For a variable that a thread has stopped at: itself, unless a binding or a domain may let that thread go on.
+    #[inline(always)]
+    pub fn unchanged(self) -> Option<Variable> {
+        self.unbound_itself().ok().filter(|variable| !variable.has_domain())
+    }
+
     /// Points this bound variable past the next one, and returns where it leads. So each walk halves a long
     /// chain. A link that would need the write barrier stays, which leaves one for each generation.
     #[inline(always)]

@@ -134,3 +134,62 @@ fn the_threads_of_a_bounded_buffer_keep_up_with_its_consumer() {
     let finished = ozflow(&["run", "--workers", "2", "--max-memory", "8M"], &program);
     assert_eq!((finished.status, &*finished.stdout), (0, "20000100000\n"), "{}", finished.stderr);
 }
+
+#[test]
+fn a_guest_that_is_only_a_guess_does_not_keep_its_host_from_needing_a_value() {
+    let program = "declare Go Done = {NewCell false}
+        proc {Spin} if {Not @Done} then {Spin} end end
+        thread {Wait Go} {Spin} end
+        Late = {ByNeedFuture fun {$} 7 end}
+        {Delay 5} Go = unit {Show Late + 0} Done := true";
+    assert_eq!(alike(&["--timeout", "60"], program), "7\n");
+}
+
+#[test]
+fn a_host_whose_guests_start_threads_keeps_its_share_beside_busy_ones() {
+    let program = "declare Turns = {NewCell 0} Done = {NewCell false}
+        proc {Spin} if {Not @Done} then Turns := @Turns + 1 {Spin} end end
+        fun lazy {From N} thread N end|{From N+1} end
+        thread {Spin} end
+        {Wait {Nth {From 1} 50000}} Done := true
+        {Show @Turns < 20 * 50000}";
+    assert_eq!(alike(&[], program), "true\n");
+}
+
+#[test]
+fn a_limit_finds_hosts_waiting() {
+    let program = format!(
+        "{FROM}fun lazy {{Copy Xs}} case Xs of X|Xr then X|{{Copy Xr}} end end
+         proc {{Spin}} {{Spin}} end
+         fun lazy {{Stuck N}} if N == 30 then {{Spin}} end N|{{Stuck N+1}} end
+         {{Show {{Sum {{Copy {{Stuck 1}}}} 100 0}}}}"
+    );
+    let report = alike(&["--max-steps", "100000"], &program);
+    assert_eq!(report.matches("was running here").count(), 1, "{report}");
+}
+
+#[test]
+fn a_host_sees_the_domain_that_its_guest_gives_a_variable() {
+    let program = "declare Done = {NewCell false}
+        proc {Spin} if {Not @Done} then {Spin} end end
+        fun {IsFour Then} X in
+           thread {WaitNeeded X} X :: 1#2 {Then X} end
+           if X == 4 then yes else no end
+        end
+        for _ in 1..9 do {IsFour Wait} = no end
+        {Show {IsFour proc {$ _} {Spin} end}} Done := true {Application.exit 0}";
+    assert_eq!(alike(&["--timeout", "60"], program), "no\n");
+}
+
+/// Else the first of two readers of one lazy stream would run away from the other.
+#[test]
+fn a_host_gets_no_longer_slices_than_a_busy_thread() {
+    let program = format!(
+        "{FROM}Turns = {{NewCell 0}} Done = {{NewCell false}}
+         proc {{Spin}} if {{Not @Done}} then Turns := @Turns + 1 {{Spin}} end end
+         thread {{Spin}} end
+         {{Wait {{Sum {{From 1}} 100000 0}}}} Done := true
+         {{Show @Turns > 2 * 100000}}"
+    );
+    assert_eq!(alike(&[], &program), "true\n");
+}

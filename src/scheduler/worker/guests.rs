@@ -10,16 +10,18 @@
 
 use super::Worker;
 use crate::scheduler::{Identity, Outcome};
-use crate::store::{Reason, Task, Value};
+use crate::store::{Reason, Task, Value, Variable};
 
-/// Each tick looks at them all.
+/// How deep guests may nest.
 const MOST_HOSTS: usize = 4096;
-/// A longer chain of hosts only parks after all, which costs twice as much as parking at once. So there are then no
-/// guests for one tick for each so many hosts.
+/// More hosts than this are not looked at in every tick.
+const HOSTS_PER_TICK: usize = 64;
+/// Hosts that run out of room must park after all, which costs twice as much as parking at once. So guests are then
+/// refused for a while: a tick for this many hosts.
 const HOSTS_PER_CLOSED_TICK: usize = 8;
 /// The threads that lazy ones start mostly read ahead, as in a bounded buffer, and each waits for the one before. They
 /// get their turn before there are enough to share: on another core they would fall behind, and keep the whole stream.
-const MOST_STARTED: u32 = 3 * super::CHATTY_GROUP as u32 / 4;
+const MOST_STARTED: usize = 3 * super::CHATTY_GROUP / 4;
 /// Beside a turn of more steps than this, stopping the host would have cost nothing.
 const SHORT_VISIT: u64 = 64;
 /// Each woken guest that was of no use doubles the number that are then passed over, up to this.
@@ -28,12 +30,13 @@ const MOST_PASSES: u32 = 256;
 pub(super) struct Guests {
     /// What each host waits for, the outermost first.
     awaited: Vec<Value>,
-    /// The first of those that the last tick found bound.
-    bound: Option<Value>,
+    /// That of the first host that had something to do at the last look, and the ticks since.
+    due: Option<Value>,
+    unwatched_ticks: usize,
     /// Until there may be guests again.
     closed_ticks: u64,
     /// Threads that they have started in this time slice.
-    started: u32,
+    started: usize,
     passes_left: u32,
     passes: u32,
 }
@@ -42,22 +45,37 @@ impl Guests {
     /// A seeded run has none, since its schedule must stay as it is.
     pub fn new(is_seeded: bool) -> Self {
         let closed_ticks = if is_seeded { u64::MAX } else { 0 };
-        Self { awaited: Vec::new(), bound: None, closed_ticks, started: 0, passes_left: 0, passes: 0 }
+        Self {
+            awaited: Vec::new(),
+            due: None,
+            unwatched_ticks: 0,
+            closed_ticks,
+            started: 0,
+            passes_left: 0,
+            passes: 0,
+        }
     }
 
-    /// At a tick: whether a host could have gone on since the tick before. The guest must then stop, because a host
-    /// cannot be woken or stolen.
-    pub fn overstay(&mut self) -> bool {
+    /// Counts a tick, and says whether the running thread may go on. A guest may not if a host has had something to do
+    /// since the last look: to go on, or to make its variable needed. A host cannot be woken or stolen.
+    pub fn note_tick(&mut self) -> bool {
         self.closed_ticks = self.closed_ticks.saturating_sub(1);
-        let bound = self.awaited.iter().copied().find(|variable| variable.binding().is_some());
-        std::mem::replace(&mut self.bound, bound) == bound && bound.is_some()
+        if self.unwatched_ticks < self.awaited.len() / HOSTS_PER_TICK {
+            self.unwatched_ticks += 1;
+            return true;
+        }
+        self.unwatched_ticks = 0;
+        let only_waits = |awaited: Value| awaited.unchanged().is_some_and(Variable::is_needed);
+        let due = self.awaited.iter().copied().find(|awaited| !only_waits(*awaited));
+        std::mem::replace(&mut self.due, due) != due || due.is_none()
     }
 
     /// Counts a new thread, and says whether the time slice should end for the sake of those that guests have started.
+    /// It should not if others are among the `waiting` threads, since the host would lose its share to them.
     #[inline(always)]
-    pub fn note_spawn(&mut self) -> bool {
-        self.started += u32::from(!self.awaited.is_empty());
-        self.started >= MOST_STARTED
+    pub fn note_spawn(&mut self, waiting: usize) -> bool {
+        self.started += usize::from(!self.awaited.is_empty());
+        self.started >= MOST_STARTED && waiting <= self.started
     }
 
     pub fn begin_slice(&mut self) {
@@ -104,7 +122,7 @@ impl Worker {
 
     /// Invites only a lazy thread, and only if the engine finds a way to run that. It charges no fuel.
     ///
-    /// That is the variable's own, or else one that has just been woken: a lazy function's result is often a lazy call.
+    /// The thread is the variable's own, or else one that has just been woken: a lazy function's result is often a lazy call.
     #[inline(always)]
     pub fn invite_lazy<T>(
         &mut self,
@@ -171,6 +189,8 @@ impl Worker {
     }
 
     /// Makes the host the running thread again. Returns false if that must stop, since the program has.
+    ///
+    /// A brake that the guest has passed is left for the host's turn: it is the host that drives that stream.
     #[inline(always)]
     pub fn see_off(&mut self, visit: Visit, outcome: Outcome) -> bool {
         let has_ended = matches!(outcome, Outcome::Ended);
@@ -181,6 +201,8 @@ impl Worker {
             Outcome::Failed(failure) => self.end_thread(Some(*failure)),
         }
         (self.current, self.switches) = (visit.host, self.switches + 1);
+        // It would have parked, and so is no longer a woken thread that has to catch up.
+        self.slices.was_woken = false;
         if let (Some(awaited), Some(steps)) = (self.guests.awaited.pop(), visit.guessed_at) {
             let is_short = self.exact_steps().saturating_sub(steps) <= SHORT_VISIT;
             self.guests.judge(is_short && awaited.binding().is_some());

@@ -175,7 +175,7 @@ impl Worker {
     #[inline(always)]
     pub fn spawn(&mut self, task: Task) {
         self.count_thread();
-        if self.guests.note_spawn() {
+        if self.guests.note_spawn(self.queue.private_len()) {
             self.slices.end_with_turn();
         }
         if self.heap.is_in_space() { self.spawn_in_space(task, None) } else { self.queue.push(task) }
@@ -330,7 +330,7 @@ impl Worker {
                 self.give_up_slice();
             }
         }
-        !self.guests.overstay()
+        self.guests.note_tick()
             && !self.slices.is_over()
             && !self.needs_tick()
             && !self.is_surplus

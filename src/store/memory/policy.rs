@@ -66,7 +66,7 @@ const RESTRAINED_COLLECTIONS: u32 = 16;
 const RESTRAINED_BYTES: usize = 8 << 20;
 /// And a minor collection counts so many times: what it copies is mostly dead, yet stays until the next major one.
 const RESTRAINED_MINOR_WEIGHT: usize = 3;
-/// So many times if it has also taken longer. The cells of a lazy stream lie far apart, and each is a cache miss.
+/// Or so many times, if it took longer than the last major one. A lazy stream's cells lie far apart, and each is a cache miss.
 const SPARSE_MINOR_WEIGHT: usize = 8;
 /// Giving back less than this is not worth the page faults of taking it again.
 const KEPT_FREE_BYTES: usize = 32 << 20;

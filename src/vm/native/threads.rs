@@ -84,7 +84,7 @@ fn wait_in_runtime(block: *mut Block, variable: Value, other: Value, departed: O
         let (floor, had_ticked) = (replace(&mut gate.stack_floor, stack_limit), take(&mut gate.has_ticked));
         let outcome = match departed.is_none_or(|visit| context.run_guest(visit, take_over)) {
             true => host_until_bound(context, variable, other),
-            false => Err(Exit::Stop(Stop::Yield)),
+            false => Err(Exit::Stop(Stop::Wait(variable))),
         };
         let gate = &mut context.core.gate;
         (gate.stack_floor, gate.has_ticked) = (floor, had_ticked || context.call.worker.steps() != steps);

@@ -5,7 +5,7 @@ use crate::scheduler::Visit;
 use crate::store::Value;
 
 impl Context<'_> {
-    /// Says whether guests have bound the variable that the running thread needs, so that it may try again.
+    /// Says whether guests have changed the variable that the running thread needs, so that it must try again.
     #[inline(always)]
     pub(in crate::vm) fn host(&mut self, awaited: Value) -> bool {
         if !self.core.stack.may_shelve() {
@@ -16,7 +16,7 @@ impl Context<'_> {
             if !self.run_guest(visit, |context| context.cursor.at.handler()) {
                 return false;
             }
-            if awaited.binding().is_some() {
+            if awaited.unchanged().is_none() {
                 return true;
             }
         }

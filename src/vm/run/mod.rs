@@ -134,9 +134,9 @@ impl Context<'_> {
             let handler = match self.exit {
                 Exit::Stop(Stop::Wait(variable)) => {
                     let cursor = self.cursor;
-                    let is_bound = self.host(variable);
+                    let has_changed = self.host(variable);
                     self.cursor = cursor;
-                    if !is_bound {
+                    if !has_changed {
                         return self.stop(Stop::Wait(variable));
                     }
                     cursor.at.handler()

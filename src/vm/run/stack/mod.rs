@@ -187,12 +187,13 @@ pub fn first_heading(entry: Value) -> [Value; SAVED_REGISTERS] {
     [entry, Value::NONE, Value::NONE]
 }
 
-/// The routine of a thread that has not run yet, and the values that it starts from.
+/// The routine of a lazy thread that has not run yet, and the values that it starts from. No other waits for need at
+/// the start of a routine, so this one has no frames below.
 #[cfg(native)]
 #[inline(always)]
 pub fn unstarted<'a>(task: Task) -> Option<(Address, &'a [Value])> {
     let (heading, values) = task.state().split_first_chunk::<SAVED_REGISTERS>()?;
-    let entry = (task.reason() != Reason::Start).then(|| Address::in_word(heading[ADDRESS]))?;
+    let entry = (task.reason() == Reason::Need).then(|| Address::in_word(heading[ADDRESS]))?;
     (entry == entry.entry()).then_some((entry, values))
 }
 
