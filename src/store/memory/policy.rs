@@ -68,6 +68,8 @@ const RESTRAINED_BYTES: usize = 8 << 20;
 const RESTRAINED_MINOR_WEIGHT: usize = 3;
 /// Or so many times, if it took longer than the last major one. A lazy stream's cells lie far apart, and each is a cache miss.
 const SPARSE_MINOR_WEIGHT: usize = 8;
+/// That holds only up to so much live data. Fresh pages also make a pause long, and a needless copy would raise the peak.
+const SPARSE_LIVE_BYTES: usize = 4 << 20;
 /// Giving back less than this is not worth the page faults of taking it again.
 const KEPT_FREE_BYTES: usize = 32 << 20;
 /// A smaller heap is never tidied.
@@ -95,7 +97,10 @@ impl Policy {
             true if self.is_growing => (1, MAX_PATIENCE_BYTES.min(2 * self.live_bytes)),
             _ => (1, 0),
         };
-        let is_sparse = options.is_elastic && self.major_pause < self.minor_pause;
+        let is_sparse = options.is_elastic
+            && self.major_pause < self.minor_pause
+            && !self.is_growing
+            && self.live_bytes < SPARSE_LIVE_BYTES;
         let minor_weight = if is_sparse { SPARSE_MINOR_WEIGHT } else { minor_weight };
         let slack = patience + SLACK_NURSERIES * young_bytes.min(options.nursery_bytes);
         self.insists
